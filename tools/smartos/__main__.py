@@ -1,0 +1,7 @@
+"""`python -m smartos`."""
+
+import sys
+
+from smartos.cli import main
+
+sys.exit(main())

@@ -1,0 +1,71 @@
+"""The command line's entry. Only the chosen subcommand is imported, so that start-up stays quick."""
+
+import argparse
+import importlib
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from smartos import __version__
+from smartos.errors import UserError, guard, suggestion
+
+# Each module has `add_arguments(parser)` and `main(arguments) -> int`.
+COMMANDS = {
+    "generate": ("commands.generate", "write a chip's headers, CMake package and SystemVerilog"),
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UserError(f"{message} (see `{self.prog} --help`)")
+
+    def parse(self, words: Sequence[str]) -> argparse.Namespace:
+        arguments, rest = self.parse_known_args(words)
+        for word in rest:
+            if word.startswith("-"):
+                name = word.partition("=")[0]
+                self.error(f"unknown option {name}: {suggestion(name, self._option_string_actions)}")
+        if rest:
+            self.error(f"unexpected argument '{rest[0]}'")
+        return arguments
+
+
+def _overview() -> str:
+    rows = "".join(f"  {name:<10}{about}\n" for name, (_, about) in COMMANDS.items())
+    return (
+        "usage: smartos COMMAND [OPTIONS]\n\n"
+        "A real-time operating system and the multi-core RISC-V chip that it runs on.\n\n"
+        f"{rows}\nStart with `smartos run`. `smartos COMMAND --help` lists a command's options."
+    )
+
+
+def _dispatch(words: Sequence[str]) -> int:
+    if not words or words[0] in ("-h", "--help", "help"):
+        print(_overview())
+        return 0
+    if words[0] == "--version":
+        print(f"smartos {__version__}")
+        return 0
+    name = words[0]
+    if name not in COMMANDS:
+        raise UserError(f"unknown command '{name}': {suggestion(name, COMMANDS)}")
+    module, about = COMMANDS[name]
+    command = importlib.import_module(f"smartos.{module}")
+    # An abbreviation that works today would stop working when an option is added.
+    parser = Parser(f"smartos {name}", description=about, allow_abbrev=False)
+    command.add_arguments(parser)
+    status: int = command.main(parser.parse(words[1:]))
+    return status
+
+
+def _unwind(number: int, _frame: object) -> NoReturn:
+    sys.exit(128 + number)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    # Being told to end unwinds as Ctrl-C does, so that no child process or scratch file is left.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, _unwind)
+    return guard(lambda: _dispatch(sys.argv[1:] if words is None else words))

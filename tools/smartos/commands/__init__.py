@@ -1,0 +1,1 @@
+"""The subcommands. Each parses, calls plain functions and prints: see `cli.COMMANDS`."""

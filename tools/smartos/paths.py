@@ -1,0 +1,16 @@
+"""Where the project's sources and the cache are."""
+
+import os
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+INSTALLED = (PACKAGE / "share").is_dir()
+# Holds hw/, os/, sim/, spec/, bench/ and examples/.
+ROOT = PACKAGE / "share" if INSTALLED else PACKAGE.parents[1]
+
+
+def cache_dir() -> Path:
+    """The folder of all that is built or installed. `./smartos` works it out in the same way."""
+    if chosen := os.environ.get("SMARTOS_CACHE"):
+        return Path(chosen).absolute()
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "smartos"
