@@ -1,0 +1,118 @@
+// All peripherals behind one slave port. An address that none of them has gets `err`.
+//
+// Each device answers from registers that are zero at other times, so the replies are ORed.
+module peripherals
+  import wb_pkg::*;
+  import map_pkg::*;
+#(
+    parameter config_pkg::config_t CFG = '{cores: 4, clock_hz: 50_000_000, baud: 115_200, default: '0}
+) (
+    input logic clk_i,
+    input logic rst_i,
+
+    input  wb_req_t req_i,
+    output wb_rsp_t rsp_o,
+    output wb_req_t dma_req_o,
+    input  wb_rsp_t dma_rsp_i,
+
+    input  logic [63:0]          time_i,
+    output logic [CFG.cores-1:0] irq_o,
+    output logic [CFG.cores-1:0] nmi_o,      // stays high
+    output logic [CFG.cores-1:0] stop_o,
+    output logic                 exited_o,
+    output logic                 faulted_o,
+    output logic [31:0]          code_o,     // as written to `exit` or `fault`
+    output logic                 quiet_o,    // nothing changes until an input, a request or `alarm_o`
+    output logic [63:0]          alarm_o,    // when the watchdog fires; all ones when it is off
+
+    input  logic        uart_rx_i,
+    output logic        uart_tx_o,
+    output logic        uart_rts_o,
+    input  logic [15:0] inputs_i,
+    output logic [15:0] leds_o
+);
+
+  localparam int LINES = IRQ_USER;
+
+  function automatic logic in_window(logic [31:0] base, logic [31:0] window);
+    return (req_i.adr & ~(window - 1)) == base;
+  endfunction
+
+  logic to_uart, to_gpio, to_sysctl, to_none;
+  logic uart_quiet, gpio_quiet, sysctl_quiet;
+  logic hole_q;
+  logic [LINES-1:0] lines;
+  logic [15:0] unused_inputs;
+  wb_rsp_t uart_rsp, gpio_rsp, sysctl_rsp;
+
+  always_comb begin
+    {to_uart, to_gpio, to_sysctl, to_none} = '0;
+    if (req_i.cyc && req_i.stb) begin
+      to_uart   = in_window(UART_BASE, UART_WINDOW);
+      to_gpio   = in_window(GPIO_BASE, GPIO_WINDOW);
+      to_sysctl = in_window(SYSCTL_BASE, SYSCTL_WINDOW);
+      to_none   = !(to_uart || to_gpio || to_sysctl);
+    end
+  end
+
+  always_ff @(posedge clk_i) hole_q <= to_none && !rst_i;
+
+  assign rsp_o = uart_rsp | gpio_rsp | sysctl_rsp | wb_rsp_t'{err: hole_q, default: '0};
+  assign quiet_o = uart_quiet && gpio_quiet && sysctl_quiet && !rsp_o.ack && !rsp_o.err;
+
+  uart #(
+      .CLOCK_HZ(CFG.clock_hz),
+      .BAUD    (CFG.baud)
+  ) u_uart (
+      .clk_i,
+      .rst_i,
+      .select_i(to_uart),
+      .req_i,
+      .rsp_o   (uart_rsp),
+      .irq_o   (lines[IRQ_UART]),
+      .quiet_o (uart_quiet),
+      .rx_i    (uart_rx_i),
+      .tx_o    (uart_tx_o),
+      .rts_o   (uart_rts_o)
+  );
+
+  gpio u_gpio (
+      .clk_i,
+      .rst_i,
+      .select_i(to_gpio),
+      .req_i,
+      .rsp_o   (gpio_rsp),
+      .irq_o   (lines[IRQ_GPIO]),
+      .quiet_o (gpio_quiet),
+      .inputs_i,
+      .inputs_o(unused_inputs),
+      .leds_o
+  );
+
+  sysctl #(
+      .CORES(CFG.cores),
+      .LINES(LINES)
+  ) u_sysctl (
+      .clk_i,
+      .rst_i,
+      .select_i(to_sysctl),
+      .req_i,
+      .rsp_o   (sysctl_rsp),
+      .quiet_o (sysctl_quiet),
+      .time_i,
+      .alarm_o,
+      .lines_i (lines),
+      .irq_o,
+      .nmi_o,
+      .stop_o,
+      .exited_o,
+      .faulted_o,
+      .code_o
+  );
+
+  logic unused_dma;
+  assign unused_dma = ^dma_rsp_i;
+  assign dma_req_o = '0;
+  assign lines[IRQ_DMA] = 1'b0;
+
+endmodule

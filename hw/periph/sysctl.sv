@@ -1,0 +1,128 @@
+// System control: ends a run, stops cores, routes interrupt lines to cores, and holds the watchdog.
+//
+// The first write to `exit` or `fault` stands. The watchdog never fires early, and at most 1,024 ns
+// and a clock late. Answers in the next clock; a write of less than a word gets `err`.
+module sysctl
+  import wb_pkg::*;
+  import map_pkg::*;
+#(
+    parameter int CORES = 4,
+    parameter int LINES = IRQ_USER  // those that have a device
+) (
+    input  logic             clk_i,
+    input  logic             rst_i,
+    input  logic             select_i,
+    input  wb_req_t          req_i,
+    output wb_rsp_t          rsp_o,
+    output logic             quiet_o,
+    input  logic [63:0]      time_i,
+    output logic [63:0]      alarm_o,
+    input  logic [LINES-1:0] lines_i,
+    output logic [CORES-1:0] irq_o,
+    output logic [CORES-1:0] nmi_o,
+    output logic [CORES-1:0] stop_o,
+    output logic             exited_o,
+    output logic             faulted_o,
+    output logic [31:0]      code_o
+);
+
+  localparam int TICK_BITS = 10;  // the watchdog counts in units of 1,024 ns
+
+  typedef logic [4:0] core_t;  // from 1; 0 is none
+  typedef logic [63-TICK_BITS:0] ticks_t;
+
+  core_t route_q[LINES];
+  core_t watched_q;
+  logic [31:0] period_q;
+  ticks_t deadline_q;  // the last tick in which a feed is in time
+  logic [CORES-1:0] irq_d;
+
+  function automatic logic [CORES-1:0] mask_of(core_t core);
+    return CORES'((32'd1 << core) >> 1);
+  endfunction
+
+  function automatic logic [LINES-1:0] active_on(core_t core);
+    for (int line = 0; line < LINES; line++) active_on[line] = lines_i[line] && route_q[line] == core;
+  endfunction
+
+  always_comb begin
+    irq_d = '0;
+    if (lines_i != '0) begin
+      for (int line = 0; line < LINES; line++) if (lines_i[line]) irq_d |= mask_of(route_q[line]);
+    end
+  end
+
+  assign quiet_o = irq_d == irq_o;
+  assign alarm_o = watched_q == '0 ? '1 : {deadline_q + 1'b1, TICK_BITS'(0)};
+
+  always_ff @(posedge clk_i) begin
+    rsp_o <= '0;
+    irq_o <= irq_d;
+
+    if (watched_q != '0 && time_i[63:TICK_BITS] > deadline_q) begin
+      nmi_o     <= nmi_o | mask_of(watched_q);
+      watched_q <= '0;
+    end
+
+    if (select_i) begin
+      automatic logic [31:0] offset = {20'b0, req_i.adr[11:2], 2'b00};
+      automatic logic [3:0] index = req_i.adr[5:2];
+      automatic logic is_route = offset[31:6] == SYSCTL_IRQ_ROUTE[31:6];
+      automatic logic is_active = offset[31:6] == SYSCTL_IRQ_ACTIVE[31:6];
+      automatic logic legal = (offset <= SYSCTL_IRQ_PENDING || is_route || is_active) && (!req_i.we || req_i.sel == '1);
+
+      rsp_o.ack <= legal;
+      rsp_o.err <= !legal;
+      case (offset)
+        SYSCTL_STOP:            rsp_o.dat <= 32'(stop_o);
+        SYSCTL_CORES:           rsp_o.dat <= 32'(CORES);
+        SYSCTL_WATCHDOG_PERIOD: rsp_o.dat <= period_q;
+        SYSCTL_IRQ_PENDING:     rsp_o.dat <= 32'(lines_i);
+        default:                if (is_active) rsp_o.dat <= 32'(active_on(core_t'(index) + 1'b1));
+      endcase
+      for (int line = 0; line < LINES; line++) begin
+        if (is_route && index == 4'(line)) begin
+          rsp_o.dat <= 32'(route_q[line]);
+          if (req_i.we && legal) route_q[line] <= core_t'(req_i.dat);
+        end
+      end
+
+      if (req_i.we && legal) begin
+        case (offset)
+          SYSCTL_EXIT, SYSCTL_FAULT: begin
+            if (!exited_o && !faulted_o) begin
+              exited_o  <= offset == SYSCTL_EXIT;
+              faulted_o <= offset == SYSCTL_FAULT;
+              code_o    <= req_i.dat;
+              stop_o    <= '1;
+            end
+          end
+          SYSCTL_STOP:            stop_o <= stop_o | CORES'(req_i.dat);
+          SYSCTL_WATCHDOG_PERIOD: period_q <= req_i.dat;
+          SYSCTL_WATCHDOG_FEED: begin
+            watched_q  <= core_t'(req_i.dat);
+            deadline_q <= time_i[63:TICK_BITS] + ticks_t'(period_q);
+          end
+          default:                ;
+        endcase
+      end
+    end
+
+    if (rst_i) begin
+      rsp_o     <= '0;
+      route_q   <= '{default: '0};
+      watched_q <= '0;
+      period_q  <= '0;
+      irq_o     <= '0;
+      nmi_o     <= '0;
+      stop_o    <= '0;
+      exited_o  <= 1'b0;
+      faulted_o <= 1'b0;
+      code_o    <= '0;
+    end
+  end
+
+  logic unused;
+  assign unused = ^{req_i, time_i[TICK_BITS-1:0]};
+
+endmodule
