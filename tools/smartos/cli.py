@@ -12,6 +12,12 @@ from smartos.errors import UserError, guard, suggestion
 
 # Each module has `add_arguments(parser)` and `main(arguments) -> int`.
 COMMANDS = {
+    "run": ("commands.run", "build an application and run it on the simulated chip"),
+    "build": ("commands.build", "build an application into an ELF file"),
+    "new": ("commands.new", "start an application"),
+    "test": ("commands.test", "run the test suite and the linters"),
+    "doctor": ("commands.doctor", "list what is installed, what is missing and how to get it"),
+    "bench": ("commands.bench", "measure the kernel, the bus, the core or the simulator"),
     "generate": ("commands.generate", "write a chip's headers, CMake package and SystemVerilog"),
 }
 
@@ -21,11 +27,17 @@ class Parser(argparse.ArgumentParser):
         raise UserError(f"{message} (see `{self.prog} --help`)")
 
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
+        """Parses all the words, unless the command takes the unknown ones as `passed_on`."""
         arguments, rest = self.parse_known_args(words)
+        if "passed_on" in arguments:
+            arguments.passed_on = rest
+            return arguments
         for word in rest:
             if word.startswith("-"):
                 name = word.partition("=")[0]
-                self.error(f"unknown option {name}: {suggestion(name, self._option_string_actions)}")
+                self.error(
+                    f"unknown option {name}: {suggestion(name, self._option_string_actions)}"
+                )
         if rest:
             self.error(f"unexpected argument '{rest[0]}'")
         return arguments

@@ -109,10 +109,17 @@ def background(work: Callable[[], T]) -> Iterator[Future[T]]:
             yield future
             future.exception()
         except BaseException:
-            _cancelled.set()
-            for child in list(_children):
-                _stop(child)
-            future.exception()
+            # Only the main thread cancels: an error elsewhere must not look like Ctrl-C to it.
+            if threading.current_thread() is threading.main_thread():
+                _cancel(future)
             raise
-        finally:
-            _cancelled.clear()
+
+
+def _cancel(future: Future[T]) -> None:
+    _cancelled.set()
+    try:
+        for child in list(_children):
+            _stop(child)
+        future.exception()
+    finally:
+        _cancelled.clear()

@@ -45,7 +45,7 @@ def parse_size(text: str) -> int:
     """Bytes, from a size such as `48KiB`. As is usual for memory, KB and MB are KiB and MiB."""
     value = _quantity(text, _BYTES)
     if value is None or value.denominator != 1:
-        raise UserError(f"'{text}' is not a size: write it as in \"48KiB\" or \"1MiB\"")
+        raise UserError(f'\'{text}\' is not a size: write it as in "48KiB" or "1MiB"')
     return int(value)
 
 

@@ -3,20 +3,29 @@
 import argparse
 from pathlib import Path
 
-from smartos import generate
+from smartos import application, generate
 from smartos.commands import options
 from smartos.settings import make_chip
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="where to write")
-    parser.add_argument("--board", default="soc")
+    parser.add_argument("--settings", type=Path, metavar="FILE", help="a smartos.toml to follow")
+    parser.add_argument("--manual", action="store_true", help="write only memory-map.md")
+    options.add_board(parser)
     options.add_chip(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
-    chip = make_chip(**options.chip_settings(arguments))
-    generate.write(arguments.folder, generate.hardware(chip) | generate.headers(chip))
-    if arguments.board in generate.boards():
-        generate.write(arguments.folder, generate.firmware(chip, arguments.board))
+    overrides = options.chip_settings(arguments)
+    chip = make_chip(**overrides)
+    if arguments.settings:
+        chip = application.read_settings(arguments.settings, overrides).chip
+    if arguments.manual:
+        files = generate.manual()
+    else:
+        files = generate.hardware(chip) | generate.headers(chip)
+        if generate.boards():
+            files |= generate.firmware(chip, arguments.board or "soc")
+    generate.write(arguments.folder, files)
     return 0

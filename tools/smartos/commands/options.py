@@ -1,13 +1,21 @@
 """Options that several subcommands share."""
 
 import argparse
-from collections.abc import Callable
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
+from smartos.application import check_define
 from smartos.errors import UserError
+from smartos.generate import boards
+from smartos.paths import ROOT
 from smartos.settings import schema
 
 T = TypeVar("T")
+
+DEFAULT_APP = ROOT / "examples/messages"
 
 
 def checked(parse: Callable[[str], T]) -> Callable[[str], T]:
@@ -38,3 +46,56 @@ def chip_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings given on the command line, for `make_chip`."""
     given = {name: getattr(arguments, name) for name, each in schema().items() if each.option}
     return {name: value for name, value in given.items() if value is not None}
+
+
+def add_application(parser: argparse.ArgumentParser) -> None:
+    """APP, and all that says how to build it."""
+    parser.add_argument(
+        "app",
+        nargs="?",
+        type=Path,
+        metavar="APP",
+        help="a folder, a source file or an ELF file (default: the message-passing example)",
+    )
+    parser.add_argument(
+        "-D",
+        dest="defines",
+        action="append",
+        default=[],
+        type=checked(check_define),
+        metavar="NAME[=VALUE]",
+        help="a definition for the compiler",
+    )
+    add_board(parser)
+    add_chip(parser)
+
+
+def add_board(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--board",
+        type=str.lower,
+        choices=boards(),
+        help="soc, the simulated chip (default), or qemu, QEMU's virt machine",
+    )
+
+
+def check_writable(path: Path) -> None:
+    """Refuses an output file before the work starts, and leaves it as it is."""
+    if path.is_dir():
+        raise UserError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise UserError(f"cannot write {path}: there is no folder {path.parent}")
+    if path.exists():
+        if not os.access(path, os.W_OK):
+            raise UserError(f"cannot write {path}: permission denied")
+        return
+    try:
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}") from None
+
+
+def check_spares(output: Path, inputs: Iterable[Path]) -> None:
+    """Refuses an output that would overwrite one of the user's inputs."""
+    if output.is_file() and any(each.exists() and output.samefile(each) for each in inputs):
+        raise UserError(f"cannot write {output}: it is also an input")

@@ -1,0 +1,50 @@
+# Defines SmartOS::kernel. Linking it to an executable makes that executable firmware.
+#
+# SmartOSConfig.cmake sets SMARTOS_ROOT, SMARTOS_BOARD and SMARTOS_GENERATED. A project may set:
+#   SMARTOS_DEFINITIONS  definitions for the kernel's own sources, such as OS_BOOT_INFO
+#   SMARTOS_LIBRARY      a kernel that is already built for the same settings
+if(TARGET SmartOS::kernel)
+  return()
+endif()
+
+set(_os "${SMARTOS_ROOT}/os")
+set(_includes "${_os}/include" "${_os}/boards/${SMARTOS_BOARD}" "${SMARTOS_GENERATED}/include")
+set(_options -O2 -g -ffunction-sections -fdata-sections)
+
+add_library(smartos INTERFACE)
+add_library(SmartOS::kernel ALIAS smartos)
+
+if(SMARTOS_LIBRARY)
+  add_library(smartos_kernel STATIC IMPORTED)
+  set_target_properties(smartos_kernel PROPERTIES IMPORTED_LOCATION "${SMARTOS_LIBRARY}")
+else()
+  enable_language(C ASM)
+  string(REGEX REPLACE "([][*?])" "[\\1]" _pattern "${_os}")
+  set(_sources "${SMARTOS_GENERATED}/settings.S")
+  foreach(_folder kernel drivers libs arch/riscv boards/${SMARTOS_BOARD})
+    file(GLOB_RECURSE _found "${_pattern}/${_folder}/*.c" "${_pattern}/${_folder}/*.S")
+    list(APPEND _sources ${_found})
+  endforeach()
+  add_library(smartos_kernel STATIC ${_sources})
+  target_include_directories(smartos_kernel PRIVATE ${_includes} "${_os}")
+  target_compile_definitions(smartos_kernel PRIVATE ${SMARTOS_DEFINITIONS})
+  target_compile_options(smartos_kernel PRIVATE ${_options} -Wall -Wextra
+                         $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
+endif()
+
+# Tail calls would take the application's own frames out of a fault's backtrace.
+target_compile_options(smartos INTERFACE ${_options} -fno-optimize-sibling-calls
+                       $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti -fno-threadsafe-statics>)
+target_include_directories(smartos INTERFACE ${_includes} "${_os}")
+target_link_options(smartos INTERFACE -nostartfiles "-T${SMARTOS_GENERATED}/link.ld"
+                    LINKER:--gc-sections)
+if(EXISTS "${_os}/link.flags")
+  file(STRINGS "${_os}/link.flags" _flags REGEX "^-")
+  list(TRANSFORM _flags REPLACE "^-Wl," "")
+  list(TRANSFORM _flags PREPEND "LINKER:")
+  target_link_options(smartos INTERFACE ${_flags})
+endif()
+# The whole archive, so that its tables and its overrides of the C library count; the linker then
+# drops what nothing uses.
+target_link_libraries(smartos INTERFACE -Wl,--whole-archive smartos_kernel -Wl,--no-whole-archive m)
+set_target_properties(smartos PROPERTIES INTERFACE_LINK_DEPENDS "${SMARTOS_GENERATED}/link.ld")

@@ -1,0 +1,16 @@
+"""The functions of harness.py, as fixtures."""
+
+import pytest
+
+import harness
+
+
+def _fixture(name):
+    return pytest.fixture(name=name, scope="session")(lambda: getattr(harness, name))
+
+
+build_app = _fixture("build_app")
+build_bare = _fixture("build_bare")
+run_app = _fixture("run_app")
+run_bare = _fixture("run_bare")
+smartos = _fixture("smartos")

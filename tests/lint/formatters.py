@@ -1,0 +1,34 @@
+"""The project's files, and their formatters. `smartos test --format` runs this as a script."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from smartos import external
+from smartos.paths import ROOT
+
+C_SUFFIXES = (".c", ".h", ".cpp")
+FOLDERS = ("bench", "examples", "hw", "os", "sim", "tests", "tools")
+
+
+def files(*suffixes, under=None):
+    """The files with these suffixes, in the given places or else in the whole project."""
+    places = under or [ROOT / folder for folder in FOLDERS]
+    found = [path for place in places for path in (place, *place.rglob("[!.]*"))]
+    return sorted(path for path in found if path.suffix in suffixes and path.is_file())
+
+
+def ruff(*words):
+    return [sys.executable, "-m", "ruff", *words]
+
+
+def reformat(places):
+    if sources := files(*C_SUFFIXES, under=places):
+        subprocess.run([external.path("clang-format"), "-i", *sources], check=True)
+    if sources := files(".py", under=places):
+        subprocess.run(ruff("check", "--quiet", "--fix-only", *sources), check=True)
+        subprocess.run(ruff("format", "--quiet", *sources), check=True)
+
+
+if __name__ == "__main__":
+    reformat([Path(word).resolve() for word in sys.argv[1:]])

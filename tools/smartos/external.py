@@ -1,0 +1,168 @@
+"""The programs that we run: finds each, and installs it when it is first needed.
+
+The system's own copy is preferred. Failing that, apt supplies it, or conda-forge does, into the
+cache, where the distribution has none that is new enough.
+"""
+
+import platform
+import re
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from smartos import apt, cache, environment
+from smartos.errors import UserError
+from smartos.paths import cache_dir
+from smartos.progress import Progress
+
+
+@dataclass(frozen=True)
+class Tool:
+    program: str
+    needed_for: str
+    apt: str = ""  # its packages on Debian and Ubuntu
+    conda: str = ""  # its package on conda-forge
+    oldest: str = "0"
+    # Arguments that make it print its version; they fail if a part of it is missing.
+    probe: tuple[str, ...] = ("--version",)
+    for_tests: bool = True  # whether `smartos test` installs it before it starts
+
+
+@dataclass(frozen=True)
+class Found:
+    path: Path
+    version: str
+
+
+_CROSS = "riscv64-unknown-elf"
+TOOLS = {
+    "gcc": Tool("gcc", "run", apt="gcc libc6-dev"),
+    "g++": Tool("g++", "run", apt="g++", oldest="10"),
+    "verilator": Tool("verilator", "run", apt="verilator", conda="verilator=5", oldest="5.006"),
+    "cmake": Tool("cmake", "run", apt="cmake", oldest="3.20"),
+    "ninja": Tool("ninja", "run", apt="ninja-build", oldest="1.10"),
+    "riscv-gcc": Tool(
+        f"{_CROSS}-gcc",
+        "run",
+        apt=f"gcc-{_CROSS} picolibc-{_CROSS}",
+        oldest="10",
+        probe=("--specs=picolibc.specs", "-dumpfullversion"),
+    ),
+    "qemu": Tool("qemu-system-riscv32", "run --board qemu", apt="qemu-system-misc", oldest="6.2"),
+    "gdb": Tool("gdb-multiarch", "debugging", apt="gdb-multiarch", for_tests=False),
+    "git": Tool("git", "test", apt="git"),
+    "clang-format": Tool("clang-format", "test", apt="clang-format", oldest="14"),
+    "clang-tidy": Tool("clang-tidy", "test", apt="clang-tidy", oldest="14"),
+    "yosys": Tool("yosys", "prove, synth", conda="yosys=0.69", oldest="0.69"),
+}
+
+_usable: dict[str, Found] = {}
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")]
+
+
+def _probe(tool: Tool, path: Path) -> Found | None:
+    try:
+        result = subprocess.run(
+            [path, *tool.probe], stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
+        )
+    except OSError:
+        return None
+    version = re.search(r"\d+(\.\d+)+", re.sub(r"\(.*?\)", "", result.stdout))
+    return Found(path, version[0]) if version and not result.returncode else None
+
+
+def _conda_home(tool: Tool) -> Path:
+    return cache_dir() / "conda" / re.sub(r"\W", "-", tool.conda)
+
+
+def new_enough(name: str, found: Found) -> bool:
+    return _numbers(found.version) >= _numbers(TOOLS[name].oldest)
+
+
+def find(name: str) -> Found | None:
+    """The best copy of a tool on this machine, which may be too old. Installs nothing."""
+    if name in _usable:
+        return _usable[name]
+    tool = TOOLS[name]
+    places = [Path(path).absolute() for path in [shutil.which(tool.program)] if path]
+    if tool.conda and (_conda_home(tool) / cache.STAMP).exists():
+        places.append(_conda_home(tool) / "bin" / tool.program)
+    found = None
+    for found in filter(None, (_probe(tool, place) for place in places)):
+        if new_enough(name, found):
+            _usable[name] = found
+            break
+    return found
+
+
+def problem(name: str) -> str | None:
+    """Why a tool cannot be used, and how to get it."""
+    tool, found = TOOLS[name], find(name)
+    if found and new_enough(name, found):
+        return None
+    state = f"is {found.version}, too old: {tool.oldest} is needed" if found else "is missing"
+    if not found and shutil.which(tool.program):
+        state = "does not work, or lacks a part"
+    if tool.apt and not found:
+        remedy = apt.how_to_install(tool.apt.split())
+        remedy = remedy if apt.available() else f"on Debian it is: {tool.apt}"
+    elif tool.conda:
+        remedy = "it comes from conda-forge when first needed"
+    else:
+        remedy = "put a newer one on PATH"
+    return f"{tool.program} {state}; {remedy}"
+
+
+def _install_from_conda(tool: Tool) -> None:
+    apt.confirm(f"from conda-forge into {_conda_home(tool)}: {tool.conda}")
+    environment.require_extra("conda")
+    import asyncio
+
+    import rattler
+
+    async def install(home: Path) -> None:
+        downloads = home / "downloads"
+        records = await rattler.solve(
+            ["conda-forge"],
+            [tool.conda],
+            gateway=rattler.Gateway(cache_dir=downloads),
+            virtual_packages=rattler.VirtualPackage.detect(),
+        )
+        await rattler.install(records, target_prefix=home, cache_dir=downloads, show_progress=False)
+        shutil.rmtree(downloads)
+
+    try:
+        with Progress(f"installing {tool.conda}"):
+            cache.entry("conda", _conda_home(tool).name, lambda home: asyncio.run(install(home)))
+    except Exception as error:  # rattler's errors share no narrower base
+        raise UserError(
+            f"cannot install {tool.conda} for {platform.machine()} from conda-forge: {error}\n"
+            f"Put {tool.program} {tool.oldest} or later on PATH instead."
+        ) from None
+
+
+def require(*names: str) -> None:
+    """Makes sure of these tools, asking once for all that apt has to install."""
+    packages = [each for name in names if not find(name) for each in TOOLS[name].apt.split()]
+    if packages and apt.available():
+        apt.install(packages)
+    for name in names:
+        tool = TOOLS[name]
+        if problem(name) and tool.conda and (find(name) or not tool.apt):
+            _install_from_conda(tool)
+    if problems := [text for name in names if (text := problem(name))]:
+        raise UserError("\n    ".join(["some tools are needed first:", *problems]))
+
+
+def path(name: str) -> Path:
+    require(name)
+    return _usable[name].path
+
+
+def version(name: str) -> str:
+    require(name)
+    return _usable[name].version

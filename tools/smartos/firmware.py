@@ -1,0 +1,189 @@
+"""Builds an application with CMake and Ninja, in the cache.
+
+The kernel is one entry for each content of os/, settings and `OS_` definitions. An application has
+a build folder for each kernel and set of flags, in which Ninja compiles only what changed.
+"""
+
+import json
+import re
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from smartos import cache, elf, external, generate, process
+from smartos.application import SETTINGS_FILE, Application
+from smartos.errors import UserError
+from smartos.paths import ROOT
+from smartos.progress import Progress
+from smartos.settings import Chip, schema
+from smartos.units import KIB, format_size
+
+TOOLS = ("riscv-gcc", "cmake", "ninja")
+KERNEL_PREFIX = "OS_"  # of the definitions that reach the kernel's own sources
+
+_LINKED = "linked.elf"
+_INPUTS = "inputs.json"
+# Settings that CMake would take from the environment, where they are meant for the host's compiler.
+_HOST_SETTINGS = ("CFLAGS", "CXXFLAGS", "ASMFLAGS", "LDFLAGS", "CMAKE_BUILD_TYPE")
+
+
+@dataclass(frozen=True)
+class Firmware:
+    program: elf.Program
+    warnings: str  # of the files that were compiled this time
+    folders: tuple[Path, ...]  # where the application and the kernel were built
+
+
+def build(application: Application, board: str = "soc") -> Firmware:
+    external.require(*TOOLS)
+    _check_paths([ROOT, cache.folder("kernels"), *application.sources])
+    kernel = build_kernel(application.chip, board, application.defines)
+    project = {
+        "CMakeLists.txt": _project(
+            kernel, sources=application.sources, library=kernel / "libsmartos_kernel.a"
+        ),
+        "compile.flags": _flags_file(compile_flags(application)),
+        "link.flags": _flags_file([f"-L{application.folder}", *_own_flags(application)]),
+    }
+    folder = cache.folder("applications") / cache.digest(application.path, project)
+    with cache.locked(folder), Progress(f"building {application.name}") as progress:
+        if not (folder / cache.STAMP).exists():
+            cache.reset(folder)
+            generate.write(folder, project)
+            _configure(folder)
+            (folder / cache.STAMP).touch()
+        try:
+            warnings = _update(folder, progress)
+        except process.ToolFailed as failure:
+            raise UserError(_explain(failure.output, application)) from None
+        # A run keeps its own copy, in memory, whatever is built here next.
+        return Firmware(elf.load(folder / _LINKED), warnings, (folder, kernel))
+
+
+def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:
+    """A folder with the generated package, the kernel's library and its compile_commands.json."""
+    package = generate.firmware(chip, board)
+    definitions = [each for each in defines if each.startswith(KERNEL_PREFIX)]
+    sources = sorted(path for path in (ROOT / "os").rglob("[!.]*") if path.is_file())
+    recipe = _project(Path(), sources=(), definitions=definitions)
+
+    def make(folder: Path) -> None:
+        project = _project(folder, sources=(), definitions=definitions)
+        generate.write(folder, package | {"CMakeLists.txt": project})
+        with Progress("building the kernel") as progress:
+            _configure(folder)
+            process.ninja(folder, progress)
+        shutil.rmtree(folder / "CMakeFiles")
+
+    key = cache.digest(package, recipe, sources, *(path.read_bytes() for path in sources))
+    return cache.entry("kernels", key, make)
+
+
+def compile_flags(application: Application) -> list[str]:
+    """The application's own flags for the compiler."""
+    folders = [application.folder, application.folder / "include"]
+    return [
+        "-Wall",
+        *(f"-I{folder}" for folder in folders),
+        *_own_flags(application),
+        *(f"-D{each}" for each in application.defines),
+    ]
+
+
+def _own_flags(application: Application) -> list[str]:
+    """`cflags`, with paths taken from the application's folder, as the compiler runs elsewhere."""
+    takes_path = ("-I", "-L", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
+    flags: list[str] = []
+    for flag in application.cflags:
+        joined = re.fullmatch(r"(-[IL])(.+)", flag)
+        if flags and flags[-1] in takes_path and (application.folder / flag).exists():
+            flags.append(str(application.folder / flag))
+        else:
+            flags.append(f"{joined[1]}{application.folder / joined[2]}" if joined else flag)
+    return flags
+
+
+def compile_commands(firmware: Firmware, application: Application) -> list[dict[str, Any]]:
+    """The entries of compile_commands.json, the kernel's too, in a form that any editor reads."""
+    import shlex
+
+    entries = []
+    for folder in firmware.folders:
+        for entry in json.loads((folder / "compile_commands.json").read_text()):
+            words = []
+            for word in shlex.split(entry["command"]):
+                words += compile_flags(application) if word.startswith("@") else [word]
+            entries.append({"directory": str(folder), "file": entry["file"], "arguments": words})
+    return entries
+
+
+def _check_paths(paths: Sequence[Path]) -> None:
+    for path in paths:
+        if found := re.search(r'[;\\"|\n]|\$[<({]', str(path)):
+            raise UserError(f"CMake cannot build with {found[0]!r} in a path: rename {path}")
+
+
+def _project(kernel: Path, **values: Any) -> str:
+    version = external.version("riscv-gcc")
+    return generate.render("CMakeLists.txt.j2", package=kernel, compiler_version=version, **values)
+
+
+def _flags_file(flags: Sequence[str]) -> str:
+    return "".join(re.sub(r"""([\s'"\\])""", r"\\\1", flag) + "\n" for flag in flags)
+
+
+def _configure(folder: Path) -> None:
+    process.run(["cmake", "-GNinja", "."], cwd=folder, env=dict.fromkeys(_HOST_SETTINGS, ""))
+
+
+def _identity(path: Path) -> list[int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return [status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def _update(folder: Path, progress: Progress) -> str:
+    """Runs Ninja, which alone would miss an input that was replaced by one with an older date."""
+    record = folder / _INPUTS
+    known = json.loads(record.read_text()) if record.exists() else {}
+    record.unlink(missing_ok=True)
+    for path in folder.glob("CMakeFiles/linked.elf.dir/**/*.obj"):
+        inputs = known.get(str(path.relative_to(folder)))
+        if not inputs or any(_identity(folder / name) != was for name, was in inputs.items()):
+            path.unlink()
+    # Linking is quick, and what it reads through `cflags` is unknown to Ninja.
+    (folder / _LINKED).unlink(missing_ok=True)
+    output = process.ninja(folder, progress)
+    known = {}
+    for block in process.run(["ninja", "-t", "deps"], cwd=folder).split("\n\n"):
+        if lines := block.splitlines():
+            names = [line.removeprefix("    ") for line in lines[1:]]
+            known[lines[0].partition(": #deps")[0]] = {n: _identity(folder / n) for n in names}
+    record.with_suffix(".new").write_text(json.dumps(known))
+    record.with_suffix(".new").replace(record)
+    return output
+
+
+def _explain(output: str, application: Application) -> str:
+    """The compiler's own words or, for a program that is too big, the settings to raise."""
+    excess: dict[str, tuple[int, str]] = {}
+    for region, size in re.findall(r"region `(\w+)' overflowed by (\d+) byte", output):
+        name = region.rstrip("0123456789")
+        if name in schema():
+            excess[name] = max(excess.get(name, (0, "")), (int(size), region.removeprefix(name)))
+    if not excess:
+        return f"{application.name} did not build:\n{output.rstrip()}"
+    lines = [f"{application.name} is too big for the chip's memory:"]
+    for name, (size, core) in excess.items():
+        present, most = getattr(application.chip, name), schema()[name].max
+        needed = -(-(present + size) // KIB) * KIB
+        remedy = f'set {name} = "{format_size(needed)}" or more in {SETTINGS_FILE}'
+        if needed > most:
+            remedy = f"{name} in {SETTINGS_FILE} can be {format_size(most)} at most, so use less"
+        where = f"{name} of core {core}" if core else name
+        lines.append(f"    {where} ({format_size(present)}) overflows by {size} bytes: {remedy}")
+    return "\n".join(lines)

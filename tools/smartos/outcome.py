@@ -1,0 +1,88 @@
+"""What a board is asked to do, and what it gives back. Every board speaks in these."""
+
+import struct
+import subprocess
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO
+
+_RECORD = struct.Struct("<II")  # address and length, before the bytes
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    time_ns: int | None = None
+    timeout_ns: int | None = None
+    seed: int | None = None
+    fail_on_miss: bool = False
+    gpio_log: Path | None = None
+    gpio_input: tuple[tuple[int, int], ...] | None = None  # times and inputs, in order
+    extra: tuple[str, ...] = ()  # more arguments for the simulator
+
+    @property
+    def until_ns(self) -> int | None:
+        return min((ns for ns in (self.time_ns, self.timeout_ns) if ns is not None), default=None)
+
+
+@dataclass(frozen=True)
+class Streams:
+    """The console's two ends, as `subprocess` takes them. None is this process's own."""
+
+    stdin: int | IO[bytes] | None = None
+    stdout: int | IO[bytes] | None = None
+
+    @staticmethod
+    def captured(stdin: int | IO[bytes] = subprocess.DEVNULL) -> "Streams":
+        """Output goes to the run's `Result`. A board never sees this: it gets a file."""
+        return Streams(stdin, subprocess.PIPE)
+
+
+@dataclass(frozen=True)
+class Memory:
+    """Blocks of bytes by address. Where they overlap, the first counts."""
+
+    blocks: tuple[tuple[int, bytes], ...] = field(default=(), repr=False)
+
+    @staticmethod
+    def from_records(data: bytes) -> "Memory":
+        blocks, offset = [], 0
+        while offset < len(data):
+            address, length = _RECORD.unpack_from(data, offset)
+            offset += _RECORD.size + length
+            blocks.append((address, data[offset - length : offset]))
+        return Memory(tuple(blocks))
+
+    def to_records(self) -> bytes:
+        return b"".join(_RECORD.pack(address, len(data)) + data for address, data in self.blocks)
+
+    def over(self, blocks: Iterable[tuple[int, bytes]]) -> "Memory":
+        return Memory((*self.blocks, *blocks))
+
+    def read(self, address: int, size: int) -> bytes:
+        """Raises LookupError unless one block holds all of it."""
+        for start, data in self.blocks:
+            if start <= address and address + size <= start + len(data):
+                return data[address - start : address - start + size]
+        raise LookupError(f"no memory at {address:#010x}")
+
+    def word(self, address: int) -> int:
+        return int.from_bytes(self.read(address, 4), "little")
+
+
+@dataclass(frozen=True)
+class CoreState:
+    pc: int
+    regs: tuple[int, ...]
+    asleep: bool
+    instructions: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    reason: str  # exit, fault, tohost, time, stuck or interrupted
+    code: int  # what was written to exit, fault or tohost
+    cycles: int
+    time_ns: int
+    cores: tuple[CoreState, ...]
+    memory: Memory

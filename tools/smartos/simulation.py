@@ -1,0 +1,91 @@
+"""The board `soc`: the chip's own RTL under Verilator."""
+
+import json
+import signal
+import struct
+import subprocess
+from pathlib import Path
+
+from smartos import elf, generate, hardware, verilator
+from smartos.errors import UserError
+from smartos.outcome import CoreState, Memory, Outcome, RunOptions, Streams
+from smartos.paths import ROOT
+from smartos.settings import Chip
+
+TOOLS = verilator.TOOLS
+UNSUPPORTED = ()
+TOP = "sim_top"
+STOP_SECONDS = 5  # for the simulator to finish its files once it is told to stop
+
+
+def sources(chip: Chip) -> dict[str, bytes]:
+    """The design, and the harness around it."""
+    harness = hardware.read(path for path in (ROOT / "sim").rglob("[!.]*") if path.is_file())
+    headers = {f"generated/{name}": text.encode() for name, text in generate.headers(chip).items()}
+    # printf_float, the firmware's alone, must not make another simulator.
+    del headers["generated/include/soc/settings.h"]
+    return hardware.in_order(hardware.design(chip) | harness | headers)
+
+
+def prepare(chip: Chip) -> Path:
+    """The simulator of this chip, built if the cache lacks it."""
+    return verilator.build(f"the chip ({chip})", TOP, sources(chip))
+
+
+def execute(
+    executable: Path,
+    program: elf.Program,
+    chip: Chip,
+    options: RunOptions,
+    streams: Streams,
+    scratch: Path,
+) -> Outcome:
+    (scratch / "image").write_bytes(Memory(program.blocks()).to_records())
+    command = [str(executable), *_arguments(program, options, scratch)]
+    with subprocess.Popen(command, stdin=streams.stdin, stdout=streams.stdout) as child:
+        try:
+            child.wait()
+        except BaseException:
+            _stop(child)
+            raise
+    if child.returncode == -signal.SIGPIPE:
+        raise BrokenPipeError
+    if child.returncode:
+        how = f"status {child.returncode}"
+        if child.returncode < 0:
+            how = f"signal {-child.returncode} ({signal.strsignal(-child.returncode)})"
+        raise UserError(f"the simulator ended with {how}")
+    return _read_outcome(scratch)
+
+
+def _stop(child: subprocess.Popen[bytes]) -> None:
+    child.send_signal(signal.SIGINT)
+    try:
+        child.wait(STOP_SECONDS)
+    except subprocess.TimeoutExpired:
+        pass
+    finally:
+        child.kill()
+
+
+def _arguments(program: elf.Program, options: RunOptions, scratch: Path) -> list[str]:
+    values: dict[str, object] = {name: scratch / name for name in ("image", "outcome", "dump")}
+    values |= {"seed": options.seed, "until": options.until_ns, "gpio-log": options.gpio_log}
+    if not program.board:
+        values |= {"entry": program.entry, "tohost": program.symbols.get("tohost")}
+    if options.gpio_input is not None:
+        values["gpio-input"] = changes = scratch / "gpio-input"
+        changes.write_bytes(b"".join(struct.pack("<QQ", *row) for row in options.gpio_input))
+    pairs = [(f"--{name}", str(value)) for name, value in values.items() if value is not None]
+    past_stuck = ["--past-stuck"] if options.time_ns is not None else []
+    return [*(word for pair in pairs for word in pair), *past_stuck, *options.extra]
+
+
+def _read_outcome(scratch: Path) -> Outcome:
+    facts = json.loads((scratch / "outcome").read_text())
+    cores = tuple(
+        CoreState(core["pc"], tuple(core["regs"]), bool(core["asleep"]), core["instructions"])
+        for core in facts["cores"]
+    )
+    memory = Memory.from_records((scratch / "dump").read_bytes())
+    return Outcome(facts["reason"], facts["code"], facts["cycles"], facts["time_ns"], cores, memory)
