@@ -102,7 +102,7 @@ def run_app(
     logs=(),
     **settings,
 ):
-    """Runs an application or an ELF file. `logs` names the simulator's `--NAME-log` files to keep."""
+    """Runs an application or an ELF file. `logs` names the `--NAME-log` files to keep."""
     job = runner.load(_as_path(program, "main.c"), settings, defines, board)
     if isinstance(gpio_input, Path):
         gpio_input = gpio_csv.load(gpio_input)

@@ -38,12 +38,6 @@ target_compile_options(smartos INTERFACE ${_options} -fno-optimize-sibling-calls
 target_include_directories(smartos INTERFACE ${_includes} "${_os}")
 target_link_options(smartos INTERFACE -nostartfiles "-T${SMARTOS_GENERATED}/link.ld"
                     LINKER:--gc-sections)
-if(EXISTS "${_os}/link.flags")
-  file(STRINGS "${_os}/link.flags" _flags REGEX "^-")
-  list(TRANSFORM _flags REPLACE "^-Wl," "")
-  list(TRANSFORM _flags PREPEND "LINKER:")
-  target_link_options(smartos INTERFACE ${_flags})
-endif()
 # The whole archive, so that its tables and its overrides of the C library count; the linker then
 # drops what nothing uses.
 target_link_libraries(smartos INTERFACE -Wl,--whole-archive smartos_kernel -Wl,--no-whole-archive m)

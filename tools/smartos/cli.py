@@ -1,4 +1,4 @@
-"""The command line's entry. Only the chosen subcommand is imported, so that start-up stays quick."""
+"""The command line's entry. Only the chosen subcommand is imported, so that it starts quickly."""
 
 import argparse
 import importlib

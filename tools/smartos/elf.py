@@ -84,7 +84,7 @@ def _parse(path: Path, image: bytes) -> Program:
     segments = tuple(_segment(elf, each) for each in elf.iter_segments("PT_LOAD"))
     if not any(each.data for each in segments):
         raise UserError("has nothing to load")
-    record = {"board": None, "settings": {}}
+    record: dict[str, Any] = {"board": None, "settings": {}}
     if section := elf.get_section_by_name(SETTINGS_SECTION):
         record = json.loads(section.data())
     try:

@@ -27,7 +27,7 @@ def cmake_literal(value: object) -> str:
 @cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([PACKAGE / "templates", ROOT]),
+        loader=jinja2.FileSystemLoader([PACKAGE / "templates", ROOT, ROOT / "os/boards"]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

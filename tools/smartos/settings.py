@@ -109,6 +109,11 @@ def schema() -> Mapping[str, Setting]:
     for region in memory_map.load().regions.values():
         if region.size:
             tables[region.size] |= {"min": KIB, "max": region.stride or region.window}
+    for table in tables.values():
+        if pattern := table.pop("files", None):
+            before, after = pattern.rpartition("/")[2].split("*")
+            names = (path.name[len(before) : -len(after)] for path in ROOT.glob(pattern))
+            table["choices"] = sorted(name.replace("_", "-") for name in names)
     return {name: Setting(name, **table) for name, table in tables.items()}
 
 

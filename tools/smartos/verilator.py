@@ -39,7 +39,7 @@ class _Unit:
 
 
 def build(title: str, top: str, files: Mapping[str, bytes], flags: Sequence[str] = ()) -> Path:
-    """The program made of `files`: SystemVerilog in order, C, C++, headers, and `.f` option files."""
+    """The program made of `files`: SystemVerilog in order, C, C++, headers and `.f` options."""
     external.require(*TOOLS)
     key = cache.digest(_recipe(), top, flags, *files, *files.values())
 

@@ -29,10 +29,10 @@ def main(arguments: argparse.Namespace) -> int:
         os.chdir(ROOT)
     python = environment.require_extra("test")
     if arguments.format:
-        command = [ROOT / "tests/lint/formatters.py", *words]
+        command = [f"{ROOT}/tests/lint/formatters.py", *words]
     else:
         workers = [] if some else ["-n", str(process.processors()), "--dist=worksteal"]
         marks = "soak" if arguments.soak else "not soak"
-        command = ["-m", "pytest", "-c", ROOT / "pyproject.toml", "-m", marks, *workers, *words]
+        command = ["-m", "pytest", "-c", f"{ROOT}/pyproject.toml", "-m", marks, *workers, *words]
     sys.stdout.flush()
-    os.execve(python, [python, *command], os.environ | {"PYTHONPATH": str(ROOT / "tools")})
+    os.execve(python, [str(python), *command], os.environ | {"PYTHONPATH": str(ROOT / "tools")})
