@@ -38,27 +38,28 @@ module peripherals
     return (req_i.adr & ~(window - 1)) == base;
   endfunction
 
-  logic to_uart, to_gpio, to_sysctl, to_none;
-  logic uart_quiet, gpio_quiet, sysctl_quiet;
+  logic to_uart, to_gpio, to_sysctl, to_dma, to_none;
+  logic uart_quiet, gpio_quiet, sysctl_quiet, dma_quiet;
   logic hole_q;
   logic [LINES-1:0] lines;
   logic [15:0] unused_inputs;
-  wb_rsp_t uart_rsp, gpio_rsp, sysctl_rsp;
+  wb_rsp_t uart_rsp, gpio_rsp, sysctl_rsp, dma_rsp;
 
   always_comb begin
-    {to_uart, to_gpio, to_sysctl, to_none} = '0;
+    {to_uart, to_gpio, to_sysctl, to_dma, to_none} = '0;
     if (req_i.cyc && req_i.stb) begin
       to_uart   = in_window(UART_BASE, UART_WINDOW);
       to_gpio   = in_window(GPIO_BASE, GPIO_WINDOW);
       to_sysctl = in_window(SYSCTL_BASE, SYSCTL_WINDOW);
-      to_none   = !(to_uart || to_gpio || to_sysctl);
+      to_dma    = in_window(DMA_BASE, DMA_WINDOW);
+      to_none   = !(to_uart || to_gpio || to_sysctl || to_dma);
     end
   end
 
   always_ff @(posedge clk_i) hole_q <= to_none && !rst_i;
 
-  assign rsp_o = uart_rsp | gpio_rsp | sysctl_rsp | wb_rsp_t'{err: hole_q, default: '0};
-  assign quiet_o = uart_quiet && gpio_quiet && sysctl_quiet && !rsp_o.ack && !rsp_o.err;
+  assign rsp_o = uart_rsp | gpio_rsp | sysctl_rsp | dma_rsp | wb_rsp_t'{err: hole_q, default: '0};
+  assign quiet_o = uart_quiet && gpio_quiet && sysctl_quiet && dma_quiet && !rsp_o.ack && !rsp_o.err;
 
   uart #(
       .CLOCK_HZ(CFG.clock_hz),
@@ -110,9 +111,20 @@ module peripherals
       .code_o
   );
 
-  logic unused_dma;
-  assign unused_dma = ^dma_rsp_i;
-  assign dma_req_o = '0;
-  assign lines[IRQ_DMA] = 1'b0;
+  // Under `tdm`, a burst must fit its slot.
+  dma #(
+      .BURST(CFG.arbiter == "tdm" ? 4 : 8)
+  ) u_dma (
+      .clk_i,
+      .rst_i,
+      .select_i    (to_dma),
+      .req_i,
+      .rsp_o       (dma_rsp),
+      .irq_o       (lines[IRQ_DMA]),
+      .quiet_o     (dma_quiet),
+      .halt_i      (exited_o || faulted_o),
+      .master_req_o(dma_req_o),
+      .master_rsp_i(dma_rsp_i)
+  );
 
 endmodule
