@@ -15,6 +15,8 @@ COLUMNS = ("time_ns", "inputs")
 SEPARATORS = ",;\t| "
 ALL_INPUTS = 0xFFFF
 
+# A spreadsheet's error value, such as #N/A, is no comment.
+_COMMENT = re.compile(r"\s*#(?!N/A|NV\b|[A-Z/0]+[!?])")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.'_ ])\d{3}(\1\d{3})*", re.ASCII)
 _DECIMAL = re.compile(r"\+?\d{1,30}([.,]\d{0,30})?(e\+?\d{1,2})?", re.ASCII)
 
@@ -55,21 +57,20 @@ def _rows(path: Path) -> Iterator[tuple[int, str, str]]:
     lines = read_text(path, SIZE_LIMIT).split("\n")
     start, separator, names = _header(path, lines)
     columns = [names.index(column) for column in COLUMNS]
-    body = (
-        "\n" if line.lstrip().startswith("#") else f"{line.strip(' ')}\n"
-        for line in lines[start + 1 :]
-    )
+    body = ("\n" if _COMMENT.match(line) else f"{line.strip(' ')}\n" for line in lines[start + 1 :])
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True, strict=True)
+    line = start + 2
     try:
         for cells in reader:
-            line = start + 1 + reader.line_num
             if any(cell.strip() for cell in cells[len(names) :]):
                 raise UserError(f"{path}:{line}: this row has more cells than the header")
             time, inputs = (cells[each].strip() if each < len(cells) else "" for each in columns)
-            if (time or inputs) and not (time[:1].isalpha() and _name(time) == COLUMNS[0]):
+            header_again = time[:1].isalpha() and _name(time) == COLUMNS[0]
+            if (time or inputs) and not header_again:
                 yield line, time, inputs
+            line = start + 2 + reader.line_num
     except csv.Error as error:
-        raise UserError(f"{path}:{start + 1 + reader.line_num}: {error}") from None
+        raise UserError(f"{path}:{line}: {error}") from None
 
 
 def _time(text: str) -> int:
@@ -93,5 +94,5 @@ def _number(text: str, column: str, most: int) -> int:
         value = Decimal(plain.replace(",", "."))
     if value is None or value > most or value != int(value):
         limit = f"0 to {most:#x}" if column == "inputs" else "nanoseconds"
-        raise UserError(f"{column} must be a whole number ({limit}), not '{text[:40]}'")
+        raise UserError(f"{column} must be a whole number ({limit}), not {text[:40]!r}")
     return int(value)

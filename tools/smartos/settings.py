@@ -12,6 +12,7 @@ from smartos.textfile import read_toml
 from smartos.units import KIB, format_size, parse_size
 
 BAUD_TOLERANCE = 0.02
+SHORTEST_BIT, LONGEST_BIT = 4, 2**20 - 1  # in clocks, as hw/periph/uart.sv counts them
 
 
 @dataclass(frozen=True)
@@ -136,8 +137,8 @@ def make_chip(**values: Any) -> Chip:
 
 
 def _check_baud(chip: Chip) -> None:
-    divisor = min(max(round(chip.clock_hz / (16 * chip.baud)), 1), 0xFFFF)
-    nearest = chip.clock_hz // (16 * divisor)
+    bit_clocks = max(round(chip.clock_hz / chip.baud), SHORTEST_BIT)
+    nearest = chip.clock_hz // min(bit_clocks, LONGEST_BIT)
     if abs(nearest - chip.baud) > BAUD_TOLERANCE * chip.baud:
         raise UserError(
             f"the UART cannot make {chip.baud} baud from {chip.clock_hz / 1e6:g} MHz: "

@@ -1,6 +1,7 @@
 """Reads text and TOML as people save them: any line ending, a BOM, UTF-16 or Windows' encoding."""
 
 import codecs
+import contextlib
 import re
 import sys
 from pathlib import Path
@@ -39,7 +40,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 
     text = read_text(path, TOML_LIMIT)
     try:
-        return tomllib.loads(text)
+        with contextlib.suppress(ValueError):
+            return tomllib.loads(text)
+        # Text copied from a web page has spaces that look like any other.
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except RecursionError:
         raise UserError(f"{path} is nested too deeply") from None
     except ValueError as error:
