@@ -1,0 +1,200 @@
+// An RV32IMAC core for machine mode, with Zicsr, Zifencei, Zicntr and Zawrs.
+//
+// Three stages: fetch and decode, execute, memory. There is no cache, store buffer or learning
+// predictor, so an instruction's time depends only on itself, its neighbour and the memory that
+// answers it (docs/core.md has the table). Accesses complete in program order, and every trap is
+// precise. Reset must last three cycles.
+module core
+  import core_pkg::*;
+(
+    input logic        clk_i,
+    input logic        rst_i,
+    input word_t       reset_vector_i,
+    input logic [ 3:0] hart_id_i,
+    input logic [63:0] time_i,
+    input interrupts_t interrupts_i,
+    input logic        stop_i,          // start no further instruction
+
+    output logic   fetch_request_o,
+    output word_t  fetch_address_o,
+    input  reply_t fetch_reply_i,
+    input  word_t  fetch_data_i,
+
+    output access_t access_o,
+    output word_t   address_o,
+    output word_t   write_data_o,
+    input  reply_t  reply_i,
+    input  word_t   read_data_i,
+
+    // The chip reports a write to the reserved word by the cycle after the memory takes it.
+    output watch_t reservation_o,
+    input  logic   reservation_lost_i,
+
+    output wb_pkg::tag_t tag_o,
+    output logic         asleep_o
+);
+
+  logic decode_valid, advance, redirect, returning, fetch_fault, fault_is_second;
+  word_t decode_pc, instruction, immediate, csr_target;
+  sources_t sources;
+  control_t control;
+  logic [12:0] offset;
+
+  logic waiting, execute_valid, execute_loads, reload_a, replace_b, run, mret;
+  word_t a, b, base, execute_pc, execute_result;
+  register_t execute_rd;
+
+  logic csr_access, csr_writes, csr_illegal, csr_sets_instret, wake, take_interrupt;
+  logic [ 1:0] csr_operation;
+  logic [11:0] csr_number;
+  word_t csr_value, stack_limit;
+  cause_t interrupt_cause;
+
+  completion_t next, completing;
+  logic memory_done;
+  word_t memory_pc, memory_address, memory_result;
+
+  core_fetch fetch (
+      .clk_i,
+      .rst_i,
+      .reset_vector_i,
+      .request_o        (fetch_request_o),
+      .address_o        (fetch_address_o),
+      .reply_i          (fetch_reply_i),
+      .data_i           (fetch_data_i),
+      .redirect_i       (redirect || completing.trap),
+      .target_i         (returning || completing.trap ? csr_target : address_o),
+      .valid_o          (decode_valid),
+      .ready_i          (advance),
+      .pc_o             (decode_pc),
+      .instruction_o    (instruction),
+      .fault_o          (fetch_fault),
+      .fault_is_second_o(fault_is_second)
+  );
+
+  core_decode decode (
+      .instruction_i    (instruction),
+      .fetch_fault_i    (fetch_fault),
+      .fault_is_second_i(fault_is_second),
+      .sources_o        (sources),
+      .control_o        (control),
+      .immediate_o      (immediate),
+      .offset_o         (offset)
+  );
+
+  core_operands operands (
+      .clk_i,
+      .rst_i,
+      .advance_i       (advance),
+      .sources_i       (sources),
+      .pc_i            (decode_pc),
+      .immediate_i     (immediate),
+      .execute_valid_i (execute_valid),
+      .execute_rd_i    (execute_rd),
+      .execute_loads_i (execute_loads),
+      .execute_result_i(execute_result),
+      .memory_done_i   (memory_done),
+      .memory_rd_i     (completing.rd),
+      .memory_result_i (memory_result),
+      .reload_a_i      (reload_a),
+      .replace_b_i     (replace_b),
+      .waiting_o       (waiting),
+      .a_o             (a),
+      .b_o             (b),
+      .base_o          (base)
+  );
+
+  core_execute execute (
+      .clk_i,
+      .rst_i,
+      .stop_i,
+      .valid_i           (decode_valid),
+      .control_i         (control),
+      .pc_i              (decode_pc),
+      .offset_i          (offset),
+      .advance_o         (advance),
+      .waiting_i         (waiting),
+      .a_i               (a),
+      .b_i               (b),
+      .base_i            (base),
+      .valid_o           (execute_valid),
+      .rd_o              (execute_rd),
+      .loads_o           (execute_loads),
+      .reload_a_o        (reload_a),
+      .replace_b_o       (replace_b),
+      .csr_access_o      (csr_access),
+      .csr_writes_o      (csr_writes),
+      .csr_operation_o   (csr_operation),
+      .csr_number_o      (csr_number),
+      .run_o             (run),
+      .mret_o            (mret),
+      .csr_value_i       (csr_value),
+      .csr_illegal_i     (csr_illegal),
+      .csr_sets_instret_i(csr_sets_instret),
+      .wake_i            (wake),
+      .interrupt_i       (take_interrupt),
+      .interrupt_cause_i (interrupt_cause),
+      .access_o,
+      .address_o,
+      .data_o            (write_data_o),
+      .reservation_lost_i,
+      .reservation_o,
+      .memory_i          (completing),
+      .memory_done_i     (memory_done),
+      .memory_address_i  (memory_address),
+      .next_o            (next),
+      .pc_o              (execute_pc),
+      .result_o          (execute_result),
+      .redirect_o        (redirect),
+      .returning_o       (returning),
+      .asleep_o
+  );
+
+  core_memory memory (
+      .clk_i,
+      .rst_i,
+      .next_i       (next),
+      .pc_i         (execute_pc),
+      .address_i    (address_o),
+      .result_i     (execute_result),
+      .reply_i,
+      .data_i       (read_data_i),
+      .stack_limit_i(stack_limit),
+      .stage_o      (completing),
+      .done_o       (memory_done),
+      .pc_o         (memory_pc),
+      .address_o    (memory_address),
+      .result_o     (memory_result)
+  );
+
+  core_csr csr (
+      .clk_i,
+      .rst_i,
+      .hart_id_i,
+      .time_i,
+      .access_i           (csr_access),
+      .run_i              (run),
+      .number_i           (csr_number),
+      .writes_i           (csr_writes),
+      .operation_i        (csr_operation),
+      .operand_i          (a | b),
+      .value_o            (csr_value),
+      .illegal_o          (csr_illegal),
+      .sets_instret_o     (csr_sets_instret),
+      .retire_i           (completing.counts && memory_done),
+      .mret_i             (mret),
+      .trap_i             (completing.trap),
+      .trap_is_interrupt_i(completing.interrupt),
+      .trap_cause_i       (completing.cause),
+      .trap_pc_i          (memory_pc),
+      .trap_address_i     (memory_address),
+      .target_o           (csr_target),
+      .interrupts_i,
+      .wake_o             (wake),
+      .interrupt_o        (take_interrupt),
+      .interrupt_cause_o  (interrupt_cause),
+      .tag_o,
+      .stack_limit_o      (stack_limit)
+  );
+
+endmodule

@@ -1,0 +1,57 @@
+// Steps an AMO or `sc.w` through its read-modify-write, and holds the reservation.
+//
+// Both begin with a locked read into operand `a`, so the memory needs no arithmetic and no notion
+// of reservations. An `sc.w` decides only once it holds the word: by then every earlier write has
+// been reported through `reservation_lost_i`. Until the write nothing has changed, so a trap
+// simply abandons the instruction.
+module core_atomic
+  import core_pkg::*;
+(
+    input logic clk_i,
+
+    input atomic_e kind_i,
+    input logic    run_i,     // the execute stage acts in this cycle
+    input logic    cancel_i,
+    input logic    less_i,    // a < b
+
+    output logic busy_o,       // between the read and the write
+    output logic read_o,       // these three say what the next `run_i` does
+    output logic replace_b_o,
+    output logic write_o,
+    output logic done_o,
+    output logic failed_o,
+
+    input  logic        reserve_i,
+    input  logic        release_i,
+    input  logic [31:2] address_i,  // of the last access
+    input  logic        reservation_lost_i,
+    output watch_t      reservation_o
+);
+
+  logic modified_q;
+
+  logic needs_alu, is_reserved;
+  assign needs_alu   = kind_i != ATOMIC_CONDITIONAL && kind_i != ATOMIC_SWAP && !modified_q;
+  assign is_reserved = reservation_o.valid && reservation_o.address == address_i;
+
+  assign read_o      = kind_i != ATOMIC_NONE && !busy_o;
+  assign done_o      = busy_o && !needs_alu;
+  assign failed_o    = kind_i == ATOMIC_CONDITIONAL && !is_reserved;
+  assign write_o     = done_o && !failed_o;
+  assign replace_b_o = busy_o && needs_alu && (kind_i == ATOMIC_ALU || less_i == (kind_i == ATOMIC_MIN));
+
+  always_ff @(posedge clk_i) begin
+    if (cancel_i) begin
+      busy_o     <= 1'b0;
+      modified_q <= 1'b0;
+    end else if (run_i) begin
+      busy_o     <= kind_i != ATOMIC_NONE && !done_o;
+      modified_q <= busy_o && !done_o;
+    end
+
+    if (reservation_lost_i) reservation_o.valid <= 1'b0;
+    if (reserve_i) reservation_o <= '{valid: 1'b1, address: address_i};
+    if (release_i || (run_i && done_o && kind_i == ATOMIC_CONDITIONAL)) reservation_o.valid <= 1'b0;
+  end
+
+endmodule

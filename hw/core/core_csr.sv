@@ -1,0 +1,190 @@
+// The machine-mode CSRs, the state that traps save, and the choice of interrupt.
+//
+// An access reads in the execute stage and writes at its end, so the next instruction sees the new
+// value, and is interrupted if the write allows it.
+module core_csr
+  import core_pkg::*;
+(
+    input logic        clk_i,
+    input logic        rst_i,
+    input logic [ 3:0] hart_id_i,
+    input logic [63:0] time_i,
+
+    input  logic        access_i,  // a CSR instruction is in the execute stage
+    input  logic        run_i,
+    input  logic [11:0] number_i,
+    input  logic        writes_i,
+    input  logic [ 1:0] operation_i,
+    input  word_t       operand_i,
+    output word_t       value_o,
+    output logic        illegal_o,
+    output logic        sets_instret_o,
+
+    input  logic   retire_i,
+    input  logic   mret_i,
+    input  logic   trap_i,
+    input  logic   trap_is_interrupt_i,
+    input  cause_t trap_cause_i,
+    input  word_t  trap_pc_i,
+    input  word_t  trap_address_i,
+    output word_t  target_o,             // the handler with `trap_i`, otherwise `mepc`
+
+    input  interrupts_t interrupts_i,
+    output logic        wake_o,
+    output logic        interrupt_o,
+    output cause_t      interrupt_cause_o,
+
+    output wb_pkg::tag_t tag_o,
+    output word_t        stack_limit_o
+);
+
+  localparam logic [11:0] MSTATUS = 12'h300, MISA = 12'h301, MIE = 12'h304, MTVEC = 12'h305;
+  localparam logic [11:0] MSTATUSH = 12'h310, MCOUNTINHIBIT = 12'h320, MSCRATCH = 12'h340;
+  localparam logic [11:0] MEPC = 12'h341, MCAUSE = 12'h342, MTVAL = 12'h343, MIP = 12'h344;
+  localparam logic [11:0] MCYCLE = 12'hB00, MINSTRET = 12'hB02, CYCLE = 12'hC00, TIME = 12'hC01;
+  localparam logic [11:0] INSTRET = 12'hC02, HIGH = 12'h080, MHPMCOUNTER = 12'hB00;
+  localparam logic [11:0] MVENDORID = 12'hF11, MARCHID = 12'hF12, MIMPID = 12'hF13;
+  localparam logic [11:0] MHARTID = 12'hF14, MCONFIGPTR = 12'hF15;
+  localparam word_t RV32IMAC = 32'h4000_1105;
+
+  logic enabled_q, was_enabled_q;  // mstatus.MIE and MPIE
+  logic [2:0] unmasked_q;  // mie: external, timer, software
+  logic [31:2] handler_q;
+  logic vectored_q;
+  logic [31:1] mepc_q;
+  logic was_interrupt_q;
+  cause_t cause_q;
+  word_t mscratch_q, mtval_q;
+  wb_pkg::tag_t tag_q;
+  logic non_maskable_taken_q;
+  logic [63:0] cycles, instructions;
+
+  logic [2:0] lines;
+  assign lines = {interrupts_i.external, interrupts_i.timer, interrupts_i.software};
+
+  function automatic word_t spread(logic [2:0] bits);
+    return {20'b0, bits[2], 3'b0, bits[1], 3'b0, bits[0], 3'b0};
+  endfunction
+
+  // Performance counters 3 to 31 and their event selectors exist, and read as zero.
+  function automatic logic is_spare_counter(logic [11:0] number);
+    return number[4:0] >= 5'd3 &&
+        (number[11:5] == MCOUNTINHIBIT[11:5] || (number & ~(HIGH | 12'h1F)) == MHPMCOUNTER);
+  endfunction
+
+  always_comb begin
+    value_o   = '0;
+    illegal_o = 1'b0;
+    if (access_i) begin
+      unique case (number_i)
+        MSTATUS: value_o = {19'b0, 2'b11, 3'b0, was_enabled_q, 3'b0, enabled_q, 3'b0};
+        MISA: value_o = RV32IMAC;
+        MIE: value_o = spread(unmasked_q);
+        MTVEC: value_o = {handler_q, 1'b0, vectored_q};
+        MSCRATCH: value_o = mscratch_q;
+        MEPC: value_o = {mepc_q, 1'b0};
+        MCAUSE: value_o = {was_interrupt_q, 26'b0, cause_q};
+        MTVAL: value_o = mtval_q;
+        MIP: value_o = spread(lines);
+        MCYCLE, CYCLE: value_o = cycles[31:0];
+        MCYCLE | HIGH, CYCLE | HIGH: value_o = cycles[63:32];
+        MINSTRET, INSTRET: value_o = instructions[31:0];
+        MINSTRET | HIGH, INSTRET | HIGH: value_o = instructions[63:32];
+        TIME: value_o = time_i[31:0];
+        TIME | HIGH: value_o = time_i[63:32];
+        MHARTID: value_o = word_t'(hart_id_i);
+        map_pkg::CSR_TAG: value_o = word_t'(tag_q);
+        map_pkg::CSR_STACK_LIMIT: value_o = stack_limit_o;
+        MSTATUSH, MCOUNTINHIBIT, MVENDORID, MARCHID, MIMPID, MCONFIGPTR: ;
+        default: illegal_o = !is_spare_counter(number_i);
+      endcase
+      if (writes_i && number_i[11:10] == 2'b11) illegal_o = 1'b1;
+    end
+  end
+
+  logic  write;
+  word_t data;
+  assign write = run_i && writes_i;
+  assign data = !operation_i[1] ? operand_i : operation_i[0] ? value_o & ~operand_i : value_o | operand_i;
+  assign sets_instret_o = writes_i && (number_i & ~HIGH) == MINSTRET;
+
+  logic has_address;
+  assign has_address = !trap_is_interrupt_i && !trap_cause_i[3] && trap_cause_i != ILLEGAL;
+
+  always_ff @(posedge clk_i) begin
+    if (trap_i) begin
+      enabled_q       <= 1'b0;
+      was_enabled_q   <= enabled_q;
+      mepc_q          <= trap_pc_i[31:1];
+      was_interrupt_q <= trap_is_interrupt_i;
+      cause_q         <= trap_cause_i;
+      mtval_q         <= has_address ? trap_address_i : '0;
+      if (trap_is_interrupt_i && trap_cause_i == NON_MASKABLE_IRQ) non_maskable_taken_q <= 1'b1;
+    end
+    if (mret_i) {was_enabled_q, enabled_q} <= {1'b1, was_enabled_q};
+    if (write && !trap_i) begin
+      unique case (number_i)
+        MSTATUS: {was_enabled_q, enabled_q} <= {data[7], data[3]};
+        MIE: unmasked_q <= {data[11], data[7], data[3]};
+        // A table of vectors is aligned to 64 bytes, so that finding one needs no adder.
+        MTVEC: {handler_q, vectored_q} <= {data[31:6], data[0] ? 4'b0 : data[5:2], data[0]};
+        MSCRATCH: mscratch_q <= data;
+        MEPC: mepc_q <= data[31:1];
+        MCAUSE: {was_interrupt_q, cause_q} <= {data[31], data[4:0]};
+        MTVAL: mtval_q <= data;
+        map_pkg::CSR_TAG: tag_q <= data[7:0];
+        map_pkg::CSR_STACK_LIMIT: stack_limit_o <= data;
+        default: ;
+      endcase
+    end
+    if (rst_i) begin
+      {enabled_q, was_enabled_q, unmasked_q} <= '0;
+      {handler_q, vectored_q}                <= '0;
+      {was_interrupt_q, cause_q}             <= '0;
+      tag_q                                  <= '0;
+      stack_limit_o                          <= '0;
+      non_maskable_taken_q                   <= 1'b0;
+    end
+  end
+
+  core_counter mcycle (
+      .clk_i,
+      .rst_i,
+      .count_i(1'b1),
+      .write_i(write && (number_i & ~HIGH) == MCYCLE),
+      .high_i (number_i[7]),
+      .data_i (data),
+      .value_o(cycles)
+  );
+
+  core_counter minstret (
+      .clk_i,
+      .rst_i,
+      .count_i(retire_i),
+      .write_i(run_i && sets_instret_o),
+      .high_i (number_i[7]),
+      .data_i (data),
+      .value_o(instructions)
+  );
+
+  logic uses_vector;
+  assign uses_vector = vectored_q && trap_is_interrupt_i;
+  assign target_o = !trap_i ? {mepc_q, 1'b0} :
+                    {handler_q[31:6], uses_vector ? trap_cause_i[3:0] : handler_q[5:2], 2'b00};
+
+  logic [2:0] pending;
+  logic       non_maskable;
+  assign pending = lines & unmasked_q;
+  assign non_maskable = interrupts_i.non_maskable && !non_maskable_taken_q;
+  assign wake_o = non_maskable || pending != '0;
+  assign interrupt_o = non_maskable || (enabled_q && pending != '0);
+  assign interrupt_cause_o = non_maskable ? NON_MASKABLE_IRQ :
+                             pending[2] ? EXTERNAL_IRQ : pending[0] ? SOFTWARE_IRQ : TIMER_IRQ;
+
+  // Code that runs with interrupts masked holds others up, so it outranks every task on the bus.
+  assign tag_o = enabled_q ? tag_q : {7'h7F, &tag_q};
+
+  logic unused;
+  assign unused = trap_pc_i[0];
+
+endmodule

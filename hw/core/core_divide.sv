@@ -1,0 +1,59 @@
+// Division and remainder, a bit a cycle: always 34 cycles, whatever the operands.
+//
+// The operands stay steady while `run_i` is high. Dropping it abandons the division, which is how
+// an interrupt gets in at once.
+module core_divide
+  import core_pkg::*;
+(
+    input  logic  clk_i,
+    input  logic  run_i,
+    input  logic  is_unsigned_i,
+    input  logic  wants_remainder_i,
+    input  word_t dividend_i,
+    input  word_t divisor_i,
+    output logic  done_o,
+    output word_t result_o
+);
+
+  logic [5:0] step_q;
+  word_t quotient_q, remainder_q;
+  logic divisor_is_zero_q;
+
+  logic dividend_negative, divisor_negative;
+  assign dividend_negative = !is_unsigned_i && dividend_i[31];
+  assign divisor_negative  = !is_unsigned_i && divisor_i[31];
+
+  function automatic word_t negate_if(logic negative, word_t value);
+    return (value ^ {32{negative}}) + word_t'(negative);
+  endfunction
+
+  // Adding a negative divisor subtracts its magnitude, which saves a negation.
+  function automatic logic [32:0] reduce(logic [32:0] value);
+    return value + {1'b1, divisor_i ^ {32{!divisor_negative}}} + 33'(!divisor_negative);
+  endfunction
+
+  always_ff @(posedge clk_i) begin
+    step_q <= '0;
+    done_o <= 1'b0;
+    if (run_i && !done_o) begin : divide
+      automatic logic [32:0] shifted = {remainder_q, quotient_q[31]};
+      automatic logic [32:0] reduced = reduce(shifted);
+      step_q            <= step_q + 6'd1;
+      done_o            <= step_q[5];
+      divisor_is_zero_q <= divisor_i == '0;
+      if (step_q == '0) begin
+        quotient_q  <= negate_if(dividend_negative, dividend_i);
+        remainder_q <= '0;
+      end else begin
+        quotient_q  <= {quotient_q[30:0], !reduced[32]};
+        remainder_q <= reduced[32] ? shifted[31:0] : reduced[31:0];
+      end
+    end
+  end
+
+  assign result_o = negate_if(
+      wants_remainder_i ? dividend_negative : dividend_negative != divisor_negative && !divisor_is_zero_q,
+      wants_remainder_i ? remainder_q : quotient_q
+  );
+
+endmodule

@@ -1,0 +1,225 @@
+// The middle stage: computes, resolves branches, starts memory accesses and notices traps.
+//
+// It has effects only in a cycle with `run`: the stage before it in program order is complete, its
+// operands are in, and no trap is due. What takes more than one such cycle (division, atomics,
+// sleep) stays here, and gives way to an interrupt at once.
+module core_execute
+  import core_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+    input logic stop_i,
+
+    // From decode
+    input  logic        valid_i,
+    input  control_t    control_i,
+    input  word_t       pc_i,
+    input  logic [12:0] offset_i,
+    output logic        advance_o,
+
+    // Operands
+    input  logic      waiting_i,
+    input  word_t     a_i,
+    input  word_t     b_i,
+    input  word_t     base_i,
+    output logic      valid_o,
+    output register_t rd_o,
+    output logic      loads_o,
+    output logic      reload_a_o,
+    output logic      replace_b_o,
+
+    // CSRs
+    output logic        csr_access_o,
+    output logic        csr_writes_o,
+    output logic [ 1:0] csr_operation_o,
+    output logic [11:0] csr_number_o,
+    output logic        run_o,
+    output logic        mret_o,
+    input  word_t       csr_value_i,
+    input  logic        csr_illegal_i,
+    input  logic        csr_sets_instret_i,
+    input  logic        wake_i,
+    input  logic        interrupt_i,
+    input  cause_t      interrupt_cause_i,
+
+    // The data port
+    output access_t access_o,
+    output word_t   address_o,
+    output word_t   data_o,
+    input  logic    reservation_lost_i,
+    output watch_t  reservation_o,
+
+    // The memory stage
+    input  completion_t memory_i,
+    input  logic        memory_done_i,
+    input  word_t       memory_address_i,
+    output completion_t next_o,
+    output word_t       pc_o,
+    output word_t       result_o,
+
+    output logic redirect_o,   // to `address_o`
+    output logic returning_o,  // or, with this, to `mepc`
+    output logic asleep_o
+);
+
+  control_t    c;
+  logic        valid_q;
+  logic        resumable_q;  // `pc_o` is the next instruction to run, even if this is a bubble
+  logic [12:0] offset_q;
+
+  logic flush, may_act, run, finished;
+  logic atomic_busy, atomic_read, atomic_replace, atomic_write, atomic_done, atomic_failed;
+  assign flush   = rst_i || memory_i.trap;
+  assign may_act = memory_done_i && (!stop_i || atomic_busy);
+
+  // Traps. A sleep completes before its interrupt is taken, so that the handler returns past it.
+  logic accesses, stores, misaligned, interrupted, traps;
+  assign address_o   = base_i + word_t'(signed'(offset_q));
+  assign stores      = c.store || c.atomic != ATOMIC_NONE;
+  assign accesses    = c.load || stores;
+  assign misaligned  = accesses && (address_o[1:0] & {c.funct3[1], |c.funct3[1:0]}) != '0;
+  assign interrupted = interrupt_i && resumable_q && !(valid_q && c.sleep && !memory_i.slept);
+  assign traps       = interrupted || (valid_q && (c.exception || (misaligned && !waiting_i)));
+  assign run         = may_act && valid_q && !waiting_i && !traps;
+
+  cause_t cause;
+  always_comb begin
+    if (interrupted) cause = interrupt_cause_i;
+    else if (c.exception) begin
+      unique case (c.kind)
+        EXCEPTION_FETCH:      cause = FETCH_FAULT;
+        EXCEPTION_ILLEGAL:    cause = ILLEGAL;
+        EXCEPTION_BREAKPOINT: cause = BREAKPOINT;
+        EXCEPTION_ECALL:      cause = ECALL;
+      endcase
+    end else if (stores) cause = misaligned ? STORE_MISALIGNED : STORE_FAULT;
+    else if (c.load) cause = misaligned ? LOAD_MISALIGNED : LOAD_FAULT;
+    else cause = c.moves_stack ? STACK_OVERFLOW : ILLEGAL;
+  end
+
+  // Results
+  word_t quotient, computed;
+  logic divided, less, equal;
+
+  core_divide divide (
+      .clk_i,
+      .run_i            (run && c.unit == UNIT_DIVIDE),
+      .is_unsigned_i    (c.funct3[0]),
+      .wants_remainder_i(c.funct3[1]),
+      .dividend_i       (a_i),
+      .divisor_i        (b_i),
+      .done_o           (divided),
+      .result_o         (quotient)
+  );
+
+  // An AMO's result is the old value, which is in `a`. That of `sc.w` is one bit, like a comparison's.
+  logic conditional;
+  assign conditional = c.atomic == ATOMIC_CONDITIONAL;
+  assign result_o    = {computed[31:1], conditional ? atomic_failed : computed[0]};
+
+  core_alu alu (
+      .unit_i       (conditional ? UNIT_COMPARE : atomic_done ? UNIT_LOGIC : c.unit),
+      .logic_op_i   (atomic_done ? LOGIC_PASS : c.logic_op),
+      .funct3_i     (c.funct3),
+      .alternate_i  (c.alternate),
+      .is_unsigned_i(c.is_unsigned),
+      .a_i,
+      .b_i,
+      .quotient_i   (quotient),
+      .csr_i        (csr_value_i),
+      .result_o     (computed),
+      .less_o       (less),
+      .equal_o      (equal)
+  );
+
+  core_atomic atomic (
+      .clk_i,
+      .kind_i     (c.atomic),
+      .run_i      (run),
+      .cancel_i   (flush),
+      .less_i     (less),
+      .busy_o     (atomic_busy),
+      .read_o     (atomic_read),
+      .replace_b_o(atomic_replace),
+      .write_o    (atomic_write),
+      .done_o     (atomic_done),
+      .failed_o   (atomic_failed),
+      .reserve_i  (memory_i.reserve && memory_done_i),
+      .release_i  (flush || mret_o),
+      .address_i  (memory_address_i[31:2]),
+      .reservation_lost_i,
+      .reservation_o
+  );
+
+  assign valid_o     = valid_q;
+  assign rd_o        = c.rd;
+  assign loads_o     = c.load;
+  assign reload_a_o  = run && atomic_read;
+  assign replace_b_o = atomic_replace && !waiting_i;
+
+  assign csr_access_o    = c.unit == UNIT_CSR;
+  assign csr_writes_o    = c.writes_csr;
+  assign csr_operation_o = c.funct3[1:0];
+  assign csr_number_o    = offset_q[11:0];
+  assign run_o           = run;
+
+  // The data port
+  logic requests;
+  assign requests = run && (c.load || c.store || atomic_read || atomic_write);
+  assign access_o = '{
+          valid: requests,
+          write: c.store || atomic_busy,
+          lock: atomic_busy ? waiting_i || !atomic_failed : reload_a_o,
+          lanes: c.funct3[1] ? 4'b1111 : {2'b00, c.funct3[0], 1'b1} << address_o[1:0]
+      };
+  assign data_o = c.funct3[1] ? b_i : c.funct3[0] ? {2{b_i[15:0]}} : {4{b_i[7:0]}};
+
+  // Control flow
+  logic taken, sleeps;
+  assign taken       = (c.funct3[2] ? less : equal) != c.funct3[0];
+  assign redirect_o  = run && (c.jump || c.mret || (c.branch && taken != c.predicted));
+  assign returning_o = c.mret;
+  assign mret_o      = run && c.mret;
+  assign sleeps      = c.sleep && !wake_i && (!c.on_reservation || reservation_o.valid);
+  assign asleep_o    = !memory_i.valid && (stop_i || (run && sleeps));
+
+  assign finished  = c.unit == UNIT_DIVIDE ? divided : c.atomic != ATOMIC_NONE ? atomic_done : !sleeps;
+  assign advance_o = may_act && (!valid_q || (!waiting_i && finished));
+
+  logic commits, raises;
+  assign commits = run && finished;
+  assign raises  = (may_act && traps) || (run && csr_illegal_i);
+  assign next_o = '{
+          valid: commits || requests || raises,
+          retires: commits,
+          counts: commits && !csr_sets_instret_i,
+          rd: commits ? c.rd : ZERO,
+          funct3: c.funct3,
+          memory: requests,
+          load: c.load || atomic_read,
+          reserve: commits && c.reserve,
+          moves_stack: commits && c.moves_stack,
+          slept: commits && c.sleep,
+          trap: raises,
+          interrupt: interrupted,
+          cause: cause
+      };
+
+  always_ff @(posedge clk_i) begin
+    if (advance_o) begin
+      c           <= control_i;
+      pc_o        <= pc_i;
+      offset_q    <= offset_i;
+      valid_q     <= valid_i;
+      resumable_q <= 1'b1;
+    end
+    if (flush || redirect_o) begin
+      valid_q     <= 1'b0;
+      resumable_q <= 1'b0;
+    end
+  end
+
+  logic unused;
+  assign unused = ^{memory_i, memory_address_i[1:0]};
+
+endmodule

@@ -1,0 +1,79 @@
+// The register file, the bypass, and the execute stage's operand registers.
+//
+// Operands are complete when they enter the execute stage, so nothing lies between these registers
+// and the adders. The one exception is a value that the instruction just before is loading: then
+// `waiting_o` is high until the memory stage completes, and the value is caught as it arrives.
+module core_operands
+  import core_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+
+    input logic     advance_i,  // take the decoded instruction's operands
+    input sources_t sources_i,
+    input word_t    pc_i,
+    input word_t    immediate_i,
+
+    input logic      execute_valid_i,
+    input register_t execute_rd_i,
+    input logic      execute_loads_i,
+    input word_t     execute_result_i,
+
+    input logic      memory_done_i,
+    input register_t memory_rd_i,
+    input word_t     memory_result_i,
+
+    input logic reload_a_i,   // for atomics: wait for the access that starts now, into `a`
+    input logic replace_b_i,  // for atomics: `b` takes the execute stage's result
+
+    output logic  waiting_o,
+    output word_t a_o,
+    output word_t b_o,
+    output word_t base_o
+);
+
+  // Reset writes zero to x0, and nothing else ever writes it, so reads need no special case.
+  word_t registers_q[32];
+  always_ff @(posedge clk_i) begin
+    if (rst_i || (memory_done_i && memory_rd_i != ZERO)) registers_q[memory_rd_i] <= memory_result_i;
+  end
+
+  logic execute_writes, rs1_in_execute, rs2_in_execute, rs1_in_memory, rs2_in_memory;
+  assign execute_writes = execute_valid_i && execute_rd_i != ZERO;
+  assign rs1_in_execute = execute_writes && execute_rd_i == sources_i.rs1;
+  assign rs2_in_execute = execute_writes && execute_rd_i == sources_i.rs2;
+  assign rs1_in_memory  = memory_rd_i != ZERO && memory_rd_i == sources_i.rs1;
+  assign rs2_in_memory  = memory_rd_i != ZERO && memory_rd_i == sources_i.rs2;
+
+  word_t rs1, rs2;
+  assign rs1 = waiting_o ? memory_result_i :
+               rs1_in_execute ? execute_result_i :
+               rs1_in_memory ? memory_result_i : registers_q[sources_i.rs1];
+  assign rs2 = waiting_o ? memory_result_i :
+               rs2_in_execute || replace_b_i ? execute_result_i :
+               rs2_in_memory ? memory_result_i : registers_q[sources_i.rs2];
+
+  logic waiting_q, a_is_due_q, b_is_due_q, base_is_due_q;
+  assign waiting_o = waiting_q && execute_valid_i;
+
+  always_ff @(posedge clk_i) begin
+    if (advance_i || a_is_due_q) a_o <= sources_i.a_is_pc && !waiting_o ? pc_i : rs1;
+    if (advance_i || base_is_due_q) base_o <= sources_i.base_is_pc && !waiting_o ? pc_i : rs1;
+    if (advance_i || b_is_due_q || replace_b_i) begin
+      b_o <= sources_i.b_is_immediate && !waiting_o && !replace_b_i ? immediate_i : rs2;
+    end
+
+    if (advance_i) begin
+      a_is_due_q    <= execute_loads_i && rs1_in_execute && !sources_i.a_is_pc;
+      base_is_due_q <= execute_loads_i && rs1_in_execute && !sources_i.base_is_pc;
+      b_is_due_q    <= execute_loads_i && rs2_in_execute;
+      waiting_q     <= (execute_loads_i && (rs1_in_execute || rs2_in_execute)) || sources_i.drain;
+    end else if (memory_done_i) begin
+      a_is_due_q    <= reload_a_i;
+      base_is_due_q <= 1'b0;
+      b_is_due_q    <= 1'b0;
+      waiting_q     <= reload_a_i;
+    end
+  end
+
+endmodule

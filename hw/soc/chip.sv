@@ -1,0 +1,143 @@
+// The whole chip: CFG.cores tiles, the fabric that joins them, and the peripherals.
+//
+// One clock. Reset is synchronous and must last three cycles; all cores leave it together, at
+// `reset_vector_i`. The ROM is written through `rom_load_i` while reset is high.
+module chip
+  import core_pkg::*;
+  import soc_pkg::*;
+  import wb_pkg::*;
+#(
+    parameter config_pkg::config_t CFG = settings_pkg::SETTINGS
+) (
+    input logic      clk_i,
+    input logic      rst_i,
+    input word_t     reset_vector_i,
+    input rom_load_t rom_load_i,
+    input hold_t     hold_i,
+
+    input  logic        uart_rx_i,
+    output logic        uart_tx_o,
+    output logic        uart_rts_o,
+    input  logic [15:0] inputs_i,
+    output logic [15:0] leds_o,
+
+    output logic  exited_o,
+    output logic  faulted_o,
+    output word_t code_o,
+
+    // With `idle_o`, only the counts of time change until a pin does, or a timer or `alarm_o` is due.
+    output logic        idle_o,
+    output logic [63:0] alarm_o
+);
+
+  localparam int CORES = CFG.cores;
+  localparam int DMA = CORES;
+
+  wb_req_t data_req[CORES+1], fetch_req[CORES], tiles_req, peripherals_req;
+  wb_rsp_t data_rsp[CORES+1], fetch_rsp[CORES], tiles_rsp, peripherals_rsp;
+  visit_t visit;
+  word_t  visit_data[CORES];
+  watch_t port_writes[RAM_PORTS], bank_writes[CORES];
+  logic [CORES-1:0] visit_stall, irq, nmi, stop, idle;
+  logic [63:0] now;
+  logic quiet;
+
+  for (genvar i = 0; i < CORES; i++) begin : g_tile
+    watch_t reservation;
+    logic reservation_lost, asleep;
+    assign idle[i] = asleep && !fetch_req[i].cyc && !data_req[i].cyc;
+
+    tile #(
+        .CFG(CFG)
+    ) tile (
+        .clk_i,
+        .rst_i,
+        .hart_id_i         (4'(i)),
+        .reset_vector_i,
+        .time_i            (now),
+        .irq_i             (irq[i]),
+        .nmi_i             (nmi[i]),
+        .stop_i            (stop[i]),
+        .rom_load_i,
+        .fetch_req_o       (fetch_req[i]),
+        .fetch_rsp_i       (fetch_rsp[i]),
+        .data_req_o        (data_req[i]),
+        .data_rsp_i        (data_rsp[i]),
+        .visit_i           (visit),
+        .visit_stall_o     (visit_stall[i]),
+        .visit_data_o      (visit_data[i]),
+        .bank_write_o      (bank_writes[i]),
+        .reservation_o     (reservation),
+        .reservation_lost_i(reservation_lost),
+        .asleep_o          (asleep)
+    );
+
+    reservation_monitor #(
+        .CORES(CORES)
+    ) monitor (
+        .reservation_i(reservation),
+        .port_writes_i(port_writes),
+        .bank_writes_i(bank_writes),
+        .lost_o       (reservation_lost)
+    );
+  end
+
+  assign idle_o = &idle && quiet;
+
+  fabric #(
+      .CFG(CFG)
+  ) fabric (
+      .clk_i,
+      .rst_i,
+      .rom_load_i,
+      .hold_i,
+      .data_req_i       (data_req),
+      .data_rsp_o       (data_rsp),
+      .fetch_req_i      (fetch_req),
+      .fetch_rsp_o      (fetch_rsp),
+      .tiles_req_o      (tiles_req),
+      .tiles_rsp_i      (tiles_rsp),
+      .peripherals_req_o(peripherals_req),
+      .peripherals_rsp_i(peripherals_rsp),
+      .writes_o         (port_writes)
+  );
+
+  tile_hub #(
+      .CFG(CFG)
+  ) hub (
+      .clk_i,
+      .rst_i,
+      .req_i  (tiles_req),
+      .rsp_o  (tiles_rsp),
+      .visit_o(visit),
+      .stall_i(visit_stall),
+      .data_i (visit_data),
+      .time_o (now)
+  );
+
+  peripherals #(
+      .CFG(CFG)
+  ) peripherals (
+      .clk_i,
+      .rst_i,
+      .req_i    (peripherals_req),
+      .rsp_o    (peripherals_rsp),
+      .dma_req_o(data_req[DMA]),
+      .dma_rsp_i(data_rsp[DMA]),
+      .time_i   (now),
+      .irq_o    (irq),
+      .nmi_o    (nmi),
+      .stop_o   (stop),
+      .exited_o,
+      .faulted_o,
+      .code_o,
+      .quiet_o  (quiet),
+      .alarm_o,
+      .uart_rx_i,
+      .uart_tx_o,
+      .uart_rts_o,
+      .inputs_i,
+      .leds_o
+  );
+
+endmodule

@@ -1,0 +1,200 @@
+// A core with all that is its own: its timer and, on the `local` topology, its ROM and its bank.
+//
+// All tiles are alike, and learn their number from a port, so simulation and synthesis each build
+// one. On `local` both masters leave through `data_req_o`, and `fetch_req_o` is idle.
+module tile
+  import core_pkg::*;
+  import soc_pkg::*;
+  import wb_pkg::*;
+#(
+    parameter config_pkg::config_t CFG = '0
+) (
+    input logic        clk_i,
+    input logic        rst_i,
+    input logic [ 3:0] hart_id_i,
+    input word_t       reset_vector_i,
+    input logic [63:0] time_i,
+    input logic        irq_i,
+    input logic        nmi_i,
+    input logic        stop_i,
+    input rom_load_t   rom_load_i,
+
+    output wb_req_t fetch_req_o,
+    input  wb_rsp_t fetch_rsp_i,
+    output wb_req_t data_req_o,
+    input  wb_rsp_t data_rsp_i,
+
+    input  visit_t visit_i,
+    output logic   visit_stall_o,
+    output word_t  visit_data_o,
+
+    output watch_t bank_write_o,        // by this core, in the last cycle
+    output watch_t reservation_o,
+    input  logic   reservation_lost_i,
+
+    output logic asleep_o
+);
+
+  logic fetch_request;
+  access_t access;
+  reply_t fetch_reply, data_reply;
+  word_t fetch_address, fetch_data, address, write_data, read_data;
+  tag_t tag;
+  logic software_irq, timer_irq, external_irq_q;
+
+  always_ff @(posedge clk_i) external_irq_q <= irq_i;
+
+  core core (
+      .clk_i,
+      .rst_i,
+      .reset_vector_i,
+      .hart_id_i,
+      .time_i,
+      .interrupts_i   ({nmi_i, external_irq_q, timer_irq, software_irq}),
+      .stop_i,
+      .fetch_request_o(fetch_request),
+      .fetch_address_o(fetch_address),
+      .fetch_reply_i  (fetch_reply),
+      .fetch_data_i   (fetch_data),
+      .access_o       (access),
+      .address_o      (address),
+      .write_data_o   (write_data),
+      .reply_i        (data_reply),
+      .read_data_i    (read_data),
+      .reservation_o,
+      .reservation_lost_i,
+      .tag_o          (tag),
+      .asleep_o
+  );
+
+  wb_req_t fetch_req, data_req;
+  wb_rsp_t fetch_rsp, data_rsp;
+  word_t rom_instruction, rom_data, bank_data, timer_data, timer_visit_data;
+  logic fetch_wants_bank, data_wants_bank, bank_locked, bank_wrote, bank_refused, visited;
+  logic [3:0] timer_write;
+
+  assign visited      = visit_i.tile == hart_id_i;
+  assign bank_write_o = '{valid: bank_wrote, address: data_req.adr[31:2]};
+
+  // The bank's port is the data's while it may be needed, which is known early in the cycle.
+  logic data_has_bank;
+  assign data_has_bank = access.valid || bank_locked;
+
+  fetch_port #(
+      .CFG(CFG)
+  ) fetch_port (
+      .clk_i,
+      .rst_i,
+      .hart_id_i,
+      .request_i     (fetch_request),
+      .address_i     (fetch_address),
+      .tag_i         (tag),
+      .reply_o       (fetch_reply),
+      .data_o        (fetch_data),
+      .rom_data_i    (rom_instruction),
+      .bank_request_o(fetch_wants_bank),
+      .bank_busy_i   (data_has_bank),
+      .bank_refused_i(bank_refused),
+      .bank_data_i   (bank_data),
+      .bus_o         (fetch_req),
+      .bus_i         (fetch_rsp)
+  );
+
+  data_port #(
+      .CFG(CFG)
+  ) data_port (
+      .clk_i,
+      .rst_i,
+      .hart_id_i,
+      .access_i      (access),
+      .address_i     (address),
+      .data_i        (write_data),
+      .tag_i         (tag),
+      .reply_o       (data_reply),
+      .data_o        (read_data),
+      .rom_data_i    (rom_data),
+      .bank_request_o(data_wants_bank),
+      .bank_locked_o (bank_locked),
+      .bank_wrote_o  (bank_wrote),
+      .bank_refused_i(bank_refused),
+      .bank_data_i   (bank_data),
+      .timer_write_o (timer_write),
+      .timer_data_i  (timer_data),
+      .bus_o         (data_req),
+      .bus_i         (data_rsp)
+  );
+
+  timer timer (
+      .clk_i,
+      .rst_i,
+      .time_i,
+      .write_i     (timer_write),
+      .address_i   (data_req.adr),
+      .data_i      (data_req.dat),
+      .data_o      (timer_data),
+      .visited_i   (visited),
+      .visit_i,
+      .visit_data_o(timer_visit_data),
+      .software_o  (software_irq),
+      .timer_o     (timer_irq)
+  );
+
+  if (CFG.local_memory) begin : g_local
+    word_t bank_visit_data;
+    logic  timer_visited_q;
+    always_ff @(posedge clk_i) timer_visited_q <= visit_i.timer;
+    assign visit_data_o = timer_visited_q ? timer_visit_data : bank_visit_data;
+
+    rom #(
+        .BYTES(CFG.rom_bytes)
+    ) rom (
+        .clk_i,
+        .load_i         (rom_load_i),
+        .fetch_address_i(fetch_address),
+        .fetch_data_o   (rom_instruction),
+        .read_address_i (address),
+        .read_data_o    (rom_data)
+    );
+
+    bank #(
+        .BYTES(CFG.bank_bytes)
+    ) bank (
+        .clk_i,
+        .request_i      (data_wants_bank || fetch_wants_bank),
+        .write_i        (access.valid && access.write ? access.lanes : '0),
+        .offset_i       (access.valid ? address[BANK_BITS-1:2] : fetch_req.adr[BANK_BITS-1:2]),
+        .data_i         (write_data),
+        .locked_i       (bank_locked),
+        .locked_offset_i(data_req.adr[BANK_BITS-1:2]),
+        .refused_o      (bank_refused),
+        .data_o         (bank_data),
+        .visited_i      (visited),
+        .visit_i,
+        .stall_o        (visit_stall_o),
+        .visit_data_o   (bank_visit_data)
+    );
+
+    port_share port_share (
+        .clk_i,
+        .rst_i,
+        .data_req_i (data_req),
+        .data_rsp_o (data_rsp),
+        .fetch_req_i(fetch_req),
+        .fetch_rsp_o(fetch_rsp),
+        .req_o      (data_req_o),
+        .rsp_i      (data_rsp_i)
+    );
+
+    assign fetch_req_o = '0;
+    logic unused;
+    assign unused = ^fetch_rsp_i;
+  end else begin : g_shared
+    assign {fetch_req_o, fetch_rsp} = {fetch_req, fetch_rsp_i};
+    assign {data_req_o, data_rsp} = {data_req, data_rsp_i};
+    assign {rom_instruction, rom_data, bank_data, bank_refused, visit_stall_o} = '0;
+    assign visit_data_o = timer_visit_data;
+    logic unused;
+    assign unused = ^{rom_load_i, fetch_wants_bank, data_wants_bank};
+  end
+
+endmodule
