@@ -184,7 +184,7 @@ module core
       .retire_i           (completing.counts && memory_done),
       .mret_i             (mret),
       .trap_i             (completing.trap),
-      .trap_is_interrupt_i(completing.interrupt),
+      .trap_is_interrupt_i(completing.is_interrupt),
       .trap_cause_i       (completing.cause),
       .trap_pc_i          (memory_pc),
       .trap_address_i     (memory_address),

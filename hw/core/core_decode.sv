@@ -162,7 +162,7 @@ module core_decode
         s.drain      = i[31] && i[21];  // the counters of retired instructions
         c.unit       = UNIT_CSR;
         c.writes_csr = !funct3[1] || rs1 != ZERO;
-        immediate_o  = word_t'(funct3[2] ? rs1 : ZERO);
+        immediate_o  = {27'b0, funct3[2] ? rs1 : ZERO};
       end else begin
         s.base_is_pc = 1'b1;
         offset_o     = '0;

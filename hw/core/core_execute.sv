@@ -201,7 +201,7 @@ module core_execute
           moves_stack: commits && c.moves_stack,
           slept: commits && c.sleep,
           trap: raises,
-          interrupt: interrupted,
+          is_interrupt: interrupted,
           cause: cause
       };
 

@@ -139,7 +139,7 @@ package core_pkg;
     logic       moves_stack;
     logic       slept;
     logic       trap;
-    logic       interrupt;
+    logic       is_interrupt;
     cause_t     cause;      // of the trap, or of the one that a failure here would be
   } completion_t;
 

@@ -62,7 +62,8 @@ def write(folder: Path, files: Mapping[str, bytes]) -> list[str]:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
     options = [word for name in files if name.endswith(".f") for word in ("-f", name)]
-    return options + [name for name in files if name.endswith((".sv", ".v", ".vlt"))]
+    waivers = [name for name in files if name.endswith(".vlt")]  # act only on what follows them
+    return options + waivers + [name for name in files if name.endswith((".sv", ".v"))]
 
 
 def _build(

@@ -1,0 +1,9 @@
+/* Decodes the TX pin, as a serial terminal would, onto standard output. */
+#pragma once
+
+#include "model.h"
+
+enum { FRAME_BITS = 10 }; /* start, eight of data, stop */
+
+/* Call it in every cycle. */
+void console_clock(const struct outputs *pins);

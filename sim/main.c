@@ -1,0 +1,146 @@
+/* Runs one program on the chip's RTL: power on, load, clock until it ends, and report. */
+#include "Vsim_top__Dpi.h"
+#include "chip.h"
+#include "console.h"
+#include "gpio.h"
+#include "idle.h"
+#include "keyboard.h"
+#include "logs.h"
+#include "memory.h"
+#include "model.h"
+#include "options.h"
+#include "outcome.h"
+#include "random.h"
+
+#include <signal.h>
+#include <stddef.h>
+
+enum { RESET_CYCLES = 4, TX_FIFO_FRAMES = 65 };
+
+static struct options options;
+static struct inputs in;
+static struct outputs out;
+static volatile sig_atomic_t interrupted;
+static bool tohost_written;
+static uint32_t tohost;
+
+void sim_saw_tohost(unsigned value)
+{
+    if (!tohost_written)
+        tohost = value;
+    tohost_written = true;
+}
+
+static void on_signal(int number)
+{
+    interrupted = number;
+}
+
+static void catch_signals(void)
+{
+    struct sigaction action = {.sa_handler = on_signal};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+/* Every fourth cycle is left alone, so no port stalls for more than three in a row. */
+static uint8_t jitter(uint64_t cycle)
+{
+    uint64_t noise = random_at(options.seed, RANDOM_JITTER, cycle);
+    return cycle % 4 ? (uint8_t)(noise & (noise >> 8 | noise >> 16)) : 0;
+}
+
+static void boot(void)
+{
+    in = (struct inputs){.reset = true, .reset_vector = (uint32_t)options.entry, .uart_rx = true};
+    in.gpio = gpio_inputs(0);
+    model_clock(&in, &out);
+    memory_power_on(options.seed);
+    for (int i = 0; i < RESET_CYCLES; i++)
+        model_clock(&in, &out);
+    memory_load(options.image, &in, &out);
+    in.reset = false;
+    model_clock(&in, &out);
+}
+
+static void step(void)
+{
+    in.uart_rx = keyboard_clock(&out);
+    in.gpio = gpio_inputs(chip.cycle + 1);
+    if (options.jitter)
+        in.hold = jitter(chip.cycle + 1);
+    model_clock(&in, &out);
+    chip.cycle++;
+    console_clock(&out);
+    gpio_log(out.leds);
+}
+
+/* Passes the time until shortly before the next event. False if none can ever come. */
+static bool rest(uint64_t last_cycle)
+{
+    uint64_t event = earlier(idle_next_alarm(), gpio_next_change());
+    bool typing = keyboard_awaited(&out);
+    if (event == NEVER && !typing && (!options.past_stuck || last_cycle == NEVER))
+        return false;
+
+    event = earlier(event, last_cycle);
+    if (!options.no_jump && event - chip.cycle > IDLE_MARGIN) {
+        uint64_t cycles = event - chip.cycle - IDLE_MARGIN;
+        if (typing)
+            cycles = earlier(cycles, chip_cycle_at(keyboard_wait(chip_time_of(cycles))));
+        idle_skip(cycles);
+    }
+    return true;
+}
+
+static enum reason run(void)
+{
+    const uint64_t last_cycle = chip_cycle_at(options.until);
+    for (unsigned idle_cycles = 0;; step()) {
+        if (out.exited || out.faulted)
+            return out.exited ? EXITED : FAULTED;
+        if (tohost_written)
+            return WROTE_TOHOST;
+        if (chip.cycle >= last_cycle)
+            return OUT_OF_TIME;
+        if (interrupted)
+            return INTERRUPTED;
+
+        idle_cycles = out.idle && !keyboard_busy(&out) ? idle_cycles + 1 : 0;
+        if (idle_cycles >= IDLE_MARGIN && !rest(last_cycle))
+            return STUCK;
+    }
+}
+
+/* Lets out what the UART held when the program ended. */
+static void drain(void)
+{
+    uint64_t left = (uint64_t)TX_FIFO_FRAMES * FRAME_BITS * out.bit_clocks;
+    for (; left && !out.uart_drained && !interrupted; left--) {
+        model_clock(&in, &out);
+        console_clock(&out);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    options = options_parse(argc, argv);
+    catch_signals();
+    model_create();
+    keyboard_open();
+    gpio_open(options.gpio_input, options.gpio_log);
+    unsigned probes = logs_open(options.bus_log, options.retire_log);
+
+    boot();
+    model_probe(probes | (options.tohost != NEVER ? PROBE_TOHOST : 0), (uint32_t)options.tohost);
+    enum reason reason = run();
+
+    model_probe(0, 0);
+    logs_close();
+    gpio_close();
+    memory_dump(options.dump);
+    outcome_write(options.outcome, reason, reason == WROTE_TOHOST ? tohost : out.code);
+    if (reason != OUT_OF_TIME)
+        drain();
+    return 0;
+}

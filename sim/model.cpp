@@ -1,0 +1,67 @@
+/* The one file that knows Verilator's C++ interface. */
+#include "model.h"
+
+#include "Vsim_top.h"
+
+static Vsim_top *top;
+
+static void pulse(CData &wire)
+{
+    wire = 1;
+    top->eval();
+    wire = 0;
+    top->eval();
+}
+
+void model_create(void)
+{
+    auto *context = new VerilatedContext;
+    context->threads(1);
+    top = new Vsim_top(context);
+    top->clk_i = top->report_i = top->jump_i = 0;
+    top->probes_i = 0;
+    top->eval();
+}
+
+void model_probe(unsigned probes, uint32_t tohost)
+{
+    top->probes_i = probes;
+    top->tohost_i = tohost;
+}
+
+void model_clock(const struct inputs *in, struct outputs *out)
+{
+    top->rst_i = in->reset;
+    top->reset_vector_i = in->reset_vector;
+    top->load_i = in->load;
+    top->load_address_i = in->load_address;
+    top->load_data_i = in->load_data;
+    top->hold_i = in->hold;
+    top->uart_rx_i = in->uart_rx;
+    top->inputs_i = in->gpio;
+
+    pulse(top->clk_i);
+
+    out->uart_tx = top->uart_tx_o;
+    out->uart_rts = top->uart_rts_o;
+    out->uart_drained = top->uart_drained_o;
+    out->bit_clocks = top->bit_clocks_o;
+    out->leds = top->leds_o;
+    out->exited = top->exited_o;
+    out->faulted = top->faulted_o;
+    out->code = top->code_o;
+    out->idle = top->idle_o;
+}
+
+void model_report(void)
+{
+    pulse(top->report_i);
+}
+
+void model_jump(uint64_t cycles, uint64_t time, uint32_t fraction)
+{
+    top->jump_cycles_i = cycles;
+    top->jump_time_i = time;
+    top->jump_fraction_i = fraction;
+    pulse(top->jump_i);
+}

@@ -1,0 +1,15 @@
+/* The simulator's command line; docs/simulator.md describes it. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct options {
+    const char *image, *outcome, *dump;
+    const char *gpio_log, *gpio_input, *bus_log, *retire_log;
+    uint64_t entry, seed;
+    uint64_t tohost, until; /* NEVER if there is none */
+    bool past_stuck, no_jump, jitter;
+};
+
+struct options options_parse(int argc, char **argv);

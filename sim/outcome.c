@@ -1,0 +1,36 @@
+#include "outcome.h"
+
+#include "chip.h"
+#include "files.h"
+#include "model.h"
+
+#include <inttypes.h>
+
+static const char *const names[] = {
+    [EXITED] = "exit",      [FAULTED] = "fault", [WROTE_TOHOST] = "tohost",
+    [OUT_OF_TIME] = "time", [STUCK] = "stuck",   [INTERRUPTED] = "interrupted",
+};
+
+static void print_core(struct file *file, const struct core *core)
+{
+    file_print(file, "{\"pc\": %u, \"asleep\": %s, \"instructions\": %" PRIu64 ", \"regs\": [",
+               core->pc, core->asleep ? "true" : "false", core->instructions);
+    for (unsigned i = 0; i < REGISTERS; i++)
+        file_print(file, "%s%u", i ? ", " : "", core->registers[i]);
+    file_print(file, "]}");
+}
+
+void outcome_write(const char *path, enum reason reason, uint32_t code)
+{
+    model_report();
+    struct file file = file_open(path, "w");
+    file_print(&file, "{\"reason\": \"%s\", \"code\": %u, ", names[reason], code);
+    file_print(&file, "\"cycles\": %" PRIu64 ", \"time_ns\": %" PRIu64 ", \"cores\": [", chip.cycle,
+               chip_time_of(chip.cycle));
+    for (unsigned i = 0; i < chip.cores; i++) {
+        file_print(&file, "%s\n", i ? "," : "");
+        print_core(&file, &chip.core[i]);
+    }
+    file_print(&file, "]}\n");
+    file_close(&file);
+}

@@ -1,0 +1,154 @@
+// The test bench around the chip: its pins, and the harness's ways to look inside.
+//
+// Every pin goes through a register, so Verilator has no logic to settle between clock edges. The
+// probes only read. The one thing written inside the chip is the count of time, by a jump.
+module sim_top
+  import sim_pkg::*;
+(
+    input logic clk_i,
+
+    // The chip sees these from the next rising edge on.
+    input logic        rst_i,
+    input logic [31:0] reset_vector_i,
+    input logic        load_i,
+    input logic [31:0] load_address_i,
+    input logic [31:0] load_data_i,
+    input logic [ 7:0] hold_i,
+    input logic        uart_rx_i,
+    input logic [15:0] inputs_i,
+
+    output logic        uart_tx_o,
+    output logic        uart_rts_o,
+    output logic        uart_drained_o,
+    output logic [19:0] bit_clocks_o,
+    output logic [15:0] leds_o,
+    output logic        exited_o,
+    output logic        faulted_o,
+    output logic [31:0] code_o,
+    output logic        idle_o,
+
+    input logic [ 2:0] probes_i,
+    input logic [31:0] tohost_i,
+
+    input logic report_i,  // a rising edge calls `sim_report_...`
+
+    input logic        jump_i,  // a rising edge moves the counts of time, with no clock
+    input logic [63:0] jump_cycles_i,
+    input logic [63:0] jump_time_i,
+    input logic [31:0] jump_fraction_i
+);
+
+  localparam config_pkg::config_t CFG = settings_pkg::SETTINGS;
+
+  logic rst_q, uart_rx_q;
+  logic [31:0] reset_vector_q;
+  logic [15:0] inputs_q;
+  logic [63:0] alarm;
+  soc_pkg::rom_load_t load_q;
+  soc_pkg::hold_t hold_q;
+
+  always_ff @(posedge clk_i) begin
+    rst_q          <= rst_i;
+    reset_vector_q <= reset_vector_i;
+    load_q         <= '{valid: load_i, address: load_address_i[31:2], data: load_data_i};
+    hold_q         <= hold_i;
+    uart_rx_q      <= uart_rx_i;
+    inputs_q       <= inputs_i;
+  end
+
+  chip #(
+      .CFG(CFG)
+  ) chip (
+      .clk_i,
+      .rst_i         (rst_q),
+      .reset_vector_i(reset_vector_q),
+      .rom_load_i    (load_q),
+      .hold_i        (hold_q),
+      .uart_rx_i     (uart_rx_q),
+      .uart_tx_o,
+      .uart_rts_o,
+      .inputs_i      (inputs_q),
+      .leds_o,
+      .exited_o,
+      .faulted_o,
+      .code_o,
+      .idle_o,
+      .alarm_o       (alarm)
+  );
+
+  assign uart_drained_o = chip.peripherals.u_uart.drained;
+  assign bit_clocks_o   = chip.peripherals.u_uart.bit_clocks_q;
+
+  // A jump keeps the phase of both crossbars if it is a multiple of this.
+  localparam int FRAME = arbiter_pkg::frame_cycles(CFG.arbiter, CFG.cores + 1) *
+                         arbiter_pkg::frame_cycles(CFG.arbiter, CFG.cores);
+
+  `define POINTER_TO(word) $c64("reinterpret_cast<QData>(&", word, ")")
+
+  initial begin
+    sim_describe(CFG.cores, CFG.clock_hz, CFG.rom_bytes, FRAME);
+    sim_map_ram(map_pkg::SHARED_RAM_BASE, CFG.shared_ram_bytes, `POINTER_TO(chip.fabric.ram.storage.words_q[0]));
+    sim_map_ram(map_pkg::IPC_RAM_BASE, CFG.ipc_ram_bytes, `POINTER_TO(chip.fabric.ipc_ram.storage.words_q[0]));
+  end
+
+  if (!CFG.local_memory) begin : g_shared
+    initial sim_map_rom(`POINTER_TO(chip.fabric.g_shared.rom.rom.storage.words_q[0]));
+  end
+
+  always @(posedge report_i) sim_report_time(chip.hub.timebase.time_q, chip.hub.timebase.fraction_q, alarm);
+
+  always @(posedge jump_i) begin
+    chip.hub.timebase.time_q     <= jump_time_i;
+    chip.hub.timebase.fraction_q <= jump_fraction_i;
+  end
+
+  for (genvar i = 0; i < CFG.cores; i++) begin : g_core
+    localparam logic [31:0] BANK = map_pkg::BANKS_BASE + i * map_pkg::BANKS_STRIDE;
+
+    initial sim_map_registers(i, `POINTER_TO(chip.g_tile[i].tile.core.operands.registers_q[0]));
+
+    if (CFG.local_memory) begin : g_local
+      initial begin
+        sim_map_rom(`POINTER_TO(chip.g_tile[i].tile.g_local.rom.storage.words_q[0]));
+        sim_map_ram(BANK, CFG.bank_bytes, `POINTER_TO(chip.g_tile[i].tile.g_local.bank.storage.words_q[0]));
+      end
+    end else begin : g_shared
+      localparam int FIRST = (CFG.shared_ram_bytes + i * CFG.bank_bytes) / 4;
+      initial sim_map_ram(BANK, CFG.bank_bytes, `POINTER_TO(chip.fabric.ram.storage.words_q[FIRST]));
+    end
+
+    always @(posedge jump_i) begin
+      chip.g_tile[i].tile.core.csr.mcycle.value_q <= chip.g_tile[i].tile.core.csr.mcycle.value_q + jump_cycles_i;
+    end
+
+    sim_probe #(
+        .CORE(i)
+    ) probe (
+        .clk_i,
+        .rst_i          (rst_q),
+        .probes_i,
+        .tohost_i,
+        .report_i,
+        .fetch_pc_i     (chip.g_tile[i].tile.core.decode_pc),
+        .execute_valid_i(chip.g_tile[i].tile.core.execute_valid),
+        .execute_pc_i   (chip.g_tile[i].tile.core.execute_pc),
+        .stage_i        (chip.g_tile[i].tile.core.completing),
+        .done_i         (chip.g_tile[i].tile.core.memory_done),
+        .pc_i           (chip.g_tile[i].tile.core.memory_pc),
+        .result_i       (chip.g_tile[i].tile.core.memory_result),
+        .asleep_i       (chip.g_tile[i].asleep),
+        .tag_i          (chip.g_tile[i].tile.tag),
+        .compare_i      (chip.g_tile[i].tile.timer.compare_q),
+        .fetch_req_i    (chip.g_tile[i].tile.fetch_req),
+        .fetch_rsp_i    (chip.g_tile[i].tile.fetch_rsp),
+        .data_req_i     (chip.g_tile[i].tile.data_req),
+        .data_rsp_i     (chip.g_tile[i].tile.data_rsp)
+    );
+  end
+
+  `undef POINTER_TO
+
+  logic unused;
+  assign unused = ^load_address_i[1:0];
+
+endmodule

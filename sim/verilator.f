@@ -1,0 +1,4 @@
+// What the design leaves unknown may be whatever is quickest; the harness fills RAM and registers.
+-O3
+--x-assign fast
+--x-initial fast
