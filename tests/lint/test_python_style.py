@@ -2,21 +2,21 @@
 
 import sys
 
-from formatters import ruff
+from linting import check, ruff
 
-from smartos import cache, process
+from smartos import cache
 from smartos.paths import ROOT
 
 
 def test_ruff_finds_nothing():
-    process.run(ruff("check", "--no-cache", "--output-format=concise", "."), cwd=ROOT)
+    check(*ruff("check", "--no-cache", "--output-format=concise", "."))
 
 
 def test_python_is_formatted():
-    process.run(ruff("format", "--no-cache", "--check", "."), cwd=ROOT)
+    check(*ruff("format", "--no-cache", "--check", "."))
 
 
 def test_the_package_type_checks():
     kept = cache.folder("mypy") / cache.digest(ROOT)
     with cache.locked(kept):
-        process.run([sys.executable, "-m", "mypy", "--cache-dir", kept], cwd=ROOT)
+        check(sys.executable, "-m", "mypy", "--cache-dir", kept)

@@ -29,7 +29,7 @@ def main(arguments: argparse.Namespace) -> int:
         os.chdir(ROOT)
     python = environment.require_extra("test")
     if arguments.format:
-        command = [f"{ROOT}/tests/lint/formatters.py", *words]
+        command = [f"{ROOT}/tests/lint/linting.py", *words]
     else:
         workers = [] if some else ["-n", str(process.processors()), "--dist=worksteal"]
         marks = "soak" if arguments.soak else "not soak"

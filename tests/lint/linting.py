@@ -1,8 +1,10 @@
-"""The project's files, and their formatters. `smartos test --format` runs this as a script."""
+"""The project's files, and how to check them. `smartos test --format` runs this as a script."""
 
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 from smartos import external
 from smartos.paths import ROOT
@@ -16,6 +18,18 @@ def files(*suffixes, under=None):
     places = under or [ROOT / folder for folder in FOLDERS]
     found = [path for place in places for path in (place, *place.rglob("[!.]*"))]
     return sorted(path for path in found if path.suffix in suffixes and path.is_file())
+
+
+def each(paths):
+    """A test for each file, named by its path, so that `-k os/kernel` picks a folder."""
+    return pytest.mark.parametrize("path", paths, ids=lambda path: str(path.relative_to(ROOT)))
+
+
+def check(*command, cwd=ROOT):
+    """Fails the test with the tool's own words."""
+    result = subprocess.run(command, cwd=cwd, input="", capture_output=True, errors="replace")
+    if result.returncode:
+        pytest.fail(result.stdout + result.stderr, pytrace=False)
 
 
 def ruff(*words):

@@ -1,0 +1,52 @@
+"""`verilator -Wall` over all SystemVerilog."""
+
+import re
+
+import pytest
+from linting import check, each, files
+
+from smartos import external, hardware, simulation, verilator
+from smartos.paths import ROOT
+from smartos.settings import make_chip
+
+SMALLEST = {"rom": "1KiB", "bank": "1KiB", "shared_ram": "1KiB", "ipc_ram": "1KiB"}
+ODD = {"rom": "48KiB", "bank": "12KiB", "clock_mhz": 33.3, "baud": 115_200, "patience": 3}
+# Between them: every arbiter, both topologies, and the ends of each range.
+CHIPS = [
+    make_chip(),
+    make_chip(cores=1, arbiter="tdm", **SMALLEST),
+    make_chip(cores=1, memory="shared", arbiter="lottery"),
+    make_chip(cores=3, memory="shared", **ODD),
+    make_chip(cores=5, arbiter="priority", bank="128KiB", clock_mhz=1000),
+    make_chip(cores=16, memory="shared", arbiter="round-robin"),
+]
+# One module does not use all that the packages offer.
+UNUSED_IN_PACKAGES = b'`verilator_config\nlint_off -rule UNUSED -file "*_pkg.sv"\n'
+
+
+def lint(folder, top, sources, *flags):
+    arguments = ["--lint-only", "-Wall", "--top-module", top, *flags]
+    check(external.path("verilator"), *arguments, *verilator.write(folder, sources), cwd=folder)
+
+
+@pytest.mark.parametrize("chip", CHIPS, ids=str)
+def test_the_design(chip, tmp_path):
+    lint(tmp_path, "chip", hardware.design(chip))
+
+
+@pytest.mark.parametrize("chip", CHIPS[:4], ids=str)
+def test_the_simulator(chip, tmp_path):
+    lint(tmp_path, simulation.TOP, simulation.sources(chip))
+
+
+def modules_outside_the_simulator():
+    inside = simulation.sources(make_chip())
+    others = [path for path in files(".sv") if str(path.relative_to(ROOT)) not in inside]
+    return [path for path in others if re.search(r"^module ", path.read_text(), re.M)]
+
+
+@each(modules_outside_the_simulator())
+def test_proofs_benches_and_examples(path, tmp_path):
+    beside = hardware.read(files(".sv", ".vlt", under=[path.parent, ROOT / "hw/formal"]))
+    sources = hardware.in_order(hardware.design(make_chip()) | beside)
+    lint(tmp_path, path.stem, sources | {"packages.vlt": UNUSED_IN_PACKAGES}, "--assert")
