@@ -1,0 +1,296 @@
+/* Follows one core's retire log with Unicorn, an instruction at a time, and stops at the first
+ * difference in the pc, in any register, or in whether and why an instruction traps.
+ *
+ *     follow LOG CORE START MEMORY RESULT
+ *
+ * MEMORY holds the chip's memories, the ROM first, each after its address and length; RESULT gets
+ * them as the model leaves them. The model joins when the core first reaches START.
+ *
+ * Unicorn reports exceptions but does not enter them, and lets most misaligned accesses pass, so
+ * those two rules are stated here. An interrupt's handler is passed over up to its `mret`: the
+ * model then agrees only if the interrupt has changed nothing. */
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include <unicorn/unicorn.h>
+
+enum { RETIRED, EXCEPTION, INTERRUPT };
+enum { NO_TRAP = -1, FETCH_FAULT = 1, BREAKPOINT = 3, LOAD_MISALIGNED = 4, LOAD_FAULT = 5 };
+enum { STORE_MISALIGNED = 6, STORE_FAULT = 7, USER_ECALL = 8, ECALL = 11 };
+enum { MIE = 1 << 3, MPIE = 1 << 7, MPP = 3 << 11, MRET = 0x30200073, OP_AMO = 0x2F, LR = 2 };
+enum { REGISTERS = 32, MOST_MEMORIES = 32, NOWHERE = 1 };
+
+struct record {
+    uint64_t cycle;
+    uint32_t pc, value;
+    uint8_t core, rd, trap, padding[5];
+};
+
+struct memory {
+    uint32_t base, size;
+};
+
+static uc_engine *model;
+static struct memory memories[MOST_MEMORIES];
+static int memory_count;
+
+static FILE *log_file;
+static unsigned long core, compared;
+static struct record last, next;
+static bool has_next;
+static uint32_t chip_registers[REGISTERS];
+
+/* What the model makes of the instruction that it is running. */
+static struct {
+    int cause;
+    uint32_t address, overwritten;
+    int overwritten_bytes;
+} step = {.cause = NO_TRAP};
+static enum { FOLLOWING, TRYING, TRIED } mode;
+
+__attribute__((format(printf, 1, 2), noreturn)) static void fail(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    printf("%#010x core %lu, cycle %llu: ", last.pc, core, (unsigned long long)last.cycle);
+    vprintf(format, arguments);
+    va_end(arguments);
+    exit(EXIT_FAILURE);
+}
+
+static void must(uc_err error)
+{
+    if (error != UC_ERR_OK)
+        fail("the model says: %s", uc_strerror(error));
+}
+
+static uint32_t get(int name)
+{
+    uint32_t value = 0;
+    must(uc_reg_read(model, name, &value));
+    return value;
+}
+
+static void set(int name, uint32_t value)
+{
+    must(uc_reg_write(model, name, &value));
+}
+
+static uint32_t word_at(uint32_t address)
+{
+    uint32_t word = 0;
+    (void)uc_mem_read(model, address, &word, sizeof word);
+    return word;
+}
+
+static void advance(void)
+{
+    last = next;
+    if (last.trap == RETIRED && last.rd != 0)
+        chip_registers[last.rd] = last.value;
+    do
+        has_next = fread(&next, sizeof next, 1, log_file) == 1;
+    while (has_next && next.core != core);
+}
+
+static void compare_state(uint32_t pc)
+{
+    if (step.cause != NO_TRAP)
+        fail("the chip retired it, but the model traps with cause %d", step.cause);
+    for (int index = 1; index < REGISTERS; index++) {
+        uint32_t value = get(UC_RISCV_REG_X0 + index);
+        if (value != chip_registers[index])
+            fail("x%d is %#x on the chip, %#x in the model", index, chip_registers[index], value);
+    }
+    if (has_next && next.pc != pc)
+        fail("the chip goes on at %#x, the model at %#x", next.pc, pc);
+}
+
+static void on_instruction(uc_engine *engine, uint64_t pc, uint32_t size, void *unused)
+{
+    (void)size, (void)unused;
+    if (mode == TRYING) {
+        mode = TRIED;
+    } else if (mode == TRIED || !has_next || next.trap != RETIRED) {
+        uc_emu_stop(engine);
+    } else {
+        compare_state((uint32_t)pc);
+        advance();
+        compared++;
+    }
+}
+
+static int memory_of(uint32_t address)
+{
+    for (int index = 0; index < memory_count; index++)
+        if (address - memories[index].base < memories[index].size)
+            return index;
+    return -1;
+}
+
+static void check_access(uint32_t address, int size, bool writes)
+{
+    uint32_t instruction = word_at(last.pc);
+    bool stores = writes || ((instruction & 0x7F) == OP_AMO && instruction >> 27 != LR);
+    step.address = address;
+    if (address % (uint32_t)size != 0)
+        step.cause = stores ? STORE_MISALIGNED : LOAD_MISALIGNED;
+    else if (memory_of(address) < (stores ? 1 : 0))
+        step.cause = stores ? STORE_FAULT : LOAD_FAULT;
+}
+
+static bool on_access(uc_engine *engine, uc_mem_type type, uint64_t address, int size,
+                      int64_t value, void *unused)
+{
+    (void)value, (void)unused;
+    bool writes = type == UC_MEM_WRITE || type == UC_MEM_WRITE_UNMAPPED;
+    if (mode == TRIED && writes && step.overwritten_bytes == 0 &&
+        uc_mem_read(engine, address, &step.overwritten, (size_t)size) == UC_ERR_OK)
+        step.overwritten_bytes = size;
+    if (step.cause == NO_TRAP)
+        check_access((uint32_t)address, size, writes);
+    return false;
+}
+
+static void on_exception(uc_engine *engine, uint32_t number, void *unused)
+{
+    (void)unused;
+    if (number == LOAD_MISALIGNED || number == STORE_MISALIGNED) /* only atomics, by their rs1 */
+        check_access(get(UC_RISCV_REG_X0 + (int)(word_at(last.pc) >> 15 & 31)), 4, false);
+    else if (step.cause == NO_TRAP)
+        step.cause = number == USER_ECALL ? ECALL : (int)number;
+    uc_emu_stop(engine);
+}
+
+static void enter_trap(uint32_t cause, uint32_t value)
+{
+    set(UC_RISCV_REG_MSTATUS, MPP | (get(UC_RISCV_REG_MSTATUS) & MIE ? MPIE : 0));
+    set(UC_RISCV_REG_MEPC, last.pc);
+    set(UC_RISCV_REG_MCAUSE, cause);
+    set(UC_RISCV_REG_MTVAL, value);
+}
+
+/* Each of these three takes the model through some of the log, and returns its next pc. */
+
+static uint32_t follow_instructions(uint32_t pc)
+{
+    mode = FOLLOWING;
+    uc_err error = uc_emu_start(model, pc, NOWHERE, 0, 0);
+    if (error != UC_ERR_FETCH_UNMAPPED && step.cause == NO_TRAP)
+        must(error);
+    return get(UC_RISCV_REG_PC);
+}
+
+static uint32_t follow_exception(uint32_t pc)
+{
+    advance();
+    mode = TRYING;
+    step.address = 0;
+    step.overwritten_bytes = 0;
+    uc_err error = uc_emu_start(model, pc, NOWHERE, 0, 0);
+    if (mode == TRYING || error == UC_ERR_INSN_INVALID) { /* the latter is Unicorn's `ebreak` */
+        step.cause = mode == TRYING ? FETCH_FAULT : BREAKPOINT;
+        step.address = pc;
+    }
+    if (step.cause != (int)last.value)
+        fail("the chip traps with cause %u, the model with %d", last.value, step.cause);
+
+    if (step.overwritten_bytes != 0)
+        must(uc_mem_write(model, step.address, &step.overwritten, (size_t)step.overwritten_bytes));
+    for (int index = 1; index < REGISTERS; index++)
+        set(UC_RISCV_REG_X0 + index, chip_registers[index]);
+    enter_trap(last.value, step.address);
+    step.cause = NO_TRAP;
+    return get(UC_RISCV_REG_MTVEC) & ~3U;
+}
+
+static uint32_t follow_interrupt(void)
+{
+    advance();
+    if ((get(UC_RISCV_REG_MSTATUS) & MIE) == 0)
+        fail("the chip takes an interrupt while they are masked");
+    enter_trap(last.value, 0);
+    while (has_next && word_at(next.pc) != MRET)
+        advance();
+    return next.pc;
+}
+
+static FILE *open_file(const char *path, const char *how)
+{
+    FILE *file = fopen(path, how);
+    if (file == NULL)
+        fail("cannot open %s", path);
+    return file;
+}
+
+static void load_memories(const char *path)
+{
+    FILE *file = open_file(path, "rb");
+    struct memory memory;
+    while (memory_count < MOST_MEMORIES && fread(&memory, sizeof memory, 1, file) == 1) {
+        void *bytes = malloc(memory.size);
+        if (bytes == NULL || fread(bytes, memory.size, 1, file) != 1)
+            fail("cannot read %s", path);
+        must(uc_mem_map(model, memory.base, memory.size, UC_PROT_ALL));
+        must(uc_mem_write(model, memory.base, bytes, memory.size));
+        memories[memory_count++] = memory;
+        free(bytes);
+    }
+    (void)fclose(file);
+}
+
+static void save_memories(const char *path)
+{
+    FILE *file = open_file(path, "wb");
+    for (const struct memory *memory = memories; memory < memories + memory_count; memory++) {
+        void *bytes = malloc(memory->size);
+        must(uc_mem_read(model, memory->base, bytes, memory->size));
+        if (fwrite(memory, sizeof *memory, 1, file) + fwrite(bytes, memory->size, 1, file) != 2)
+            fail("cannot write %s", path);
+        free(bytes);
+    }
+    (void)fclose(file);
+}
+
+static void hook(int type, void *callback)
+{
+    uc_hook handle;
+    must(uc_hook_add(model, &handle, type, callback, NULL, 1, 0));
+}
+
+int main(int count, char **words)
+{
+    if (count != 6)
+        fail("usage: follow LOG CORE START MEMORY RESULT");
+    log_file = open_file(words[1], "rb");
+    core = strtoul(words[2], NULL, 0);
+    uint32_t pc = (uint32_t)strtoul(words[3], NULL, 0);
+
+    must(uc_open(UC_ARCH_RISCV, UC_MODE_RISCV32, &model));
+    must(uc_ctl_set_cpu_model(model, UC_CPU_RISCV32_SIFIVE_E31)); /* RV32IMAC */
+    load_memories(words[4]);
+    hook(UC_HOOK_CODE, (void *)on_instruction);
+    hook(UC_HOOK_INTR, (void *)on_exception);
+    hook(UC_HOOK_MEM_READ | UC_HOOK_MEM_WRITE, (void *)on_access);
+    hook(UC_HOOK_MEM_READ_UNMAPPED | UC_HOOK_MEM_WRITE_UNMAPPED, (void *)on_access);
+
+    do
+        advance();
+    while (has_next && next.pc != pc);
+    for (int index = 1; index < REGISTERS; index++)
+        set(UC_RISCV_REG_X0 + index, chip_registers[index]);
+
+    while (has_next) {
+        if (next.trap == RETIRED)
+            pc = follow_instructions(pc);
+        else
+            pc = next.trap == EXCEPTION ? follow_exception(pc) : follow_interrupt();
+        compare_state(pc);
+    }
+    save_memories(words[5]);
+    printf("%lu\n", compared);
+    return EXIT_SUCCESS;
+}

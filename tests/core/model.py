@@ -1,0 +1,72 @@
+"""Checks a run of the chip against Unicorn, whose RISC-V model is QEMU's: see follow.c."""
+
+import importlib.util
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from smartos import cache as build_cache
+from smartos import external, process
+from smartos.outcome import Memory
+from smartos.settings import make_chip
+
+SOURCE = Path(__file__).with_name("follow.c")
+
+
+@cache
+def _follower():
+    unicorn = Path(importlib.util.find_spec("unicorn").origin).parent
+    library = next((unicorn / "lib").glob("libunicorn.so*"))
+    flags = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Werror", "-isystem", unicorn / "include"]
+    flags += [SOURCE, library, f"-Wl,-rpath,{library.parent}"]
+
+    def build(folder):
+        process.run([external.path("gcc"), *flags, "-o", folder / "follow"])
+
+    key = build_cache.digest(SOURCE.read_bytes(), flags)
+    return build_cache.entry("models", key, build) / "follow"
+
+
+def _memories(program, chip):
+    blocks = []
+    for _, base, size in chip.memories():
+        content = bytearray(size)
+        for address, data in program.blocks():
+            if base <= address < base + size:
+                content[address - base : address - base + len(data)] = data
+        blocks.append((base, bytes(content)))
+    return Memory(tuple(blocks))
+
+
+def disassemble(program, *options):
+    objdump = str(external.path("riscv-gcc")).removesuffix("gcc") + "objdump"
+    return process.run([objdump, "-d", "-Mnumeric,no-aliases", *options, program.path])
+
+
+def follow(run, cores, **settings):
+    """The number of instructions compared. `cores` gives, for each core, the symbol at which the
+    model joins it, and the address and size of each area that must be the same at the end."""
+    total = 0
+    with tempfile.TemporaryDirectory() as name:
+        log, before, after = (Path(name) / each for each in ("log", "before", "after"))
+        log.write_bytes(run.logs["retire"])
+        before.write_bytes(_memories(run.program, make_chip(**settings)).to_records())
+        for core, (start, areas) in cores.items():
+            command = [_follower(), log, str(core), str(run.program.symbols[start]), before, after]
+            result = subprocess.run(command, capture_output=True, text=True, check=False)
+            assert result.returncode == 0, _explain(run.program, result)
+            total += int(result.stdout)
+            memory = Memory.from_records(after.read_bytes())
+            for address, size in areas:
+                same = run.outcome.memory.read(address, size) == memory.read(address, size)
+                assert same, f"core {core} leaves other bytes than the model from {address:#x} on"
+    return total
+
+
+def _explain(program, result):
+    if not result.stdout:
+        return f"the model ended with status {result.returncode}: {result.stderr}"
+    pc = int(result.stdout.split()[0], 16)
+    lines = disassemble(program, f"--stop-address={pc + 12}").splitlines()
+    return "\n".join([result.stdout, *lines[-16:]])

@@ -1,0 +1,37 @@
+/* After fence.i the core runs what it has stored, however close by, in every kind of RAM. */
+#include "core/check.inc"
+
+    .irp ram, SOC_BANKS_BASE, SOC_BANKS_BASE + SOC_BANKS_STRIDE, SOC_SHARED_RAM_BASE, SOC_IPC_RAM_BASE
+    .irp offset, 0, 2
+    li a3, \ram + 0x8000 + \offset
+    call try
+    .endr
+    .endr
+    PASS
+
+/* Copies `routine` to a3, and has it rewrite the instruction after its fence.i, again and again. */
+try:
+    mv s0, ra
+    la a0, routine
+    la a1, routine_end
+    mv a2, a3
+1:  lh t0, (a0)
+    sh t0, (a2)
+    addi a0, a0, 2
+    addi a2, a2, 2
+    bne a0, a1, 1b
+    fence.i
+    .irp number, 1, 2, 3
+    li a1, \number << 4 /* the high half of `addi a0, zero, number` */
+    jalr a3
+    EXPECT(a0, \number)
+    .endr
+    jr s0
+
+.option norvc
+routine:
+    sh a1, 10(a3)
+    fence.i
+    addi a0, zero, 0
+    ret
+routine_end:
