@@ -17,7 +17,9 @@ from smartos.paths import ROOT
 from smartos.settings import make_chip, schema
 from smartos.units import parse_time
 
-TARGET_FLAGS = ("-march=rv32imac", "-misa-spec=2.2", "-mabi=ilp32", "--specs=picolibc.specs")
+# As in os/cmake/riscv.cmake.
+_ISA_SPEC = () if external.version("riscv-gcc").startswith("10.") else ("-misa-spec=2.2",)
+TARGET_FLAGS = ("-march=rv32imac", *_ISA_SPEC, "-mabi=ilp32", "--specs=picolibc.specs")
 COMMAND_SECONDS = 900  # only so that a hang ends
 
 

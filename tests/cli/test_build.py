@@ -72,6 +72,16 @@ def test_definitions_and_flags_arrive_word_for_word(build_app, app):
     assert value_in(path) == 2 * (len(text) - 2 + 1)
 
 
+@pytest.mark.parametrize("flags", ["-DOS_BOOT_INFO", "-D OS_BOOT_INFO"])
+def test_the_kernel_gets_its_definitions_from_cflags_too(build_app, app, flags):
+    def code(path):
+        return elf.load(path).blocks()
+
+    plain, by_option = code(build_app(app)), code(build_app(app, defines=["OS_BOOT_INFO"]))
+    (app / "smartos.toml").write_text(f'cflags = "{flags}"')
+    assert code(build_app(app)) == by_option != plain
+
+
 def test_cpp_and_assembly_link_with_c(run_app, app):
     (app / "main.c").unlink()
     (app / "twice.S").write_text(".globl twice\ntwice: add a0, a0, a0\nret\n")

@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+from harness import COMMAND_SECONDS
 from smartos.paths import ROOT
 
 NEW_OUTPUT = "Hello from core 1\n" + "".join(f"Core 2 got {n} at {n}00 ms\n" for n in (1, 2, 3))
@@ -145,3 +146,13 @@ def test_ending_a_run_leaves_nothing_behind(source, tmp_path, ending):
     assert list((tmp_path / "scratch").iterdir()) == []
     if ending != signal.SIGPIPE:
         assert (tmp_path / "log.csv").read_text().endswith(("0x0000\n", "0x0002\n"))
+
+
+def test_the_simulator_does_not_outlive_a_command_that_is_killed(source):
+    path = source('printfx("up\\n"); for (;;) {}')
+    command = [ROOT / "smartos", "run", path, "--time", "1h"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as run:
+        assert run.stdout.readline() == b"up\n"
+        run.kill()
+        # The pipe ends only once the simulator, which holds it too, has gone.
+        assert run.communicate(timeout=COMMAND_SECONDS) == (b"", None)

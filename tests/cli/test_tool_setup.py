@@ -116,6 +116,11 @@ def test_an_old_verilator_gives_way_to_one_from_conda_forge(machine, monkeypatch
     assert installed == [external.TOOLS["verilator"].conda]
 
 
+def test_a_formatter_of_another_major_version_will_not_do(machine):
+    machine.add("clang-format", "echo Debian clang-format version 19.1.7")
+    assert "too new: 14 is needed; it comes from conda-forge" in external.problem("clang-format")
+
+
 def test_doctor_reports_and_installs_nothing(machine, capsys):
     machine.add_apt()
     machine.add("ninja", "echo 1.11.1")

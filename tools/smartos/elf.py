@@ -99,10 +99,12 @@ def _segment(elf: Any, segment: Any) -> Segment:
     data, offset = segment.data(), segment["p_offset"]
     if len(data) != segment["p_filesz"] or segment["p_memsz"] < len(data):
         raise ValueError("a segment is incomplete")
+    skip = 0
     # A linker may put the file's own headers before the first section, below any memory.
-    sections = [each for each in elf.iter_sections() if each["sh_flags"] & _ALLOCATED]
-    starts = [each["sh_offset"] for each in sections if segment.section_in_segment(each)]
-    skip = min(starts, default=0) if offset == 0 else 0
+    if offset == 0:
+        sections = [each for each in elf.iter_sections() if each["sh_flags"] & _ALLOCATED]
+        starts = [each["sh_offset"] for each in sections if segment.section_in_segment(each)]
+        skip = min(starts, default=0)
     zeros = segment["p_memsz"] - len(data) if segment["p_paddr"] == segment["p_vaddr"] else 0
     return Segment(segment["p_paddr"] + skip, offset + skip, data[skip:], zeros)
 

@@ -31,7 +31,8 @@ def _create(home: Path) -> None:
             raise UserError("this Python cannot make environments: install its venv and ensurepip")
         apt.install([f"python{_VERSION}-venv"])
     with Progress(f"making a Python environment in {home}"):
-        process.run([sys.executable, "-m", "venv", "--clear", home])
+        # By its real name: after an upgrade, `python3` is another version, without our packages.
+        process.run([Path(sys.executable).resolve(), "-m", "venv", "--clear", home])
 
 
 def _install(requirements: Sequence[str]) -> Path:

@@ -1,7 +1,7 @@
 """The programs that we run: finds each, and installs it when it is first needed.
 
 The system's own copy is preferred. Failing that, apt supplies it, or conda-forge does, into the
-cache, where the distribution has none that is new enough.
+cache, where the distribution has none of a version that will do.
 """
 
 import platform
@@ -24,6 +24,7 @@ class Tool:
     apt: str = ""  # its packages on Debian and Ubuntu
     conda: str = ""  # its package on conda-forge
     oldest: str = "0"
+    newest: str = ""  # the last major version that will do, if later ones will not
     # Arguments that make it print its version; they fail if a part of it is missing.
     probe: tuple[str, ...] = ("--version",)
     for_tests: bool = True  # whether `smartos test` installs it before it starts
@@ -39,7 +40,7 @@ _CROSS = "riscv64-unknown-elf"
 TOOLS = {
     "gcc": Tool("gcc", "run", apt="gcc libc6-dev"),
     "g++": Tool("g++", "run", apt="g++", oldest="10"),
-    "verilator": Tool("verilator", "run", apt="verilator", conda="verilator=5", oldest="5.006"),
+    "verilator": Tool("verilator", "run", apt="verilator", conda="verilator=5.020", oldest="5.006"),
     "cmake": Tool("cmake", "run", apt="cmake", oldest="3.20"),
     "ninja": Tool("ninja", "run", apt="ninja-build", oldest="1.10"),
     "riscv-gcc": Tool(
@@ -52,7 +53,15 @@ TOOLS = {
     "qemu": Tool("qemu-system-riscv32", "run --board qemu", apt="qemu-system-misc", oldest="6.2"),
     "gdb": Tool("gdb-multiarch", "debugging", apt="gdb-multiarch", for_tests=False),
     "git": Tool("git", "test", apt="git"),
-    "clang-format": Tool("clang-format", "test", apt="clang-format", oldest="14"),
+    # Each major version lays some code out differently.
+    "clang-format": Tool(
+        "clang-format",
+        "test",
+        apt="clang-format",
+        conda="clang-format=14",
+        oldest="14",
+        newest="14",
+    ),
     "clang-tidy": Tool("clang-tidy", "test", apt="clang-tidy", oldest="14"),
     "yosys": Tool("yosys", "prove, synth", conda="yosys=0.69", oldest="0.69"),
 }
@@ -79,12 +88,17 @@ def _conda_home(tool: Tool) -> Path:
     return cache_dir() / "conda" / re.sub(r"\W", "-", tool.conda)
 
 
-def new_enough(name: str, found: Found) -> bool:
-    return _numbers(found.version) >= _numbers(TOOLS[name].oldest)
+def _mismatch(tool: Tool, found: Found) -> str | None:
+    version = _numbers(found.version)
+    if version < _numbers(tool.oldest):
+        return f"is {found.version}, too old: {tool.oldest} is needed"
+    if tool.newest and version[0] > int(tool.newest):
+        return f"is {found.version}, too new: {tool.newest} is needed"
+    return None
 
 
 def find(name: str) -> Found | None:
-    """The best copy of a tool on this machine, which may be too old. Installs nothing."""
+    """The best copy of a tool on this machine, whose version may not do. Installs nothing."""
     if name in _usable:
         return _usable[name]
     tool = TOOLS[name]
@@ -93,7 +107,7 @@ def find(name: str) -> Found | None:
         places.append(_conda_home(tool) / "bin" / tool.program)
     found = None
     for found in filter(None, (_probe(tool, place) for place in places)):
-        if new_enough(name, found):
+        if not _mismatch(tool, found):
             _usable[name] = found
             break
     return found
@@ -102,9 +116,9 @@ def find(name: str) -> Found | None:
 def problem(name: str) -> str | None:
     """Why a tool cannot be used, and how to get it."""
     tool, found = TOOLS[name], find(name)
-    if found and new_enough(name, found):
+    state = _mismatch(tool, found) if found else "is missing"
+    if not state:
         return None
-    state = f"is {found.version}, too old: {tool.oldest} is needed" if found else "is missing"
     if not found and shutil.which(tool.program):
         state = "does not work, or lacks a part"
     if tool.apt and not found:
@@ -141,7 +155,7 @@ def _install_from_conda(tool: Tool) -> None:
     except Exception as error:  # rattler's errors share no narrower base
         raise UserError(
             f"cannot install {tool.conda} for {platform.machine()} from conda-forge: {error}\n"
-            f"Put {tool.program} {tool.oldest} or later on PATH instead."
+            f"Put {tool.program} {tool.oldest} on PATH instead."
         ) from None
 
 

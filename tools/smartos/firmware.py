@@ -39,7 +39,7 @@ class Firmware:
 def build(application: Application, board: str = "soc") -> Firmware:
     external.require(*TOOLS)
     _check_paths([ROOT, cache.folder("kernels"), *application.sources])
-    kernel = build_kernel(application.chip, board, application.defines)
+    kernel = build_kernel(application.chip, board, _definitions(application))
     project = {
         "CMakeLists.txt": _project(
             kernel, sources=application.sources, library=kernel / "libsmartos_kernel.a"
@@ -60,6 +60,12 @@ def build(application: Application, board: str = "soc") -> Firmware:
             raise UserError(_explain(failure.output, application)) from None
         # A run keeps its own copy, in memory, whatever is built here next.
         return Firmware(elf.load(folder / _LINKED), warnings, (folder, kernel))
+
+
+def _definitions(application: Application) -> list[str]:
+    """Those of `cflags`, then those of the command line."""
+    joined = "\0".join(["", *application.cflags])
+    return [*re.findall(r"\0-D\0?([^\0]+)", joined), *application.defines]
 
 
 def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:

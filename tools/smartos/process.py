@@ -1,6 +1,7 @@
 """Runs the tools of a build, side by side if asked, and leaves none behind."""
 
 import contextlib
+import ctypes
 import os
 import re
 import signal
@@ -18,6 +19,8 @@ T = TypeVar("T")
 Command = Sequence[str | Path]
 
 _STEP = re.compile(r"\[step (\d+/\d+)\] ")
+_PR_SET_PDEATHSIG = 1
+_prctl = getattr(ctypes.CDLL(None), "prctl", None)
 _children: set[subprocess.Popen[str]] = set()
 _cancelled = threading.Event()
 
@@ -37,6 +40,12 @@ def processors() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         count = min(count or 1, -(-int(quota) // int(period)))
     return count or 1
+
+
+def end_with_parent() -> None:
+    """For `preexec_fn`: Linux kills this child when its parent ends, even by SIGKILL."""
+    if _prctl:
+        _prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
 
 
 def check_cancelled() -> None:

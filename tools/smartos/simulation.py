@@ -6,7 +6,7 @@ import struct
 import subprocess
 from pathlib import Path
 
-from smartos import elf, generate, hardware, verilator
+from smartos import elf, generate, hardware, process, verilator
 from smartos.errors import UserError
 from smartos.outcome import CoreState, Memory, Outcome, RunOptions, Streams
 from smartos.paths import ROOT
@@ -42,7 +42,9 @@ def execute(
 ) -> Outcome:
     (scratch / "image").write_bytes(Memory(program.blocks()).to_records())
     command = [str(executable), *_arguments(program, options, scratch)]
-    with subprocess.Popen(command, stdin=streams.stdin, stdout=streams.stdout) as child:
+    with subprocess.Popen(
+        command, stdin=streams.stdin, stdout=streams.stdout, preexec_fn=process.end_with_parent
+    ) as child:
         try:
             child.wait()
         except BaseException:

@@ -78,7 +78,8 @@ def _build(
     verilator, include = external.path("verilator"), include_folder()
     arguments = ["--cc", "--Mdir", _MODEL, "--top-module", top, "--prefix", f"V{top}", *flags]
     progress.detail = "verilating"
-    process.run([verilator, *arguments, *write(work, files)], cwd=work)
+    # Each release of Verilator has new warnings, and none of them may stop a user's build.
+    process.run([verilator, "-Wno-fatal", *arguments, *write(work, files)], cwd=work)
 
     plan = _make_variables(work / _MODEL / f"V{top}.mk", work / _MODEL / f"V{top}_classes.mk")
     includes = shlex.join([f"-I{include}", f"-I{include}/vltstd"])

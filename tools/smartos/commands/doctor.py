@@ -30,5 +30,5 @@ def main(_arguments: argparse.Namespace) -> int:
 def _state(name: str) -> str:
     found, problem = external.find(name), external.problem(name)
     if problem or not found:
-        return f"{'too old' if found else 'missing':<9}{problem}"
+        return f"{'unfit' if found else 'missing':<9}{problem}"
     return f"{'ok':<9}{found.path.name} {found.version} in {found.path.parent}"
