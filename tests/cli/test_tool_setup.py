@@ -47,7 +47,7 @@ def machine(tmp_path, monkeypatch):
 
 def test_apt_installs_all_that_is_missing_at_once_and_says_so(machine, capsys):
     machine.add_apt()
-    external.require("cmake", "ninja")
+    external.require("cmake", "ninja", "cmake")
     external.require("cmake", "ninja")
     update, install = machine.calls()
     assert update.endswith(" update")

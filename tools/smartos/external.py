@@ -23,6 +23,7 @@ class Tool:
     needed_for: str
     apt: str = ""  # its packages on Debian and Ubuntu
     conda: str = ""  # its package on conda-forge
+    conda_program: str = ""  # what to run from that package, if not `program`
     oldest: str = "0"
     newest: str = ""  # the last major version that will do, if later ones will not
     # Arguments that make it print its version; they fail if a part of it is missing.
@@ -40,7 +41,14 @@ _CROSS = "riscv64-unknown-elf"
 TOOLS = {
     "gcc": Tool("gcc", "run", apt="gcc libc6-dev"),
     "g++": Tool("g++", "run", apt="g++", oldest="10"),
-    "verilator": Tool("verilator", "run", apt="verilator", conda="verilator=5.020", oldest="5.006"),
+    "verilator": Tool(
+        "verilator",
+        "run",
+        apt="verilator",
+        conda="verilator=5.020",
+        conda_program="verilator_bin",  # the script in front of it fails on a space in its path
+        oldest="5.006",
+    ),
     "cmake": Tool("cmake", "run", apt="cmake", oldest="3.20"),
     "ninja": Tool("ninja", "run", apt="ninja-build", oldest="1.10"),
     "riscv-gcc": Tool(
@@ -104,7 +112,7 @@ def find(name: str) -> Found | None:
     tool = TOOLS[name]
     places = [Path(path).absolute() for path in [shutil.which(tool.program)] if path]
     if tool.conda and (_conda_home(tool) / cache.STAMP).exists():
-        places.append(_conda_home(tool) / "bin" / tool.program)
+        places.append(_conda_home(tool) / "bin" / (tool.conda_program or tool.program))
     found = None
     for found in filter(None, (_probe(tool, place) for place in places)):
         if not _mismatch(tool, found):
@@ -124,10 +132,10 @@ def problem(name: str) -> str | None:
     if tool.apt and not found:
         remedy = apt.how_to_install(tool.apt.split())
         remedy = remedy if apt.available() else f"on Debian it is: {tool.apt}"
-    elif tool.conda:
+    elif tool.conda and not (_conda_home(tool) / cache.STAMP).exists():
         remedy = "it comes from conda-forge when first needed"
     else:
-        remedy = "put a newer one on PATH"
+        remedy = f"put version {tool.oldest} on PATH"
     return f"{tool.program} {state}; {remedy}"
 
 
@@ -163,7 +171,7 @@ def require(*names: str) -> None:
     """Makes sure of these tools, asking once for all that apt has to install."""
     packages = [each for name in names if not find(name) for each in TOOLS[name].apt.split()]
     if packages and apt.available():
-        apt.install(packages)
+        apt.install(list(dict.fromkeys(packages)))
     for name in names:
         tool = TOOLS[name]
         if problem(name) and tool.conda and (find(name) or not tool.apt):

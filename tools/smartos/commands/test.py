@@ -23,10 +23,11 @@ def main(arguments: argparse.Namespace) -> int:
         raise UserError("the tests are not installed: run `./smartos test` in a checkout")
     words: list[str] = arguments.passed_on
     some = any(Path(word.partition("::")[0]).exists() for word in words)
-    # With a path, a test installs what it lacks when it starts; without, all is asked for at once.
     if not some:
-        external.require(*(name for name, tool in external.TOOLS.items() if tool.for_tests))
         os.chdir(ROOT)
+    # Under pytest, an installation could neither be seen nor agreed to.
+    tools = [name for name, tool in external.TOOLS.items() if tool.for_tests]
+    external.require(*(["clang-format"] if arguments.format else tools))
     python = environment.require_extra("test")
     if arguments.format:
         command = [f"{ROOT}/tests/lint/linting.py", *words]
