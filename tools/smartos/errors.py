@@ -1,5 +1,7 @@
 """Errors that are the user's to fix, and how they reach the user."""
 
+import contextlib
+import io
 import os
 import signal
 import sys
@@ -24,8 +26,29 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(names)}"
 
 
+def _settle_streams() -> None:
+    """Puts /dev/null in place of a closed stream, whose number the next file opened would take."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), number)
+            os.set_inheritable(number, True)
+            setattr(sys, name, os.fdopen(number, "w" if number else "r", closefd=False))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="surrogateescape")  # a path is printed as its own bytes
+
+
+def _drop_unwritten() -> None:
+    """Python flushes once more as it exits, and would complain of the same failure again."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def guard(command: Callable[[], int]) -> int:
     """Runs a command, and turns what users can cause into a message and an exit status."""
+    _settle_streams()
     try:
         status = command()
         sys.stdout.flush()
@@ -33,12 +56,13 @@ def guard(command: Callable[[], int]) -> int:
     except UserError as error:
         message = str(error)
     except BrokenPipeError:
-        # Python flushes once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_unwritten()
         return 128 + signal.SIGPIPE
     except OSError as error:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
-    print(f"smartos: error: {message}", file=sys.stderr)
+    with contextlib.suppress(OSError):
+        print(f"smartos: error: {message}", file=sys.stderr)
+    _drop_unwritten()
     return EXIT_USAGE

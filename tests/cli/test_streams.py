@@ -1,0 +1,47 @@
+"""Standard streams that are closed, full or no longer read."""
+
+import os
+import subprocess
+
+import pytest
+
+from harness import COMMAND_SECONDS
+from smartos.paths import ROOT
+
+SAY_A = """
+.globl _start
+_start: li t0, 0x10000000
+    li t1, 'A'
+    sb t1, 0(t0)
+    li t1, 1
+    sw t1, tohost, t0
+    j .
+"""
+
+
+def shell(line, *arguments, **options):
+    command = ["sh", "-c", f'"$0" {line}', ROOT / "smartos", *arguments]
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run(command, stdin=subprocess.DEVNULL, timeout=COMMAND_SECONDS, **options)
+
+
+@pytest.mark.parametrize(("closed", "output"), [("<&-", b"A"), (">&-", b""), ("2>&-", b"A")])
+def test_a_closed_stream_is_as_good_as_an_empty_one(build_bare, tmp_path, closed, output):
+    log = tmp_path / "log.csv"
+    result = shell(f'run "$1" --cores 1 --gpio-log "$2" {closed}', build_bare(SAY_A), log)
+    assert (result.returncode, result.stdout) == (0, output), result.stderr
+    assert log.read_text() == "time_ns,leds\n0,0x0000\n"
+
+
+@pytest.mark.parametrize("line", ["doctor", 'run "$1" --cores 1'])
+def test_a_full_disk_is_named_once(build_bare, line):
+    result = shell(f"{line} >/dev/full", build_bare(SAY_A))
+    assert (result.returncode, result.stderr.count(b"No space left")) == (2, 1), result.stderr
+
+
+@pytest.mark.parametrize(("line", "status"), [("doctor", 141), ("--help", 141), ("run lost", 2)])
+def test_a_pipe_that_nobody_reads(line, status):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "wb") as pipe:
+        assert shell(line, stdout=pipe, stderr=pipe).returncode == status
