@@ -43,3 +43,9 @@ def check(program, setup="local-rom", *, sections=None, **options):
         trap = "mcause {:#x}, mepc {:#x}, mtval {:#x}".format(*registers[24:27])
         pytest.fail(f"at or after line {line}: {text.splitlines()[line - 1]}\nlast trap: {trap}")
     return run
+
+
+def check_lines(lines, setup="local-rom", *, after=(), **options):
+    """Puts the lines in the frame. Those of `after` follow PASS."""
+    text = "\n".join(['#include "core/check.inc"', *lines, "PASS", *after, ""])
+    return check(text, setup, **options)

@@ -51,11 +51,20 @@ static struct {
 } step = {.cause = NO_TRAP};
 static enum { FOLLOWING, TRYING, TRIED } mode;
 
+static uint32_t word_at(uint32_t address)
+{
+    uint32_t word = 0;
+    if (memory_count > 0)
+        (void)uc_mem_read(model, address, &word, sizeof word);
+    return word;
+}
+
 __attribute__((format(printf, 1, 2), noreturn)) static void fail(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    printf("%#010x core %lu, cycle %llu: ", last.pc, core, (unsigned long long)last.cycle);
+    printf("0x%08x (0x%08x), core %lu, cycle %llu: ", last.pc, word_at(last.pc), core,
+           (unsigned long long)last.cycle);
     vprintf(format, arguments);
     va_end(arguments);
     exit(EXIT_FAILURE);
@@ -77,13 +86,6 @@ static uint32_t get(int name)
 static void set(int name, uint32_t value)
 {
     must(uc_reg_write(model, name, &value));
-}
-
-static uint32_t word_at(uint32_t address)
-{
-    uint32_t word = 0;
-    (void)uc_mem_read(model, address, &word, sizeof word);
-    return word;
 }
 
 static void advance(void)

@@ -10,8 +10,10 @@ RECORD = struct.Struct("<QIIBBB5x")
 Record = namedtuple("Record", "cycle pc value core rd trap")
 
 
-def records(run, core=1):
-    return [Record(*each) for each in RECORD.iter_unpack(run.logs["retire"]) if each[3] == core]
+def records(run, core=1, at=None):
+    """One core's, and with `at` only those of the instruction at that address."""
+    rows = RECORD.iter_unpack(run.logs["retire"])
+    return [Record(*row) for row in rows if row[3] == core and at in (None, row[1])]
 
 
 def count(run, trap):
