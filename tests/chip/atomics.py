@@ -1,4 +1,4 @@
-"""Checks of reservations and of atomic counting, for any chip: `options` are those of `run_bare`."""
+"""Checks of reservations and atomic counting, for any chip: `options` are those of `run_bare`."""
 
 from pathlib import Path
 

@@ -1,5 +1,5 @@
 """Litmus tests. With no fence at all, the chip gives only sequentially consistent outcomes, which
-RVWMO allows under any fences. Two cores give every one of them, so the sweep does cross the race."""
+RVWMO allows under any fences. Two cores give every one of them, so the sweep crosses the race."""
 
 import pytest
 

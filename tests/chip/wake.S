@@ -30,6 +30,8 @@
 
 sleeper:
     prepare
+    li t0, 0xFF
+    csrw SOC_CSR_TAG, t0
     la s1, results
     la s2, word
     la t0, handler

@@ -93,7 +93,7 @@ def jumps_to_itself(code):
 
 
 def run_all(codes, seed):
-    """Runs each, and checks whether it is illegal. An odd seed puts them in the middle of a word."""
+    """Runs each, and checks whether it is illegal. An odd seed starts them in mid-word."""
     random = Random(seed)
     values = {
         "any": lambda: random_code.value(random) * (random.random() < 0.8),
