@@ -48,7 +48,7 @@ module wb_port
   logic [1:0]            pending_q;  // transfers taken and not answered
   logic [CLOCK_BITS-1:0] clocks_q;
 
-  logic [MASTERS-1:0] owner, request;
+  logic [MASTERS-1:0] owner, request, last;
   logic opening;  // the first clock of a bus cycle
   logic holding;  // a later one, in which the owner still wants this slave
   logic taken, answered, ending, free, grant;
@@ -56,6 +56,7 @@ module wb_port
 
   assign owner   = MASTERS'(1) << owner_q;
   assign request = strobe_i & eligible_i;
+  assign last    = closing_q ? owner : '0;
   assign open_o  = open_q ? owner : '0;
   assign opening = granted_q && request[owner_q];
 
@@ -91,7 +92,7 @@ module wb_port
       .rst_i,
       .free_i   (free),
       .request_i(request),
-      .last_i   (closing_q ? owner : '0),
+      .last_i   (last),
       .tag_i,
       .grant_o  (grant),
       .winner_o (winner)

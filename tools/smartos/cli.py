@@ -18,6 +18,7 @@ COMMANDS = {
     "test": ("commands.test", "run the test suite and the linters"),
     "doctor": ("commands.doctor", "list what is installed, what is missing and how to get it"),
     "bench": ("commands.bench", "measure the kernel, the bus, the core or the simulator"),
+    "prove": ("commands.prove", "prove the arbiters' bounds and the crossbar's protocol"),
     "generate": ("commands.generate", "write a chip's headers, CMake package and SystemVerilog"),
 }
 

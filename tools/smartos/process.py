@@ -15,6 +15,7 @@ from typing import TypeVar
 from smartos.errors import UserError
 from smartos.progress import Progress
 
+S = TypeVar("S")
 T = TypeVar("T")
 Command = Sequence[str | Path]
 
@@ -124,11 +125,24 @@ def background(work: Callable[[], T]) -> Iterator[Future[T]]:
             raise
 
 
-def _cancel(future: Future[T]) -> None:
+@contextlib.contextmanager
+def mapped(work: Callable[[S], T], items: Sequence[S]) -> Iterator[Iterator[T]]:
+    """The results of `work` in order, done on all processors. An error in the body ends it."""
+    with ThreadPoolExecutor(processors()) as pool:
+        futures = [pool.submit(work, item) for item in items]
+        try:
+            yield (future.result() for future in futures)
+        except BaseException:
+            _cancel(*(future for future in futures if not future.cancel()))
+            raise
+
+
+def _cancel(*futures: Future[T]) -> None:
     _cancelled.set()
     try:
         for child in list(_children):
             _stop(child)
-        future.exception()
+        for future in futures:
+            future.exception()
     finally:
         _cancelled.clear()

@@ -28,6 +28,13 @@ def write(text: str) -> None:
         print(text, end="", file=sys.stderr, flush=True)
 
 
+def result(line: str) -> None:
+    """Prints a line on standard output, clear of the progress line."""
+    with _lock:
+        _erase()
+        print(line, flush=True)
+
+
 def note(message: str) -> None:
     write(f"smartos: {message}\n")
 
