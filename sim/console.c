@@ -6,13 +6,21 @@
 #include <string.h>
 #include <unistd.h>
 
+static int output;
 static unsigned bits_left; /* to sample; 0 between frames */
 static uint32_t clocks_left;
 static uint8_t shifter;
 
+void console_open(void)
+{
+    output = dup(STDOUT_FILENO);
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    setvbuf(stdout, NULL, _IOLBF, 0);
+}
+
 static void emit(uint8_t byte)
 {
-    while (write(STDOUT_FILENO, &byte, 1) != 1) {
+    while (write(output, &byte, 1) != 1) {
         if (errno == EAGAIN)
             usleep(1000);
         else if (errno != EINTR)

@@ -5,5 +5,8 @@
 
 enum { FRAME_BITS = 10 }; /* start, eight of data, stop */
 
+/* Keeps standard output for the console: what a design prints goes to standard error. */
+void console_open(void);
+
 /* Call it in every cycle. */
 void console_clock(const struct outputs *pins);

@@ -10,12 +10,13 @@
 #include "model.h"
 #include "options.h"
 #include "outcome.h"
+#include "pins.h"
 #include "random.h"
 
 #include <signal.h>
 #include <stddef.h>
 
-enum { RESET_CYCLES = 4, TX_FIFO_FRAMES = 65 };
+enum { RESET_CYCLES = 4, TX_FIFO_FRAMES = 65, HALT_CYCLES = 16 };
 
 static struct options options;
 static struct inputs in;
@@ -54,6 +55,7 @@ static void boot(void)
 {
     in = (struct inputs){.reset = true, .reset_vector = (uint32_t)options.entry, .uart_rx = true};
     in.gpio = gpio_inputs(0);
+    in.user_pins = pins_inputs(0);
     model_clock(&in, &out);
     memory_power_on(options.seed);
     for (int i = 0; i < RESET_CYCLES; i++)
@@ -61,24 +63,30 @@ static void boot(void)
     memory_load(options.image, &in, &out);
     in.reset = false;
     model_clock(&in, &out);
+    pins_log(out.user_pins);
 }
 
 static void step(void)
 {
     in.uart_rx = keyboard_clock(&out);
     in.gpio = gpio_inputs(chip.cycle + 1);
+    uint64_t earlier_pins = in.user_pins;
+    in.user_pins = pins_inputs(chip.cycle + 1);
     if (options.jitter)
         in.hold = jitter(chip.cycle + 1);
     model_clock(&in, &out);
     chip.cycle++;
     console_clock(&out);
     gpio_log(out.leds);
+    pins_log(out.user_pins);
+    /* A peripheral's synchroniser gets time to pass a change on. */
+    out.idle &= in.user_pins == earlier_pins;
 }
 
 /* Passes the time until shortly before the next event. False if none can ever come. */
 static bool rest(uint64_t last_cycle)
 {
-    uint64_t event = earlier(idle_next_alarm(), gpio_next_change());
+    uint64_t event = earlier(idle_next_alarm(), earlier(gpio_next_change(), pins_next_change()));
     bool typing = keyboard_awaited(&out);
     if (event == NEVER && !typing && (!options.past_stuck || last_cycle == NEVER))
         return false;
@@ -112,6 +120,17 @@ static enum reason run(void)
     }
 }
 
+/* Shows in their log what the user's peripherals do once the chip has halted. */
+static void follow_halt(void)
+{
+    for (int i = 0; i < HALT_CYCLES; i++) {
+        model_clock(&in, &out);
+        chip.cycle++;
+        console_clock(&out);
+        pins_log(out.user_pins);
+    }
+}
+
 /* Lets out what the UART held when the program ended. */
 static void drain(void)
 {
@@ -126,9 +145,11 @@ int main(int argc, char **argv)
 {
     options = options_parse(argc, argv);
     catch_signals();
+    console_open();
     model_create();
     keyboard_open();
     gpio_open(options.gpio_input, options.gpio_log);
+    pins_open(options.pin_input, options.pin_log, options.pin_names);
     unsigned probes = logs_open(options.bus_log, options.retire_log);
 
     boot();
@@ -140,6 +161,9 @@ int main(int argc, char **argv)
     gpio_close();
     memory_dump(options.dump);
     outcome_write(options.outcome, reason, reason == WROTE_TOHOST ? tohost : out.code);
+    if (reason == EXITED || reason == FAULTED)
+        follow_halt();
+    pins_close();
     if (reason != OUT_OF_TIME)
         drain();
     return 0;

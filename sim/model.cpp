@@ -39,6 +39,7 @@ void model_clock(const struct inputs *in, struct outputs *out)
     top->hold_i = in->hold;
     top->uart_rx_i = in->uart_rx;
     top->inputs_i = in->gpio;
+    top->user_pins_i = in->user_pins;
 
     pulse(top->clk_i);
 
@@ -47,6 +48,7 @@ void model_clock(const struct inputs *in, struct outputs *out)
     out->uart_drained = top->uart_drained_o;
     out->bit_clocks = top->bit_clocks_o;
     out->leds = top->leds_o;
+    out->user_pins = top->user_pins_o;
     out->exited = top->exited_o;
     out->faulted = top->faulted_o;
     out->code = top->code_o;

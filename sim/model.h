@@ -18,12 +18,14 @@ struct inputs {
     uint8_t hold; /* a bit for each slave port, which stalls it */
     bool uart_rx;
     uint16_t gpio;
+    uint64_t user_pins;
 };
 
 struct outputs {
     bool uart_tx, uart_rts, uart_drained;
     uint32_t bit_clocks;
     uint16_t leds;
+    uint64_t user_pins;
     bool exited, faulted;
     uint32_t code;
     bool idle;

@@ -16,12 +16,14 @@ module sim_top
     input logic [ 7:0] hold_i,
     input logic        uart_rx_i,
     input logic [15:0] inputs_i,
+    input logic [63:0] user_pins_i,
 
     output logic        uart_tx_o,
     output logic        uart_rts_o,
     output logic        uart_drained_o,
     output logic [19:0] bit_clocks_o,
     output logic [15:0] leds_o,
+    output logic [63:0] user_pins_o,
     output logic        exited_o,
     output logic        faulted_o,
     output logic [31:0] code_o,
@@ -43,6 +45,8 @@ module sim_top
   logic rst_q, uart_rx_q;
   logic [31:0] reset_vector_q;
   logic [15:0] inputs_q;
+  logic [user_pkg::INPUTS-1:0] user_inputs_q;
+  logic [user_pkg::OUTPUTS-1:0] user_outputs;
   logic [63:0] alarm;
   soc_pkg::rom_load_t load_q;
   soc_pkg::hold_t hold_q;
@@ -54,6 +58,7 @@ module sim_top
     hold_q         <= hold_i;
     uart_rx_q      <= uart_rx_i;
     inputs_q       <= inputs_i;
+    user_inputs_q  <= user_pkg::INPUTS'(user_pins_i);
   end
 
   chip #(
@@ -69,6 +74,8 @@ module sim_top
       .uart_rts_o,
       .inputs_i      (inputs_q),
       .leds_o,
+      .user_pins_i   (user_inputs_q),
+      .user_pins_o   (user_outputs),
       .exited_o,
       .faulted_o,
       .code_o,
@@ -76,6 +83,7 @@ module sim_top
       .alarm_o       (alarm)
   );
 
+  assign user_pins_o    = 64'(user_outputs);
   assign uart_drained_o = chip.peripherals.u_uart.drained;
   assign bit_clocks_o   = chip.peripherals.u_uart.bit_clocks_q;
 
@@ -149,6 +157,6 @@ module sim_top
   `undef POINTER_TO
 
   logic unused;
-  assign unused = ^load_address_i[1:0];
+  assign unused = ^{load_address_i[1:0], user_pins_i};
 
 endmodule

@@ -1,8 +1,14 @@
 """The functions of harness.py, as fixtures."""
 
+import os
+
 import pytest
 
 import harness
+from smartos import simulation
+
+# In the tests, a protocol checker watches every bus port of every simulated chip.
+os.environ.setdefault(simulation.CHECK_BUS, "1")
 
 
 def _fixture(name):

@@ -55,8 +55,8 @@ module prove_arbiter #(
     for (int m = 0; m < MASTERS && ARBITER == "tdm"; m++) if (!request[m]) passes_q[m] <= '0;
   end
 
-  function automatic logic overdue(int m);
-    return int'(passes_q[m]) >= PATIENCE;
+  function automatic logic overdue(logic [PASS_BITS-1:0] passes);
+    return int'(passes) >= PATIENCE;
   endfunction
 
   // Whether the arbiter's own rule puts master `a` before master `b`, which requests.
@@ -67,7 +67,7 @@ module prove_arbiter #(
     case (ARBITER)
       "priority": return tag_i[a] > tag_i[b] || tag_i[a] == tag_i[b] && first_of_equals;
       "bounded": begin
-        if (overdue(a) || overdue(b) || tag_i[a] == tag_i[b]) return waited_longer;
+        if (overdue(passes_q[a]) || overdue(passes_q[b]) || tag_i[a] == tag_i[b]) return waited_longer;
         return tag_i[a] > tag_i[b];
       end
       "round-robin": return request[a] && ((a > owner) == (b > owner) ? a < b : a > owner);
@@ -106,7 +106,7 @@ module prove_arbiter #(
     always_comb begin
       if (!rst) begin
         assert (int'(u_arbiter.g_bounded.u_policy.age_q[m]) == int'(passes_q[m]));
-        assert (u_arbiter.g_bounded.u_policy.overdue_q[m] == overdue(m));
+        assert (u_arbiter.g_bounded.u_policy.overdue_q[m] == overdue(passes_q[m]));
         assert (int'(owner_q) != m || passes_q[m] == '0);
         assert (int'(passes_q[m]) < PATIENCE + $countones(served_q));
         for (int other = 0; other < MASTERS; other++) assert (!served_q[other] || passes_q[other] < passes_q[m]);

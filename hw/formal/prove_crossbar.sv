@@ -28,6 +28,7 @@ module prove_crossbar
   typedef logic [PLACE_BITS-1:0] place_t;
   typedef logic [NAME_BITS-1:0] name_t;
 
+  /* verilator lint_off UNUSEDSIGNAL */
   function automatic place_t place_of(wb_req_t req);
     return req.adr[3+:PLACE_BITS];
   endfunction
@@ -39,6 +40,7 @@ module prove_crossbar
   function automatic logic is_taken(wb_req_t req, wb_rsp_t rsp);
     return req.cyc && req.stb && !rsp.stall;
   endfunction
+  /* verilator lint_on UNUSEDSIGNAL */
 
   logic rst;
   power_on u_power_on (
@@ -115,8 +117,8 @@ module prove_crossbar
         end
         // An ack is that of the slave that was asked, which is serving this master, with its data.
         if (master_rsp[m].ack) begin
-          assert (forwarded_q && user_q[place_q] == name_t'(m));
-          assert (slave_rsp[place_q].ack && slave_rsp[place_q].dat == master_rsp[m].dat);
+          assert (forwarded_q && int'(place_q) < SLAVES && user_q[int'(place_q)] == name_t'(m));
+          assert (slave_rsp[int'(place_q)].ack && slave_rsp[int'(place_q)].dat == master_rsp[m].dat);
         end
         // Every transfer is answered.
         assert (int'(silence_q) < LONGEST);

@@ -36,26 +36,28 @@ module wb_checker
     end else begin
       pending_q <= pending_q + 3'(taken) - 3'(answered);
       stalled_q <= req_i.stb && rsp_i.stall;
+      strobed_q <= req_i;
       if (taken) begin
         bursting_q <= req_i.cti == CTI_INCREMENT;
-        locked_q   <= req_i.lock && !req_i.we;
+        locked_q <= req_i.lock && !req_i.we;
+        {taken_we_q, taken_adr_q} <= {req_i.we, req_i.adr};
       end
     end
-    strobed_q <= req_i;
-    if (taken) {taken_we_q, taken_adr_q} <= {req_i.we, req_i.adr};
   end
 
-  `define WB_RULE(assumed, holds, rule) \
-  if (assumed) assume (holds); \
-  else assert (holds) else $fatal(1, "%m: Wishbone rule broken: %s", rule);
-
-  // A simulation must see settled values. A proof must assume in the very clock, not after its edge.
+  // A simulation must see settled values, and none from before the first reset. A proof must assume
+  // in the very clock, not after its edge.
 `ifdef VERILATOR
+  `define WB_RULE(assumed, holds, text) if (!(assumed) && !(holds)) $fatal(1, "Wishbone rule broken: %s", text);
+  bit was_reset_q = 1'b0;
+  always_ff @(posedge clk_i) was_reset_q <= was_reset_q || rst_i;
   always_ff @(posedge clk_i) begin
+    if (!rst_i && was_reset_q && (req_i.cyc || req_i.stb || answered)) begin
 `else
+  `define WB_RULE(assumed, holds, text) if (assumed) assume (holds); else assert (holds);
   always_comb begin
-`endif
     if (!rst_i) begin
+`endif
       `WB_RULE(ASSUME_MASTER, req_i.cyc || !req_i.stb, "a strobe needs a bus cycle")
       if (req_i.cyc) begin
         `WB_RULE(ASSUME_MASTER, !stalled_q || same_request, "a stalled request stays as it is")

@@ -29,21 +29,25 @@ module peripherals
     output logic        uart_tx_o,
     output logic        uart_rts_o,
     input  logic [15:0] inputs_i,
-    output logic [15:0] leds_o
+    output logic [15:0] leds_o,
+
+    input  logic [user_pkg::INPUTS-1:0]  user_pins_i,
+    output logic [user_pkg::OUTPUTS-1:0] user_pins_o
 );
 
-  localparam int LINES = IRQ_USER;
+  localparam int LINES = IRQ_USER + user_pkg::IRQS;
 
   function automatic logic in_window(logic [31:0] base, logic [31:0] window);
     return (req_i.adr & ~(window - 1)) == base;
   endfunction
 
-  logic to_uart, to_gpio, to_sysctl, to_dma, to_none;
-  logic uart_quiet, gpio_quiet, sysctl_quiet, dma_quiet;
-  logic hole_q;
-  logic [LINES-1:0] lines;
+  logic to_uart, to_gpio, to_sysctl, to_dma, to_user, to_none;
+  logic uart_quiet, gpio_quiet, sysctl_quiet, dma_quiet, user_quiet;
+  logic hole_q, halted;
+  logic [IRQ_USER-1:0] lines;
+  logic [IRQ_LINES-1:IRQ_USER] user_lines;
   logic [15:0] unused_inputs;
-  wb_rsp_t uart_rsp, gpio_rsp, sysctl_rsp, dma_rsp;
+  wb_rsp_t uart_rsp, gpio_rsp, sysctl_rsp, dma_rsp, user_rsp;
 
   always_comb begin
     {to_uart, to_gpio, to_sysctl, to_dma, to_none} = '0;
@@ -56,10 +60,10 @@ module peripherals
     end
   end
 
-  always_ff @(posedge clk_i) hole_q <= to_none && !rst_i;
+  always_ff @(posedge clk_i) hole_q <= to_none && !to_user && !rst_i;
 
-  assign rsp_o = uart_rsp | gpio_rsp | sysctl_rsp | dma_rsp | wb_rsp_t'{err: hole_q, default: '0};
-  assign quiet_o = uart_quiet && gpio_quiet && sysctl_quiet && dma_quiet && !rsp_o.ack && !rsp_o.err;
+  assign rsp_o = uart_rsp | gpio_rsp | sysctl_rsp | dma_rsp | user_rsp | wb_rsp_t'{err: hole_q, default: '0};
+  assign quiet_o = uart_quiet && gpio_quiet && sysctl_quiet && dma_quiet && user_quiet && !rsp_o.ack && !rsp_o.err;
 
   uart #(
       .CLOCK_HZ(CFG.clock_hz),
@@ -102,10 +106,11 @@ module peripherals
       .quiet_o (sysctl_quiet),
       .time_i,
       .alarm_o,
-      .lines_i (lines),
+      .lines_i (LINES'({user_lines, lines})),
       .irq_o,
       .nmi_o,
       .stop_o,
+      .halted_o(halted),
       .exited_o,
       .faulted_o,
       .code_o
@@ -122,9 +127,22 @@ module peripherals
       .rsp_o       (dma_rsp),
       .irq_o       (lines[IRQ_DMA]),
       .quiet_o     (dma_quiet),
-      .halt_i      (exited_o || faulted_o),
+      .halt_i      (halted),
       .master_req_o(dma_req_o),
       .master_rsp_i(dma_rsp_i)
+  );
+
+  user_peripherals u_user (
+      .clk_i,
+      .rst_i,
+      .req_i,
+      .rsp_o     (user_rsp),
+      .selected_o(to_user),
+      .irq_o     (user_lines),
+      .quiet_o   (user_quiet),
+      .halt_i    (halted),
+      .pins_i    (user_pins_i),
+      .pins_o    (user_pins_o)
   );
 
 endmodule

@@ -21,6 +21,7 @@ module sysctl
     output logic [CORES-1:0] irq_o,
     output logic [CORES-1:0] nmi_o,
     output logic [CORES-1:0] stop_o,
+    output logic             halted_o,  // cores have been told to stop, or the watchdog has fired
     output logic             exited_o,
     output logic             faulted_o,
     output logic [31:0]      code_o
@@ -62,6 +63,7 @@ module sysctl
     if (watched_q != '0 && time_i[63:TICK_BITS] > deadline_q) begin
       nmi_o     <= nmi_o | mask_of(watched_q);
       watched_q <= '0;
+      halted_o  <= 1'b1;
     end
 
     if (select_i) begin
@@ -88,6 +90,7 @@ module sysctl
       end
 
       if (req_i.we && legal) begin
+        if (offset inside {SYSCTL_EXIT, SYSCTL_FAULT, SYSCTL_STOP}) halted_o <= 1'b1;
         case (offset)
           SYSCTL_EXIT, SYSCTL_FAULT: begin
             if (!exited_o && !faulted_o) begin
@@ -116,6 +119,7 @@ module sysctl
       irq_o     <= '0;
       nmi_o     <= '0;
       stop_o    <= '0;
+      halted_o  <= 1'b0;
       exited_o  <= 1'b0;
       faulted_o <= 1'b0;
       code_o    <= '0;

@@ -21,6 +21,9 @@ module chip
     input  logic [15:0] inputs_i,
     output logic [15:0] leds_o,
 
+    input  logic [user_pkg::INPUTS-1:0]  user_pins_i,
+    output logic [user_pkg::OUTPUTS-1:0] user_pins_o,
+
     output logic  exited_o,
     output logic  faulted_o,
     output word_t code_o,
@@ -137,7 +140,9 @@ module chip
       .uart_tx_o,
       .uart_rts_o,
       .inputs_i,
-      .leds_o
+      .leds_o,
+      .user_pins_i,
+      .user_pins_o
   );
 
 endmodule

@@ -5,7 +5,7 @@ import re
 import pytest
 from linting import check, each, files
 
-from smartos import external, hardware, simulation, verilator
+from smartos import application, external, hardware, simulation, verilator
 from smartos.paths import ROOT
 from smartos.settings import make_chip
 
@@ -19,6 +19,7 @@ CHIPS = [
     make_chip(cores=3, memory="shared", **ODD),
     make_chip(cores=5, arbiter="priority", bank="128KiB", clock_mhz=1000),
     make_chip(cores=16, memory="shared", arbiter="round-robin"),
+    application.read_settings(ROOT / "examples/pwm/smartos.toml", {}).chip,
 ]
 # One module does not use all that the packages offer.
 UNUSED_IN_PACKAGES = b'`verilator_config\nlint_off -rule UNUSED -file "*_pkg.sv"\n'

@@ -4,17 +4,17 @@ import glob
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from smartos import settings
+from smartos import peripherals, settings
 from smartos.errors import UserError, suggestion
 from smartos.textfile import read_toml
 
 SETTINGS_FILE = "smartos.toml"
 SUFFIXES = (".c", ".cc", ".cpp", ".cxx", ".s", ".S")
-OWN_KEYS = ("sources", "cflags")  # the keys that are not the chip's
+OWN_KEYS = ("sources", "cflags", "peripheral")  # the keys that spec/ does not list
 
 
 @dataclass(frozen=True)
@@ -90,10 +90,11 @@ def read_settings(file: Path, overrides: Mapping[str, Any]) -> Settings:
         sources = None
         if "sources" in table:
             sources = _listed_sources(file.parent, _words("sources", table.pop("sources")))
+        own = peripherals.read(table.pop("peripheral", []), file.parent)
         chip = settings.make_chip(**settings.check(table) | dict(overrides))
     except UserError as error:
         raise UserError(f"{file}: {error}") from None
-    return Settings(chip, sources, cflags)
+    return Settings(replace(chip, peripherals=own), sources, cflags)
 
 
 def _plain_keys(written: Mapping[str, Any]) -> dict[str, Any]:

@@ -37,6 +37,7 @@ class Program:
     symbols: Mapping[str, int] = field(repr=False)
     board: str | None  # None for a bare program, without our kernel
     settings: Mapping[str, Any]  # those that it was built for
+    peripherals: Any = ()  # and their tables, unchecked
 
     def blocks(self) -> tuple[tuple[int, bytes], ...]:
         """What to load. Our kernel clears its own variables; a bare program may expect it done."""
@@ -92,7 +93,8 @@ def _parse(path: Path, image: bytes) -> Program:
     except UserError as error:
         raise ValueError(f"in its settings, {error}") from None
     board = record["board"] and str(record["board"])
-    return Program(path, image, elf["e_entry"], segments, _symbols(elf), board or None, recorded)
+    symbols, tables = _symbols(elf), record.get("peripherals", [])
+    return Program(path, image, elf["e_entry"], segments, symbols, board or None, recorded, tables)
 
 
 def _segment(elf: Any, segment: Any) -> Segment:

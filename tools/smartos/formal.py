@@ -1,4 +1,4 @@
-"""Checks the assertions of a SystemVerilog module: Yosys makes a circuit of it, and ABC searches."""
+"""Checks the assertions of a SystemVerilog module: Yosys makes the circuit, and ABC searches."""
 
 import json
 import re

@@ -11,7 +11,8 @@ from typing import Any
 
 import jinja2
 
-from smartos import memory_map
+from smartos import memory_map, peripherals_source, peripherals_wiring
+from smartos.errors import UserError
 from smartos.paths import PACKAGE, ROOT
 from smartos.settings import Chip, schema
 from smartos.units import format_size
@@ -46,9 +47,21 @@ def render(template: str, **values: Any) -> str:
 
 
 def hardware(chip: Chip) -> dict[str, str]:
+    wired = peripherals_wiring.wire(chip.peripherals)
+    pins = [pin for each in wired for pin in each.pins]
+    user = {
+        "peripherals": chip.peripherals,
+        "wired": wired,
+        "inputs": [pin for pin in pins if not pin.output],
+        "outputs": [pin for pin in pins if pin.output],
+    }
+    own = peripherals_source.texts(chip.peripherals)
     return {
         "hw/map_pkg.sv": render("map_pkg.sv.j2"),
         "hw/settings_pkg.sv": render("settings_pkg.sv.j2", chip=chip),
+        "hw/user_pkg.sv": render("user_pkg.sv.j2", **user),
+        "hw/user_peripherals.sv": render("user_peripherals.sv.j2", **user),
+        **{f"hw/{name}": text for name, text in own.items()},
     }
 
 
@@ -60,7 +73,13 @@ def headers(chip: Chip) -> dict[str, str]:
 
 
 def firmware(chip: Chip, board: str) -> dict[str, str]:
-    record = json.dumps({"board": board, "settings": chip.firmware_settings()})
+    if chip.peripherals and board != "soc":
+        name = chip.peripherals[0].name
+        raise UserError(f"the peripheral '{name}' cannot work with --board {board}: leave that out")
+    tables = [each.table() for each in chip.peripherals]
+    record = json.dumps(
+        {"board": board, "settings": chip.firmware_settings(), "peripherals": tables}
+    )
     return headers(chip) | {
         "link.ld": render(f"os/boards/{board}/link.ld.j2", chip=chip),
         "settings.S": render("settings.S.j2", section=SETTINGS_SECTION, record=json.dumps(record)),

@@ -1,17 +1,18 @@
-"""Reads the CSV of `--gpio-input`, as people and spreadsheets save it."""
+"""Reads the CSV of `--gpio-input` or `--pin-input`, as people and spreadsheets save it."""
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 
 from smartos.errors import UserError
+from smartos.peripherals_wiring import Pin
 from smartos.textfile import read_text
 from smartos.units import MAX_TIME_NS, parse_time
 
 SIZE_LIMIT = 64 << 20
-COLUMNS = ("time_ns", "inputs")
+TIME = "time_ns"
 SEPARATORS = ",;\t| "
 ALL_INPUTS = 0xFFFF
 
@@ -21,16 +22,25 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([,.'_ ])\d{3}(\1\d{3})*", re.ASCII)
 _DECIMAL = re.compile(r"\+?\d{1,30}([.,]\d{0,30})?(e\+?\d{1,2})?", re.ASCII)
 
 
-def load(path: Path) -> tuple[tuple[int, int], ...]:
-    """The times and the inputs from then on, in order of time."""
+def load(path: Path, column: str = "inputs", most: int = ALL_INPUTS) -> tuple[tuple[int, int], ...]:
+    """The times and the column's value from then on, in order of time."""
     changes: dict[int, int] = {}
-    for line, time_text, inputs_text in _rows(path):
+    for line, time_text, inputs_text in _rows(path, column):
         try:
-            time, inputs = _time(time_text), _number(inputs_text, "inputs", ALL_INPUTS)
+            time, inputs = _time(time_text), _number(inputs_text, column, most)
             if changes.setdefault(time, inputs) != inputs:
-                raise UserError(f"an earlier row gives other inputs for {time} ns: remove one")
+                raise UserError(f"an earlier row gives other {column} for {time} ns: remove one")
         except UserError as error:
             raise UserError(f"{path}:{line}: {error}") from None
+    return tuple(sorted(changes.items()))
+
+
+def load_pins(path: Path, pins: Sequence[Pin]) -> tuple[tuple[int, int], ...]:
+    """The same for a file with a column for each pin, with all pins in one number."""
+    changes: dict[int, int] = {}
+    for pin in pins:
+        for time, value in load(path, pin.name, (1 << pin.width) - 1):
+            changes[time] = changes.get(time, 0) | value << pin.low
     return tuple(sorted(changes.items()))
 
 
@@ -38,25 +48,26 @@ def _name(cell: str) -> str:
     return "_".join(re.findall(r"[a-z0-9]+", cell.lower()))
 
 
-def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+def _header(path: Path, lines: list[str], column: str) -> tuple[int, str, list[str]]:
     """The header's index, its separator and its names. Lines above it are a title."""
+    wanted = (TIME, _name(column))
     for index, line in enumerate(lines):
-        if "inputs" not in line.lower() or len(line) > csv.field_size_limit():
+        if "time" not in line.lower() or len(line) > csv.field_size_limit():
             continue
         for separator in SEPARATORS:
             cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
             names = [_name(cell) for cell in cells]
-            if all(column in names for column in COLUMNS):
-                if any(names.count(column) > 1 for column in COLUMNS):
+            if all(each in names for each in wanted):
+                if any(names.count(each) > 1 for each in wanted):
                     raise UserError(f"{path}:{index + 1}: the header names a column twice")
                 return index, separator, names
-    raise UserError(f"{path} has no header: its first row should be {','.join(COLUMNS)}")
+    raise UserError(f"{path} has no header: its first row should have {TIME},{column}")
 
 
-def _rows(path: Path) -> Iterator[tuple[int, str, str]]:
+def _rows(path: Path, column: str) -> Iterator[tuple[int, str, str]]:
     lines = read_text(path, SIZE_LIMIT).split("\n")
-    start, separator, names = _header(path, lines)
-    columns = [names.index(column) for column in COLUMNS]
+    start, separator, names = _header(path, lines, column)
+    columns = [names.index(TIME), names.index(_name(column))]
     body = ("\n" if _COMMENT.match(line) else f"{line.strip(' ')}\n" for line in lines[start + 1 :])
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True, strict=True)
     line = start + 2
@@ -65,7 +76,7 @@ def _rows(path: Path) -> Iterator[tuple[int, str, str]]:
             if any(cell.strip() for cell in cells[len(names) :]):
                 raise UserError(f"{path}:{line}: this row has more cells than the header")
             time, inputs = (cells[each].strip() if each < len(cells) else "" for each in columns)
-            header_again = time[:1].isalpha() and _name(time) == COLUMNS[0]
+            header_again = time[:1].isalpha() and _name(time) == TIME
             if (time or inputs) and not header_again:
                 yield line, time, inputs
             line = start + 2 + reader.line_num
@@ -74,7 +85,7 @@ def _rows(path: Path) -> Iterator[tuple[int, str, str]]:
 
 
 def _time(text: str) -> int:
-    return parse_time(text) if text.lower().endswith("s") else _number(text, "time_ns", MAX_TIME_NS)
+    return parse_time(text) if text.lower().endswith("s") else _number(text, TIME, MAX_TIME_NS)
 
 
 def _number(text: str, column: str, most: int) -> int:
@@ -84,15 +95,15 @@ def _number(text: str, column: str, most: int) -> int:
         value = int(plain, 0)
     elif re.fullmatch(r"[1-9]\d{0,2}\.000", plain):
         raise UserError(f"{column} '{text}' could be {text[:-4]} or {text[:-4]}000: write just one")
-    elif column == "inputs" and re.fullmatch(r"0+[1-9]\d+", plain):
+    elif column != TIME and re.fullmatch(r"0+[1-9]\d+", plain):
         raise UserError(
-            f"inputs '{text}' could be binary, decimal or hex: write 0b, 0x or no zeros in front"
+            f"{column} '{text}' could be binary, decimal or hex: write 0b, 0x or no zeros in front"
         )
     elif _GROUPED.fullmatch(plain) and len(plain) < 40:
         value = int(re.sub(r"\D", "", plain))
     elif _DECIMAL.fullmatch(plain):
         value = Decimal(plain.replace(",", "."))
     if value is None or value > most or value != int(value):
-        limit = f"0 to {most:#x}" if column == "inputs" else "nanoseconds"
+        limit = f"0 to {most:#x}" if column != TIME else "nanoseconds"
         raise UserError(f"{column} must be a whole number ({limit}), not {text[:40]!r}")
     return int(value)

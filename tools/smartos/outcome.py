@@ -18,6 +18,8 @@ class RunOptions:
     fail_on_miss: bool = False
     gpio_log: Path | None = None
     gpio_input: tuple[tuple[int, int], ...] | None = None  # times and inputs, in order
+    pin_log: Path | None = None  # these two are for the pins of the user's peripherals
+    pin_input: tuple[tuple[int, int], ...] | None = None
     extra: tuple[str, ...] = ()  # more arguments for the simulator
 
     @property

@@ -34,9 +34,10 @@ class Finding:
 
 
 def sources() -> dict[str, bytes]:
-    patterns = ("lib/*_pkg.sv", "bus/**/[!.]*.sv", "formal/[!.]*.sv")
+    patterns = ("lib/*_pkg.sv", "bus/**/*.sv", "formal/*.sv")
     paths = [path for pattern in patterns for path in (ROOT / "hw").glob(pattern)]
-    return hardware.in_order(hardware.read(paths))
+    wanted = (path for path in paths if not path.name.startswith((".", "check_")))
+    return hardware.in_order(hardware.read(wanted))
 
 
 def decide(claim: Claim, files: Mapping[str, bytes], seconds: int) -> Finding:

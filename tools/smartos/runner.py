@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol, cast
 
-from smartos import application, elf, external, firmware, process
+from smartos import application, elf, external, firmware, peripherals, process
 from smartos.errors import EXIT_FAULT, EXIT_INTERRUPTED, EXIT_TIMEOUT, UserError
 from smartos.outcome import Outcome, RunOptions, Streams
 from smartos.settings import Chip, check, make_chip
@@ -48,9 +48,10 @@ class Job:
 
     def inputs(self) -> list[Path]:
         """The user's files that it is made from."""
+        rtl = [path for each in self.chip.peripherals for path in each.sources]
         if isinstance(self.subject, elf.Program):
-            return [self.subject.path]
-        return [*self.subject.sources, self.subject.folder / application.SETTINGS_FILE]
+            return [*rtl, self.subject.path]
+        return [*rtl, *self.subject.sources, self.subject.folder / application.SETTINGS_FILE]
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,10 @@ def load(
     if recorded["board"] not in BOARDS:
         raise UserError(f"{path} was built for the unknown board '{program.board}'")
     chip = make_chip(**{**program.settings, **settings})
+    try:
+        chip = replace(chip, peripherals=peripherals.read(program.peripherals, path.parent))
+    except UserError as error:
+        raise UserError(f"{path} was built for a chip with {error}; build it again") from None
     if recorded["board"] == "soc":
         elf.check_fits(program, chip)
     return Job(program, chip, recorded["board"])

@@ -8,6 +8,7 @@ from typing import Any
 from smartos import memory_map
 from smartos.errors import UserError, suggestion
 from smartos.paths import ROOT
+from smartos.peripherals import Peripheral
 from smartos.textfile import read_toml
 from smartos.units import KIB, format_size, parse_size
 
@@ -30,9 +31,11 @@ class Chip:
     shared_ram: int
     ipc_ram: int
     printf_float: bool
+    peripherals: tuple[Peripheral, ...] = ()  # the user's own
 
     def __str__(self) -> str:
-        return f"{self.cores} core{'s' * (self.cores > 1)}, {self.memory}, {self.arbiter}"
+        parts = [f"{self.cores} core{'s' * (self.cores > 1)}", self.memory, self.arbiter]
+        return ", ".join([*parts, *(each.name for each in self.peripherals)])
 
     def firmware_settings(self) -> dict[str, Any]:
         """The settings that firmware depends on, as `make_chip` takes them. An ELF records them."""

@@ -1,12 +1,21 @@
 """The board `soc`: the chip's own RTL under Verilator."""
 
 import json
+import os
 import signal
 import struct
 import subprocess
 from pathlib import Path
 
-from smartos import elf, generate, hardware, process, verilator
+from smartos import (
+    elf,
+    generate,
+    hardware,
+    peripherals_source,
+    peripherals_wiring,
+    process,
+    verilator,
+)
 from smartos.errors import UserError
 from smartos.outcome import CoreState, Memory, Outcome, RunOptions, Streams
 from smartos.paths import ROOT
@@ -16,11 +25,15 @@ TOOLS = verilator.TOOLS
 UNSUPPORTED = ()
 TOP = "sim_top"
 STOP_SECONDS = 5  # for the simulator to finish its files once it is told to stop
+CHECK_BUS = "SMARTOS_CHECK_BUS"  # in the environment: build with a protocol checker on every port
+CHECKERS = ("wb_checker.sv", "check_crossbar.sv", "check_port_share.sv")
 
 
 def sources(chip: Chip) -> dict[str, bytes]:
     """The design, and the harness around it."""
     harness = hardware.read(path for path in (ROOT / "sim").rglob("[!.]*") if path.is_file())
+    if os.environ.get(CHECK_BUS, "0") not in ("", "0"):
+        harness |= hardware.read(ROOT / "hw/formal" / name for name in CHECKERS)
     headers = {f"generated/{name}": text.encode() for name, text in generate.headers(chip).items()}
     # printf_float, the firmware's alone, must not make another simulator.
     del headers["generated/include/soc/settings.h"]
@@ -29,7 +42,8 @@ def sources(chip: Chip) -> dict[str, bytes]:
 
 def prepare(chip: Chip) -> Path:
     """The simulator of this chip, built if the cache lacks it."""
-    return verilator.build(f"the chip ({chip})", TOP, sources(chip))
+    flags = peripherals_source.LENIENT if chip.peripherals else ()
+    return verilator.build(f"the chip ({chip})", TOP, sources(chip), flags)
 
 
 def execute(
@@ -41,7 +55,7 @@ def execute(
     scratch: Path,
 ) -> Outcome:
     (scratch / "image").write_bytes(Memory(program.blocks()).to_records())
-    command = [str(executable), *_arguments(program, options, scratch)]
+    command = [str(executable), *_arguments(program, chip, options, scratch)]
     with subprocess.Popen(
         command, stdin=streams.stdin, stdout=streams.stdout, preexec_fn=process.end_with_parent
     ) as child:
@@ -70,14 +84,18 @@ def _stop(child: subprocess.Popen[bytes]) -> None:
         child.kill()
 
 
-def _arguments(program: elf.Program, options: RunOptions, scratch: Path) -> list[str]:
+def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: Path) -> list[str]:
     values: dict[str, object] = {name: scratch / name for name in ("image", "outcome", "dump")}
     values |= {"seed": options.seed, "until": options.until_ns, "gpio-log": options.gpio_log}
     if not program.board:
         values |= {"entry": program.entry, "tohost": program.symbols.get("tohost")}
-    if options.gpio_input is not None:
-        values["gpio-input"] = changes = scratch / "gpio-input"
-        changes.write_bytes(b"".join(struct.pack("<QQ", *row) for row in options.gpio_input))
+    for name, rows in (("gpio-input", options.gpio_input), ("pin-input", options.pin_input)):
+        if rows is not None:
+            values[name] = changes = scratch / name
+            changes.write_bytes(b"".join(struct.pack("<QQ", *row) for row in rows))
+    if pins := peripherals_wiring.pins(chip.peripherals, output=True):
+        values["pin-names"] = ",".join(f"{pin.name}:{pin.width}" for pin in pins)
+        values["pin-log"] = options.pin_log
     pairs = [(f"--{name}", str(value)) for name, value in values.items() if value is not None]
     past_stuck = ["--past-stuck"] if options.time_ns is not None else []
     return [*(word for pair in pairs for word in pair), *past_stuck, *options.extra]

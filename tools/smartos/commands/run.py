@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from smartos import gpio_input, progress, runner
+from smartos import gpio_input, peripherals_wiring, progress, runner
 from smartos.commands import options
 from smartos.errors import UserError
 from smartos.outcome import RunOptions, Streams
@@ -31,6 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=options.checked(_seed), metavar="N", help="seed all that is random")
     add("--gpio-log", type=Path, metavar="F", help="write the LEDs' changes as CSV: time_ns,leds")
     add("--gpio-input", type=Path, metavar="F", help="drive the inputs from CSV: time_ns,inputs")
+    add("--pin-log", type=Path, metavar="F", help="write your peripherals' output pins as CSV")
+    add("--pin-input", type=Path, metavar="F", help="drive your peripherals' input pins from CSV")
 
 
 def _check_board(board: str, arguments: argparse.Namespace) -> None:
@@ -41,14 +43,35 @@ def _check_board(board: str, arguments: argparse.Namespace) -> None:
             raise UserError(f"--{name} cannot work with --board {board}: leave one of them out")
 
 
+def _pins(job: runner.Job, option: str, output: bool) -> list[peripherals_wiring.Pin]:
+    if pins := peripherals_wiring.pins(job.chip.peripherals, output):
+        return pins
+    kind = "output" if output else "input"
+    raise UserError(f"{option} needs a [[peripheral]] in smartos.toml with an {kind} in its `pins`")
+
+
+def _check_logs(job: runner.Job, arguments: argparse.Namespace) -> None:
+    inputs = [*job.inputs(), *filter(None, (arguments.gpio_input, arguments.pin_input))]
+    logs = [each for each in (arguments.gpio_log, arguments.pin_log) if each]
+    if len({each.resolve() for each in logs}) < len(logs):
+        raise UserError(f"--gpio-log and --pin-log cannot both write {logs[0]}")
+    for log in logs:
+        options.check_writable(log)
+        options.check_spares(log, inputs)
+    if arguments.pin_log:
+        _pins(job, "--pin-log", output=True)
+
+
 def main(arguments: argparse.Namespace) -> int:
     settings = options.chip_settings(arguments)
     app = arguments.app or options.DEFAULT_APP
     job = runner.load(app, settings, arguments.defines, arguments.board)
     _check_board(job.board, arguments)
-    if arguments.gpio_log:
-        options.check_writable(arguments.gpio_log)
-        options.check_spares(arguments.gpio_log, [*job.inputs(), arguments.gpio_input or app])
+    _check_logs(job, arguments)
+    pin_input = None
+    if arguments.pin_input:
+        pins = _pins(job, "--pin-input", output=False)
+        pin_input = gpio_input.load_pins(arguments.pin_input, pins)
     if not arguments.app and arguments.time is None and arguments.timeout is None:
         arguments.time = parse_time(DEFAULT_APP_TIME)
         progress.note(f"running the example `messages` for {DEFAULT_APP_TIME} ({job.chip})")
@@ -59,6 +82,8 @@ def main(arguments: argparse.Namespace) -> int:
         fail_on_miss=arguments.fail_on_miss,
         gpio_log=arguments.gpio_log,
         gpio_input=gpio_input.load(arguments.gpio_input) if arguments.gpio_input else None,
+        pin_log=arguments.pin_log,
+        pin_input=pin_input,
     )
     result = runner.run(job, run_options, Streams(), warn=progress.write)
     progress.write(result.message)
