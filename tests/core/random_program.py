@@ -28,7 +28,10 @@ _start:
     add x1, x1, x2
     lw x1, (x1)
     jr x1
-1:  .word {entries}
+1:  .word {entries}, park, park, park
+park:
+    wfi
+    j park
 """
 
 CORE = """

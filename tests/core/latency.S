@@ -1,0 +1,94 @@
+/* A timer interrupt meets every kind of instruction, a cycle later in each of ROUNDS rounds.
+ * `results` gets the nanoseconds from `mtimecmp` to the handler's first instruction, and mepc. */
+#include "chip/rounds.inc"
+
+    start_cores core1
+
+core1:
+    la t0, handler
+    csrw mtvec, t0
+    la s1, results
+    li s0, 0
+    li a1, DATA
+    sw a1, (a1)
+round:
+    start_at zero
+    csrr s2, time
+    addi t0, s0, 40 /* once interrupts are on, and before `first` */
+    li t1, CYCLE_NS
+    mul t0, t0, t1
+    add s2, s2, t0
+    sw s2, (OWN_MTIMECMP)
+1:  csrr t0, mip
+    bnez t0, 1b
+    csrsi mstatus, 8
+    .rept 50
+    nop
+    .endr
+
+first:
+    .irp padding, 0, 1 /* each on a word, and across two */
+    .balign 4
+    .rept \padding
+    c.nop
+    .endr
+    .option norvc
+    mul a0, a1, a1
+    lw a0, (a1)
+    div a2, a0, a1
+    lw a0, (a1)
+    lw a0, (a0)
+    sw a1, (a0)
+    amoor.w a0, zero, (a0)
+    amoswap.w a0, a0, (a0)
+    lr.w a0, (a0)
+    sc.w a2, a0, (a0)
+    .4byte 0x00D00073 /* wrs.nto, with no reservation */
+    lw a0, (a1)
+    csrr a0, minstret
+    csrw mscratch, a0
+    fence.i
+    fence.i
+    lw a0, (a1)
+    bnez a0, 1f
+    nop
+1:  beqz a0, 1b
+    bnez a0, 2f
+1:  j 3f
+2:  bnez a0, 1b
+3:  la a0, 1f
+    jalr a0
+1:  jalr 4(ra)
+    .4byte 0x00D00073
+    .4byte 0x00D00073
+    la a0, 1f
+    csrw mepc, a0
+    li a0, 0x80
+    csrs mstatus, a0
+    mret
+1:  sw a1, (a1)
+    .option rvc
+    .endr
+    .balign 4
+    fence.i
+    wfi
+last:
+    j last
+
+.balign 4
+handler:
+    csrr t0, time
+    sub t0, t0, s2
+    sw t0, 0(s1)
+    csrr t0, mepc
+    sw t0, 4(s1)
+    addi s1, s1, 8
+    next_round
+    addi s0, s0, 1
+    li t0, ROUNDS
+    bne s0, t0, round
+    j pass
+
+.data
+.balign 4
+results: .skip 8 * ROUNDS
