@@ -48,8 +48,10 @@ module sim_probe
       logged_tag_q   <= '1;
     end else begin
       if (stage_i.retires && done_i) instructions_q <= instructions_q + 1;
-      if (probes_i.tohost && stage_i.memory && done_i && data_req_i.we && data_req_i.adr == tohost_i) begin
-        sim_saw_tohost(data_req_i.dat & {{8{data_req_i.sel[3]}}, {8{data_req_i.sel[2]}}, {8{data_req_i.sel[1]}}, 8'hFF});
+      if (data_req_i.adr == tohost_i) begin
+        if (probes_i.tohost && stage_i.memory && done_i && data_req_i.we) begin
+          sim_saw_tohost(soc_pkg::merge_lanes('0, data_req_i.dat, data_req_i.sel));
+        end
       end
       if (probes_i.retire) begin
         if (stage_i.trap) sim_saw_retire(CORE, pc_i, 32'(stage_i.cause), 0, stage_i.is_interrupt ? 2 : 1);

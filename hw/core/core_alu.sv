@@ -33,9 +33,9 @@ module core_alu
   logic signed [63:0] product;
   assign factor_a = {a_i[31] && funct3_i[1:0] != 2'b11, a_i};
   assign factor_b = {b_i[31] && !funct3_i[1], b_i};
-  assign product  = 64'(factor_a) * 64'(factor_b);
 
   always_comb begin
+    product = 'x;
     unique case (unit_i)
       UNIT_ADD: result_o = sum;
       UNIT_LOGIC:
@@ -47,8 +47,10 @@ module core_alu
       endcase
       UNIT_SHIFT: result_o = word_t'(window >> distance);
       UNIT_COMPARE: result_o = word_t'(less_o);
-      UNIT_MULTIPLY: result_o = product[31:0];
-      UNIT_MULTIPLY_HIGH: result_o = product[63:32];
+      UNIT_MULTIPLY, UNIT_MULTIPLY_HIGH: begin
+        product  = 64'(factor_a) * 64'(factor_b);
+        result_o = unit_i == UNIT_MULTIPLY ? product[31:0] : product[63:32];
+      end
       UNIT_DIVIDE: result_o = quotient_i;
       UNIT_CSR: result_o = csr_i;
     endcase

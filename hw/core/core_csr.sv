@@ -62,15 +62,10 @@ module core_csr
   logic [2:0] lines;
   assign lines = {interrupts_i.external, interrupts_i.timer, interrupts_i.software};
 
-  function automatic word_t spread(logic [2:0] bits);
-    return {20'b0, bits[2], 3'b0, bits[1], 3'b0, bits[0], 3'b0};
-  endfunction
-
   // Performance counters 3 to 31 and their event selectors exist, and read as zero.
-  function automatic logic is_spare_counter(logic [11:0] number);
-    return number[4:0] >= 5'd3 &&
-        (number[11:5] == MCOUNTINHIBIT[11:5] || (number & ~(HIGH | 12'h1F)) == MHPMCOUNTER);
-  endfunction
+  logic is_spare_counter;
+  assign is_spare_counter = number_i[4:0] >= 5'd3 &&
+      (number_i[11:5] == MCOUNTINHIBIT[11:5] || (number_i & ~(HIGH | 12'h1F)) == MHPMCOUNTER);
 
   always_comb begin
     value_o   = '0;
@@ -79,13 +74,13 @@ module core_csr
       unique case (number_i)
         MSTATUS: value_o = {19'b0, 2'b11, 3'b0, was_enabled_q, 3'b0, enabled_q, 3'b0};
         MISA: value_o = RV32IMAC;
-        MIE: value_o = spread(unmasked_q);
+        MIE: {value_o[11], value_o[7], value_o[3]} = unmasked_q;
         MTVEC: value_o = {handler_q, 1'b0, vectored_q};
         MSCRATCH: value_o = mscratch_q;
         MEPC: value_o = {mepc_q, 1'b0};
         MCAUSE: value_o = {was_interrupt_q, 26'b0, cause_q};
         MTVAL: value_o = mtval_q;
-        MIP: value_o = spread(lines);
+        MIP: {value_o[11], value_o[7], value_o[3]} = lines;
         MCYCLE, CYCLE: value_o = cycles[31:0];
         MCYCLE | HIGH, CYCLE | HIGH: value_o = cycles[63:32];
         MINSTRET, INSTRET: value_o = instructions[31:0];
@@ -96,7 +91,7 @@ module core_csr
         map_pkg::CSR_TAG: value_o = word_t'(tag_q);
         map_pkg::CSR_STACK_LIMIT: value_o = stack_limit_o;
         MSTATUSH, MCOUNTINHIBIT, MVENDORID, MARCHID, MIMPID, MCONFIGPTR: ;
-        default: illegal_o = !is_spare_counter(number_i);
+        default: illegal_o = !is_spare_counter;
       endcase
       if (writes_i && number_i[11:10] == 2'b11) illegal_o = 1'b1;
     end

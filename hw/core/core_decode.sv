@@ -33,14 +33,10 @@ module core_decode
   assign {funct7, rs2, rs1, funct3, rd} = i[31:7];
   assign length = instruction_i[1:0] == 2'b11 ? 3'd4 : 3'd2;
 
-  function automatic unit_e unit_of(logic [2:0] code);
-    unique case (code)
-      3'b000:         return UNIT_ADD;
-      3'b001, 3'b101: return UNIT_SHIFT;
-      3'b010, 3'b011: return UNIT_COMPARE;
-      default:        return UNIT_LOGIC;
-    endcase
-  endfunction
+  // By `funct3`, from 7 down.
+  localparam unit_e [7:0] UNIT_OF = {
+    UNIT_LOGIC, UNIT_LOGIC, UNIT_SHIFT, UNIT_LOGIC, UNIT_COMPARE, UNIT_COMPARE, UNIT_SHIFT, UNIT_ADD
+  };
 
   sources_t s;
   control_t c;
@@ -61,7 +57,7 @@ module core_decode
 
     unique case (i[6:2])
       OP_IMM[6:2]: begin
-        c.unit        = unit_of(funct3);
+        c.unit        = UNIT_OF[funct3];
         c.alternate   = funct3[2] ? i[30] : funct3[1];
         c.moves_stack = funct3 == 3'b000 && rd == SP && rs1 == SP;
         legal         = funct3[1:0] != 2'b01 || funct7 == '0 || alternate_is_legal;
@@ -73,7 +69,7 @@ module core_decode
         c.alternate      = i[30] || funct3[1];
         c.moves_stack    = funct3 == 3'b000 && !i[25] && rd == SP && rs1 == SP;
         legal            = funct7[6:1] == '0 || alternate_is_legal;
-        if (!i[25]) c.unit = unit_of(funct3);
+        if (!i[25]) c.unit = UNIT_OF[funct3];
         else if (funct3[2]) c.unit = UNIT_DIVIDE;
         else c.unit = funct3[1:0] == 2'b00 ? UNIT_MULTIPLY : UNIT_MULTIPLY_HIGH;
       end

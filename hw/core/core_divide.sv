@@ -23,26 +23,18 @@ module core_divide
   assign dividend_negative = !is_unsigned_i && dividend_i[31];
   assign divisor_negative  = !is_unsigned_i && divisor_i[31];
 
-  function automatic word_t negate_if(logic negative, word_t value);
-    return (value ^ {32{negative}}) + word_t'(negative);
-  endfunction
-
-  // Adding a negative divisor subtracts its magnitude, which saves a negation.
-  function automatic logic [32:0] reduce(logic [32:0] value);
-    return value + {1'b1, divisor_i ^ {32{!divisor_negative}}} + 33'(!divisor_negative);
-  endfunction
-
   always_ff @(posedge clk_i) begin
     step_q <= '0;
     done_o <= 1'b0;
     if (run_i && !done_o) begin : divide
+      // Adding a negative divisor subtracts its magnitude, which saves a negation.
       automatic logic [32:0] shifted = {remainder_q, quotient_q[31]};
-      automatic logic [32:0] reduced = reduce(shifted);
+      automatic logic [32:0] reduced = shifted + {1'b1, divisor_i ^ {32{!divisor_negative}}} + 33'(!divisor_negative);
       step_q            <= step_q + 6'd1;
       done_o            <= step_q[5];
       divisor_is_zero_q <= divisor_i == '0;
       if (step_q == '0) begin
-        quotient_q  <= negate_if(dividend_negative, dividend_i);
+        quotient_q  <= (dividend_i ^ {32{dividend_negative}}) + word_t'(dividend_negative);
         remainder_q <= '0;
       end else begin
         quotient_q  <= {quotient_q[30:0], !reduced[32]};
@@ -51,9 +43,15 @@ module core_divide
     end
   end
 
-  assign result_o = negate_if(
-      wants_remainder_i ? dividend_negative : dividend_negative != divisor_negative && !divisor_is_zero_q,
-      wants_remainder_i ? remainder_q : quotient_q
-  );
+  // Unknown until it is done, which costs no logic and lets a simulator skip the work.
+  logic negative;
+  always_comb begin
+    negative = 'x;
+    result_o = 'x;
+    if (done_o) begin
+      negative = wants_remainder_i ? dividend_negative : dividend_negative != divisor_negative && !divisor_is_zero_q;
+      result_o = ((wants_remainder_i ? remainder_q : quotient_q) ^ {32{negative}}) + word_t'(negative);
+    end
+  end
 
 endmodule

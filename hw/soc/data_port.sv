@@ -38,12 +38,20 @@ module data_port
     TO_BUS
   } route_e;
 
+  own_t own;
+  tile_decoder #(
+      .CFG(CFG)
+  ) decoder (
+      .hart_id_i,
+      .address_i,
+      .own_o(own)
+  );
+
   logic modifies, is_rom, is_timer;
-  assign modifies = access_i.write || access_i.lock;
-  assign is_rom = CFG.local_memory && in_rom(CFG, address_i) && !modifies;
-  assign is_timer = is_mtime(address_i) ? !modifies :
-                    (is_msip(address_i) || is_mtimecmp(address_i)) && timer_of(address_i) == hart_id_i;
-  assign bank_request_o = CFG.local_memory && access_i.valid && in_bank(CFG, hart_id_i, address_i);
+  assign modifies       = access_i.write || access_i.lock;
+  assign is_rom         = own.rom && !modifies;
+  assign is_timer       = own.timer || (own.mtime && !modifies);
+  assign bank_request_o = access_i.valid && own.bank;
 
   route_e route, route_q;
   assign route = bank_request_o && !bank_refused_i ? TO_BANK : is_rom ? TO_ROM : is_timer ? TO_TIMER : TO_BUS;

@@ -31,32 +31,38 @@ module fetch_port
 );
 
   logic new_q;  // the request has not been sent anywhere yet
-  logic from_bank_q, pending_q, strobe_q, forbidden_q;
+  logic from_bank_q, pending_q, strobe_q;
   logic [31:2] word_q;
   tag_t tag_q;
 
   word_t address;
-  logic is_rom, is_own, is_code;
+  own_t  own;
+  tile_decoder #(
+      .CFG(CFG)
+  ) decoder (
+      .hart_id_i,
+      .address_i(address),
+      .own_o    (own)
+  );
+
+  logic is_code;
   assign address = {word_q, 2'b00};
-  assign is_rom = CFG.local_memory && in_rom(CFG, address);
-  assign is_own = CFG.local_memory && in_bank(CFG, hart_id_i, address);
   assign is_code = address < map_pkg::CLINT_BASE;
-  assign bank_request_o = new_q && is_own && !bank_busy_i;
+  assign bank_request_o = new_q && own.bank && !bank_busy_i;
 
   // With no memory of its own, the port has nothing to decide, and strobes at once.
   logic to_bus;
   assign to_bus = !CFG.local_memory ? request_i :
-                  new_q && is_code && !is_rom && (!is_own || (bank_request_o && bank_refused_i));
+                  new_q && is_code && !own.rom && (!own.bank || (bank_request_o && bank_refused_i));
 
   always_ff @(posedge clk_i) begin
-    new_q       <= CFG.local_memory && (request_i || (new_q && is_own && bank_busy_i));
+    new_q       <= CFG.local_memory && (request_i || (new_q && own.bank && bank_busy_i));
     from_bank_q <= bank_request_o && !bank_refused_i;
-    forbidden_q <= new_q && !is_code;
     pending_q   <= to_bus || (pending_q && !bus_i.ack && !bus_i.err);
     strobe_q    <= to_bus || (strobe_q && bus_i.stall);
     if (request_i) word_q <= address_i[31:2];
     if (to_bus) tag_q <= tag_i;
-    if (rst_i) {new_q, from_bank_q, forbidden_q, pending_q, strobe_q} <= '0;
+    if (rst_i) {new_q, from_bank_q, pending_q, strobe_q} <= '0;
   end
 
   assign bus_o = '{
@@ -69,10 +75,28 @@ module fetch_port
           default: '0
       };
 
-  assign reply_o = '{ack: (new_q && is_rom) || from_bank_q || bus_i.ack, err: forbidden_q || bus_i.err};
-  assign data_o  = new_q ? rom_data_i : from_bank_q ? bank_data_i : bus_i.dat;
+  // On `local`, a word from the bus spends a cycle in a register. That keeps the crossbar out of
+  // the chip's longest path, which runs from the ROM through the decoder.
+  logic bus_ack_q, bus_err_q;
+  word_t bus_data_q;
+
+  always_ff @(posedge clk_i) begin
+    bus_ack_q  <= bus_i.ack && !rst_i;
+    bus_err_q  <= (bus_i.err || (new_q && !is_code)) && !rst_i;
+    bus_data_q <= bus_i.dat;
+  end
+
+  if (CFG.local_memory) begin : g_local
+    assign reply_o = '{ack: (new_q && own.rom) || from_bank_q || bus_ack_q, err: bus_err_q};
+    assign data_o  = new_q ? rom_data_i : from_bank_q ? bank_data_i : bus_data_q;
+  end else begin : g_shared
+    assign reply_o = '{ack: bus_i.ack, err: bus_i.err};
+    assign data_o  = bus_i.dat;
+    logic unused_here;
+    assign unused_here = ^{rom_data_i, bank_data_i, from_bank_q, bus_ack_q, bus_err_q, bus_data_q};
+  end
 
   logic unused;
-  assign unused = ^address_i[1:0];
+  assign unused = ^{address_i[1:0], own};
 
 endmodule

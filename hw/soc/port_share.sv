@@ -29,11 +29,9 @@ module port_share
     req_o.dat = data_req_i.dat;
   end
 
-  function automatic wb_rsp_t reply_if(logic mine);
-    return '{stall: rsp_i.stall || !mine, ack: rsp_i.ack && mine, err: rsp_i.err && mine, dat: rsp_i.dat};
-  endfunction
-
-  assign data_rsp_o  = reply_if(!fetching_q);
-  assign fetch_rsp_o = reply_if(fetching_q);
+  wb_rsp_t waiting;
+  assign waiting     = '{stall: 1'b1, dat: rsp_i.dat, default: '0};
+  assign data_rsp_o  = fetching_q ? waiting : rsp_i;
+  assign fetch_rsp_o = fetching_q ? rsp_i : waiting;
 
 endmodule

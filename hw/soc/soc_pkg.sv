@@ -29,6 +29,14 @@ package soc_pkg;
     logic [31:0]          data;
   } visit_t;
 
+  // What a tile answers for itself. `timer` is its own `msip` or `mtimecmp`.
+  typedef struct packed {
+    logic rom;
+    logic bank;
+    logic timer;
+    logic mtime;
+  } own_t;
+
   // Whether `address` is among the first `bytes` of a window that is aligned to its size.
   function automatic logic is_within(logic [31:0] address, base, window, bytes);
     return (address & ~(window - 1)) == base && (address & (window - 1)) < bytes;
@@ -50,10 +58,6 @@ package soc_pkg;
   function automatic logic in_a_bank(config_t cfg, logic [31:0] address);
     return in_window(address, BANKS_BASE, BANKS_WINDOW) && 32'(bank_of(address)) < cfg.cores &&
         (address & (BANKS_STRIDE - 1)) < cfg.bank_bytes;
-  endfunction
-
-  function automatic logic in_bank(config_t cfg, logic [3:0] core, logic [31:0] address);
-    return is_within(address, BANKS_BASE | 32'(core) << BANK_BITS, BANKS_STRIDE, cfg.bank_bytes);
   endfunction
 
   function automatic logic is_msip(logic [31:0] address);

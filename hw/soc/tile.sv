@@ -1,7 +1,8 @@
 // A core with all that is its own: its timer and, on the `local` topology, its ROM and its bank.
 //
 // All tiles are alike, and learn their number from a port, so simulation and synthesis each build
-// one. On `local` both masters leave through `data_req_o`, and `fetch_req_o` is idle.
+// one (sim/sim.vlt says what that needs). On `local` both masters leave through `data_req_o`, and
+// `fetch_req_o` is idle.
 module tile
   import core_pkg::*;
   import soc_pkg::*;

@@ -24,30 +24,35 @@ module timer
     output logic timer_o
 );
 
-  logic [63:0] compare_q;
+  logic [1:0][3:0][7:0] compare_q;
+  logic [1:0][31:0] now;
+  assign now = time_i;
 
-  function automatic word_t half_of(logic [63:0] value, logic high);
-    return high ? value[63:32] : value[31:0];
-  endfunction
-
-  assign data_o = address_i[MTIME_BIT] ? half_of(time_i, address_i[2]) :
-                  address_i[MTIMECMP_BIT] ? half_of(compare_q, address_i[2]) : word_t'(software_o);
-
-  task automatic store(logic is_compare, logic high, logic [3:0] lanes, word_t data);
-    for (int lane = 0; lane < 4; lane++) begin
-      if (is_compare && lanes[lane] && high) compare_q[32+8*lane+:8] <= data[8*lane+:8];
-      if (is_compare && lanes[lane] && !high) compare_q[8*lane+:8] <= data[8*lane+:8];
-    end
-    if (!is_compare && lanes[0]) software_o <= data[0];
-  endtask
+  assign data_o = address_i[MTIME_BIT] ? now[address_i[2]] :
+                  address_i[MTIMECMP_BIT] ? compare_q[address_i[2]] : word_t'(software_o);
 
   always_ff @(posedge clk_i) begin
     timer_o <= time_i >= compare_q;
+
     if (visited_i && visit_i.timer) begin
-      visit_data_o <= visit_i.offset[MTIMECMP_BIT] ? half_of(compare_q, visit_i.offset[2]) : word_t'(software_o);
-      if (visit_i.write) store(visit_i.offset[MTIMECMP_BIT], visit_i.offset[2], visit_i.lanes, visit_i.data);
+      visit_data_o <= visit_i.offset[MTIMECMP_BIT] ? compare_q[visit_i.offset[2]] : word_t'(software_o);
+      if (visit_i.write && visit_i.offset[MTIMECMP_BIT]) begin
+        for (int i = 0; i < 8; i++) begin
+          if (visit_i.lanes[i%4] && visit_i.offset[2] == i[2]) compare_q[i/4][i%4] <= visit_i.data[8*(i%4)+:8];
+        end
+      end else if (visit_i.write && visit_i.lanes[0]) begin
+        software_o <= visit_i.data[0];
+      end
     end
-    if (write_i != '0) store(address_i[MTIMECMP_BIT], address_i[2], write_i, data_i);
+
+    if (write_i != '0 && address_i[MTIMECMP_BIT]) begin
+      for (int i = 0; i < 8; i++) begin
+        if (write_i[i%4] && address_i[2] == i[2]) compare_q[i/4][i%4] <= data_i[8*(i%4)+:8];
+      end
+    end else if (write_i[0]) begin
+      software_o <= data_i[0];
+    end
+
     if (rst_i) begin
       compare_q  <= '1;
       software_o <= 1'b0;

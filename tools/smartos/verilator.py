@@ -20,7 +20,7 @@ _PROGRAM = "simulator"
 _MODEL = "model"  # the folder that Verilator writes to
 _CXX_FLAGS = "-std=gnu++20 -w -fno-stack-protector -fcf-protection=none"
 _C_FLAGS = "-std=gnu11 -O2"
-_FAST, _SLOW, _LIBRARY = "-O2", "-O0", "-O1"
+_FAST, _SLOW, _LIBRARY = "-O1", "-O0", "-O1"  # the model runs no faster at -O2
 _SWITCHES = ("VM_COVERAGE", "VM_SC", "VM_TRACE", "VM_TRACE_FST", "VM_TRACE_VCD", "VM_TIMING")
 
 
