@@ -38,6 +38,8 @@ target_compile_options(smartos INTERFACE ${_options} -fno-optimize-sibling-calls
 target_include_directories(smartos INTERFACE ${_includes} "${_os}")
 target_link_options(smartos INTERFACE -nostartfiles "-T${SMARTOS_GENERATED}/link.ld"
                     LINKER:--gc-sections)
+# The console lock goes around these: see os/libs/console.c.
+target_link_options(smartos INTERFACE LINKER:--wrap=vfprintf,--wrap=puts,--wrap=fputs,--wrap=fwrite)
 # The whole archive, so that its tables and its overrides of the C library count; the linker then
 # drops what nothing uses.
 target_link_libraries(smartos INTERFACE -Wl,--whole-archive smartos_kernel -Wl,--no-whole-archive m)

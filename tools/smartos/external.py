@@ -58,6 +58,7 @@ TOOLS = {
         oldest="10",
         probe=("--specs=picolibc.specs", "-dumpfullversion"),
     ),
+    "addr2line": Tool(f"{_CROSS}-addr2line", "run", apt=f"binutils-{_CROSS}"),
     "qemu": Tool("qemu-system-riscv32", "run --board qemu", apt="qemu-system-misc", oldest="6.2"),
     "gdb": Tool("gdb-multiarch", "debugging", apt="gdb-multiarch", for_tests=False),
     "git": Tool("git", "test", apt="git"),

@@ -1,0 +1,35 @@
+/* Numbers that the assembly shares with C. port.c checks them. */
+#ifndef OS_ARCH_RISCV_OFFSETS_H
+#define OS_ARCH_RISCV_OFFSETS_H
+
+#define TASK_CORE        4
+#define TASK_RANK        8
+#define TASK_PREEMPTED   12
+#define TASK_STACK       16
+#define TASK_STACK_LIMIT 20
+#define TASK_CONTEXT     136
+
+#define CORE_READY       0
+#define CORE_INTERRUPTED 4
+#define CORE_PINS        8
+#define CORE_HANDLER     48
+
+#define FAULT_REGISTERS 4
+
+#define MSTATUS_MIE    0x0008
+#define MSTATUS_RETURN 0x1880 /* `mret` goes to machine mode, unmasked */
+#define MIE_SOFTWARE   0x0008
+#define MIE_TIMER      0x0080
+#define MIE_EXTERNAL   0x0800
+
+#define TAG_BOOTING 0xFF
+#define TAG_MASKED  0xFE
+
+#define STACK_PAINT 0xA5A5A5A5
+
+/* A check that fails is an `ecall`, then this hint instruction with the kind in bits 2 to 6. */
+#define FAULT_HINT          0x4001
+#define KIND_STACK_OVERFLOW 1
+#define KIND_ACCESS_FAULT   3
+
+#endif

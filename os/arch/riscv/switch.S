@@ -1,0 +1,135 @@
+/* Switches between tasks, and into and out of handlers. gp points at the running task, and its
+ * registers are saved there. All of this runs with interrupts masked. */
+#include <arch/riscv/macros.inc>
+
+#define SAVED(n) (TASK_CONTEXT + 4 * (n))
+
+.macro callee_saved instruction
+    .irp n, 8,9,18,19,20,21,22,23,24,25,26,27
+    \instruction x\n, SAVED(\n)(gp)
+    .endr
+.endm
+
+.macro caller_saved instruction
+    .irp n, 5,6,7,10,11,12,13,14,15,16,17,28,29,30,31
+    \instruction x\n, SAVED(\n)(gp)
+    .endr
+.endm
+
+/* Takes up the stack and the thread-local data of the task at gp. Uses t0. */
+.macro take_stack
+    lw t0, TASK_STACK_LIMIT(gp)
+    lw sp, SAVED(2)(gp)
+    lw tp, SAVED(4)(gp)
+    set_stack_limit t0
+.endm
+
+/* Without a stack limit in the core, a task's guard is checked whenever it leaves. Uses t0 to t3. */
+.macro check_guard
+#if BOARD_STACK_GUARD_WORDS
+    lw t0, TASK_STACK(gp)
+    lw t1, TASK_STACK_LIMIT(gp)
+    li t2, STACK_PAINT
+    bltu sp, t1, 8f
+7:  beq t0, t1, 9f
+    lw t3, 0(t0)
+    addi t0, t0, 4
+    beq t3, t2, 7b
+8:  fault KIND_STACK_OVERFLOW
+9:
+#endif
+.endm
+
+function arch_switch
+    check_guard
+    sw ra, SAVED(1)(gp)
+    sw sp, SAVED(2)(gp)
+save_and_resume:
+    callee_saved sw
+resume:
+    mv gp, a0
+    lbu t1, TASK_RANK(gp)
+    lbu t2, TASK_PREEMPTED(gp)
+    lw ra, SAVED(1)(gp)
+    callee_saved lw
+    take_stack
+    set_tag t1
+    bnez t2, resume_preempted
+    li a0, 1
+    csrsi mstatus, MSTATUS_MIE
+    ret
+end arch_switch
+
+function arch_interrupt, .text.arch_switch
+    .cfi_undefined ra
+    sw ra, SAVED(1)(gp)
+    sw sp, SAVED(2)(gp)
+    caller_saved sw
+    csrr t0, mepc
+    lw a0, TASK_CORE(gp)
+    sw t0, SAVED(0)(gp)
+    check_guard
+    sw gp, CORE_INTERRUPTED(a0)
+    addi gp, a0, CORE_HANDLER
+    take_stack
+    call arch_dispatch
+
+    lw a0, CORE_READY - CORE_HANDLER(gp)
+    lw t0, CORE_PINS - CORE_HANDLER(gp)
+    lw gp, CORE_INTERRUPTED - CORE_HANDLER(gp)
+    bnez t0, 1f
+    beq a0, gp, 1f
+    li t0, 1
+    sb t0, TASK_PREEMPTED(gp)
+    j save_and_resume
+
+1:  lbu t1, TASK_RANK(gp)
+    lw ra, SAVED(1)(gp)
+    take_stack
+    set_tag t1
+resume_preempted:
+    lw t0, SAVED(0)(gp)
+    sb zero, TASK_PREEMPTED(gp)
+    csrw mepc, t0
+    li t0, MSTATUS_RETURN
+    csrs mstatus, t0
+    caller_saved lw
+    mret /* which also drops any reservation */
+end arch_interrupt
+
+function arch_abandon, .text.arch_switch
+    .cfi_undefined ra
+    check_guard
+    mv a1, a0
+    mv a0, gp
+    lw gp, TASK_CORE(gp)
+    addi gp, gp, CORE_HANDLER
+    take_stack
+    jalr a1
+    lw a0, CORE_READY - CORE_HANDLER(gp)
+    j resume
+end arch_abandon
+
+function arch_start
+    li t0, MIE_SOFTWARE | MIE_TIMER | MIE_EXTERNAL
+    csrw mie, t0
+    tail resume
+end arch_start
+
+function arch_become
+    .cfi_undefined ra
+    mv gp, a0
+    take_stack
+    jalr a1
+end arch_become
+
+function arch_task_start
+    .cfi_undefined ra
+    call os_task_main
+end arch_task_start
+
+function arch_idle
+    .cfi_undefined ra
+1:  wfi
+    j 1b
+end arch_idle

@@ -1,0 +1,177 @@
+/* QEMU's `virt` machine: its PLIC, its real-time clock as the watchdog, and its exit device. It has
+ * no pins, so the LEDs are a variable and the inputs stay low. */
+#include <arch/riscv/pmp.h>
+#include <boards/board.h>
+#include <kernel/core.h>
+#include <kernel/end.h>
+#include <kernel/interrupt.h>
+
+#define WORD(address) (*(volatile uint32_t *)(address))
+
+#define FINISHER      WORD(0x00100000)
+#define FINISHER_PASS 0x5555
+
+#define RTC_TIME_LOW    WORD(0x00101000) /* reading it latches the high word */
+#define RTC_TIME_HIGH   WORD(0x00101004)
+#define RTC_ALARM_LOW   WORD(0x00101008) /* writing it sets the alarm */
+#define RTC_ALARM_HIGH  WORD(0x0010100C)
+#define RTC_IRQ_ENABLED WORD(0x00101010)
+
+/* Each hart has a context for machine mode, then one for supervisor mode. */
+#define PLIC_PRIORITY(source) WORD(0x0C000000 + 4 * (source))
+#define PLIC_ENABLE(core)     WORD(0x0C002000 + 0x100 * ((core)-1))
+#define PLIC_THRESHOLD(core)  WORD(0x0C200000 + 0x2000 * ((core)-1))
+#define PLIC_CLAIM(core)      WORD(0x0C200004 + 0x2000 * ((core)-1))
+
+enum { SOURCE_UART = 10, SOURCE_RTC = 11 };
+
+#define STOP_PATIENCE OS_MS(200)
+
+extern const char os_rom_start[], os_rom_end[];
+
+static uint32_t leds;
+static uint32_t watchdog_period;
+static OsLock_t devices; /* guards the PLIC's enables, the clock's latches and `routes` */
+static int routes[SOURCE_RTC + 1];
+
+void board_start_core(int core)
+{
+    /* As on the chip: ROM cannot be written and the unmapped region faults. Runaway recursion ends
+     * in the moat below the stacks, before it reaches the kernel's state. */
+    const OsBank_t *bank = &os_banks[core - 1];
+    const ArchRegion_t regions[ARCH_REGIONS] = {
+        {(uintptr_t)os_rom_start, (uintptr_t)os_rom_end, ARCH_READ_AND_RUN},
+        {SOC_UNMAPPED_BASE, (uintptr_t)SOC_UNMAPPED_BASE + SOC_UNMAPPED_WINDOW, ARCH_NO_ACCESS},
+        {(uintptr_t)bank->moat, (uintptr_t)bank->stacks, ARCH_NO_ACCESS},
+    };
+    arch_protect(regions);
+    PLIC_THRESHOLD(core) = 0;
+    if (core == 1) {
+        *(volatile uint8_t *)(BOARD_UART_BASE + SOC_UART_FCR) = SOC_UART_FCR_ENABLE;
+        PLIC_PRIORITY(SOURCE_UART) = 1;
+        PLIC_PRIORITY(SOURCE_RTC) = 1;
+    }
+}
+
+static void route(int source, int core)
+{
+    int old = routes[source];
+    routes[source] = core;
+    if (old && old != core)
+        PLIC_ENABLE(old) &= ~(1U << source);
+    if (core)
+        PLIC_ENABLE(core) |= 1U << source;
+    PLIC_PRIORITY(source) = 1; /* QEMU looks at new enables only after a write such as this */
+}
+
+void board_route_line(int line, int core)
+{
+    if (line != IRQ_UART)
+        return;
+    uintptr_t saved = arch_mask();
+    uintptr_t ticket = os_lock(&devices);
+    route(SOURCE_UART, core);
+    os_unlock(&devices, ticket);
+    arch_restore(saved);
+}
+
+int board_claim_line(int core)
+{
+    uint32_t source = PLIC_CLAIM(core);
+    OS_CHECK(source != SOURCE_RTC, OS_WATCHDOG);
+    return source == SOURCE_UART ? IRQ_UART : -1;
+}
+
+void board_release_line(int core, int line)
+{
+    (void)line;
+    PLIC_CLAIM(core) = SOURCE_UART;
+}
+
+void board_set_leds(uint16_t mask, bool on)
+{
+    if (on)
+        __atomic_fetch_or(&leds, mask, __ATOMIC_RELAXED);
+    else
+        __atomic_fetch_and(&leds, ~mask, __ATOMIC_RELAXED);
+}
+
+void board_toggle_leds(uint16_t mask)
+{
+    __atomic_fetch_xor(&leds, mask, __ATOMIC_RELAXED);
+}
+
+uint16_t board_leds(void)
+{
+    return ARCH_READ(leds);
+}
+
+uint16_t board_inputs(void)
+{
+    return 0;
+}
+
+void board_select_edges(uint32_t edges)
+{
+    (void)edges;
+}
+
+uint32_t board_take_edges(uint32_t edges)
+{
+    (void)edges;
+    return 0;
+}
+
+void board_set_watchdog(uint32_t period)
+{
+    ARCH_WRITE(watchdog_period, period);
+}
+
+void board_feed_watchdog(int core)
+{
+    /* This one is maskable, so it cannot disturb the end of a run, where the lock may be lost. */
+    if (ARCH_READ(os_phase) == OS_ENDING || !core)
+        return;
+    uintptr_t saved = arch_mask();
+    uintptr_t ticket = os_lock(&devices);
+    uint64_t alarm = RTC_TIME_LOW;
+    alarm += ((uint64_t)RTC_TIME_HIGH << 32) + 1024ULL * watchdog_period;
+    RTC_ALARM_HIGH = alarm >> 32;
+    RTC_ALARM_LOW = alarm;
+    RTC_IRQ_ENABLED = 1;
+    route(SOURCE_RTC, core);
+    os_unlock(&devices, ticket);
+    arch_restore(saved);
+}
+
+/* The others park when they next take an interrupt or wait for a lock. One that does neither runs
+ * on until the machine exits. */
+void board_stop_others(int core)
+{
+    for (int other = 1; other <= OS_CORES; other++) {
+        if (other != core)
+            arch_signal(other - 1);
+    }
+    Time_t limit = arch_now() + STOP_PATIENCE;
+    while (ARCH_READ(arch_parked) < OS_CORES - 1 && arch_now() < limit)
+        arch_doze();
+}
+
+/* QEMU's own exit status could not tell these apart, so the command line reads them from RAM. */
+volatile struct {
+    uint32_t faulted, code;
+} board_outcome;
+
+void board_exit(int code)
+{
+    board_outcome.code = code;
+    arch_fence();
+    FINISHER = FINISHER_PASS;
+    arch_park();
+}
+
+void board_fault(const void *record)
+{
+    board_outcome.faulted = true;
+    board_exit((int)(uintptr_t)record);
+}

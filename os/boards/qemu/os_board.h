@@ -1,0 +1,17 @@
+/* QEMU's `virt` machine, as the kernel sees it. docs/porting.md explains each line. */
+#ifndef OS_BOARD_H
+#define OS_BOARD_H
+
+#define BOARD_BANKS_BASE   0x81000000
+#define BOARD_BANKS_STRIDE 0x00100000
+#define BOARD_CLINT_BASE   0x02000000
+#define BOARD_UART_BASE    0x10000000
+#define BOARD_NS_PER_TICK  100
+
+#define BOARD_HAS_TAG           0
+#define BOARD_HAS_WRS           0
+#define BOARD_STOPS_CORES       0
+#define BOARD_KEEPS_ORDER       0
+#define BOARD_STACK_GUARD_WORDS 256
+
+#endif

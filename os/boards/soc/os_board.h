@@ -1,0 +1,19 @@
+/* The chip of this project, as the kernel sees it. docs/porting.md explains each line. */
+#ifndef OS_BOARD_H
+#define OS_BOARD_H
+
+#include <soc/map.h>
+
+#define BOARD_BANKS_BASE   SOC_BANKS_BASE
+#define BOARD_BANKS_STRIDE SOC_BANKS_STRIDE
+#define BOARD_CLINT_BASE   SOC_CLINT_BASE
+#define BOARD_UART_BASE    SOC_UART_BASE
+#define BOARD_NS_PER_TICK  1
+
+#define BOARD_HAS_TAG           1
+#define BOARD_HAS_WRS           1
+#define BOARD_STOPS_CORES       1
+#define BOARD_KEEPS_ORDER       1
+#define BOARD_STACK_GUARD_WORDS 0
+
+#endif

@@ -1,0 +1,121 @@
+/* From reset to the first task, on RAM that holds garbage. docs/kernel-internals.md has the steps.
+ */
+#include <boards/board.h>
+#include <kernel/boot_info.h>
+#include <kernel/irq.h>
+#include <kernel/lifecycle.h>
+#include <kernel/run.h>
+#include <kernel/sched.h>
+#include <string.h>
+
+/* The handler's stack is all that is left of its bank; this is the least. */
+#ifndef OS_HANDLER_STACK_WORDS
+#define OS_HANDLER_STACK_WORDS 256
+#endif
+
+/* From the start's announcement to the start, so that all cores begin together. */
+#define LEAD_NS (1000000000ULL * (200 + 40 * OS_CORES) / SOC_CLOCK_HZ)
+
+#define RESERVE(core, words)                                    \
+    OsCore_t os_core_##core OS_SECTION_(".bss.os_core." #core); \
+    uint32_t os_handler_words_##core[words] OS_SECTION_(".bss.os_handler_stack." #core)
+OS_EACH_CORE_(RESERVE, OS_HANDLER_STACK_WORDS);
+
+extern const OsImage_t os_shared_images[2];
+extern const OsRoutine_t os_startups_start[], os_startups_end[];
+extern void (*const os_constructors_start[])(void), (*const os_constructors_end[])(void);
+
+uintptr_t os_phase;
+Time_t os_start_time;
+static uintptr_t cores_ready;
+
+static void fill(const OsImage_t *image)
+{
+    memcpy(image->data, image->values, image->data_bytes);
+    memset(image->zeros, 0, image->zero_bytes);
+}
+
+static void call_entry(void *entry)
+{
+    ((void (*)(void))entry)();
+}
+
+static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
+{
+    char *tls = bank->tls;
+    for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
+        Task_t *task = row->task;
+        uint32_t *top = row->stack + OS_STACK_SPAN_(row->words);
+        os_task_paint(task, row->stack, top - row->words, top);
+        os_task_init(task, core, row->priority, top, tls += os_tls.bytes);
+        task->name = row->name;
+        task->entry = call_entry;
+        task->argument = row->entry;
+        task->stack_words = row->words;
+        task->periodic = row->periodic;
+        os_make_ready(task);
+    }
+}
+
+static void start_up(void)
+{
+    arch_await(&cores_ready, OS_CORES);
+    os_alive = os_tasks_end - os_tasks_start;
+    os_install_handlers();
+    for (void (*const *each)(void) = os_constructors_start; each < os_constructors_end; each++)
+        (*each)();
+    for (const OsRoutine_t *each = os_startups_start; each < os_startups_end; each++)
+        os_run_routine(each);
+    if (!os_alive && os_handlers_end - os_handlers_start == 0)
+        os_exit(0);
+    os_start_time = arch_now() + LEAD_NS;
+    arch_fence();
+    ARCH_WRITE(os_phase, OS_RUNNING);
+}
+
+static void boot_core(void)
+{
+    unsigned index = arch_core_index();
+    OsCore_t *core = os_self->core;
+    const OsBank_t *bank = &os_banks[index];
+    board_start_core((int)index + 1);
+    arch_set_alarm(FOREVER);
+    arch_clear_signal();
+    prepare_tasks(core, bank);
+    os_print_boot_info(core, bank);
+    arch_fetch_add(&cores_ready, 1);
+    if (index == 0)
+        start_up();
+    arch_await(&os_phase, OS_RUNNING);
+
+    for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
+        if (row->periodic)
+            row->periodic->begin(row->task);
+    }
+    Time_t start = os_start_time;
+    while (!os_has_passed(start))
+        ;
+    arch_start(core->ready);
+}
+
+/* From the reset vector, on the handler's stack. The other cores come once core 1 signals them. */
+void os_boot(unsigned index)
+{
+    if (index == 0) {
+        fill(&os_shared_images[0]);
+        fill(&os_shared_images[1]);
+        for (unsigned other = 1; other < OS_CORES; other++)
+            arch_signal(other);
+    }
+    arch_fence();
+    const OsBank_t *bank = &os_banks[index];
+    OsCore_t *core = arch_core_at(index);
+    fill(&bank->image);
+    os_task_init(&core->idle, core, 0, NULL, bank->tls);
+    core->idle.name = "idle";
+    core->ready = &core->idle;
+    os_task_init(&core->handler, core, TAG_MASKED, bank->end, bank->tls);
+    core->handler.name = "start-up";
+    core->handler.stack = core->handler.stack_limit = bank->handler_stack;
+    arch_become(&core->handler, boot_core);
+}

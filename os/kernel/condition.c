@@ -1,0 +1,48 @@
+/* Conditions. */
+#include <kernel/condition.h>
+#include <kernel/inherit.h>
+#include <kernel/queue.h>
+
+/* The caller joins the queue before it lets the mutex go, so no signal falls in between. */
+Result_t waitConditionUntil(Condition_t *condition, Lock_var_t *mutex, Time_t time)
+{
+    os_check_may_wait(arch_is_unmasked(), time);
+    os_check_owner(&mutex->mutex);
+    if (os_has_passed(time))
+        return FAILURE;
+    os_self->mutexes--;
+    arch_mask();
+    os_lock(&condition->queue.lock);
+    os_queue_join(&condition->queue, OS_ON_CONDITION);
+    if (!os_release_quickly(&mutex->mutex)) {
+        Task_t *heir = os_release(&mutex->mutex, 0);
+        if (heir)
+            os_wake(heir);
+    }
+    Result_t result = os_queue_suspend(time);
+    mutex_lock(mutex);
+    return result;
+}
+
+void waitCondition(Condition_t *condition, Lock_var_t *mutex)
+{
+    waitConditionUntil(condition, mutex, FOREVER);
+}
+
+void signalCondition(Condition_t *condition)
+{
+    uintptr_t saved = arch_mask();
+    uintptr_t ticket = os_lock(&condition->queue.lock);
+    Task_t *waiter = os_queue_pop(&condition->queue);
+    os_unlock(&condition->queue.lock, ticket);
+    if (waiter)
+        os_wake_and_leave(waiter, saved);
+    else
+        arch_restore(saved);
+}
+
+void broadcastCondition(Condition_t *condition)
+{
+    uintptr_t saved = arch_mask();
+    os_wake_all_and_leave(os_queue_detach(&condition->queue), saved);
+}

@@ -1,0 +1,30 @@
+/* Interrupts, for the rest of the kernel and for drivers. */
+#ifndef OS_KERNEL_IRQ_H
+#define OS_KERNEL_IRQ_H
+
+#include <kernel/core.h>
+#include <kernel/interrupt.h>
+
+extern const OsRoutine_t os_handlers_start[], os_handlers_end[];
+
+/* At boot, on core 1: enables the application's handlers. */
+void os_install_handlers(void);
+
+/* Makes a driver's handler serve its line, on the caller's core, so that an interrupt disturbs only
+ * the core that waits for it. Returns false, and does nothing, if the application has its own. A
+ * driver's `core` is 0. */
+bool os_attach_driver(const OsRoutine_t *driver);
+
+void os_software_interrupt(OsCore_t *core);
+void os_line_interrupt(OsCore_t *core);
+
+/* As the handler. */
+ARCH_INLINE void os_run_routine(const OsRoutine_t *routine)
+{
+    os_self->core->routine = routine;
+    routine->run();
+    OS_CHECK(!os_self->spinlocks, OS_WRONG_CONTEXT);
+    os_self->core->routine = NULL;
+}
+
+#endif

@@ -1,0 +1,59 @@
+/* The C library's locks, which guard its heap, its environment and its time zone. They are
+ * recursive mutexes, so `malloc` can be preempted and lends priority like any other lock. */
+#include <kernel/inherit.h>
+#include <stdlib.h>
+#include <sys/lock.h>
+
+struct __lock {
+    Lock_var_t mutex;
+    uint32_t depth; /* the owner's */
+};
+
+struct __lock __lock___libc_recursive_mutex;
+
+/* Start-up code and fault hooks run alone. */
+static int acquire(_LOCK_T lock, Time_t time)
+{
+    if (os_phase != OS_RUNNING)
+        return true;
+    if (os_owner(&lock->mutex.mutex) != os_self && !mutex_lock_until(&lock->mutex, time))
+        return false;
+    lock->depth++;
+    return true;
+}
+
+void __retarget_lock_acquire_recursive(_LOCK_T lock)
+{
+    acquire(lock, FOREVER);
+}
+
+int __retarget_lock_try_acquire_recursive(_LOCK_T lock)
+{
+    return acquire(lock, 0);
+}
+
+void __retarget_lock_release_recursive(_LOCK_T lock)
+{
+    if (os_phase == OS_RUNNING && !--lock->depth)
+        mutex_unlock(&lock->mutex);
+}
+
+/* With no memory left, the library's own lock serves as well. */
+void __retarget_lock_init_recursive(_LOCK_T *lock)
+{
+    _LOCK_T fresh = calloc(1, sizeof *fresh);
+    *lock = fresh ? fresh : &__lock___libc_recursive_mutex;
+}
+
+void __retarget_lock_close_recursive(_LOCK_T lock)
+{
+    if (lock != &__lock___libc_recursive_mutex)
+        free(lock);
+}
+
+#define PLAIN(name) __attribute__((alias("__retarget_lock_" #name "_recursive")))
+void __retarget_lock_init(_LOCK_T *lock) PLAIN(init);
+void __retarget_lock_close(_LOCK_T lock) PLAIN(close);
+void __retarget_lock_acquire(_LOCK_T lock) PLAIN(acquire);
+int __retarget_lock_try_acquire(_LOCK_T lock) PLAIN(try_acquire);
+void __retarget_lock_release(_LOCK_T lock) PLAIN(release);

@@ -1,0 +1,104 @@
+"""Reads the kernel's structures from memory, by the types in the program's debug data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from smartos.outcome import Memory
+
+# A source file that sees every type that a report needs.
+_UNIT = b"os/kernel/end.c"
+_LONGEST_TEXT = 400
+_LONGEST_LIST = 100_000
+
+
+class Layouts:
+    """Raises LookupError for whatever the debug data or the memory lacks."""
+
+    def __init__(self, dwarf: Any, memory: Memory) -> None:
+        self.memory = memory
+        self._types: dict[str, Any] = {}
+        self._members: dict[str, dict[str, tuple[int, int]]] = {}
+        for unit in dwarf.iter_CUs():
+            if _name(unit.get_top_DIE()).encode().endswith(_UNIT):
+                entries = unit.get_top_DIE().iter_children()
+                self._types = {_name(e): e for e in entries if e.tag == "DW_TAG_typedef"}
+                return
+        raise LookupError("the program has no debug data for the kernel")
+
+    def size(self, kind: str) -> int:
+        return _size(self._types[kind])
+
+    def member(self, kind: str, name: str) -> tuple[int, int]:
+        """Its offset and size."""
+        if kind not in self._members:
+            self._members[kind] = {
+                _name(each): (each.attributes["DW_AT_data_member_location"].value, _size(each))
+                for each in _target(self._types[kind]).iter_children()
+                if "DW_AT_data_member_location" in each.attributes
+            }
+        return self._members[kind][name]
+
+    def enumerator(self, kind: str, value: int) -> str:
+        names = {
+            each.attributes["DW_AT_const_value"].value: _name(each)
+            for each in _target(self._types[kind]).iter_children()
+        }
+        return names[value]
+
+    def text(self, address: int) -> str:
+        data = bytearray()
+        while len(data) < _LONGEST_TEXT and (byte := self.memory.read(address + len(data), 1)[0]):
+            data.append(byte)
+        return "".join(
+            each if each.isprintable() else "?" for each in data.decode(errors="replace")
+        )
+
+    def at(self, kind: str, address: int) -> "Record":
+        return Record(self, kind, address)
+
+
+@dataclass(frozen=True)
+class Record:
+    """One structure in memory. `record["field"]` is a number."""
+
+    layouts: Layouts
+    kind: str
+    address: int
+
+    def __getitem__(self, name: str) -> int:
+        offset, size = self.layouts.member(self.kind, name)
+        return int.from_bytes(self.layouts.memory.read(self.address + offset, size), "little")
+
+    def place(self, name: str) -> int:
+        return self.address + self.layouts.member(self.kind, name)[0]
+
+    def words(self, name: str, count: int) -> list[int]:
+        return [self.layouts.memory.word(self.place(name) + 4 * index) for index in range(count)]
+
+    def text(self, name: str) -> str:
+        return self.layouts.text(self[name])
+
+    def chain(self, link: str) -> Iterator["Record"]:
+        """This one, if it is not null, and those that follow. It ends on a damaged list too."""
+        seen: set[int] = set()
+        record = self
+        while record.address and record.address not in seen and len(seen) < _LONGEST_LIST:
+            seen.add(record.address)
+            yield record
+            record = Record(self.layouts, self.kind, record[link])
+
+
+def _name(entry: Any) -> str:
+    attribute = entry.attributes.get("DW_AT_name")
+    return str(attribute.value.decode(errors="replace")) if attribute else ""
+
+
+def _target(entry: Any) -> Any:
+    return entry.get_DIE_from_attribute("DW_AT_type")
+
+
+def _size(entry: Any) -> int:
+    while "DW_AT_byte_size" not in entry.attributes:
+        entry = _target(entry)
+    return int(entry.attributes["DW_AT_byte_size"].value)

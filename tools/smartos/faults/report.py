@@ -1,0 +1,166 @@
+"""The text of a fault, of a stuck run and of a timeout."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from smartos import elf
+from smartos.faults.kernel import Kernel
+from smartos.faults.layout import Record
+from smartos.faults.symbols import Line
+from smartos.faults.unwind import GP, PC, Frame
+from smartos.outcome import Outcome
+
+MOST_FRAMES = 40
+_ECALL = 11
+_ACCESSES = {0: "a jump to", 1: "a jump to", 4: "a load from", 5: "a load from"}
+_ACCESSES |= {6: "a store to", 7: "a store to"}
+
+
+def describe(program: elf.Program, outcome: Outcome) -> str:
+    """Never fails: a fault may have destroyed what it would read."""
+    lines: list[str] = []
+    try:
+        kernel = Kernel(program, outcome.memory)
+        # One by one, so that what comes before an error is kept.
+        for line in _report(kernel, outcome):
+            lines.append(line)
+    except LookupError as error:
+        if not lines and outcome.reason != "time":
+            lines.append("fault: stuck" if outcome.reason == "stuck" else "fault: unknown")
+        lines.append(f"  the kernel's state cannot be read: {error}")
+        lines += (f"  core {n} is at {core.pc:#010x}" for n, core in enumerate(outcome.cores, 1))
+    return "\n".join(lines) + "\n"
+
+
+def _report(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
+    fault = kernel.layouts.at("OsFault_t", kernel.addresses["os_fault"])
+    # A hook that hangs leaves a fault too. Before RAM is cleared, the record is garbage.
+    if outcome.reason == "fault" or (fault["claimed"] == fault.address and _kind(fault) != "exit"):
+        yield from _fault(kernel, fault)
+        return
+    if outcome.reason == "stuck":
+        yield "fault: stuck"
+    yield from _activities(kernel, outcome)
+
+
+def _kind(fault: Record) -> str:
+    name = fault.layouts.enumerator("OsKind_t", fault["kind"])
+    return name.removeprefix("OS_").replace("_", " ").lower()
+
+
+def _fault(kernel: Kernel, fault: Record) -> Iterator[str]:
+    kind, registers = _kind(fault), fault.words("registers", 32)
+    task = kernel.task(fault["task"] or registers[GP])
+    try:
+        name, core = kernel.name(task), kernel.core_number(task["core"])
+        lines = _lines(kernel, kernel.frames(task, registers))
+    except LookupError:
+        name, core, lines = "??", kernel.core_number(fault["core"]), []
+        lines = kernel.symbols.lines(registers[PC])
+    place = _place(kernel, task, lines) if name != "??" else next(iter(lines), None)
+    if kind == "assertion" and fault["detail"]:
+        # The compiler may give several assertions one call, so the address cannot tell which.
+        assertion = kernel.layouts.at("OsAssertion_t", fault["detail"])
+        place = Line("", assertion.text("file"), assertion["line"], in_application=True)
+    if kind == "watchdog" and not (place and place.in_application):
+        place = _own(kernel.symbols.lines(_feeder(kernel)["caller"] - 1)) or place
+    yield f"fault: {kind} in task {name} on core {core} at {place or '??:0'}"
+    yield from _backtrace(lines)
+    yield from (f"  {text}" for text in _details(kernel, fault, task, kind))
+
+
+def _feeder(kernel: Kernel) -> Record:
+    return kernel.layouts.at("OsFeeder_t", kernel.addresses["os_feeder"])
+
+
+def _lines(kernel: Kernel, frames: Sequence[Frame]) -> list[Line]:
+    """The calls, innermost first, without the kernel's own below the first of the application's."""
+    kernel.symbols.look_up(frame.address for frame in frames)
+    lines = [line for frame in frames for line in kernel.symbols.lines(frame.address)]
+    while _own(lines) and not lines[-1].in_application:
+        lines.pop()
+    return lines
+
+
+def _own(lines: Sequence[Line]) -> Line | None:
+    return next((line for line in lines if line.in_application), None)
+
+
+def _place(kernel: Kernel, task: Record, lines: Sequence[Line]) -> Line | None:
+    """Where no frame is the application's, as when the entry has returned, the entry itself."""
+    if own := _own(lines):
+        return own
+    entry = kernel.entry(task)
+    return _own(kernel.symbols.lines(entry)[::-1] if entry else []) or next(iter(lines), None)
+
+
+def _backtrace(lines: Sequence[Line]) -> Iterator[str]:
+    rows, number = [], 0
+    for line, repeats in itertools.groupby(lines):
+        count = len(list(repeats))
+        where = f" at {line}" if line.file else ""
+        rows.append(f"  #{number} {line.function}{where}" + (f" ({count} times)" * (count > 1)))
+        number += count
+    if len(rows) > MOST_FRAMES:
+        rows[MOST_FRAMES - 8 : -8] = ["  ..."]
+    yield from rows
+
+
+def _details(kernel: Kernel, fault: Record, task: Record, kind: str) -> Iterator[str]:
+    cause, detail = fault["cause"], fault["detail"]
+    if kind == "stack overflow":
+        if task["stack_words"]:
+            yield f"its stack of {task['stack_words']} words is too small"
+    elif cause in _ACCESSES:
+        yield f"it was {_ACCESSES[cause]} {detail:#010x}"
+    elif kind == "access fault" and cause == _ECALL:
+        yield "it was a call through a null pointer"
+    elif kind == "assertion" and detail:
+        yield f"this is false: {kernel.layouts.at('OsAssertion_t', detail).text('text')}"
+    elif kind == "deadlock" and detail:
+        yield from _cycle(kernel, task, detail)
+    elif kind == "deadline miss":
+        periodic = kernel.layouts.at("OsPeriodic_t", task["periodic"])
+        jobs = kernel.layouts.at("OsJobs_t", periodic["jobs"])
+        yield f"its deadline is {periodic['deadline']} ns; {jobs['ended']} jobs have ended"
+
+
+def _cycle(kernel: Kernel, task: Record, lock: int) -> Iterator[str]:
+    yield f"{kernel.name(task)} {kernel.lock_wait(lock)}"
+    seen = {task.address}
+    while (other := kernel.owner(lock)).address not in seen and other["wanted"]:
+        seen.add(other.address)
+        lock = other["wanted"]
+        place = _place(kernel, other, _lines(kernel, kernel.frames(other, None)))
+        yield f"{kernel.name(other)} {kernel.lock_wait(lock)}, at {place}"
+
+
+def _activities(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
+    registers = [(core.pc, *core.regs[1:]) for core in outcome.cores]
+    tasks = list(kernel.tasks())
+    for number, core in enumerate(kernel.cores, 1):
+        live = registers[number - 1] if registers else None
+        running = live[GP] if live else core["ready"]
+        if running == core.place("idle"):
+            yield f"  core {number} is idle"
+        elif running == core.place("handler"):
+            handler = kernel.task(running)
+            name, place = kernel.name(handler), _at(kernel, handler, live)
+            yield f"  core {number} runs {name} with interrupts masked{place}"
+        else:
+            yield f"  core {number} runs {kernel.name(kernel.task(running))}"
+        for task in (each for each in tasks if each["core"] == core.address):
+            if task.address != running:
+                activity = kernel.activity(task)
+            elif live and outcome.cores[number - 1].asleep:
+                activity = "waits for a spinlock" if task["spinlocks"] else "has halted its core"
+            else:
+                activity = "is running"
+            place = "" if kernel.state(task) == "OS_ENDED" else _at(kernel, task, live)
+            mark = f", after the mark '{task.text('mark')}'" if task["mark"] else ""
+            yield f"    task {kernel.name(task)} {activity}{place}{mark}"
+
+
+def _at(kernel: Kernel, task: Record, registers: Sequence[int] | None) -> str:
+    place = _place(kernel, task, _lines(kernel, kernel.frames(task, registers)))
+    return f" at {place}" if place else ""
