@@ -108,7 +108,7 @@ def _draw(rows: Sequence[Mapping[str, Any]], path: Path) -> str:
                 lowest.axhline(bound, color=style["color"], linestyle=":")
         throughput.set(title=f"{kind} traffic: throughput", ylabel="words a clock", ylim=(0, None))
         highest.set(title="highest priority: worst wait", ylabel="clocks")
-        lowest.set(title="lowest priority: worst wait (dots: bound)", ylabel="clocks")
+        lowest.set(title="lowest priority: worst wait", ylabel="clocks (dotted: the bound)")
         for plot in (highest, lowest):
             plot.set(yscale="log", ylim=(1, 1000))
             plot.yaxis.set_major_formatter("{x:.0f}")
