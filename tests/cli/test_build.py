@@ -15,9 +15,9 @@ from smartos.paths import ROOT
 MAIN = """\
 #include <kernel/smartos.h>
 #include "value.h"
-const volatile int value = VALUE;
+const int value = VALUE;
 OS_TASK(one, 1, 256, 1);
-OS_TASKENTRY(one) { os_exit(value); }
+OS_TASKENTRY(one) { os_exit(*(const volatile int *)&value); }
 """
 
 
@@ -53,7 +53,9 @@ def test_a_changed_input_is_rebuilt_even_with_an_older_date(build_app, app):
     assert value_in(build_app(app)) == 3
 
 
-def test_only_changed_files_are_compiled_and_warnings_do_not_fail(smartos, app):
+def test_only_changed_files_are_compiled_and_warnings_do_not_fail(smartos, app, tmp_path):
+    # Ninja 1.11 misreads a dependency with ' or & in its name, and so compiles it each time.
+    app = app.rename(tmp_path / "my app")
     (app / "other.c").write_text('#warning "from other"\n')
     assert "from other" in smartos("build", app).stderr
     (app / "main.c").write_text(MAIN + '#warning "from main"\n')

@@ -1,10 +1,12 @@
 """Each mistake gets a message that names its cause, exit 2, and nothing on standard output."""
 
+import io
 import random
 import shutil
 import struct
 
 import pytest
+from elftools.elf.elffile import ELFFile
 
 from smartos import elf, runner
 from smartos.errors import UserError
@@ -134,3 +136,14 @@ def test_a_damaged_elf_file_is_refused_or_read_but_never_a_crash(build_bare, tmp
         except UserError:
             refused += 1
     assert refused
+
+
+@pytest.mark.parametrize("section", [".debug_info", ".debug_abbrev", ".debug_frame", ".strtab"])
+def test_a_fault_is_reported_though_the_debug_data_is_damaged(smartos, build_app, folder, section):
+    image = bytearray(build_app(task(body="*(volatile int *)0x70000000 = 1;")).read_bytes())
+    header = ELFFile(io.BytesIO(image)).get_section_by_name(section).header
+    start, size = header.sh_offset, header.sh_size
+    image[start : start + size] = random.Random(1).randbytes(size)
+    (folder / "damaged.elf").write_bytes(image)
+    result = smartos("run", folder / "damaged.elf")
+    assert (result.returncode, result.stderr.count("fault: ")) == (70, 1), result.stderr

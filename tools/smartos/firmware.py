@@ -4,10 +4,12 @@ The kernel is one entry for each content of os/, settings and `OS_` definitions.
 a build folder for each kernel and set of flags, in which Ninja compiles only what changed.
 """
 
+import itertools
 import json
 import re
+import shlex
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -113,16 +115,22 @@ def _own_flags(application: Application) -> list[str]:
 
 def compile_commands(firmware: Firmware, application: Application) -> list[dict[str, Any]]:
     """The entries of compile_commands.json, the kernel's too, in a form that any editor reads."""
-    import shlex
-
     entries = []
     for folder in firmware.folders:
         for entry in json.loads((folder / "compile_commands.json").read_text()):
             words = []
-            for word in shlex.split(entry["command"]):
+            for word in _before_output(entry["command"]):
                 words += compile_flags(application) if word.startswith("@") else [word]
+            words += ["-c", entry["file"]]
             entries.append({"directory": str(folder), "file": entry["file"], "arguments": words})
     return entries
+
+
+def _before_output(command: str) -> Iterator[str]:
+    """The words of a command up to `-o`. CMake quotes only with `"`, and doubles `$` for Ninja."""
+    words = shlex.shlex(re.sub(r"\\\$\$?", "$", command), posix=True)
+    words.quotes, words.commenters, words.whitespace_split = '"', "", True
+    return itertools.takewhile(lambda word: word != "-o", words)
 
 
 def _check_paths(paths: Sequence[Path]) -> None:

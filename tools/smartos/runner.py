@@ -157,12 +157,17 @@ def _conclude(program: elf.Program, outcome: Outcome, options: RunOptions) -> tu
 
 
 def _describe(program: elf.Program, outcome: Outcome) -> str:
+    damage = ""
     if program.board:
         from smartos import faults
 
-        return faults.describe(program, outcome).rstrip("\n") + "\n"
+        try:
+            return faults.describe(program, outcome).rstrip("\n") + "\n"
+        except Exception as error:  # the parser lets out errors of many types on a broken file
+            damage = f"the program's debug data cannot be read ({error!r}): build it again\n"
     headlines = {"stuck": "fault: stuck\n", "fault": f"fault: code {outcome.code:#x}\n"}
-    return headlines.get(outcome.reason, "") + "".join(
+    cores = "".join(
         f"core {number}: {'asleep' if core.asleep else 'running'} at {core.pc:#010x}\n"
         for number, core in enumerate(outcome.cores, 1)
     )
+    return headlines.get(outcome.reason, "") + cores + damage
