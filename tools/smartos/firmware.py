@@ -14,13 +14,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from smartos import cache, elf, external, generate, process
-from smartos.application import SETTINGS_FILE, Application
+from smartos import build_errors, cache, elf, external, generate, process
+from smartos.application import Application
 from smartos.errors import UserError
 from smartos.paths import ROOT
 from smartos.progress import Progress
-from smartos.settings import Chip, schema
-from smartos.units import KIB, format_size
+from smartos.settings import Chip
 
 TOOLS = ("riscv-gcc", "cmake", "ninja")
 KERNEL_PREFIX = "OS_"  # of the definitions that reach the kernel's own sources
@@ -59,7 +58,7 @@ def build(application: Application, board: str = "soc") -> Firmware:
         try:
             warnings = _update(folder, progress)
         except process.ToolFailed as failure:
-            raise UserError(_explain(failure.output, application)) from None
+            raise UserError(build_errors.explain(failure.output, application)) from None
         # A run keeps its own copy, in memory, whatever is built here next.
         return Firmware(elf.load(folder / _LINKED), warnings, (folder, kernel))
 
@@ -180,24 +179,3 @@ def _update(folder: Path, progress: Progress) -> str:
     record.with_suffix(".new").write_text(json.dumps(known))
     record.with_suffix(".new").replace(record)
     return output
-
-
-def _explain(output: str, application: Application) -> str:
-    """The compiler's own words or, for a program that is too big, the settings to raise."""
-    excess: dict[str, tuple[int, str]] = {}
-    for region, size in re.findall(r"region `(\w+)' overflowed by (\d+) byte", output):
-        name = region.rstrip("0123456789")
-        if name in schema():
-            excess[name] = max(excess.get(name, (0, "")), (int(size), region.removeprefix(name)))
-    if not excess:
-        return f"{application.name} did not build:\n{output.rstrip()}"
-    lines = [f"{application.name} is too big for the chip's memory:"]
-    for name, (size, core) in excess.items():
-        present, most = getattr(application.chip, name), schema()[name].max
-        needed = -(-(present + size) // KIB) * KIB
-        remedy = f'set {name} = "{format_size(needed)}" or more in {SETTINGS_FILE}'
-        if needed > most:
-            remedy = f"{name} in {SETTINGS_FILE} can be {format_size(most)} at most, so use less"
-        where = f"{name} of core {core}" if core else name
-        lines.append(f"    {where} ({format_size(present)}) overflows by {size} bytes: {remedy}")
-    return "\n".join(lines)
