@@ -1,11 +1,13 @@
 """Checks a run of the chip against Unicorn, whose RISC-V model is QEMU's: see follow.c."""
 
 import importlib.util
+import re
 import subprocess
 import tempfile
 from functools import cache
 from pathlib import Path
 
+from core import retire_log
 from smartos import cache as build_cache
 from smartos import external, process
 from smartos.outcome import Memory
@@ -39,11 +41,6 @@ def _memories(program, chip):
     return Memory(tuple(blocks))
 
 
-def disassemble(program, *options):
-    objdump = str(external.path("riscv-gcc")).removesuffix("gcc") + "objdump"
-    return process.run([objdump, "-d", "-Mnumeric,no-aliases", *options, program.path])
-
-
 def follow(run, cores, **settings):
     """The number of instructions compared. `cores` gives, for each core, the symbol at which the
     model joins it, and the address and size of each area that must be the same at the end."""
@@ -55,7 +52,7 @@ def follow(run, cores, **settings):
         for core, (start, areas) in cores.items():
             command = [_follower(), log, str(core), str(run.program.symbols[start]), before, after]
             result = subprocess.run(command, capture_output=True, text=True, check=False)
-            assert result.returncode == 0, _explain(run.program, result)
+            assert result.returncode == 0, _explain(run, core, result)
             total += int(result.stdout)
             memory = Memory.from_records(after.read_bytes())
             for address, size in areas:
@@ -64,9 +61,11 @@ def follow(run, cores, **settings):
     return total
 
 
-def _explain(program, result):
-    if not result.stdout:
+def _explain(run, core, result):
+    """The follower's complaint, after the instructions that led up to it."""
+    if not (place := re.search(r"cycle (\d+)", result.stdout)):
         return f"the model ended with status {result.returncode}: {result.stderr}"
-    pc = int(result.stdout.split()[0], 16)
-    lines = disassemble(program, f"--stop-address={pc + 12}").splitlines()
-    return "\n".join([result.stdout, *lines[-16:]])
+    history = [each for each in retire_log.records(run, core) if each.cycle <= int(place[1])][-12:]
+    code = retire_log.disassemble(run, (each.pc for each in history if not each.trap))
+    lines = [f"{each.pc:#010x} {' '.join(code.get(each.pc, (0, 'trap'))[1:])}" for each in history]
+    return "\n".join([result.stdout, *lines])

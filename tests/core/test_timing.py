@@ -36,7 +36,7 @@ def test_random_programs_take_the_cycles_of_the_table():
         run = random_program.generate(seed, ["rom"], rounds=4, **LOCAL).run()
         records = retire_log.records(run)
         start = [each.pc for each in records].index(run.program.symbols["start1"])
-        timed |= timing.check(run.program, records[start:])
+        timed |= timing.check(run, records[start:])
     assert timed == timing.COST.keys() - {"mret"}
 
 
@@ -52,7 +52,7 @@ def test_system_instructions_take_the_cycles_of_the_table():
     run = directed.check_lines([*lines, "last:"], logs=["retire"])
     first, last = (run.program.symbols[name] for name in ("first", "last"))
     records = [each for each in retire_log.records(run) if first <= each.pc < last]
-    assert "mret" in timing.check(run.program, records)
+    assert "mret" in timing.check(run, records)
 
 
 @pytest.mark.parametrize("row", timing.table("Other memories"), ids=name_of)

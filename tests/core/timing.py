@@ -4,7 +4,7 @@ import re
 from collections import namedtuple
 from itertools import pairwise
 
-from core import model
+from core import retire_log
 from smartos.paths import ROOT
 
 Instruction = namedtuple("Instruction", "name length rd sources target text")
@@ -32,17 +32,12 @@ COST = {
 OTHER_WAY, LOAD_USE, STRADDLE, INSTRET = (int(cycles) for _, cycles in table("Additions"))
 
 
-def listing(program):
-    found = {}
-    pattern = r"^ *(\w+):\t(\w+) +\t([a-z][\w.]*)\t?([^#<\n]*)"
-    for address, code, name, operands in re.findall(pattern, model.disassemble(program), re.M):
-        registers = [int(number) for number in re.findall(r"\bx(\d+)", operands)]
-        sources = registers if READS_FIRST_OPERAND.match(name) else registers[1:]
-        name = re.sub(r"\.(aq|rl|aqrl)$", "", LONG_NAMES.get(name, name.removeprefix("c.")))
-        target = int(operands.split(",")[-1], 16) if name[0] == "b" else None
-        rd = registers[0] if registers else 0
-        found[int(address, 16)] = Instruction(name, len(code) // 2, rd, sources, target, operands)
-    return found
+def _decode(address, length, name, operands):
+    registers = [int(number) for number in re.findall(r"\bx(\d+)", operands)]
+    sources = registers if READS_FIRST_OPERAND.match(name) else registers[1:]
+    name = re.sub(r"\.(aq|rl|aqrl)$", "", LONG_NAMES.get(name, name.removeprefix("c.")))
+    target = address + int(operands.split(",")[-1]) if name[0] == "b" else None
+    return Instruction(name, length, registers[0] if registers else 0, sources, target, operands)
 
 
 def _gap(before, before_pc, this, pc):
@@ -60,9 +55,10 @@ def _gap(before, before_pc, this, pc):
     return cycles + INSTRET * ("instret" in this.text)
 
 
-def check(program, records):
+def check(run, records):
     """Holds each record to the tables. Returns the names of the instructions that it timed."""
-    code, names = listing(program), set()
+    listing = retire_log.disassemble(run, (each.pc for each in records))
+    code, names = {pc: _decode(pc, *parts) for pc, parts in listing.items()}, set()
     for first, second in pairwise(records):
         before, this = code[first.pc], code[second.pc]
         if before.target == first.pc + before.length:
