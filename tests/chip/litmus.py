@@ -27,6 +27,7 @@ INSTRUCTIONS = {
 }
 OFFSET = 0x8000  # of the variables in each memory: equal, so that a short comparison confuses them
 ROUND = struct.Struct("<II4B")  # x, y, and each core's delay
+ROUND_NS = 400_000  # as in rounds.inc
 
 THREAD = """
 core{core}:
@@ -160,7 +161,7 @@ def observe(case, span=20, **options):
     threads = _parse(case)
     rounds = list(_rounds(threads, span))
     source, size = _source(threads, rounds)
-    run = run_bare(source, timeout="4s", **options)
+    run = run_bare(source, timeout=(len(rounds) + 2) * ROUND_NS, **options)
     assert run.exit == 0, run
     data = run.outcome.memory.read(run.program.symbols["results"], size * len(rounds))
     seen = {}

@@ -29,10 +29,12 @@ FAULTS = """
 
 # Halfwords that end at the memory's end, then what a call of the first one does.
 C_NOP, C_RET, RET, BNEZ_A0_BACK = [0x0001], [0x8082], [0x8067, 0x0000], [0xFD7D]
+DIV = [0x4033, 0x02A5]  # long enough for the fetch past the end to fail meanwhile
 ENDINGS = {
     "compressed jump": (C_RET, "jalr a1"),
     "straddling jump": ([*RET, 0], "jalr a1"),
     "jump that straddles after a compressed one": ([*C_NOP, *RET, 0], "jalr a1"),
+    "jump that waits for a division": ([*DIV, *C_RET], "jalr a1"),
     "aligned jump": (RET, "jalr a1"),
     "branch back": ([*C_NOP, *BNEZ_A0_BACK], "li a0, 0; TRAPS_AT(FETCH_FAULT, END, END, jr a1)"),
     "running off": (C_NOP, "TRAPS_AT(FETCH_FAULT, END, END, jr a1)"),

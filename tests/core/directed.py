@@ -33,7 +33,7 @@ def check(program, setup="local-rom", *, sections=None, **options):
         cflags=link_at({".code": code, **(sections or {})}),
         memory=memory,
         sim=["--jitter"] * stalls,
-        timeout="100ms",
+        timeout="20ms",
         **options,
     )
     assert run.outcome.reason == "tohost", run

@@ -274,8 +274,8 @@ class Code:
         if not self.is_writable:
             return []
         target, (base, data) = self.label(), self.short
-        lines = [f"la {base}, {target}", f"sb {data}, 3({base})", "fence.i"]
-        return [*lines, f"{target}:", f"xori {self.register()}, {self.any()}, 0"]
+        lines = [f"la {base}, {target}", f"andi {data}, {data}, 0x7C", f"ori {data}, {data}, 1"]
+        return [*lines, f"sb {data}, ({base})", "fence.i", f"{target}:", "c.li x8, 0"]
 
 
 def assembly(lines):

@@ -76,10 +76,13 @@ exception{core}:
     lw x8, 0({h})
     mret
 
+/* Divides too, in case it broke into a division: it leaves x8 unchanged only if that gives 0. */
 software{core}:
     sw x8, 0({h})
     li x8, SOC_CLINT_BASE + SOC_CLINT_MSIP + 4 * {hart}
     sw x0, (x8)
+    divu x8, {h}, x8
+    amoxor.w x0, x8, ({h})
     lw x8, 0({h})
     mret
 

@@ -55,4 +55,4 @@ def test_an_illegal_write_changes_no_other_csr():
 
 def test_each_core_knows_its_number():
     source = ".globl _start\n_start: csrr a0, mhartid\n1: wfi\nj 1b\n"
-    assert [core.regs[10] for core in run_bare(source).outcome.cores] == [0, 1, 2, 3]
+    assert [core.regs[10] for core in run_bare(source, timeout="1ms").outcome.cores] == [0, 1, 2, 3]

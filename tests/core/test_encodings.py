@@ -110,7 +110,7 @@ def run_all(codes, seed):
     lines += [".word 0, 0", '.section .operands, "aw"']
     lines.append(".byte " + ",".join(map(str, random.randbytes(DATA_BYTES))))
     flags = directed.link_at({".field": FIELD, ".operands": DATA})
-    run = run_bare("\n".join([*lines, ""]), cflags=flags, logs=["retire"], timeout="1s")
+    run = run_bare("\n".join([*lines, ""]), cflags=flags, logs=["retire"], timeout="100ms")
 
     tried = retire_log.records(run, at=run.program.symbols["slot"])
     assert len(tried) == len(codes), run

@@ -33,7 +33,7 @@ def test_random_programs_take_the_cycles_of_the_table():
     timed = set()
     for seed in range(8):
         print(f"seed {seed}")
-        run = random_program.generate(seed, ["rom"], rounds=4, **LOCAL).run()
+        run = random_program.generate(seed, ["rom"], rounds=4, **LOCAL).run(timeout="10ms")
         records = retire_log.records(run)
         start = [each.pc for each in records].index(run.program.symbols["start1"])
         timed |= timing.check(run, records[start:])
@@ -110,7 +110,9 @@ def test_other_cores_cannot_slow_local_code(seed):
             f".text\n.globl fork\nfork: csrr a0, mhartid\nbeqz a0, _start\n{others}\n2: wfi; j 2b\n"
         )
         flags = [*directed.link_at(alone.sections), "-Wl,--entry=fork"]
-        runs.append(run_bare(f"{alone.source}\n{start}", cflags=flags, logs=["retire"]))
+        runs.append(
+            run_bare(f"{alone.source}\n{start}", cflags=flags, logs=["retire"], timeout="20ms")
+        )
     quiet, busy = ([each.cycle for each in retire_log.records(run)] for run in runs)
     assert quiet == busy
     assert retire_log.records(runs[1], 2)[-1].cycle > busy[-1] > 5000

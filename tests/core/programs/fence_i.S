@@ -22,7 +22,7 @@ try:
     bne a0, a1, 1b
     fence.i
     .irp number, 1, 2, 3
-    li a1, \number << 4 /* the high half of `addi a0, zero, number` */
+    li a1, 0x4501 | \number << 2 /* c.li a0, number */
     jalr a3
     EXPECT(a0, \number)
     .endr
@@ -30,8 +30,8 @@ try:
 
 .option norvc
 routine:
-    sh a1, 10(a3)
+    sh a1, 8(a3)
     fence.i
-    addi a0, zero, 0
+    .2byte 0 /* at offset 2, this is fetched with the end of fence.i */
     ret
 routine_end:
