@@ -27,10 +27,11 @@ MEMORIES = ("banks", "shared_ram", "ipc_ram")
 METHODS = {"amo": 0x0000, "lr/sc": 0xFFFF, "mixed": 0x5555}  # the cores that use LR/SC
 
 
-def check_counting(region, method, adds=10_000, **options):
+def check_counting(region, method, adds=10_000, interrupts=False, **options):
     """Every core adds 1 to one word `adds` times, each with a different priority tag."""
     address = memory_map.load().regions[region].base + 0x100
     defines = [f"COUNTER={address}", f"ADDS={adds}", f"RESERVING={METHODS[method]}"]
+    defines.append(f"ENABLED={0x80 * interrupts}")
     run = run_bare(Path(__file__).with_name("counting.S"), defines=defines, timeout="4s", **options)
     assert run.exit == 0, run
     total = adds * len(run.outcome.cores)

@@ -1,5 +1,5 @@
 /* Every core adds 1 to the word at COUNTER, ADDS times: by LR/SC if its bit of RESERVING is set,
- * otherwise by amoadd.w. The last core to finish ends the run. */
+ * otherwise by amoadd.w, and with the interrupts in ENABLED. The last core to finish ends the run. */
 #include "chip/rounds.inc"
 
     start_cores first, other, other, other, other, other, other, other, \
@@ -10,7 +10,11 @@ first:
     sw zero, (a1)
 other:
     start_at zero
-    csrw mie, zero
+    la t0, handler
+    csrw mtvec, t0
+    li t0, ENABLED
+    csrw mie, t0
+    li s0, 1
     csrr t0, mhartid
     addi t1, t0, 1
     csrw SOC_CSR_TAG, t1
@@ -48,6 +52,18 @@ done:
     li t0, OS_CORES - 1
     beq a0, t0, pass
     j park
+
+/* Sets the timer again, up to 8 us ahead. */
+.balign 4
+handler:
+    li s1, 1664525
+    mul s0, s0, s1
+    csrr s1, time
+    add s0, s0, s1
+    srli s2, s0, 19
+    add s1, s1, s2
+    sw s1, (OWN_MTIMECMP)
+    mret
 
 .data
 .balign 4

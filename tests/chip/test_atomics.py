@@ -1,9 +1,12 @@
 """Only an `sc.w` by the reserving core, on its reserved and untouched word, succeeds; and atomic
 additions from all cores are never lost."""
 
+from pathlib import Path
+
 import pytest
 
 from chip import atomics, litmus
+from harness import run_bare
 
 both_topologies = pytest.mark.parametrize("memory", ["local", "shared"])
 
@@ -30,8 +33,16 @@ def test_all_cores_count_to_the_exact_total(region, method, memory):
 
 @both_topologies
 @pytest.mark.parametrize("region", atomics.MEMORIES)
-def test_both_ways_of_counting_mix_when_the_bus_stalls(region, memory):
-    atomics.check_counting(region, "mixed", 2000, memory=memory, sim=["--jitter"])
+def test_both_ways_of_counting_mix_under_interrupts_and_bus_stalls(region, memory):
+    atomics.check_counting(region, "mixed", 2000, interrupts=True, memory=memory, sim=["--jitter"])
+
+
+@both_topologies
+@pytest.mark.parametrize("first_delay", range(0, 15, 3))
+def test_a_core_that_is_stopped_leaves_no_word_locked(first_delay, memory):
+    program = Path(__file__).with_name("stopping.S")
+    run = run_bare(program, defines=[f"FIRST_DELAY={first_delay}"], memory=memory, timeout="5ms")
+    assert run.exit == 0, run
 
 
 @pytest.mark.soak
