@@ -46,10 +46,10 @@ module traffic_master
   assign finishing = rsp_i.ack && answered_q == length_q - 1;
   assign last = sent_q == length_q - 1;
 
-  // As a core does, it takes a clock to modify what it has read.
+  // As a core does, it takes two clocks to modify what it has read.
   assign req_o = '{
           cyc: length_q != 0,
-          stb: sent_q < length_q && (kind_q != ATOMIC || sent_q == 0 || pause_q > 0),
+          stb: sent_q < length_q && (kind_q != ATOMIC || sent_q == 0 || pause_q > 1),
           we: kind_q == ATOMIC && sent_q != 0,
           lock: kind_q == ATOMIC && length_q != 0,
           cti: last ? CTI_END : kind_q == BURST ? CTI_INCREMENT : CTI_CLASSIC,
@@ -70,7 +70,7 @@ module traffic_master
       sent_q     <= sent_q + int'(taken);
       answered_q <= answered_q + int'(rsp_i.ack);
       words_q    <= words_q + int'(rsp_i.ack);
-      pause_q    <= answered_q;
+      pause_q    <= pause_q + answered_q;
       span_q     <= span_q + int'(taken || sent_q != 0);
       if (sent_q == 0 && !taken) wait_q <= wait_q + 1;
       if (wait_q > worst_q) worst_q <= wait_q;  // so a wait that never ends counts too

@@ -51,6 +51,10 @@ def test_no_wait_exceeds_its_bound(run, mix, start):
         assert all(each.cycles for each in found[name])
 
 
+def test_a_read_modify_write_lasts_as_long_as_a_cores(run):
+    assert run(Mix(atomic=100))["bounded"][0].longest_cycle == arbiters.ATOMIC_CYCLE
+
+
 def test_the_shares_of_a_saturated_slave(run):
     found = run()
     words = {name: [each.words for each in masters] for name, masters in found.items()}

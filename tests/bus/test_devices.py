@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from bus import chips
+
 BARE = Path(__file__).parent / "bare"
 
 
@@ -38,9 +40,7 @@ def test_system_control(run):
 
 
 @pytest.mark.parametrize(
-    "options",
-    [{}, {"sim": ["--jitter"]}, {"memory": "shared"}, {"memory": "shared", "arbiter": "tdm"}],
-    ids=str,
+    "options", [{}, {"sim": ["--jitter"]}, chips.shared("bounded"), chips.shared("tdm")], ids=str
 )
 def test_dma(run, options):
     result = run("dma", defines=["SHARED_ROM"] if "memory" in options else [], **options)

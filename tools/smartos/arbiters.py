@@ -14,7 +14,7 @@ CUT_CLOCKS = 3  # and then needs up to this long to fail what was left unanswere
 
 # The bus cycles of the chip's masters, on a slave that never stalls.
 SINGLE_CYCLE = 2  # a load, a store or a fetch
-ATOMIC_CYCLE = 5  # an AMO or `sc.w`
+ATOMIC_CYCLE = 6  # an AMO or `sc.w`
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from typing import Any
 
 from smartos import memory_map
 from smartos.errors import UserError, suggestion
+from smartos.paths import ROOT
+from smartos.textfile import read_toml
 from smartos.units import KIB, format_size, parse_size
 
 KEYS = ("name", "module", "sources", "size", "irq", "pins", "parameters")
@@ -73,8 +75,8 @@ def _peripheral(
     for key in table:
         if key not in KEYS:
             hint = suggestion(key, KEYS)
-            if "did you" not in hint:
-                hint += "; the chip's own settings go above the first [[peripheral]]"
+            if key == "cflags" or key in read_toml(ROOT / "spec/settings.toml"):
+                hint = "the application's own settings go above the first [[peripheral]]"
             raise UserError(f"unknown key '{key}': {hint}")
     for key, example in (("name", '"pwm"'), ("sources", '["pwm.sv"]')):
         if not table.get(key):

@@ -10,6 +10,7 @@
 
 #define BOARD_HAS_TAG           0
 #define BOARD_HAS_WRS           0
+#define BOARD_HAS_DMA           0
 #define BOARD_STOPS_CORES       0
 #define BOARD_KEEPS_ORDER       0
 #define BOARD_STACK_GUARD_WORDS 256

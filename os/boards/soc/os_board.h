@@ -12,6 +12,7 @@
 
 #define BOARD_HAS_TAG           1
 #define BOARD_HAS_WRS           1
+#define BOARD_HAS_DMA           1
 #define BOARD_STOPS_CORES       1
 #define BOARD_KEEPS_ORDER       1
 #define BOARD_STACK_GUARD_WORDS 0
