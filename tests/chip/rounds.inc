@@ -31,6 +31,7 @@ _start:
     beqz t0, \label
     addi t0, t0, -1
     .endr
+.balign 4
 park:
     csrw mie, zero
     wfi

@@ -1,5 +1,6 @@
 /* In round n, core n + 1 adds to a word of its own bank and to a shared one without end, and core 1
- * stops it, a cycle later in each round. Both words must then be free, and stay as they are. */
+ * stops it, a cycle later each time: by system control, or BY_INTERRUPT, whose handler sleeps.
+ * Both words must then be free, and stay as they are. */
 #include "chip/rounds.inc"
 
     start_cores stopping, adding, adding, adding
@@ -8,10 +9,16 @@ stopping:
     li s0, 1
 1:  addi a0, s0, 50 + FIRST_DELAY
     li a1, 1
+#if BY_INTERRUPT
+    li a2, SOC_CLINT_BASE + SOC_CLINT_MSIP
+    slli t0, s0, 2
+    add a2, a2, t0
+#else
     sll a1, a1, s0
-    li a2, SOC_SYSCTL_BASE
+    li a2, SOC_SYSCTL_BASE + SOC_SYSCTL_STOP
+#endif
     start_at a0
-    sw a1, SOC_SYSCTL_STOP(a2)
+    sw a1, (a2)
     call own_word
     la a2, shared_word
     li a0, 200
@@ -39,7 +46,11 @@ adding:
     mul ROUND_TIME, ROUND_TIME, s0
     call own_word
     la a2, shared_word
+    la t0, park
+    csrw mtvec, t0
     start_at zero
+    csrwi mie, 8
+    csrsi mstatus, 8
 1:  amoadd.w zero, s0, (a1)
     amoadd.w zero, s0, (a2)
     j 1b

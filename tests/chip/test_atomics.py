@@ -39,9 +39,11 @@ def test_both_ways_of_counting_mix_under_interrupts_and_bus_stalls(region, memor
 
 @both_topologies
 @pytest.mark.parametrize("first_delay", range(0, 15, 3))
-def test_a_core_that_is_stopped_leaves_no_word_locked(first_delay, memory):
+@pytest.mark.parametrize("by_interrupt", [0, 1])
+def test_a_core_that_is_stopped_leaves_no_word_locked(by_interrupt, first_delay, memory):
     program = Path(__file__).with_name("stopping.S")
-    run = run_bare(program, defines=[f"FIRST_DELAY={first_delay}"], memory=memory, timeout="5ms")
+    defines = [f"FIRST_DELAY={first_delay}", f"BY_INTERRUPT={by_interrupt}"]
+    run = run_bare(program, defines=defines, memory=memory, timeout="5ms")
     assert run.exit == 0, run
 
 
