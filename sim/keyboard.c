@@ -2,6 +2,7 @@
 
 #include "chip.h"
 #include "console.h"
+#include "idle.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -20,7 +21,7 @@ static size_t taken, filled;
 static uint64_t next_look; /* at the terminal */
 
 static bool between_lines = true;
-static uint64_t paused, silent; /* cycles */
+static uint64_t paused, silent, idle; /* cycles */
 
 static unsigned frame, bits_left;
 static uint32_t clocks_left;
@@ -46,7 +47,8 @@ static bool pause_is_over(const struct outputs *pins)
 {
     uint64_t frame_cycles = (uint64_t)FRAME_BITS * pins->bit_clocks;
     silent = pins->uart_drained ? silent + 1 : 0;
-    return pins->idle || silent >= SILENT_FRAMES * frame_cycles ||
+    idle = pins->idle ? idle + 1 : 0;
+    return idle >= IDLE_MARGIN || silent >= SILENT_FRAMES * frame_cycles ||
            ++paused >= LONGEST_PAUSE_FRAMES * frame_cycles;
 }
 
@@ -78,7 +80,7 @@ bool keyboard_clock(const struct outputs *pins)
         bits_left = FRAME_BITS;
         clocks_left = pins->bit_clocks;
         between_lines = byte == '\n';
-        paused = silent = 0;
+        paused = silent = idle = 0;
     }
     return !bits_left || (frame & 1);
 }

@@ -46,6 +46,14 @@ def prepare(chip: Chip) -> Path:
     return verilator.build(f"the chip ({chip})", TOP, sources(chip), flags)
 
 
+def command_line(
+    executable: Path, program: elf.Program, chip: Chip, options: RunOptions, scratch: Path
+) -> list[str]:
+    """Writes the simulator's input files into `scratch`, and says how to start it."""
+    (scratch / "image").write_bytes(Memory(program.blocks()).to_records())
+    return [str(executable), *_arguments(program, chip, options, scratch)]
+
+
 def execute(
     executable: Path,
     program: elf.Program,
@@ -54,8 +62,7 @@ def execute(
     streams: Streams,
     scratch: Path,
 ) -> Outcome:
-    (scratch / "image").write_bytes(Memory(program.blocks()).to_records())
-    command = [str(executable), *_arguments(program, chip, options, scratch)]
+    command = command_line(executable, program, chip, options, scratch)
     with subprocess.Popen(
         command, stdin=streams.stdin, stdout=streams.stdout, preexec_fn=process.end_with_parent
     ) as child:

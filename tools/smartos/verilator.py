@@ -45,8 +45,7 @@ def build(title: str, top: str, files: Mapping[str, bytes], flags: Sequence[str]
 
     def make(folder: Path) -> None:
         with Progress(f"building {title}") as progress:
-            _build(folder / "work", top, files, flags, progress)
-        (folder / "work" / _PROGRAM).rename(folder / _PROGRAM)
+            build_in(folder / "work", top, files, flags, progress).rename(folder / _PROGRAM)
         shutil.rmtree(folder / "work")
 
     return cache.entry("simulators", key, make) / _PROGRAM
@@ -72,9 +71,10 @@ def write(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     return options + waivers + [name for name in files if name.endswith((".sv", ".v"))]
 
 
-def _build(
+def build_in(
     work: Path, top: str, files: Mapping[str, bytes], flags: Sequence[str], progress: Progress
-) -> None:
+) -> Path:
+    """Builds in this folder, whatever the cache holds, and returns the program."""
     verilator, include = external.path("verilator"), include_folder()
     arguments = ["--cc", "--Mdir", _MODEL, "--top-module", top, "--prefix", f"V{top}", *flags]
     progress.detail = "verilating"
@@ -101,6 +101,7 @@ def _build(
     objects = [unit.object for unit in units]
     libraries = [*plan.get("VM_USER_LDLIBS", []), "-pthread", "-latomic"]
     process.run(["g++", *objects, library.result(), *libraries, "-o", _PROGRAM], cwd=work)
+    return work / _PROGRAM
 
 
 def _make_variables(*makefiles: Path) -> dict[str, list[str]]:

@@ -1,0 +1,88 @@
+"""The simulator's own speed, memory and build time, with every core busy."""
+
+import argparse
+import json
+import os
+import re
+import resource
+import subprocess
+import tempfile
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from smartos import application, elf, firmware, process, simulation, verilator
+from smartos.errors import UserError
+from smartos.outcome import RunOptions
+from smartos.paths import ROOT
+from smartos.progress import Progress
+
+CORE_COUNTS = (1, 4, 16)
+CORE_CYCLES = 4_000_000  # in one run, over all cores
+RUNS = 5  # the fastest counts, since a busy host only ever slows one down
+
+
+def _children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _peak_kib(pid: int) -> int:
+    """From /proc, because the figure that `wait` gives includes this process's own memory."""
+    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(peak[1]) if peak else 0
+
+
+def _run(command: list[str], scratch: Path) -> tuple[float, int]:
+    """Cycles per second of processor time, start-up included, and the most memory, in KiB."""
+    start, peak = _children_seconds(), 0
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as child:
+        while not os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
+            peak = max(peak, _peak_kib(child.pid))
+            time.sleep(0.02)
+    facts = {} if child.returncode else json.loads((scratch / "outcome").read_text())
+    if facts.get("reason") != "time" or any(core["asleep"] for core in facts["cores"]):
+        raise UserError("the benchmark's program did not keep every core busy")
+    return facts["cycles"] / (_children_seconds() - start), peak
+
+
+def _measure_one(settings: Mapping[str, Any]) -> dict[str, Any]:
+    app = application.load(ROOT / "bench/sim", settings, ())
+    program = firmware.build(app, "soc").program
+    ns = round(1e9 * CORE_CYCLES / app.chip.cores / app.chip.clock_hz)
+    with tempfile.TemporaryDirectory(prefix="smartos-") as name:
+        with Progress(f"building the chip ({app.chip})") as progress:
+            start, start_cpu = time.monotonic(), _children_seconds()
+            sources = simulation.sources(app.chip)
+            executable = verilator.build_in(Path(name), simulation.TOP, sources, (), progress)
+            seconds, cpu_seconds = time.monotonic() - start, _children_seconds() - start_cpu
+        options = RunOptions(time_ns=ns)
+        command = simulation.command_line(executable, program, app.chip, options, Path(name))
+        with Progress(f"running the chip ({app.chip})"):
+            runs = [_run(command, Path(name)) for _ in range(RUNS)]
+    return {
+        "cores": app.chip.cores,
+        "cycles_per_second": round(max(speed for speed, _ in runs)),
+        "memory_mb": round(max(peak for _, peak in runs) * 1024 / 1e6, 1),
+        "build_seconds": round(seconds, 1),
+        "build_cpu_seconds": round(cpu_seconds, 1),
+    }
+
+
+def measure(settings: Mapping[str, Any], _arguments: argparse.Namespace) -> dict[str, Any]:
+    counts = [settings["cores"]] if "cores" in settings else CORE_COUNTS
+    rows = [_measure_one({**settings, "cores": count}) for count in counts]
+    return {"processors": process.processors(), "chips": rows}
+
+
+def format_text(result: Mapping[str, Any]) -> str:
+    lines = [f"{'busy cores':>10}{'cycles/s':>12}{'core cycles/s':>15}{'memory':>10}{'build':>9}"]
+    for row in result["chips"]:
+        speed = row["cycles_per_second"]
+        lines.append(
+            f"{row['cores']:>10}{speed:>12,}{speed * row['cores']:>15,}"
+            f"{row['memory_mb']:>7.0f} MB{row['build_seconds']:>7.1f} s"
+        )
+    lines.append(f"Each run uses one host thread, and each build {result['processors']}.")
+    return "\n".join(lines)
