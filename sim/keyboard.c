@@ -18,6 +18,7 @@ enum { LOOK_CYCLES = 8192, NS_PER_MS = 1000000, LONGEST_WAIT_MS = 1000 };
 static bool is_terminal, ended;
 static uint8_t buffer[4096];
 static size_t taken, filled;
+static int shared = -1;
 static uint64_t next_look; /* at the terminal */
 
 static bool between_lines = true;
@@ -31,11 +32,17 @@ void keyboard_open(void)
     is_terminal = isatty(STDIN_FILENO);
 }
 
+void keyboard_share(int other)
+{
+    is_terminal = true;
+    shared = other;
+}
+
 /* A signal cuts the wait short; the run is then about to end. */
 static void refill(int timeout_ms)
 {
-    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-    if (poll(&input, 1, timeout_ms) <= 0)
+    struct pollfd inputs[] = {{STDIN_FILENO, POLLIN, 0}, {shared, POLLIN, 0}};
+    if (poll(inputs, 2, timeout_ms) <= 0 || !inputs[0].revents)
         return;
     ssize_t count = read(STDIN_FILENO, buffer, sizeof buffer);
     taken = 0;

@@ -9,6 +9,10 @@
 
 void keyboard_open(void);
 
+/* From now on any input is taken as a terminal is, and a wait also ends when `other` is readable.
+ */
+void keyboard_share(int other);
+
 /* Call it in every cycle. Returns the level of RX in the next. */
 bool keyboard_clock(const struct outputs *pins);
 

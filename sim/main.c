@@ -4,6 +4,7 @@
 #include "console.h"
 #include "gpio.h"
 #include "idle.h"
+#include "jtag.h"
 #include "keyboard.h"
 #include "logs.h"
 #include "memory.h"
@@ -15,6 +16,7 @@
 
 #include <signal.h>
 #include <stddef.h>
+#include <stdio.h>
 
 enum { RESET_CYCLES = 4, TX_FIFO_FRAMES = 65, HALT_CYCLES = 16 };
 
@@ -22,7 +24,7 @@ static struct options options;
 static struct inputs in;
 static struct outputs out;
 static volatile sig_atomic_t interrupted;
-static bool tohost_written;
+static bool debugged, tohost_written;
 static uint32_t tohost;
 
 void sim_saw_tohost(unsigned value)
@@ -54,6 +56,7 @@ static uint8_t jitter(uint64_t cycle)
 static void boot(void)
 {
     in = (struct inputs){.reset = true, .reset_vector = (uint32_t)options.entry, .uart_rx = true};
+    in.halt = debugged;
     in.gpio = gpio_inputs(0);
     in.user_pins = pins_inputs(0);
     model_clock(&in, &out);
@@ -61,7 +64,7 @@ static void boot(void)
     for (int i = 0; i < RESET_CYCLES; i++)
         model_clock(&in, &out);
     memory_load(options.image, &in, &out);
-    in.reset = false;
+    in.reset = in.halt = false;
     model_clock(&in, &out);
     pins_log(out.user_pins);
 }
@@ -81,6 +84,23 @@ static void step(void)
     pins_log(out.user_pins);
     /* A peripheral's synchroniser gets time to pass a change on. */
     out.idle &= in.user_pins == earlier_pins;
+}
+
+/* A clock while a debugger has all cores halted. It is no cycle of the run: only the debugger and
+ * the bytes that are under way move on. */
+static void stand_still(void)
+{
+    struct outputs before = out;
+    before.uart_rts = false;
+    if (out.halted && out.uart_drained && !keyboard_busy(&before))
+        jtag_wait();
+    jtag_clock(&in, &out);
+    in.uart_rx = keyboard_clock(&before);
+    in.hold = 0;
+    model_clock(&in, &out);
+    console_clock(&out);
+    if (out.user_pins != before.user_pins)
+        pins_log(out.user_pins);
 }
 
 /* Passes the time until shortly before the next event. False if none can ever come. */
@@ -103,8 +123,14 @@ static bool rest(uint64_t last_cycle)
 
 static enum reason run(void)
 {
-    const uint64_t last_cycle = chip_cycle_at(options.until);
+    const uint64_t cycles = chip_cycle_at(options.until);
+    const uint64_t last_cycle = earlier(cycles, NEVER - chip.cycle) + chip.cycle;
     for (unsigned idle_cycles = 0;; step()) {
+        if (debugged) {
+            while (out.halted && !out.exited && !out.faulted && !interrupted)
+                stand_still();
+            out.idle &= !jtag_clock(&in, &out);
+        }
         if (out.exited || out.faulted)
             return out.exited ? EXITED : FAULTED;
         if (tohost_written)
@@ -118,6 +144,26 @@ static enum reason run(void)
         if (idle_cycles >= IDLE_MARGIN && !rest(last_cycle))
             return STUCK;
     }
+}
+
+static void record(enum reason reason)
+{
+    memory_dump(options.dump);
+    outcome_write(options.outcome, reason, reason == WROTE_TOHOST ? tohost : out.code);
+}
+
+/* Keeps the chip halted where the run has ended, for the debugger to look at. True if the debugger
+ * resets it, which takes the end back. */
+static bool await_reset(void)
+{
+    for (in.halt = true; !out.resetting && !interrupted;)
+        stand_still();
+    if (interrupted)
+        return false;
+    remove(options.outcome);
+    for (in.halt = tohost_written = false; out.resetting && !interrupted;)
+        stand_still();
+    return true;
 }
 
 /* Shows in their log what the user's peripherals do once the chip has halted. */
@@ -152,15 +198,21 @@ int main(int argc, char **argv)
     pins_open(options.pin_input, options.pin_log, options.pin_names);
     unsigned probes = logs_open(options.bus_log, options.retire_log);
 
+    debugged = options.jtag != NEVER;
+    if (debugged)
+        jtag_open((int)options.jtag);
+
     boot();
     model_probe(probes | (options.tohost != NEVER ? PROBE_TOHOST : 0), (uint32_t)options.tohost);
-    enum reason reason = run();
+    enum reason reason;
+    do {
+        reason = run();
+        record(reason);
+    } while (debugged && await_reset());
 
     model_probe(0, 0);
     logs_close();
     gpio_close();
-    memory_dump(options.dump);
-    outcome_write(options.outcome, reason, reason == WROTE_TOHOST ? tohost : out.code);
     if (reason == EXITED || reason == FAULTED)
         follow_halt();
     pins_close();

@@ -40,6 +40,8 @@ void model_clock(const struct inputs *in, struct outputs *out)
     top->uart_rx_i = in->uart_rx;
     top->inputs_i = in->gpio;
     top->user_pins_i = in->user_pins;
+    top->jtag_i = in->jtag;
+    top->halt_i = in->halt;
 
     pulse(top->clk_i);
 
@@ -53,6 +55,9 @@ void model_clock(const struct inputs *in, struct outputs *out)
     out->faulted = top->faulted_o;
     out->code = top->code_o;
     out->idle = top->idle_o;
+    out->tdo = top->tdo_o;
+    out->halted = top->halted_o;
+    out->resetting = top->resetting_o;
 }
 
 void model_report(void)

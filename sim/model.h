@@ -19,6 +19,8 @@ struct inputs {
     bool uart_rx;
     uint16_t gpio;
     uint64_t user_pins;
+    uint8_t jtag; /* TCK, TMS and TDI, from bit 2 down */
+    bool halt;
 };
 
 struct outputs {
@@ -29,6 +31,7 @@ struct outputs {
     bool exited, faulted;
     uint32_t code;
     bool idle;
+    bool tdo, halted, resetting;
 };
 
 /* Calls `sim_describe` and the `sim_map_...` functions. */

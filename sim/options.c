@@ -27,7 +27,8 @@ static uint64_t parse_number(const char *name, const char *text)
 
 struct options options_parse(int argc, char **argv)
 {
-    struct options options = {.entry = SOC_ROM_BASE, .tohost = NEVER, .until = NEVER};
+    struct options options = {.entry = SOC_ROM_BASE};
+    options.tohost = options.until = options.jtag = NEVER;
     const struct choice choices[] = {
         {"--image", .path = &options.image},
         {"--outcome", .path = &options.outcome},
@@ -43,6 +44,7 @@ struct options options_parse(int argc, char **argv)
         {"--seed", .number = &options.seed},
         {"--tohost", .number = &options.tohost},
         {"--until", .number = &options.until},
+        {"--jtag", .number = &options.jtag},
         {"--past-stuck", .flag = &options.past_stuck},
         {"--no-jump", .flag = &options.no_jump},
         {"--jitter", .flag = &options.jitter},

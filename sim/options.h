@@ -9,7 +9,7 @@ struct options {
     const char *gpio_log, *gpio_input, *bus_log, *retire_log;
     const char *pin_log, *pin_input, *pin_names;
     uint64_t entry, seed;
-    uint64_t tohost, until; /* NEVER if there is none */
+    uint64_t tohost, until, jtag; /* NEVER if there is none */
     bool past_stuck, no_jump, jitter;
 };
 

@@ -17,6 +17,8 @@ module sim_top
     input logic        uart_rx_i,
     input logic [15:0] inputs_i,
     input logic [63:0] user_pins_i,
+    input logic [ 2:0] jtag_i,          // TCK, TMS, TDI
+    input logic        halt_i,
 
     output logic        uart_tx_o,
     output logic        uart_rts_o,
@@ -28,6 +30,9 @@ module sim_top
     output logic        faulted_o,
     output logic [31:0] code_o,
     output logic        idle_o,
+    output logic        tdo_o,
+    output logic        halted_o,
+    output logic        resetting_o,
 
     input logic [ 2:0] probes_i,
     input logic [31:0] tohost_i,
@@ -42,7 +47,8 @@ module sim_top
 
   localparam config_pkg::config_t CFG = settings_pkg::SETTINGS;
 
-  logic rst_q, uart_rx_q;
+  logic rst_q, uart_rx_q, halt_q;
+  logic [2:0] jtag_q;
   logic [31:0] reset_vector_q;
   logic [15:0] inputs_q;
   logic [user_pkg::INPUTS-1:0] user_inputs_q;
@@ -54,11 +60,12 @@ module sim_top
   always_ff @(posedge clk_i) begin
     rst_q          <= rst_i;
     reset_vector_q <= reset_vector_i;
-    load_q         <= '{valid: load_i, address: load_address_i[31:2], data: load_data_i};
+    load_q         <= '{valid: load_i, lanes: '1, address: load_address_i[31:2], data: load_data_i};
     hold_q         <= hold_i;
     uart_rx_q      <= uart_rx_i;
     inputs_q       <= inputs_i;
     user_inputs_q  <= user_pkg::INPUTS'(user_pins_i);
+    if (CFG.debug) {jtag_q, halt_q} <= {jtag_i, halt_i};
   end
 
   chip #(
@@ -76,6 +83,12 @@ module sim_top
       .leds_o,
       .user_pins_i   (user_inputs_q),
       .user_pins_o   (user_outputs),
+      .tck_i         (jtag_q[2]),
+      .tms_i         (jtag_q[1]),
+      .tdi_i         (jtag_q[0]),
+      .tdo_o,
+      .halt_i        (halt_q),
+      .halted_o,
       .exited_o,
       .faulted_o,
       .code_o,
@@ -84,6 +97,7 @@ module sim_top
   );
 
   assign user_pins_o    = 64'(user_outputs);
+  assign resetting_o    = chip.reset;
   assign uart_drained_o = chip.peripherals.u_uart.drained;
   assign bit_clocks_o   = chip.peripherals.u_uart.bit_clocks_q;
 
@@ -140,7 +154,7 @@ module sim_top
         .fetch_pc_i     (chip.g_tile[i].tile.core.decode_pc),
         .execute_valid_i(chip.g_tile[i].tile.core.execute_valid),
         .execute_pc_i   (chip.g_tile[i].tile.core.execute_pc),
-        .stage_i        (chip.g_tile[i].tile.core.completing),
+        .stage_i        (chip.g_tile[i].tile.core.debug.hides ? '0 : chip.g_tile[i].tile.core.completing),
         .done_i         (chip.g_tile[i].tile.core.memory_done),
         .pc_i           (chip.g_tile[i].tile.core.memory_pc),
         .result_i       (chip.g_tile[i].tile.core.memory_result),

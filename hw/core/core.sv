@@ -6,7 +6,10 @@
 // precise. Reset must last three cycles.
 module core
   import core_pkg::*;
-(
+  import core_debug_pkg::*;
+#(
+    parameter logic DEBUG = 1'b0
+) (
     input logic        clk_i,
     input logic        rst_i,
     input word_t       reset_vector_i,
@@ -29,6 +32,9 @@ module core
     // The chip reports a write to the reserved word by the cycle after the memory takes it.
     output watch_t reservation_o,
     input  logic   reservation_lost_i,
+
+    input  debug_request_t debug_i,
+    output debug_status_t  debug_o,
 
     output wb_pkg::tag_t tag_o,
     output logic         asleep_o
@@ -54,6 +60,49 @@ module core
   logic memory_done;
   word_t memory_pc, memory_address, memory_result;
 
+  debug_control_t debug;
+  intent_t intent;
+  logic debug_csr_exists, stopped;
+  word_t dpc, debug_csr_value, csr_data;
+
+  if (DEBUG) begin : g_debug
+    core_debug unit (
+        .clk_i,
+        .rst_i,
+        .reset_vector_i,
+        .stop_i,
+        .request_i       (debug_i),
+        .status_o        (debug_o),
+        .control_o       (debug),
+        .dpc_o           (dpc),
+        .advance_i       (advance),
+        .decode_pc_i     (decode_pc),
+        .waiting_i       (waiting),
+        .intent_i        (intent),
+        .memory_i        (completing),
+        .memory_done_i   (memory_done),
+        .memory_pc_i     (memory_pc),
+        .memory_address_i(memory_address),
+        .csr_number_i    (csr_number),
+        .csr_write_i     (run && csr_writes),
+        .csr_data_i      (csr_data),
+        .csr_exists_o    (debug_csr_exists),
+        .csr_value_o     (debug_csr_value)
+    );
+  end else begin : g_no_debug
+    assign debug = '0;
+    assign debug_o = '0;
+    assign dpc = '0;
+    assign debug_csr_exists = 1'b0;
+    assign debug_csr_value = '0;
+    logic unused;
+    assign unused = ^{debug_i, intent, csr_data};
+  end
+
+  logic leaves;  // the stream of instructions, for a place that is known early in the cycle
+  assign leaves   = completing.trap || debug.resumes;
+  assign asleep_o = stopped && !debug.holds;
+
   core_fetch fetch (
       .clk_i,
       .rst_i,
@@ -62,8 +111,11 @@ module core
       .address_o        (fetch_address_o),
       .reply_i          (fetch_reply_i),
       .data_i           (fetch_data_i),
-      .redirect_i       (redirect || completing.trap),
-      .target_i         (returning || completing.trap ? csr_target : address_o),
+      .redirect_i       (redirect || leaves),
+      .target_i         (!returning && !leaves ? address_o : debug.resumes ? dpc : csr_target),
+      .pause_i          (debug.hides),
+      .inject_i         (debug.injects),
+      .injected_i       (debug_i.instruction),
       .valid_o          (decode_valid),
       .ready_i          (advance),
       .pc_o             (decode_pc),
@@ -106,8 +158,11 @@ module core
 
   core_execute execute (
       .clk_i,
-      .rst_i,
-      .stop_i,
+      .rst_i             (rst_i || debug.resumes),
+      .stop_i            ((stop_i && !debug.lifts_stop) || debug.holds),
+      .break_i           (debug.breaks),
+      .keeps_i           ((debug.hides || debug.resumes) && !rst_i),
+      .intent_o          (intent),
       .valid_i           (decode_valid),
       .control_i         (control),
       .pc_i              (decode_pc),
@@ -131,8 +186,8 @@ module core
       .csr_value_i       (csr_value),
       .csr_illegal_i     (csr_illegal),
       .csr_sets_instret_i(csr_sets_instret),
-      .wake_i            (wake),
-      .interrupt_i       (take_interrupt),
+      .wake_i            (wake || debug.wakes),
+      .interrupt_i       ((take_interrupt && !debug.masks) || debug.interrupts),
       .interrupt_cause_i (interrupt_cause),
       .access_o,
       .address_o,
@@ -147,7 +202,7 @@ module core
       .result_o          (execute_result),
       .redirect_o        (redirect),
       .returning_o       (returning),
-      .asleep_o
+      .asleep_o          (stopped)
   );
 
   core_memory memory (
@@ -181,9 +236,13 @@ module core
       .value_o            (csr_value),
       .illegal_o          (csr_illegal),
       .sets_instret_o     (csr_sets_instret),
-      .retire_i           (completing.counts && memory_done),
+      .data_o             (csr_data),
+      .other_exists_i     (debug_csr_exists),
+      .other_value_i      (debug_csr_value),
+      .tick_i             (!debug.halted),
+      .retire_i           (completing.counts && memory_done && !debug.halted),
       .mret_i             (mret),
-      .trap_i             (completing.trap),
+      .trap_i             (completing.trap && !debug.hides),
       .trap_is_interrupt_i(completing.is_interrupt),
       .trap_cause_i       (completing.cause),
       .trap_pc_i          (memory_pc),

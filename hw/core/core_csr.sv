@@ -19,7 +19,11 @@ module core_csr
     output word_t       value_o,
     output logic        illegal_o,
     output logic        sets_instret_o,
+    output word_t       data_o,          // to write
+    input  logic        other_exists_i,  // `number_i` names a CSR that is outside this module
+    input  word_t       other_value_i,
 
+    input  logic   tick_i,
     input  logic   retire_i,
     input  logic   mret_i,
     input  logic   trap_i,
@@ -91,7 +95,7 @@ module core_csr
         map_pkg::CSR_TAG: value_o = word_t'(tag_q);
         map_pkg::CSR_STACK_LIMIT: value_o = stack_limit_o;
         MSTATUSH, MCOUNTINHIBIT, MVENDORID, MARCHID, MIMPID, MCONFIGPTR: ;
-        default: illegal_o = !is_spare_counter;
+        default: {value_o, illegal_o} = {other_value_i, !is_spare_counter && !other_exists_i};
       endcase
       if (writes_i && number_i[11:10] == 2'b11) illegal_o = 1'b1;
     end
@@ -101,6 +105,7 @@ module core_csr
   word_t data;
   assign write = run_i && writes_i;
   assign data = !operation_i[1] ? operand_i : operation_i[0] ? value_o & ~operand_i : value_o | operand_i;
+  assign data_o = data;
   assign sets_instret_o = writes_i && (number_i & ~HIGH) == MINSTRET;
 
   logic has_address;
@@ -145,7 +150,7 @@ module core_csr
   core_counter mcycle (
       .clk_i,
       .rst_i,
-      .count_i(1'b1),
+      .count_i(tick_i),
       .write_i(write && (number_i & ~HIGH) == MCYCLE),
       .high_i (number_i[7]),
       .data_i (data),

@@ -10,6 +10,11 @@ module core_execute
     input logic rst_i,
     input logic stop_i,
 
+    // For Debug Mode
+    input  logic                    break_i,  // an interrupt that does not let a sleep complete
+    input  logic                    keeps_i,  // this flush leaves the reservation
+    output core_debug_pkg::intent_t intent_o,
+
     // From decode
     input  logic        valid_i,
     input  control_t    control_i,
@@ -78,7 +83,7 @@ module core_execute
   assign stores      = c.store || c.atomic != ATOMIC_NONE;
   assign accesses    = c.load || stores;
   assign misaligned  = accesses && (address_o[1:0] & {c.funct3[1], |c.funct3[1:0]}) != '0;
-  assign interrupted = interrupt_i && resumable_q && !(valid_q && c.sleep && !memory_i.slept);
+  assign interrupted = resumable_q && (break_i || (interrupt_i && !(valid_q && c.sleep && !memory_i.slept)));
   assign traps       = interrupted || (valid_q && (c.exception || (misaligned && !waiting_i)));
   assign run         = may_act && valid_q && !waiting_i && !traps;
 
@@ -145,7 +150,7 @@ module core_execute
       .done_o     (atomic_done),
       .failed_o   (atomic_failed),
       .reserve_i  (memory_i.reserve && memory_done_i),
-      .release_i  (flush || mret_o),
+      .release_i  ((flush && !keeps_i) || mret_o),
       .address_i  (memory_address_i[31:2]),
       .reservation_lost_i,
       .reservation_o
@@ -154,6 +159,7 @@ module core_execute
   assign valid_o     = valid_q;
   assign rd_o        = c.rd;
   assign loads_o     = c.load;
+  assign intent_o    = valid_q && !c.exception ? {accesses && !c.store && !conditional, stores} : '0;
   assign reload_a_o  = run && atomic_read;
   assign replace_b_o = atomic_replace && !waiting_i;
 

@@ -19,6 +19,11 @@ module core_fetch
     input logic  redirect_i,  // drop everything and go to `target_i`
     input word_t target_i,
 
+    // For Debug Mode: fetch nothing, and take this word as if it had been fetched.
+    input logic  pause_i,
+    input logic  inject_i,
+    input word_t injected_i,
+
     output logic  valid_o,
     input  logic  ready_i,
     output word_t pc_o,              // of the next instruction, valid or not
@@ -70,7 +75,7 @@ module core_fetch
   logic [31:2] next_word;
   assign next_word = pc_q[31:2] + 30'(has_half_q) + 30'(word_is_due);
 
-  assign request_o = (!pending_q || answered) && (jumps || uses_word || !has_word);
+  assign request_o = !pause_i && (!pending_q || answered) && (jumps || uses_word || !has_word);
   assign address_o = redirect_i ? target_i :
                      valid_o && predicted ? pc_o + offset : {next_word, 2'b00};
 
@@ -91,6 +96,11 @@ module core_fetch
       has_half_q <= pc_q[1] == is_long;
     end else if (straddles) begin
       has_half_q <= 1'b1;
+    end
+
+    if (inject_i) begin
+      {word_q, word_failed_q, has_word_q} <= {injected_i, 2'b01};
+      {pc_q[1], has_half_q} <= '0;
     end
 
     if (rst_i) begin

@@ -15,6 +15,7 @@ package config_pkg;
     int unsigned bank_bytes;
     int unsigned shared_ram_bytes;
     int unsigned ipc_ram_bytes;
+    logic        debug;         // JTAG, the Debug Module and the cores' triggers
   } config_t;
 
 endpackage

@@ -16,6 +16,7 @@ module peripherals
     input  wb_rsp_t dma_rsp_i,
 
     input  logic [63:0]          time_i,
+    input  logic                 frozen_i,   // a debugger has halted all cores
     output logic [CFG.cores-1:0] irq_o,
     output logic [CFG.cores-1:0] nmi_o,      // stays high
     output logic [CFG.cores-1:0] stop_o,
@@ -140,7 +141,7 @@ module peripherals
       .selected_o(to_user),
       .irq_o     (user_lines),
       .quiet_o   (user_quiet),
-      .halt_i    (halted),
+      .halt_i    (halted || frozen_i),
       .pins_i    (user_pins_i),
       .pins_o    (user_pins_o)
   );

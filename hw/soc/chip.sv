@@ -24,6 +24,14 @@ module chip
     input  logic [user_pkg::INPUTS-1:0]  user_pins_i,
     output logic [user_pkg::OUTPUTS-1:0] user_pins_o,
 
+    // Without CFG.debug, these inputs are ignored. JTAG needs no relation to the clock; `halt_i` does.
+    input  logic tck_i,
+    input  logic tms_i,
+    input  logic tdi_i,
+    output logic tdo_o,
+    input  logic halt_i,    // halts all cores for a debugger; during reset, before their first instruction
+    output logic halted_o,  // all cores are halted, and time stands still
+
     output logic  exited_o,
     output logic  faulted_o,
     output word_t code_o,
@@ -45,6 +53,53 @@ module chip
   logic [63:0] now;
   logic quiet;
 
+  core_debug_pkg::debug_request_t debug_request[CORES];
+  core_debug_pkg::debug_status_t debug_status[CORES];
+  rom_load_t rom_load;
+  logic reset;
+
+  if (CFG.debug) begin : g_debug
+    wb_req_t core_req[CORES];
+    rom_load_t debug_load;
+    logic debug_reset;
+    assign reset    = rst_i || debug_reset;
+    assign rom_load = debug_load.valid ? debug_load : rom_load_i;
+
+    for (genvar i = 0; i < CORES; i++) begin : g_core
+      assign core_req[i] = data_req[i];
+    end
+
+    debug_module #(
+        .CFG(CFG)
+    ) debug (
+        .clk_i,
+        .rst_i,
+        .tck_i,
+        .tms_i,
+        .tdi_i,
+        .tdo_o,
+        .halt_i,
+        .ended_i   (exited_o || faulted_o),
+        .request_o (debug_request),
+        .status_i  (debug_status),
+        .data_req_i(core_req),
+        .rom_load_o(debug_load),
+        .reset_o   (debug_reset),
+        .frozen_o  (halted_o)
+    );
+  end else begin : g_no_debug
+    assign reset    = rst_i;
+    assign rom_load = rom_load_i;
+    assign tdo_o    = 1'b0;
+    assign halted_o = 1'b0;
+
+    for (genvar i = 0; i < CORES; i++) begin : g_core
+      assign debug_request[i] = '0;
+      logic unused;
+      assign unused = ^{debug_status[i], tck_i, tms_i, tdi_i, halt_i};
+    end
+  end
+
   for (genvar i = 0; i < CORES; i++) begin : g_tile
     watch_t reservation;
     logic reservation_lost, asleep;
@@ -54,14 +109,14 @@ module chip
         .CFG(CFG)
     ) tile (
         .clk_i,
-        .rst_i,
+        .rst_i             (reset),
         .hart_id_i         (4'(i)),
         .reset_vector_i,
         .time_i            (now),
         .irq_i             (irq[i]),
         .nmi_i             (nmi[i]),
         .stop_i            (stop[i]),
-        .rom_load_i,
+        .rom_load_i        (rom_load),
         .fetch_req_o       (fetch_req[i]),
         .fetch_rsp_i       (fetch_rsp[i]),
         .data_req_o        (data_req[i]),
@@ -72,6 +127,8 @@ module chip
         .bank_write_o      (bank_writes[i]),
         .reservation_o     (reservation),
         .reservation_lost_i(reservation_lost),
+        .debug_i           (debug_request[i]),
+        .debug_o           (debug_status[i]),
         .asleep_o          (asleep)
     );
 
@@ -91,8 +148,8 @@ module chip
       .CFG(CFG)
   ) fabric (
       .clk_i,
-      .rst_i,
-      .rom_load_i,
+      .rst_i            (reset),
+      .rom_load_i       (rom_load),
       .hold_i,
       .data_req_i       (data_req),
       .data_rsp_o       (data_rsp),
@@ -109,25 +166,27 @@ module chip
       .CFG(CFG)
   ) hub (
       .clk_i,
-      .rst_i,
-      .req_i  (tiles_req),
-      .rsp_o  (tiles_rsp),
-      .visit_o(visit),
-      .stall_i(visit_stall),
-      .data_i (visit_data),
-      .time_o (now)
+      .rst_i   (reset),
+      .req_i   (tiles_req),
+      .rsp_o   (tiles_rsp),
+      .visit_o (visit),
+      .stall_i (visit_stall),
+      .data_i  (visit_data),
+      .frozen_i(halted_o),
+      .time_o  (now)
   );
 
   peripherals #(
       .CFG(CFG)
   ) peripherals (
       .clk_i,
-      .rst_i,
+      .rst_i    (reset),
       .req_i    (peripherals_req),
       .rsp_o    (peripherals_rsp),
       .dma_req_o(data_req[DMA]),
       .dma_rsp_i(data_rsp[DMA]),
       .time_i   (now),
+      .frozen_i (halted_o),
       .irq_o    (irq),
       .nmi_o    (nmi),
       .stop_o   (stop),

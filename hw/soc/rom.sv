@@ -25,7 +25,7 @@ module rom
       .a_data_i  ('0),
       .a_data_o  (fetch_data_o),
       .b_enable_i(1'b1),
-      .b_write_i ({4{load_i.valid}}),
+      .b_write_i (load_i.valid ? load_i.lanes : '0),
       .b_index_i (load_i.valid ? load_i.address[TOP:2] : read_address_i[TOP:2]),
       .b_data_i  (load_i.data),
       .b_data_o  (read_data_o)

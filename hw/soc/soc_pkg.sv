@@ -12,6 +12,7 @@ package soc_pkg;
   // A write to every copy of the ROM at once. The cores must not be reading it.
   typedef struct packed {
     logic        valid;
+    logic [3:0]  lanes;
     logic [31:2] address;
     logic [31:0] data;
   } rom_load_t;

@@ -33,6 +33,9 @@ module tile
     output watch_t reservation_o,
     input  logic   reservation_lost_i,
 
+    input  core_debug_pkg::debug_request_t debug_i,
+    output core_debug_pkg::debug_status_t  debug_o,
+
     output logic asleep_o
 );
 
@@ -45,7 +48,9 @@ module tile
 
   always_ff @(posedge clk_i) external_irq_q <= irq_i;
 
-  core core (
+  core #(
+      .DEBUG(CFG.debug)
+  ) core (
       .clk_i,
       .rst_i,
       .reset_vector_i,
@@ -64,6 +69,8 @@ module tile
       .read_data_i    (read_data),
       .reservation_o,
       .reservation_lost_i,
+      .debug_i,
+      .debug_o,
       .tag_o          (tag),
       .asleep_o
   );

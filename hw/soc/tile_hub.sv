@@ -18,6 +18,7 @@ module tile_hub
     input  logic   [CFG.cores-1:0] stall_i,
     input  word_t                  data_i [CFG.cores],
 
+    input  logic        frozen_i,
     output logic [63:0] time_o
 );
 
@@ -45,6 +46,7 @@ module tile_hub
   ) timebase (
       .clk_i,
       .rst_i,
+      .frozen_i,
       .write_i(strobe && req_i.we && is_time ? req_i.sel : '0),
       .high_i (req_i.adr[2]),
       .data_i (req_i.dat),

@@ -5,6 +5,7 @@ module timebase #(
 ) (
     input  logic        clk_i,
     input  logic        rst_i,
+    input  logic        frozen_i,  // this clock does not count
     input  logic [ 3:0] write_i,
     input  logic        high_i,
     input  logic [31:0] data_i,
@@ -21,8 +22,8 @@ module timebase #(
   assign carries = PART != 0 && fraction_q >= CLOCK_HZ - PART;
 
   always_ff @(posedge clk_i) begin
-    fraction_q <= fraction_q + (carries ? PART - CLOCK_HZ : PART);
-    if (write_i == '0) time_q <= time_q + 64'(WHOLE) + 64'(carries);
+    if (!frozen_i) fraction_q <= fraction_q + (carries ? PART - CLOCK_HZ : PART);
+    if (write_i == '0) time_q <= frozen_i ? time_q : time_q + 64'(WHOLE) + 64'(carries);
     else if (high_i) time_q[63:32] <= soc_pkg::merge_lanes(time_q[63:32], data_i, write_i);
     else time_q[31:0] <= soc_pkg::merge_lanes(time_q[31:0], data_i, write_i);
     if (rst_i) begin

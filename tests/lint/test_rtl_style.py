@@ -1,6 +1,7 @@
 """`verilator -Wall` over all SystemVerilog."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from linting import check, each, files
@@ -15,8 +16,9 @@ ODD = {"rom": "48KiB", "bank": "12KiB", "clock_mhz": 33.3, "baud": 115_200, "pat
 CHIPS = [
     make_chip(),
     make_chip(cores=1, arbiter="tdm", **SMALLEST),
-    make_chip(cores=1, memory="shared", arbiter="lottery"),
-    make_chip(cores=3, memory="shared", **ODD),
+    replace(make_chip(cores=1, memory="shared", arbiter="lottery"), debug=True),
+    replace(make_chip(cores=3, memory="shared", **ODD), debug=True),
+    replace(make_chip(cores=16), debug=True),
     make_chip(cores=5, arbiter="priority", bank="128KiB", clock_mhz=1000),
     make_chip(cores=16, memory="shared", arbiter="round-robin"),
     application.read_settings(ROOT / "examples/pwm/smartos.toml", {}).chip,

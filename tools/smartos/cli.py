@@ -14,6 +14,7 @@ from smartos.errors import UserError, guard, suggestion
 COMMANDS = {
     "run": ("commands.run", "build an application and run it on the simulated chip"),
     "build": ("commands.build", "build an application into an ELF file"),
+    "debug": ("commands.debug", "run an application under GDB"),
     "new": ("commands.new", "start an application"),
     "test": ("commands.test", "run the test suite and the linters"),
     "doctor": ("commands.doctor", "list what is installed, what is missing and how to get it"),

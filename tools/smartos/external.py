@@ -60,7 +60,8 @@ TOOLS = {
     ),
     "addr2line": Tool(f"{_CROSS}-addr2line", "run", apt=f"binutils-{_CROSS}"),
     "qemu": Tool("qemu-system-riscv32", "run --board qemu", apt="qemu-system-misc", oldest="6.2"),
-    "gdb": Tool("gdb-multiarch", "debugging", apt="gdb-multiarch", for_tests=False),
+    "gdb": Tool("gdb-multiarch", "debugging", apt="gdb-multiarch"),
+    "openocd": Tool("openocd", "debugging", apt="openocd", oldest="0.12"),
     "git": Tool("git", "test", apt="git"),
     # Each major version lays some code out differently.
     "clang-format": Tool(
@@ -89,7 +90,7 @@ def _probe(tool: Tool, path: Path) -> Found | None:
         )
     except OSError:
         return None
-    version = re.search(r"\d+(\.\d+)+", re.sub(r"\(.*?\)", "", result.stdout))
+    version = re.search(r"\d+(\.\d+)+", re.sub(r"\(.*?\)", "", result.stdout or result.stderr))
     return Found(path, version[0]) if version and not result.returncode else None
 
 

@@ -21,7 +21,7 @@ from smartos.outcome import CoreState, Memory, Outcome, RunOptions, Streams
 from smartos.settings import Chip
 
 TOOLS = ("qemu",)
-UNSUPPORTED = ("--arbiter", "--memory", "--seed", "--gpio-log", "--gpio-input")
+UNSUPPORTED = ("--arbiter", "--memory", "--seed", "--gpio-log", "--gpio-input", "--gdb")
 
 RAM_BASE, RAM_BYTES = 0x8000_0000, 40 << 20
 NS_PER_TICK = 100

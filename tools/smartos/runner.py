@@ -104,10 +104,16 @@ def _is_elf(path: Path) -> bool:
 
 
 def run(
-    job: Job, options: RunOptions, streams: Streams, warn: Callable[[str], object] = len
+    job: Job,
+    options: RunOptions,
+    streams: Streams,
+    warn: Callable[[str], object] = len,
+    execute: Callable[..., Outcome] | None = None,
 ) -> Result:
-    """Builds the firmware and the board side by side, and runs. `warn` gets compiler warnings."""
+    """Builds the firmware and the board side by side, and runs. `warn` gets compiler warnings, and
+    `execute` takes the place of the board's."""
     board = board_module(job.board)
+    execute = execute or board.execute
     program = job.subject
     external.require(*board.TOOLS, *(() if isinstance(program, elf.Program) else firmware.TOOLS))
     with process.background(lambda: board.prepare(job.chip)) as executable:
@@ -121,9 +127,9 @@ def run(
         copy, console = _private_copy(program, options, scratch), scratch / "console"
         if streams.stdout == subprocess.PIPE:
             streams = replace(streams, stdout=stack.enter_context(console.open("wb")))
-        outcome = board.execute(executable.result(), copy, job.chip, options, streams, scratch)
+        outcome = execute(executable.result(), copy, job.chip, options, streams, scratch)
         outcome = replace(outcome, memory=outcome.memory.over(copy.blocks()))
-        status, message = _conclude(copy, outcome, options)
+        status, message = conclude(copy, outcome, options)
         output = console.read_bytes() if console.exists() else b""
         return Result(status, output, message, outcome, program)
 
@@ -139,7 +145,7 @@ def _private_copy(program: elf.Program, options: RunOptions, scratch: Path) -> e
     return replace(program, path=path)
 
 
-def _conclude(program: elf.Program, outcome: Outcome, options: RunOptions) -> tuple[int, str]:
+def conclude(program: elf.Program, outcome: Outcome, options: RunOptions) -> tuple[int, str]:
     """The exit status, and the lines for standard error."""
     if outcome.reason == "exit":
         return outcome.code & 0xFF, ""

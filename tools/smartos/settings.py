@@ -32,10 +32,12 @@ class Chip:
     ipc_ram: int
     printf_float: bool
     peripherals: tuple[Peripheral, ...] = ()  # the user's own
+    debug: bool = False  # the debug hardware, which costs a program no cycle
 
     def __str__(self) -> str:
         parts = [f"{self.cores} core{'s' * (self.cores > 1)}", self.memory, self.arbiter]
-        return ", ".join([*parts, *(each.name for each in self.peripherals)])
+        parts += [each.name for each in self.peripherals]
+        return ", ".join(parts + ["debug"] * self.debug)
 
     def firmware_settings(self) -> dict[str, Any]:
         """The settings that firmware depends on, as `make_chip` takes them. An ELF records them."""

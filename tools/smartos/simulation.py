@@ -69,19 +69,23 @@ def execute(
         try:
             child.wait()
         except BaseException:
-            _stop(child)
+            stop(child)
             raise
-    if child.returncode == -signal.SIGPIPE:
+    check_status(child.returncode)
+    return read_outcome(scratch)
+
+
+def check_status(status: int) -> None:
+    if status == -signal.SIGPIPE:
         raise BrokenPipeError
-    if child.returncode:
-        how = f"status {child.returncode}"
-        if child.returncode < 0:
-            how = f"signal {-child.returncode} ({signal.strsignal(-child.returncode)})"
+    if status:
+        how = (
+            f"signal {-status} ({signal.strsignal(-status)})" if status < 0 else f"status {status}"
+        )
         raise UserError(f"the simulator ended with {how}")
-    return _read_outcome(scratch)
 
 
-def _stop(child: subprocess.Popen[bytes]) -> None:
+def stop(child: subprocess.Popen[bytes]) -> None:
     child.send_signal(signal.SIGINT)
     try:
         child.wait(STOP_SECONDS)
@@ -108,7 +112,7 @@ def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: P
     return [*(word for pair in pairs for word in pair), *past_stuck, *options.extra]
 
 
-def _read_outcome(scratch: Path) -> Outcome:
+def read_outcome(scratch: Path) -> Outcome:
     facts = json.loads((scratch / "outcome").read_text())
     cores = tuple(
         CoreState(core["pc"], tuple(core["regs"]), bool(core["asleep"]), core["instructions"])

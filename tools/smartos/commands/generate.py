@@ -1,6 +1,7 @@
 """`smartos generate`: the generated files, for a build system of the user's own."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from smartos import application, generate
@@ -12,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="where to write")
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a smartos.toml to follow")
     parser.add_argument("--manual", action="store_true", help="write only memory-map.md")
+    parser.add_argument("--debug", action="store_true", help="include the debug hardware")
     options.add_board(parser)
     options.add_chip(parser)
 
@@ -24,7 +26,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.manual:
         files = generate.manual()
     else:
-        files = generate.hardware(chip) | generate.headers(chip)
+        files = generate.hardware(replace(chip, debug=arguments.debug)) | generate.headers(chip)
         if generate.boards():
             files |= generate.firmware(chip, arguments.board or "soc")
     generate.write(arguments.folder, files)

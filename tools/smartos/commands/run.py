@@ -21,7 +21,20 @@ def _seed(text: str) -> int:
     raise UserError(f"a seed is a whole number from 0 to 2^64 - 1, not '{text}'")
 
 
+def _port(text: str) -> int:
+    if re.fullmatch(r"\d{1,5}", text, re.ASCII) and int(text) < 1 << 16:
+        return int(text)
+    raise UserError(f"a port is a whole number from 0 (any free one) to 65535, not '{text}'")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_run(parser)
+    about = "halt at reset, and wait for GDB on this loopback port (0: any)"
+    parser.add_argument("--gdb", type=options.checked(_port), metavar="PORT", help=about)
+
+
+def add_run(parser: argparse.ArgumentParser) -> None:
+    """The options that `smartos debug` has too."""
     options.add_application(parser)
     time = options.checked(parse_time)
     add = parser.add_argument_group("the run").add_argument
@@ -62,7 +75,7 @@ def _check_logs(job: runner.Job, arguments: argparse.Namespace) -> None:
         _pins(job, "--pin-log", output=True)
 
 
-def main(arguments: argparse.Namespace) -> int:
+def plan(arguments: argparse.Namespace) -> tuple[runner.Job, RunOptions]:
     settings = options.chip_settings(arguments)
     app = arguments.app or options.DEFAULT_APP
     job = runner.load(app, settings, arguments.defines, arguments.board)
@@ -75,7 +88,7 @@ def main(arguments: argparse.Namespace) -> int:
     if not arguments.app and arguments.time is None and arguments.timeout is None:
         arguments.time = parse_time(DEFAULT_APP_TIME)
         progress.note(f"running the example `messages` for {DEFAULT_APP_TIME} ({job.chip})")
-    run_options = RunOptions(
+    return job, RunOptions(
         time_ns=arguments.time,
         timeout_ns=arguments.timeout,
         seed=arguments.seed,
@@ -85,6 +98,16 @@ def main(arguments: argparse.Namespace) -> int:
         pin_log=arguments.pin_log,
         pin_input=pin_input,
     )
-    result = runner.run(job, run_options, Streams(), warn=progress.write)
+
+
+def main(arguments: argparse.Namespace) -> int:
+    job, run_options = plan(arguments)
+    if arguments.gdb is None:
+        result = runner.run(job, run_options, Streams(), warn=progress.write)
+    else:
+        from smartos.debugger import session
+
+        with session.listen(arguments.gdb) as listener:
+            result = session.Session(listener).run(job, run_options)
     progress.write(result.message)
     return result.exit

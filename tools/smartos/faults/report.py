@@ -145,7 +145,7 @@ def _activities(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
             yield f"  core {number} is idle"
         elif running == core.place("handler"):
             handler = kernel.task(running)
-            name, place = kernel.name(handler), _at(kernel, handler, live)
+            name, place = kernel.name(handler), whereabouts(kernel, handler, live)
             yield f"  core {number} runs {name} with interrupts masked{place}"
         else:
             yield f"  core {number} runs {kernel.name(kernel.task(running))}"
@@ -156,11 +156,11 @@ def _activities(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
                 activity = "waits for a spinlock" if task["spinlocks"] else "has halted its core"
             else:
                 activity = "is running"
-            place = "" if kernel.state(task) == "OS_ENDED" else _at(kernel, task, live)
+            place = "" if kernel.state(task) == "OS_ENDED" else whereabouts(kernel, task, live)
             mark = f", after the mark '{task.text('mark')}'" if task["mark"] else ""
             yield f"    task {kernel.name(task)} {activity}{place}{mark}"
 
 
-def _at(kernel: Kernel, task: Record, registers: Sequence[int] | None) -> str:
+def whereabouts(kernel: Kernel, task: Record, registers: Sequence[int] | None) -> str:
     place = _place(kernel, task, _lines(kernel, kernel.frames(task, registers)))
     return f" at {place}" if place else ""

@@ -1,0 +1,107 @@
+"""Starts OpenOCD, and reads and writes the halted chip through it. Cores count from 1."""
+
+import contextlib
+import re
+import socket
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from smartos import external, process
+from smartos.debugger import packets
+from smartos.errors import UserError
+from smartos.paths import ROOT
+
+LOOPBACK = "127.0.0.1"
+TARGET_FILE = ROOT / "hw/debug/openocd.cfg"
+START_SECONDS = 120
+
+PC = 32
+_FIRST_CSR = 65
+TSELECT, TDATA1, TDATA2, DCSR = (_FIRST_CSR + each for each in (0x7A0, 0x7A1, 0x7A2, 0x7B0))
+
+
+def simulator_adapter(port: int) -> list[str]:
+    """OpenOCD's arguments for the simulator's JTAG socket."""
+    driver = f"adapter driver remote_bitbang; remote_bitbang host {LOOPBACK}"
+    return ["-c", f"{driver}; remote_bitbang port {port}"]
+
+
+@contextlib.contextmanager
+def started(adapter: Sequence[str], cores: int, scratch: Path) -> Iterator[int]:
+    """Runs OpenOCD, and gives its port for GDB, which is its only one."""
+    ports = f"bindto {LOOPBACK}; gdb_port 0; tcl_port disabled; telnet_port disabled"
+    command = [str(external.path("openocd")), *adapter, "-c", f"{ports}; set CORES {cores}"]
+    log = scratch / "openocd.log"
+    with (
+        log.open("wb") as file,
+        subprocess.Popen(
+            [*command, "-f", str(TARGET_FILE)],
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=file,
+            start_new_session=True,
+            preexec_fn=process.end_with_parent,
+        ) as child,
+    ):
+        try:
+            yield _await_port(child, log)
+        finally:
+            child.kill()
+
+
+def _await_port(child: subprocess.Popen[bytes], log: Path) -> int:
+    deadline = time.monotonic() + START_SECONDS
+    while True:
+        ended, text = child.poll() is not None, log.read_text(errors="replace")
+        found = re.search(r"Listening on port (\d+) for gdb", text)
+        if ended or time.monotonic() > deadline or (found and "Error: " in text):
+            raise UserError(f"OpenOCD cannot reach the chip:\n{text.rstrip()}")
+        if found:
+            return int(found[1])
+        time.sleep(0.01)
+
+
+class Target:
+    """A connection to OpenOCD. Raises LookupError for what the chip refuses."""
+
+    def __init__(self, connection: socket.socket, cores: int) -> None:
+        self.link = packets.Link(connection)
+        self.cores = range(1, cores + 1)
+        self.link.write(b"+")
+        self.ask(b"QStartNoAckMode")
+        self.link.acknowledges = False
+
+    def ask(self, packet: bytes) -> bytes:
+        self.link.send(packet)
+        while packets.is_output(reply := self.link.receive()):
+            pass
+        return reply
+
+    def _require(self, packet: bytes) -> bytes:
+        reply = self.ask(packet)
+        if not reply or re.fullmatch(rb"E..", reply):
+            raise LookupError(f"OpenOCD answers {reply.decode()} to {packet.decode()}")
+        return reply
+
+    def monitor(self, command: str) -> None:
+        self.ask(b"qRcmd," + command.encode().hex().encode())
+
+    def select(self, core: int) -> None:
+        self._require(b"Hg%x" % core)
+
+    def register(self, core: int, number: int) -> int:
+        self.select(core)
+        return int.from_bytes(bytes.fromhex(self._require(b"p%x" % number).decode()), "little")
+
+    def registers(self, core: int) -> tuple[int, ...]:
+        """With the pc in place of x0."""
+        return tuple(self.register(core, number or PC) for number in range(32))
+
+    def set_register(self, core: int, number: int, value: int) -> None:
+        self.select(core)
+        self._require(b"P%x=%s" % (number, packets.word(value)))
+
+    def read(self, address: int, size: int) -> bytes:
+        return bytes.fromhex(self._require(b"m%x,%x" % (address, size)).decode())

@@ -1,0 +1,228 @@
+"""Stands between one GDB and OpenOCD. Most packets pass unchanged.
+
+It adds what OpenOCD cannot know: that the run has ended or faulted, and the kernel's tasks. It also
+steps and reports stops itself. OpenOCD 0.12 only pretends to step a core other than the one that
+stopped last, and names the wrong core if all halt while it is polling them.
+"""
+
+import contextlib
+import re
+import select
+from collections.abc import Callable
+
+from smartos.debugger import packets
+from smartos.debugger.ending import SIGINT, SIGTRAP, Ending
+from smartos.debugger.openocd import DCSR, PC, Target
+from smartos.debugger.tasks import Tasks
+from smartos.debugger.triggers import EXECUTE, KINDS, Point, Triggers
+
+_BY_EBREAK, _BY_TRIGGER = 1, 2  # in `dcsr`
+_OK, _REFUSED = b"OK", b"E01"
+_DESCRIPTION = b"qXfer:features:read:target.xml:"
+_TEXT_PER_PACKET = 64
+
+
+class Relay:
+    def __init__(
+        self,
+        gdb: packets.Link,
+        target: Target,
+        tasks: Tasks,
+        ending: Callable[[], Ending | None],
+        owned: bool,
+    ) -> None:
+        """If the program is `owned` by GDB, quitting kills it. Otherwise it runs on."""
+        self.killed = False
+        self._gdb, self._target, self._tasks = gdb, target, tasks
+        self._ending, self._owned = ending, owned
+        self._triggers = Triggers(target)
+        self._core = 1  # whose registers GDB means
+        self._view: tuple[int, ...] | None = None  # a task's registers, shown in their place
+        self._interrupted = False
+        self._end_is_told = False
+
+    def serve(self) -> None:
+        """Returns when GDB leaves. Raises `packets.Closed` if OpenOCD does."""
+        try:
+            while True:
+                packet = self._gdb.receive()
+                try:
+                    reply = self._answer(packet)
+                except (LookupError, ValueError):
+                    reply = _REFUSED
+                if reply is not None:
+                    self._gdb.send(reply)
+        except packets.Closed as closed:
+            if closed.link is not self._gdb:
+                raise
+
+    def _answer(self, packet: bytes) -> bytes | None:
+        if packet == packets.INTERRUPT:
+            self._interrupted = True  # it came between two of GDB's steps
+            return None
+        if packet == b"QStartNoAckMode":
+            self._gdb.acknowledges = False
+            return _OK
+        if packet == b"?":
+            return self._stop(SIGTRAP, self._core)
+        if packet.startswith(b"qAttached"):
+            return b"0" if self._owned else b"1"
+        if packet.startswith(_DESCRIPTION):
+            return self._description(packet)
+        if packet.startswith(b"qRcmd,"):
+            return self._monitor(packet)
+        if found := re.fullmatch(rb"([Zz])([1-4]),(\w{1,8}),(\w{1,8})", packet):
+            return self._point(found[1] == b"Z", *(int(each, 16) for each in found.groups()[1:]))
+        if re.match(rb"vCont;|[cCsS]", packet):
+            return self._resume(packet)
+        if re.match(rb"[gGpP]", packet):
+            return self._registers(packet)
+        if re.match(rb"k|vKill", packet):
+            self.killed = True
+            return None if packet == b"k" else _OK
+        if re.match(rb"R|vRun;", packet):
+            return self._restart(packet)
+        if packet.startswith(b"D"):
+            return self._detach()
+        if found := re.fullmatch(rb"Hg0*([1-9a-f]\w*)", packet):
+            self._core = int(found[1], 16)
+        return self._forward(packet)
+
+    def _forward(self, packet: bytes) -> bytes:
+        self._target.link.send(packet)
+        while packets.is_output(reply := self._target.link.receive()):
+            self._gdb.send(reply)
+        return reply
+
+    def _print(self, text: str) -> None:
+        for start in range(0, len(text), _TEXT_PER_PACKET):
+            self._gdb.send(packets.output(text[start : start + _TEXT_PER_PACKET]))
+
+    def _description(self, packet: bytes) -> bytes:
+        """Adds that this is no Linux, where GDB steps by breakpoints, with all cores running."""
+        text, reply = b"", b"m"
+        while reply.startswith(b"m"):
+            reply = self._target.ask(b"%s%x,1000" % (_DESCRIPTION, len(text)))
+            text += reply[1:]
+        text = text.replace(b"<feature", b"<osabi>none</osabi>\n<feature", 1)
+        start, size = (int(each, 16) for each in packet.removeprefix(_DESCRIPTION).split(b","))
+        return (b"m" if start + size < len(text) else b"l") + text[start : start + size]
+
+    def _registers(self, packet: bytes) -> bytes:
+        if self._view:
+            shown = [packets.word(each) for each in (0, *self._view[1:], self._view[0])]
+            if packet == b"g":
+                return b"".join(shown)
+            if not packet.startswith(b"p"):
+                return _REFUSED
+            if (number := int(packet[1:], 16)) <= PC:
+                return shown[number]
+        self._target.select(self._core)
+        return self._forward(packet)
+
+    def _point(self, inserts: bool, kind: int, address: int, size: int) -> bytes:
+        point = Point(kind, address, 1 if KINDS[kind][0] == EXECUTE else max(size, 1))
+        if inserts:
+            return _OK if self._triggers.add(point) else _REFUSED
+        self._triggers.remove(point)
+        return _OK
+
+    def _monitor(self, packet: bytes) -> bytes:
+        """`tasks` is for people too. The others serve gdb_commands.py."""
+        text = bytes.fromhex(packet.removeprefix(b"qRcmd,").decode()).decode(errors="replace")
+        command, _, argument = text.strip().partition(" ")
+        if command not in ("tasks", "task-find", "task-view"):
+            self._triggers.doubt()
+            return self._forward(packet)
+        self._tasks.memory.forget()
+        self._view = None
+        try:
+            if command == "tasks":
+                self._print(self._tasks.table())
+            elif command == "task-find":
+                self._print(" ".join(map(str, self._tasks.find(argument))) + "\n")
+            elif argument:
+                view = self._tasks.view(int(argument))
+                self._view = view.registers
+                self._print(view.title + "\n")
+        except LookupError as error:
+            self._print(f"Cannot show tasks: {error}.\n")
+        return _OK
+
+    def _restart(self, packet: bytes) -> bytes | None:
+        self._target.monitor("reset halt")
+        self._triggers.doubt()
+        self.killed = False
+        return None if packet.startswith(b"R") else self._stop(SIGTRAP, 1)
+
+    def _detach(self) -> bytes:
+        self._triggers.points.clear()
+        self._triggers.apply()
+        if not self._ending():
+            self._target.monitor("resume")
+        return _OK
+
+    def _resume(self, packet: bytes) -> bytes:
+        if self._view:
+            return _REFUSED
+        if ending := self._ending():
+            return b"X%02x" % ending.signal if self._end_is_told else self._end(ending)
+        self._end_is_told = False
+        if not (step := re.search(rb"(?:^|;)[sS]\w*(?::(\w+))?", packet)):
+            return self._continue()
+        core = int(step[1], 16) if step[1] else self._core
+        if self._interrupted:
+            return self._stop(SIGINT, core)
+        if hit := self._triggers.hit(core, breakpoints=False):
+            return self._stop(SIGTRAP, core, hit)
+        self._target.monitor(f"targets core{core}; step")
+        return self._end(ending) if (ending := self._ending()) else self._stop(SIGTRAP, core)
+
+    def _continue(self) -> bytes:
+        """A trigger may cover more than its point. OpenOCD steps past it when it resumes."""
+        cores = sorted(self._target.cores, key=lambda core: core != self._core)
+        goes_on = True
+        while True:
+            for core in cores:
+                if (hit := self._triggers.hit(core, breakpoints=True)) is not None:
+                    return self._stop(SIGTRAP, core, hit)
+            if self._interrupted or not goes_on:
+                return self._stop(SIGINT, self._core)
+            self._triggers.apply()
+            self._run()
+            if ending := self._ending():
+                return self._end(ending)
+            causes = [self._target.register(core, DCSR) >> 6 & 7 for core in cores]
+            if _BY_EBREAK in causes:
+                return self._stop(SIGTRAP, cores[causes.index(_BY_EBREAK)])
+            goes_on = _BY_TRIGGER in causes and bool(self._triggers.points)
+
+    def _run(self) -> None:
+        """Until all cores have halted again."""
+        link = self._target.link
+        link.send(b"vCont;c")
+        while (reply := link.take()) is None or packets.is_output(reply):
+            while (packet := self._gdb.take()) is not None:
+                if packet == packets.INTERRUPT:
+                    self._interrupted = True
+                    link.write(packet)
+            if reply is None:
+                for ready in select.select([link, self._gdb], [], [])[0]:
+                    ready.fill()
+        self._target.monitor("targets core1")  # any command makes OpenOCD poll them all again
+
+    def _end(self, ending: Ending) -> bytes:
+        self._print(ending.message)
+        if not ending.signal:
+            return b"W%02x" % ending.status
+        # The kernel has run the fault's hooks since, on a stack of their own.
+        with contextlib.suppress(LookupError):
+            for number, value in enumerate(ending.registers):
+                self._target.set_register(ending.core, number or PC, value)
+        self._end_is_told = True
+        return self._stop(ending.signal, ending.core or self._core)
+
+    def _stop(self, signal: int, core: int, detail: bytes = b"") -> bytes:
+        self._core = core
+        self._interrupted = self._interrupted and signal != SIGINT
+        return b"T%02x%sthread:%x;" % (signal, detail, core)
