@@ -1,4 +1,7 @@
-// Finds the highest key, the lowest index winning a tie, in a tree of COUNT - 1 comparisons.
+// Finds the highest key, the lowest index winning a tie, in rounds of heats.
+//
+// Within a heat all pairs are compared at once, so four cores and the DMA engine take the time of
+// one comparison and sixteen that of two, while the area stays linear.
 //
 // Combinational. Without `enable_i` the result is unknown, which costs no logic and lets a
 // simulator skip the work.
@@ -12,6 +15,8 @@ module tournament #(
     output logic [INDEX_BITS-1:0] winner_o
 );
 
+  localparam int HEAT = 5;
+
   function automatic logic [INDEX_BITS-1:0] play();
     logic [KEY_BITS-1:0] key[COUNT];
     logic [INDEX_BITS-1:0] index[COUNT];
@@ -19,12 +24,18 @@ module tournament #(
       key[i]   = key_i[i];
       index[i] = INDEX_BITS'(i);
     end
-    for (int step = 1; step < COUNT; step *= 2) begin
-      for (int i = 0; i + step < COUNT; i += 2 * step) begin
-        if (key[i+step] > key[i]) begin
-          key[i]   = key[i+step];
-          index[i] = index[i+step];
+    for (int step = 1; step < COUNT; step *= HEAT) begin
+      for (int first = 0; first < COUNT; first += HEAT * step) begin
+        logic [COUNT-1:0] beaten = '0;
+        logic [KEY_BITS+INDEX_BITS-1:0] best = '0;
+        for (int i = first; i < COUNT && i < first + HEAT * step; i += step) begin
+          for (int j = i + step; j < COUNT && j < first + HEAT * step; j += step) begin
+            if (key[j] > key[i]) beaten[i] = 1'b1;
+            else beaten[j] = 1'b1;
+          end
+          if (!beaten[i]) best |= {key[i], index[i]};
         end
+        {key[first], index[first]} = best;
       end
     end
     return index[0];

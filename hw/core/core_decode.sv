@@ -2,6 +2,9 @@
 //
 // The execute stage has two adders. The ALU works on `a` and `b`. The other adds `offset` to `base`,
 // which gives an address to access, the place to go if fetch guessed wrong, or the `mtval` of a trap.
+//
+// Each length has its own decoder. Expanding short instructions into long ones first would be
+// less to write, but this logic lies between the ROM and the register file, on the longest path.
 module core_decode
   import core_pkg::*;
 (
@@ -15,186 +18,43 @@ module core_decode
     output logic [12:0] offset_o      // signed; for a CSR instruction, the CSR's number
 );
 
-  localparam logic [11:0] F_ECALL = 12'h000, F_EBREAK = 12'h001, F_MRET = 12'h302, F_WFI = 12'h105;
-  localparam logic [11:0] F_WRS_NTO = 12'h00D, F_WRS_STO = 12'h01D;
+  logic is_long;
+  assign is_long = instruction_i[1:0] == 2'b11;
 
-  word_t i;
-  logic  reserved;
-  core_expand expand (
-      .instruction_i,
-      .expanded_o(i),
-      .reserved_o(reserved)
+  sources_t long_sources, short_sources;
+  control_t long_control, short_control;
+  word_t long_immediate, short_immediate;
+  logic [12:0] long_offset, short_offset;
+
+  core_decode_long long_decoder (
+      .enable_i     (is_long),
+      .instruction_i(instruction_i[31:2]),
+      .sources_o    (long_sources),
+      .control_o    (long_control),
+      .immediate_o  (long_immediate),
+      .offset_o     (long_offset)
   );
 
-  register_t rd, rs1, rs2;
-  logic [2:0] funct3;
-  logic [6:0] funct7;
-  logic [2:0] length;
-  assign {funct7, rs2, rs1, funct3, rd} = i[31:7];
-  assign length = instruction_i[1:0] == 2'b11 ? 3'd4 : 3'd2;
-
-  // By `funct3`, from 7 down.
-  localparam unit_e [7:0] UNIT_OF = {
-    UNIT_LOGIC, UNIT_LOGIC, UNIT_SHIFT, UNIT_LOGIC, UNIT_COMPARE, UNIT_COMPARE, UNIT_SHIFT, UNIT_ADD
-  };
-
-  sources_t s;
-  control_t c;
-  logic legal, alternate_is_legal;
-  assign alternate_is_legal = funct7 == 7'b0100000 && (funct3 == 3'b000 || funct3 == 3'b101);
+  core_decode_short short_decoder (
+      .enable_i     (!is_long),
+      .instruction_i(instruction_i[15:0]),
+      .sources_o    (short_sources),
+      .control_o    (short_control),
+      .immediate_o  (short_immediate),
+      .offset_o     (short_offset)
+  );
 
   always_comb begin
-    s             = '{rs1: rs1, b_is_immediate: 1'b1, default: '0};
-    c             = '0;
-    c.rd          = rd;
-    c.funct3      = funct3;
-    c.logic_op    = logic_e'(funct3[1:0]);
-    c.is_unsigned = funct3[0];
-    c.kind        = EXCEPTION_ILLEGAL;
-    immediate_o   = {{20{i[31]}}, i[31:20]};
-    offset_o      = {i[31], i[31:20]};
-    legal         = 1'b1;
-
-    unique case (i[6:2])
-      OP_IMM[6:2]: begin
-        c.unit        = UNIT_OF[funct3];
-        c.alternate   = funct3[2] ? i[30] : funct3[1];
-        c.moves_stack = funct3 == 3'b000 && rd == SP && rs1 == SP;
-        legal         = funct3[1:0] != 2'b01 || funct7 == '0 || alternate_is_legal;
-      end
-
-      OP_REG[6:2]: begin
-        s.rs2            = rs2;
-        s.b_is_immediate = 1'b0;
-        c.alternate      = i[30] || funct3[1];
-        c.moves_stack    = funct3 == 3'b000 && !i[25] && rd == SP && rs1 == SP;
-        legal            = funct7[6:1] == '0 || alternate_is_legal;
-        if (!i[25]) c.unit = UNIT_OF[funct3];
-        else if (funct3[2]) c.unit = UNIT_DIVIDE;
-        else c.unit = funct3[1:0] == 2'b00 ? UNIT_MULTIPLY : UNIT_MULTIPLY_HIGH;
-      end
-
-      OP_LUI[6:2], OP_AUIPC[6:2]: begin
-        s.rs1       = ZERO;
-        s.a_is_pc   = !i[5];
-        immediate_o = {i[31:12], 12'b0};
-      end
-
-      OP_LOAD[6:2]: begin
-        c.load = 1'b1;
-        legal  = funct3[1:0] != 2'b11 && funct3 != 3'b110;
-      end
-
-      OP_STORE[6:2]: begin
-        s.rs2            = rs2;
-        s.b_is_immediate = 1'b0;
-        c.rd             = ZERO;
-        c.store          = 1'b1;
-        offset_o         = {i[31], i[31:25], i[11:7]};
-        legal            = funct3 < 3'b011;
-      end
-
-      OP_BRANCH[6:2]: begin
-        s.rs2            = rs2;
-        s.b_is_immediate = 1'b0;
-        s.base_is_pc     = 1'b1;
-        c.rd             = ZERO;
-        c.branch         = 1'b1;
-        c.predicted      = i[31];
-        c.alternate      = 1'b1;
-        c.is_unsigned    = funct3[1];
-        offset_o         = i[31] ? 13'(length) : {1'b0, i[7], i[30:25], i[11:8], 1'b0};
-        legal            = funct3[2:1] != 2'b01;
-      end
-
-      OP_JAL[6:2]: begin
-        s.rs1       = ZERO;
-        s.a_is_pc   = 1'b1;
-        immediate_o = word_t'(length);
-      end
-
-      OP_JALR[6:2]: begin
-        s.a_is_pc   = 1'b1;
-        c.jump      = 1'b1;
-        immediate_o = word_t'(length);
-        legal       = funct3 == 3'b000;
-      end
-
-      // Accesses complete in order, so `fence` has nothing to do. `fence.i` fetches anew.
-      OP_MISC_MEM[6:2]: begin
-        s.rs1        = ZERO;
-        s.base_is_pc = 1'b1;
-        c.rd         = ZERO;
-        c.jump       = funct3[0];
-        offset_o     = 13'd4;
-        legal        = funct3[2:1] == 2'b00;
-      end
-
-      OP_AMO[6:2]: begin
-        s.rs2            = rs2;
-        s.b_is_immediate = 1'b0;
-        c.unit           = i[31:29] == 3'b000 ? UNIT_ADD : UNIT_LOGIC;
-        c.logic_op       = i[31] ? LOGIC_PASS : logic_e'({i[30], i[30] && i[29]});
-        c.alternate      = i[31];
-        c.is_unsigned    = i[30];
-        offset_o         = '0;
-        legal            = funct3 == 3'b010 && (i[28:27] == 2'b00 || i[31:29] == 3'b000);
-        unique case (i[28:27])
-          2'b00: c.atomic = !i[31] ? ATOMIC_ALU : i[29] ? ATOMIC_MAX : ATOMIC_MIN;
-          2'b01: c.atomic = ATOMIC_SWAP;
-          2'b11: c.atomic = ATOMIC_CONDITIONAL;
-          default: begin
-            c.load    = 1'b1;
-            c.reserve = 1'b1;
-            legal &= rs2 == ZERO;
-          end
-        endcase
-      end
-
-      OP_SYSTEM[6:2]:
-      if (funct3[1:0] != 2'b00) begin
-        // The value to write is a | b: a register and zero, or zero and the immediate.
-        s.rs1        = funct3[2] ? ZERO : rs1;
-        s.drain      = i[31] && i[21];  // the counters of retired instructions
-        c.unit       = UNIT_CSR;
-        c.writes_csr = !funct3[1] || rs1 != ZERO;
-        immediate_o  = {27'b0, funct3[2] ? rs1 : ZERO};
-      end else begin
-        s.base_is_pc = 1'b1;
-        offset_o     = '0;
-        legal        = i[19:7] == '0;
-        unique case (i[31:20])
-          F_ECALL, F_EBREAK: begin
-            c.exception = 1'b1;
-            c.kind      = i[20] ? EXCEPTION_BREAKPOINT : EXCEPTION_ECALL;
-          end
-          F_MRET:    c.mret = 1'b1;
-          F_WFI:     c.sleep = 1'b1;
-          F_WRS_NTO: {c.sleep, c.on_reservation, s.drain} = '1;
-          F_WRS_STO: ;  // its short timeout is zero
-          default:   legal = 1'b0;
-        endcase
-      end
-
-      default: legal = 1'b0;
-    endcase
-
-    if (!legal || reserved) begin
-      c.exception = 1'b1;
-      c.kind      = EXCEPTION_ILLEGAL;
-    end
+    sources_o   = is_long ? long_sources : short_sources;
+    control_o   = is_long ? long_control : short_control;
+    immediate_o = is_long ? long_immediate : short_immediate;
+    offset_o    = is_long ? long_offset : short_offset;
     if (fetch_fault_i) begin
-      s.base_is_pc = 1'b1;
-      c.exception  = 1'b1;
-      c.kind       = EXCEPTION_FETCH;
-      offset_o     = {11'b0, fault_is_second_i, 1'b0};
+      sources_o.base_is_pc = 1'b1;
+      control_o.exception  = 1'b1;
+      control_o.kind       = EXCEPTION_FETCH;
+      offset_o             = {11'b0, fault_is_second_i, 1'b0};
     end
   end
-
-  assign sources_o = s;
-  assign control_o = c;
-
-  logic unused;
-  assign unused = ^i[1:0];
 
 endmodule
