@@ -53,7 +53,7 @@ def build(application: Application, board: str = "soc") -> Firmware:
         if not (folder / cache.STAMP).exists():
             cache.reset(folder)
             generate.write(folder, project)
-            _configure(folder)
+            configure(folder)
             (folder / cache.STAMP).touch()
         try:
             warnings = _update(folder, progress)
@@ -80,7 +80,7 @@ def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:
         project = _project(folder, sources=(), definitions=definitions)
         generate.write(folder, package | {"CMakeLists.txt": project})
         with Progress("building the kernel") as progress:
-            _configure(folder)
+            configure(folder)
             process.ninja(folder, progress)
         shutil.rmtree(folder / "CMakeFiles")
 
@@ -147,7 +147,7 @@ def _flags_file(flags: Sequence[str]) -> str:
     return "".join(re.sub(r"""([\s'"\\])""", r"\\\1", flag) + "\n" for flag in flags)
 
 
-def _configure(folder: Path) -> None:
+def configure(folder: Path) -> None:
     process.run(["cmake", "-GNinja", "."], cwd=folder, env=dict.fromkeys(_HOST_SETTINGS, ""))
 
 

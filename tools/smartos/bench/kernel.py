@@ -1,0 +1,206 @@
+"""The kernel's operations in instructions and cycles, its masked time and its size."""
+
+import argparse
+import csv
+import statistics
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from smartos import elf, external, firmware, generate, process, runner
+from smartos.errors import UserError
+from smartos.outcome import RunOptions, Streams
+from smartos.paths import ROOT
+from smartos.progress import Progress
+from smartos.settings import Chip, make_chip
+
+SOURCES = ROOT / "bench/kernel"
+PEERS = ("FreeRTOS", "FreeRTOS SMP", "ThreadX")
+# Our target, then the peers' instructions. docs/kernel-performance.md says how those were taken.
+ROWS = {
+    "yield": (65, 110, 276, 84),
+    "sem_pair": (25, 105, 228, 26),
+    "sem_wake": (100, 245, 634, 130),
+    "mutex_pair": (38, 136, 267, 112),
+    "mutex_handoff": (170, 315, 711, 308),
+    "queue_pair": (95, 160, 280, 96),
+    "queue_wake": (125, 298, 686, 151),
+    "irq_to_task": (165, 235, 581, 176),
+}
+TEXT_BYTES = (6000, 5068, 7382, 5142)
+WAKE_TARGET, MASKED_TARGET = 250, 400
+LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
+MASKED_CYCLES = 300_000
+MASKED_TAG = 0xFE
+
+Figures = dict[str, Any]
+
+_SMALL_PROJECT = """\
+cmake_minimum_required(VERSION 3.20)
+include(toolchain.cmake)
+project(small C)
+find_package(SmartOS REQUIRED)
+target_compile_options(smartos_kernel PRIVATE -Os)
+add_executable(small.elf {source})
+target_link_libraries(small.elf PRIVATE SmartOS::kernel)
+"""
+
+
+def _run(
+    name: str,
+    settings: Mapping[str, Any],
+    defines: Sequence[str] = (),
+    options: RunOptions | None = None,
+) -> runner.Result:
+    job = runner.load(SOURCES / name, settings, defines)
+    result = runner.run(job, options or RunOptions(timeout_ns=10**9), Streams.captured())
+    if result.exit:
+        raise UserError(f"the benchmark {name} failed:\n{result.message.rstrip()}")
+    return result
+
+
+def _tally(result: runner.Result, symbol: str, index: int = 0) -> Figures:
+    """A Tally_t of tally.h."""
+    start = result.program.symbols[symbol] + 16 * index
+    samples, best, total, worst = (result.outcome.memory.word(start + 4 * n) for n in range(4))
+    return {"best": best, "mean": round(total / samples, 1), "worst": worst}
+
+
+def operations(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> dict[str, Figures]:
+    result = _run("rows.c", settings, defines)
+    return {
+        row: {
+            unit: _tally(result, f"row_{row}", n)
+            for n, unit in enumerate(("instructions", "cycles"))
+        }
+        for row in ROWS
+    }
+
+
+def cross_core_wake(settings: Mapping[str, Any]) -> Figures:
+    result = _run("wake.c", settings)
+    return {load: _tally(result, f"wake_{load}") for load in ("idle", "busy")}
+
+
+def masked_cycles(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> Figures:
+    """Each stretch of a core's tag at 0xFE, but for the one at boot."""
+    span = MASKED_CYCLES * 10**9 // make_chip(**settings).clock_hz
+    since: dict[str, int | None] = {}
+    stretches = []
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "bus.csv"
+        _run("masked.c", settings, defines, RunOptions(time_ns=span, extra=("--bus-log", str(log))))
+        with log.open() as file:
+            names = next(csv.reader(file))
+            for row in csv.DictReader((line for line in file if ",tag," in line), names):
+                core, cycle = row["core"], int(row["cycle"])
+                if int(row["tag"], 0) < MASKED_TAG:
+                    if (start := since.get(core)) is not None:
+                        stretches.append(cycle - start)
+                    since[core] = None
+                elif core in since:
+                    since[core] = cycle
+    mean = round(statistics.mean(stretches), 1)
+    return {
+        "best": min(stretches),
+        "mean": mean,
+        "worst": max(stretches),
+        "sections": len(stretches),
+    }
+
+
+def text_bytes(chip: Chip) -> int:
+    """Of the kernel at -Os, from the reset vector on, as the program of the rows links it."""
+    external.require(*firmware.TOOLS)
+    project = _SMALL_PROJECT.format(source=generate.cmake_literal(SOURCES / "rows.c"))
+    with tempfile.TemporaryDirectory() as name, Progress("building the kernel at -Os") as progress:
+        folder = Path(name)
+        generate.write(folder, generate.firmware(chip, "soc") | {"CMakeLists.txt": project})
+        firmware.configure(folder)
+        process.ninja(folder, progress)
+        program = elf.load(folder / "small.elf")
+    return program.symbols["os_libraries_start"] - program.entry
+
+
+def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figures:
+    chip = make_chip(**settings)
+    plain = operations(settings)
+    loaded = {name: operations(settings, [define]) for name, define in LOADS.items()}
+    rows = {
+        row: {
+            "instructions": plain[row]["instructions"]["mean"],
+            "cycles": plain[row]["cycles"]["mean"],
+            "target": target,
+            "peers": dict(zip(PEERS, peers, strict=True)),
+            "alone": plain[row],
+            **{name: figures[row] for name, figures in loaded.items()},
+        }
+        for row, (target, *peers) in ROWS.items()
+    }
+    wake = {**cross_core_wake(settings), "target": WAKE_TARGET} if chip.cores > 1 else None
+    return {
+        "chip": str(chip),
+        "rows": rows,
+        "text_bytes": {
+            "measured": text_bytes(chip),
+            "target": TEXT_BYTES[0],
+            "peers": dict(zip(PEERS, TEXT_BYTES[1:], strict=True)),
+        },
+        "cross_core_wake_cycles": wake,
+        "masked_cycles": {
+            "own_objects": masked_cycles(settings),
+            "shared_objects": masked_cycles(settings, ["CONTEND"]),
+            "target": MASKED_TARGET,
+        },
+    }
+
+
+def _table(rows: Sequence[Sequence[object]]) -> str:
+    cells = [
+        [f"{each:g}" if isinstance(each, float) else str(each) for each in row] for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "".join(
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]) + "\n"
+        for name, *rest in cells
+    )
+
+
+def _spread(figures: Figures) -> str:
+    best, mean, worst = figures["best"], figures["mean"], figures["worst"]
+    return str(best) if best == worst else f"{best}/{mean:.0f}/{worst}"
+
+
+def format_text(result: Figures) -> str:
+    rows, size, masked = result["rows"], result["text_bytes"], result["masked_cycles"]
+    costs: list[list[object]] = [["Instructions", "ours", "target", *PEERS, "our cycles"]]
+    for name, row in rows.items():
+        costs.append(
+            [name, row["instructions"], row["target"], *row["peers"].values(), row["cycles"]]
+        )
+    costs.append(
+        ["text at -Os, bytes", size["measured"], size["target"], *size["peers"].values(), ""]
+    )
+
+    loads: list[list[object]] = [
+        ["Best/mean/worst", "100 more tasks", "cycles", "other cores busy", "cycles"]
+    ]
+    for name, row in rows.items():
+        loads.append([name, *(_spread(each) for load in LOADS for each in row[load].values())])
+
+    named = [
+        ("interrupts masked, each core with its own objects", masked, "own_objects"),
+        ("interrupts masked, all cores on the same objects", masked, "shared_objects"),
+    ]
+    if wake := result["cross_core_wake_cycles"]:
+        named[:0] = [
+            ("waking a task on an idle core", wake, "idle"),
+            ("on a busy core", wake, "busy"),
+        ]
+    times: list[list[object]] = [["Cycles", "best", "mean", "worst", "target"]]
+    for title, group, key in named:
+        times.append(
+            [title, *(group[key][each] for each in ("best", "mean", "worst")), group["target"]]
+        )
+    return "\n".join([f"{result['chip']}\n", _table(costs), _table(loads), _table(times)])
