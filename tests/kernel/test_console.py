@@ -27,11 +27,15 @@ FORMATS = [
 @pytest.mark.parametrize("printf_float", [True, False])
 def test_formats(run_app, printf_float):
     calls = "".join(
-        f'{call}("{text}\\n", {values});\n' for call in ("printfx", "printf") for text, values, _ in FORMATS
+        f'{call}("{text}\\n", {values});\n'
+        for call in ("printfx", "printf")
+        for text, values, _ in FORMATS
     )
     calls += """char text[6]; int count = snprintf(text, sizeof text, "%lld", getOneSecond() * 10);
                 printfx("%s %d %f %d\\n", text, count, 1.5, 7); printf("%.1f %d\\n", 1.5, 7);"""
-    run = run_app(HEAD + f"OS_TASK(t, 1, 256, 1); OS_TASKENTRY(t) {{ {calls} }}", printf_float=printf_float)
+    run = run_app(
+        HEAD + f"OS_TASK(t, 1, 256, 1); OS_TASKENTRY(t) {{ {calls} }}", printf_float=printf_float
+    )
     last = ["10000 11 *float* 7", "1.5 7" if printf_float else "*float* 7"]
     assert run.stdout.splitlines() == [expected for *_, expected in FORMATS] * 2 + last, run
 
@@ -56,7 +60,9 @@ def test_each_call_of_the_library_comes_out_whole(run_app):
             spinlock_lock_printfx(); sleepFor(1000); printfx("a mutex now\\n"); spinlock_unlock_printfx();
         }"""
     lines = ["printf 1 whole", "puts whole", "e 2", "fputs whole", "fwrite whole", "under a lock"]
-    assert Counter(run_app(HEAD + source).stdout.splitlines()) == dict.fromkeys([*lines, "a mutex now"], 4)
+    assert Counter(run_app(HEAD + source).stdout.splitlines()) == dict.fromkeys(
+        [*lines, "a mutex now"], 4
+    )
 
 
 @pytest.mark.parametrize("board", ["soc", "qemu"])

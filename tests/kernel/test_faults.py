@@ -101,7 +101,10 @@ def test_of_faults_on_all_cores_at_once_one_is_reported():
 @pytest.mark.parametrize(
     ("source", "line"),
     [
-        ("OS_STARTUP(early) {\nsleepFor(5); }", "wrong context in task early on core 1 at main.c:4"),
+        (
+            "OS_STARTUP(early) {\nsleepFor(5); }",
+            "wrong context in task early on core 1 at main.c:4",
+        ),
         (
             "OS_IRQ_HANDLER(one, 1, IRQ_GPIO) {}\nOS_IRQ_HANDLER(two, 2, IRQ_GPIO) { yield(); }",
             "bad argument in task two on core 1 at main.c:4",

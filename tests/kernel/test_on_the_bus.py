@@ -56,10 +56,16 @@ def test_waiting_cores_stay_off_the_bus_at_boot(run_app):
 def test_a_read_modify_write_holds_the_bus(run_app, memory):
     run = run_app(COUNTER, memory=memory, logs=["bus"])
     data = [row for row in rows_of(run) if row["port"] == "data"]
-    answers = [r for r in data if r["adr"] == run.program.symbols["counter"] and r["ack"] and r["tag"] == 7]
+    answers = [
+        r for r in data if r["adr"] == run.program.symbols["counter"] and r["ack"] and r["tag"] == 7
+    ]
     assert (len(answers), run.word("counter")) == (160, 80)
     for read, write in zip(answers[::2], answers[1::2], strict=True):
         assert (read["we"], write["we"], read["core"]) == (0, 1, write["core"])
-        held = [r for r in data if r["core"] == read["core"] and read["cycle"] <= r["cycle"] <= write["cycle"]]
+        held = [
+            r
+            for r in data
+            if r["core"] == read["core"] and read["cycle"] <= r["cycle"] <= write["cycle"]
+        ]
         assert [r["cyc"] & r["lock"] for r in held] == [1] * (write["cycle"] - read["cycle"] + 1)
     assert len(changes(row["core"] for row in answers)) > 4

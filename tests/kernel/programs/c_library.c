@@ -31,7 +31,8 @@ static void count(void)
     atomic_fetch_add(&half, 3);
     wide++;
     Triple_t seen = triple;
-    while (!atomic_compare_exchange_weak(&triple, &seen, ((Triple_t){seen.a + 1, seen.b, seen.c - 1})))
+    while (
+        !atomic_compare_exchange_weak(&triple, &seen, ((Triple_t){seen.a + 1, seen.b, seen.c - 1})))
         ;
 }
 

@@ -44,7 +44,8 @@ static inline Task_t *spawn(int core, int priority, void (*entry)(void *), uintp
 {
     static uint32_t stacks[8][160];
     size_t index = helper_count++;
-    createTask(&helpers[index], "helper", CORE(core), stacks[index], 160, priority, entry, (void *)argument);
+    createTask(&helpers[index], "helper", CORE(core), stacks[index], 160, priority, entry,
+               (void *)argument);
     return &helpers[index];
 }
 
@@ -69,13 +70,13 @@ static inline Task_t *start(int core, int priority, void (*entry)(void *), uintp
 }
 
 /* On the chip a moment is enough. On QEMU, the host may take any time. */
-#define SOON(condition)                                                                            \
-    do {                                                                                           \
-        int patience_ = ON_QEMU ? 1000 : 1;                                                        \
-        do                                                                                         \
-            sleepFor(MOMENT);                                                                      \
-        while (!(condition) && --patience_);                                                       \
-        assert(condition);                                                                         \
+#define SOON(condition)                      \
+    do {                                     \
+        int patience_ = ON_QEMU ? 1000 : 1;  \
+        do                                   \
+            sleepFor(MOMENT);                \
+        while (!(condition) && --patience_); \
+        assert(condition);                   \
     } while (0)
 
 static inline void finish(void)

@@ -40,7 +40,8 @@ static void listing(void)
 {
     TaskInfo_t info;
     assert(getTaskInfo(0, &info) && !strcmp(info.name, "test") && info.task == getCurrentTask());
-    assert(info.core == 1 && info.priority == 10 && info.state == OS_TASK_RUNNING && info.jobs == 0);
+    assert(info.core == 1 && info.priority == 10 && info.state == OS_TASK_RUNNING &&
+           info.jobs == 0);
     assert(getTaskInfo(1, &info) && info.state == OS_TASK_ENDED && joinTaskUntil(info.task, 0));
     assert(info.stack_words == 100 && info.stack_used_words >= 50 && info.stack_used_words < 70);
     assert(!getTaskInfo(2, &info));
@@ -74,8 +75,10 @@ OS_TASKENTRY(test)
             uint32_t stack[WORDS + 1];
         } *memory = malloc(sizeof *memory);
         int core = 0;
-        createTask(&memory->task, "brief", CORE(1 + round), memory->stack + round % 2, WORDS, 5 + round % 10, note_core, &core);
-        while (!joinTaskUntil(&memory->task, round % 3 || OS_CORES == 1 || CORE(1 + round) == 1 ? FOREVER : 0))
+        createTask(&memory->task, "brief", CORE(1 + round), memory->stack + round % 2, WORDS,
+                   5 + round % 10, note_core, &core);
+        while (!joinTaskUntil(&memory->task,
+                              round % 3 || OS_CORES == 1 || CORE(1 + round) == 1 ? FOREVER : 0))
             ;
         memset(memory, 0xEE, sizeof *memory);
         assert(core == CORE(1 + round));

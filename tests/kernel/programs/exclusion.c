@@ -40,5 +40,6 @@ OS_TASKENTRY(count)
         assert(!is_masked());
     }
     if (++done == OS_CORES)
-        assert(totals[0] == OS_CORES * ROUNDS && totals[1] == totals[0] && totals[2] == totals[0] / 2);
+        assert(totals[0] == OS_CORES * ROUNDS && totals[1] == totals[0] &&
+               totals[2] == totals[0] / 2);
 }

@@ -16,8 +16,10 @@ static volatile uintptr_t interrupted_at;
 static void use_objects(void)
 {
     int value = 5;
-    assert(!getCurrentTask() && !takeSemaphoreUntil(&semaphore_it, 0) && !waitEventFor(&event_it, 0));
-    assert(send(&mailbox_it, 1, 0, &value) && receiveUntil(&mailbox_it, 1, NULL, &value, getTime()));
+    assert(!getCurrentTask() && !takeSemaphoreUntil(&semaphore_it, 0) &&
+           !waitEventFor(&event_it, 0));
+    assert(send(&mailbox_it, 1, 0, &value) &&
+           receiveUntil(&mailbox_it, 1, NULL, &value, getTime()));
     sleepUntil(getTime());
     spinlock_lock(&spinlock_it);
     exitCritical(enterCritical());

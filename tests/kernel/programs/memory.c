@@ -1,5 +1,5 @@
-/* Objects lie in the memory that they were meant for, with their first values. `memcpy` and `memset`
- * are right at every alignment. */
+/* Objects lie in the memory that they were meant for, with their first values. `memcpy` and
+ * `memset` are right at every alignment. */
 #include "check.h"
 
 OS_ON_CORE(2) static int initialised = 7;
@@ -14,18 +14,21 @@ OS_CREATE_MESSAGE_MAILBOX_STRUCT(it);
 OS_TASK(test, 3, 256, 10);
 
 #define IS_IN(object, base, bytes) ((uintptr_t) & (object) - (base) < (bytes))
-#define IS_ON(object, core)        IS_IN(object, SOC_BANKS_BASE + ((core)-1) * SOC_BANKS_STRIDE, SOC_BANK_BYTES)
-#define IS_IPC(object)             IS_IN(object, SOC_IPC_RAM_BASE, SOC_IPC_RAM_BYTES)
+#define IS_ON(object, core) \
+    IS_IN(object, SOC_BANKS_BASE + ((core)-1) * SOC_BANKS_STRIDE, SOC_BANK_BYTES)
+#define IS_IPC(object) IS_IN(object, SOC_IPC_RAM_BASE, SOC_IPC_RAM_BYTES)
 
 static void move(size_t to, size_t from, size_t bytes)
 {
     static const char source[] = "abcdefghijklmnopqrst";
     char copied[20] = {0}, set[20] = {0};
     assert(memcpy(copied + to, source + from, bytes) == copied + to);
-    assert(memset(set + to, 0x100 + 'x', bytes) == set + to); /* NOLINT(bugprone-suspicious-memset-usage) */
+    assert(memset(set + to, 0x100 + 'x', bytes) ==
+           set + to); /* NOLINT(bugprone-suspicious-memset-usage) */
     for (size_t index = 0; index < sizeof set; index++) {
         bool inside = index - to < bytes;
-        assert(copied[index] == (inside ? source[index - to + from] : 0) && set[index] == (inside ? 'x' : 0));
+        assert(copied[index] == (inside ? source[index - to + from] : 0) &&
+               set[index] == (inside ? 'x' : 0));
     }
 }
 

@@ -1,5 +1,6 @@
 /* Tasks on several cores wait for edges, and change LEDs with no lock.
- * run: gpio_input=[(2000000,1),(3000000,0x8001),(4000000,0x8000),(5000000,0),(7000000,1),(7000100,0)] */
+ * run:
+ * gpio_input=[(2000000,1),(3000000,0x8001),(4000000,0x8000),(5000000,0),(7000000,1),(7000100,0)] */
 #include "check.h"
 #include <drv/gpio.h>
 #include <drv/led.h>
@@ -35,7 +36,8 @@ OS_TASKENTRY(test)
 {
     spawn(2, 5, first_pin, 0);
     spawn(3, 5, last_pin, 0);
-    assert(!waitInputUntil(1, EDGE_ANY, 0) && !waitInputUntil(1, EDGE_ANY, OS_MS(1)) && !readInputs());
+    assert(!waitInputUntil(1, EDGE_ANY, 0) && !waitInputUntil(1, EDGE_ANY, OS_MS(1)) &&
+           !readInputs());
     expect_edge(0xFFFF, EDGE_RISING, 2);
     expect_edge(0xFFFF, EDGE_RISING, 3);
     assert(readInputs() == 0x8001);

@@ -99,7 +99,8 @@ static void settle(Result_t got)
     if (kind <= RECEIVE)
         assert(!await(0));
     if (kind == SEND)
-        assert(receive(&mailbox_it, 1, NULL, &value) && value == 8 && !receive(&mailbox_it, 1, NULL, &value));
+        assert(receive(&mailbox_it, 1, NULL, &value) && value == 8 &&
+               !receive(&mailbox_it, 1, NULL, &value));
     if (kind == MUTEX)
         mutex_unlock(&mutex_it);
     if (kind == RESOURCE)

@@ -25,7 +25,8 @@ OS_TASKENTRY(high)
         sleepUntil(moment);
         word += 100;
         reserve();
-        /* A wait that needs no `lr.w` of its own, so the reservation is still there at the switch. */
+        /* A wait that needs no `lr.w` of its own, so the reservation is still there at the switch.
+         */
         sleepUntil(moment + OS_US(50));
     }
 }
@@ -40,7 +41,10 @@ OS_TASKENTRY(low)
         giveSemaphore(&semaphore_go);
         sleepUntil(begin);
         uint32_t value = reserve() + 1, failed;
-        __asm__ volatile(".rept 8\nnop\n.endr\nsc.w %0, %2, %1" : "=r"(failed), "+A"(word) : "r"(value) : "memory");
+        __asm__ volatile(".rept 8\nnop\n.endr\nsc.w %0, %2, %1"
+                         : "=r"(failed), "+A"(word)
+                         : "r"(value)
+                         : "memory");
         sleepUntil(moment + OS_US(100));
         assert(word == (failed ? 100 : 101));
         failures += failed != 0;

@@ -16,7 +16,8 @@ static void once(void *letter)
 static void heir(void *unused)
 {
     (void)unused;
-    assert(!getResourceUntil(&resource_low, 0) && !getResourceUntil(&resource_low, getTimeAfter(MOMENT)));
+    assert(!getResourceUntil(&resource_low, 0) &&
+           !getResourceUntil(&resource_low, getTimeAfter(MOMENT)));
     assert(getPriority() == 5);
     step('w');
     getResource(&resource_low);
