@@ -144,6 +144,8 @@ OS_TASKENTRY(driver)
     uint32_t message[2] = {1, 2};
     uint8_t source;
 
+    send(box, DEST, 0, message); /* a slot's first use takes longer */
+    receive(box, DEST, &source, message);
     Row_t empty = {0};
     MEASURE(empty, , STOP())
     overhead = (Reading_t){empty.instructions.best, empty.cycles.best};

@@ -6,6 +6,7 @@
 #include <kernel/lifecycle.h>
 #include <kernel/run.h>
 #include <kernel/sched.h>
+#include <kernel/timer.h>
 #include <string.h>
 
 /* The handler's stack is all that is left of its bank; this is the least. */
@@ -64,8 +65,11 @@ static void start_up(void)
     os_install_handlers();
     for (void (*const *each)(void) = os_constructors_start; each < os_constructors_end; each++)
         (*each)();
-    for (const OsRoutine_t *each = os_startups_start; each < os_startups_end; each++)
-        os_run_routine(each);
+    for (const OsRoutine_t *each = os_startups_start; each < os_startups_end; each++) {
+        os_run_routine(os_self->core, each);
+        OS_CHECK(!os_self->spinlocks, OS_WRONG_CONTEXT);
+    }
+    os_self->core->routine = NULL;
     if (!os_alive && os_handlers_end - os_handlers_start == 0)
         os_exit(0);
     os_start_time = arch_now() + LEAD_NS;
@@ -79,7 +83,6 @@ static void boot_core(void)
     OsCore_t *core = os_self->core;
     const OsBank_t *bank = &os_banks[index];
     board_start_core((int)index + 1);
-    arch_set_alarm(FOREVER);
     arch_clear_signal();
     prepare_tasks(core, bank);
     os_print_boot_info(core, bank);
@@ -92,9 +95,9 @@ static void boot_core(void)
         if (row->periodic)
             row->periodic->begin(row->task);
     }
-    Time_t start = os_start_time;
-    while (!os_has_passed(start))
-        ;
+    os_timer_start(&os_self->timer, os_start_time, NULL);
+    arch_await_alarm();
+    os_timer_stop(&os_self->timer);
     arch_start(core->ready);
 }
 

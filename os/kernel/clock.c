@@ -3,6 +3,11 @@
 #include <kernel/sched.h>
 #include <kernel/timer.h>
 
+bool os_has_passed(Time_t time)
+{
+    return time != FOREVER && time <= arch_now();
+}
+
 Time_t getTime(void)
 {
     return arch_now();

@@ -15,6 +15,7 @@ Result_t waitConditionUntil(Condition_t *condition, Lock_var_t *mutex, Time_t ti
     os_lock(&condition->queue.lock);
     os_queue_join(&condition->queue, OS_ON_CONDITION);
     if (!os_release_quickly(&mutex->mutex)) {
+        os_let_interrupts_in();
         Task_t *heir = os_release(&mutex->mutex, 0);
         if (heir)
             os_wake(heir);

@@ -101,10 +101,7 @@ ARCH_INLINE bool os_in_handler(void)
     return os_self == &os_self->core->handler;
 }
 
-ARCH_INLINE bool os_has_passed(Time_t time)
-{
-    return time <= arch_now();
-}
+bool os_has_passed(Time_t time);
 
 /* For a call that waits until `time`. */
 ARCH_INLINE void os_check_may_wait(bool unmasked, Time_t time)
@@ -119,6 +116,17 @@ ARCH_INLINE uintptr_t os_mask_to_wait(Time_t time)
     uintptr_t saved = arch_mask();
     os_check_may_wait(arch_was_unmasked(saved), time);
     return saved;
+}
+
+/* Splits a masked section of a call that blocks: lets interrupts in, but no other task. The caller
+ * holds no kernel lock. If it has joined a queue, it may be ready again afterwards. */
+ARCH_INLINE void os_let_interrupts_in(void)
+{
+    OsCore_t *core = os_self->core;
+    core->pins++;
+    arch_unmask();
+    arch_mask();
+    core->pins--;
 }
 
 /* With interrupts masked. Returns the ticket to unlock with. */

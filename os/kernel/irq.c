@@ -55,31 +55,41 @@ void os_line_interrupt(OsCore_t *core)
         return;
     const OsRoutine_t *handler = ARCH_READ(handlers[line]);
     OS_CHECK(handler, OS_BAD_ARGUMENT); /* the application has routed the line by hand */
-    os_run_routine(handler);
+    os_run_routine(core, handler);
     board_release_line(number, line);
 }
 
-/* One kind of work for each interrupt, which keeps the masked time short. The signal is cleared
- * before anything is looked at, so new work is either seen or interrupts again. */
+ARCH_INLINE bool has_kernel_work(const OsCore_t *core)
+{
+    return (uintptr_t)core->arrivals | ARCH_READ(core->inbox) | (uintptr_t)ARCH_READ(core->stale);
+}
+
+/* One kind of work for each interrupt, which keeps the masked time short. */
+static __attribute__((noinline)) void serve_kernel(OsCore_t *core)
+{
+    if (core->arrivals || ARCH_READ(core->inbox))
+        os_admit(core);
+    else
+        os_refresh(core);
+    if (has_kernel_work(core) || (ARCH_READ(core->raised) && core->software))
+        arch_signal(arch_core_index());
+}
+
+/* The signal is cleared before anything is looked at, so new work is seen or interrupts again. */
 void os_software_interrupt(OsCore_t *core)
 {
     arch_clear_signal();
     os_park_if_ending();
-    if (core->arrivals || ARCH_READ(core->inbox)) {
-        os_admit(core);
-    } else if (ARCH_READ(core->stale)) {
-        os_refresh(core);
-    } else {
-        if (ARCH_READ(core->raised) && core->software) {
-            ARCH_WRITE(core->raised, false);
-            arch_fence();
-            os_run_routine(core->software);
-        }
+    if (has_kernel_work(core)) {
+        serve_kernel(core);
         return;
     }
-    if (core->arrivals || ARCH_READ(core->inbox) || ARCH_READ(core->stale) ||
-        (ARCH_READ(core->raised) && core->software))
-        arch_signal(arch_core_index());
+    const OsRoutine_t *handler = core->software;
+    if (handler && ARCH_READ(core->raised)) {
+        ARCH_WRITE(core->raised, false);
+        arch_fence();
+        os_run_routine(core, handler);
+    }
 }
 
 void raiseInterrupt(int core)

@@ -18,13 +18,12 @@ bool os_attach_driver(const OsRoutine_t *driver);
 void os_software_interrupt(OsCore_t *core);
 void os_line_interrupt(OsCore_t *core);
 
-/* As the handler. */
-ARCH_INLINE void os_run_routine(const OsRoutine_t *routine)
+/* As the handler. The way out of an interrupt forgets the routine, and checks that it has kept no
+ * spinlock. */
+ARCH_INLINE void os_run_routine(OsCore_t *core, const OsRoutine_t *routine)
 {
-    os_self->core->routine = routine;
+    core->routine = routine;
     routine->run();
-    OS_CHECK(!os_self->spinlocks, OS_WRONG_CONTEXT);
-    os_self->core->routine = NULL;
 }
 
 #endif

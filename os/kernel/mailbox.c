@@ -5,26 +5,32 @@
  */
 #include <arch/message_passing.h>
 #include <kernel/queue.h>
+#include <string.h>
 
 /* A waiter's `key` is its `dest`. A sender's also has this bit, and its `source` above that. */
 enum { DEST = 0xFF, SENDER = 0x100, SOURCE_SHIFT = 16 };
 
 typedef uint32_t __attribute__((may_alias)) Word_t;
 
-/* Inline, so that its callers stay leaves. `volatile` keeps the loops from turning into calls. */
-ARCH_INLINE void copy(void *to, const void *from, size_t bytes)
+/* The common message: two words, at a word's boundary. */
+ARCH_INLINE bool is_short(const Mailbox_t *box, const void *data)
 {
-    if (OS_RARELY(((uintptr_t)to | (uintptr_t)from | bytes) % sizeof(Word_t))) {
-        for (size_t index = 0; index < bytes; index++)
-            ((volatile char *)to)[index] = ((const char *)from)[index];
-    } else if (OS_RARELY(bytes != 2 * sizeof(Word_t))) {
-        for (size_t index = 0; index < bytes / sizeof(Word_t); index++)
-            ((volatile Word_t *)to)[index] = ((const Word_t *)from)[index];
-    } else {
-        Word_t first = ((const Word_t *)from)[0], second = ((const Word_t *)from)[1];
-        ((Word_t *)to)[0] = first;
-        ((Word_t *)to)[1] = second;
-    }
+    return box->bytes == 2 * sizeof(Word_t) && (uintptr_t)data % sizeof(Word_t) == 0 && data;
+}
+
+ARCH_INLINE void copy_short(void *to, const void *from)
+{
+    Word_t first = ((const Word_t *)from)[0], second = ((const Word_t *)from)[1];
+    ((Word_t *)to)[0] = first;
+    ((Word_t *)to)[1] = second;
+}
+
+static void copy(void *to, const void *from, size_t bytes)
+{
+    if (bytes == 2 * sizeof(Word_t) && ((uintptr_t)to | (uintptr_t)from) % sizeof(Word_t) == 0)
+        copy_short(to, from);
+    else if (bytes)
+        memcpy(to, from, bytes);
 }
 
 /* Takes off the first waiter whose key matches in the bits of `mask`. */
@@ -40,7 +46,16 @@ ARCH_INLINE Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key)
     return task;
 }
 
-ARCH_INLINE OsSlot_t *take_slot(Mailbox_t *box)
+/* Tells a receiver who sent its message, and returns where the bytes go. */
+ARCH_INLINE void *deliver(const Task_t *receiver, uint8_t source)
+{
+    void *buffer = receiver->buffer;
+    if (receiver->source)
+        *receiver->source = source;
+    return buffer;
+}
+
+static OsSlot_t *take_slot(Mailbox_t *box)
 {
     OsSlot_t *slot = box->free;
     if (slot) {
@@ -62,32 +77,15 @@ ARCH_INLINE void append(Mailbox_t *box, OsSlot_t *slot, uint8_t dest, uint8_t so
     box->last = &slot->next;
 }
 
-ARCH_INLINE OsSlot_t *take_message(Mailbox_t *box, uint8_t dest)
+/* Frees the slot of the message at `link`. Its bytes last until the slot is taken again. */
+ARCH_INLINE void remove_message(Mailbox_t *box, OsSlot_t **link, OsSlot_t *slot, uint8_t *source)
 {
-    OsSlot_t **link = &box->first, *slot;
-    for (; (slot = *link); link = &slot->next) {
-        if (slot->dest == dest) {
-            if (!(*link = slot->next))
-                box->last = link;
-            break;
-        }
-    }
-    return slot;
-}
-
-ARCH_INLINE Result_t wait(Mailbox_t *box, uintptr_t saved, Time_t time, OsState_t state)
-{
-    OS_CHECK(box->last, OS_BAD_ARGUMENT); /* all zeros is no mailbox */
-    return os_wait(&box->queue, saved, time, state);
-}
-
-ARCH_INLINE Result_t finish(Mailbox_t *box, uintptr_t ticket, uintptr_t saved, Task_t *woken)
-{
-    os_unlock(&box->queue.lock, ticket);
-    if (woken)
-        return os_wake_and_leave(woken, saved);
-    arch_restore(saved);
-    return SUCCESS;
+    if (!(*link = slot->next))
+        box->last = link;
+    slot->next = box->free;
+    box->free = slot;
+    if (source)
+        *source = slot->source;
 }
 
 void initMailbox(Mailbox_t *box, uint32_t *storage, size_t capacity, size_t bytes)
@@ -97,18 +95,36 @@ void initMailbox(Mailbox_t *box, uint32_t *storage, size_t capacity, size_t byte
         .last = &box->first, .fresh = (char *)storage, .fresh_slots = capacity, .bytes = bytes};
 }
 
-Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data, Time_t time)
+/* From here on the box is locked. Those that return a result unlock it. */
+
+ARCH_INLINE void check(const Mailbox_t *box, uint8_t dest, const void *data, Time_t time,
+                       uintptr_t saved)
 {
-    size_t bytes = box->bytes;
-    OS_CHECK(dest && (data || !bytes), OS_BAD_ARGUMENT);
-    uintptr_t saved = os_mask_to_wait(time);
-    uintptr_t ticket = os_lock(&box->queue.lock);
+    OS_CHECK(dest && (data || !box->bytes), OS_BAD_ARGUMENT);
+    os_check_may_wait(arch_was_unmasked(saved), time);
+}
+
+static Result_t wait(Mailbox_t *box, uintptr_t saved, Time_t time, OsState_t state)
+{
+    OS_CHECK(box->last, OS_BAD_ARGUMENT); /* all zeros is no mailbox */
+    return os_wait(&box->queue, saved, time, state);
+}
+
+ARCH_INLINE Result_t finish(Mailbox_t *box, uintptr_t saved, Task_t *woken)
+{
+    os_unlock(&box->queue.lock, box->queue.lock.serving);
+    return woken ? os_wake_and_leave(woken, saved) : os_leave(saved);
+}
+
+static __attribute__((noinline)) Result_t send_locked(Mailbox_t *box, uint8_t dest, uint8_t source,
+                                                      const void *data, Time_t time,
+                                                      uintptr_t saved)
+{
+    check(box, dest, data, time, saved);
     Task_t *receiver = take_waiter(box, UINT32_MAX, dest);
     void *place;
     if (receiver) {
-        place = receiver->buffer;
-        if (receiver->source)
-            *receiver->source = source;
+        place = deliver(receiver, source);
     } else {
         OsSlot_t *slot = take_slot(box);
         if (!slot) {
@@ -119,49 +135,83 @@ Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *dat
         append(box, slot, dest, source);
         place = slot + 1;
     }
-    copy(place, data, bytes);
-    return finish(box, ticket, saved, receiver);
+    copy(place, data, box->bytes);
+    return finish(box, saved, receiver);
 }
 
-/* Gives the slot that has come free to the first waiting sender, if any, and finishes. */
-static __attribute__((noinline)) Result_t refill(Mailbox_t *box, uintptr_t ticket, uintptr_t saved)
+static __attribute__((noinline)) Result_t receive_locked(Mailbox_t *box, uint8_t dest,
+                                                         uint8_t *source, void *data, Time_t time,
+                                                         uintptr_t saved)
 {
-    Task_t *sender = take_waiter(box, SENDER, SENDER);
-    if (sender) {
-        OsSlot_t *slot = take_slot(box);
-        append(box, slot, sender->key & DEST, sender->key >> SOURCE_SHIFT);
-        copy(slot + 1, sender->buffer, box->bytes);
-    }
-    return finish(box, ticket, saved, sender);
-}
-
-Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
-{
-    size_t bytes = box->bytes;
-    OS_CHECK(dest && (data || !bytes), OS_BAD_ARGUMENT);
-    uintptr_t saved = os_mask_to_wait(time);
-    uintptr_t ticket = os_lock(&box->queue.lock);
-    OsSlot_t *slot = take_message(box, dest);
-    Task_t *sender = NULL;
-    const void *place;
+    check(box, dest, data, time, saved);
+    OsSlot_t **link = &box->first, *slot;
+    while ((slot = *link) && slot->dest != dest)
+        link = &slot->next;
+    /* A slot that comes free goes to the first sender, whatever its `dest`. */
+    uint32_t mask = slot ? SENDER : SENDER | DEST;
+    Task_t *sender = take_waiter(box, mask, (SENDER | dest) & mask);
     if (slot) {
-        if (source)
-            *source = slot->source;
-        place = slot + 1;
-        slot->next = box->free;
-        box->free = slot;
-    } else if ((sender = take_waiter(box, SENDER | DEST, SENDER | dest))) {
+        remove_message(box, link, slot, source);
+        copy(data, slot + 1, box->bytes);
+        if (sender) {
+            append(box, take_slot(box), sender->key & DEST, sender->key >> SOURCE_SHIFT);
+            copy(slot + 1, sender->buffer, box->bytes);
+        }
+    } else if (sender) {
         if (source)
             *source = sender->key >> SOURCE_SHIFT;
-        place = sender->buffer;
+        copy(data, sender->buffer, box->bytes);
     } else {
         os_self->key = dest;
         os_self->buffer = data;
         os_self->source = source;
         return wait(box, saved, time, OS_ON_RECEIVE);
     }
-    copy(data, place, bytes);
-    if (!sender && box->queue.first)
-        return refill(box, ticket, saved);
-    return finish(box, ticket, saved, sender);
+    return finish(box, saved, sender);
+}
+
+/* A short message that needs no search is done in a leaf. Faults are left to the long way. */
+
+ARCH_INLINE bool is_plain(const Mailbox_t *box, const void *data, Time_t time, uintptr_t saved)
+{
+    return is_short(box, data) && !(OS_RARELY(!arch_was_unmasked(saved)) && time);
+}
+
+Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data, Time_t time)
+{
+    uintptr_t saved = arch_mask();
+    uintptr_t ticket = os_lock(&box->queue.lock);
+    if (OS_RARELY(!is_plain(box, data, time, saved)))
+        return send_locked(box, dest, source, data, time, saved);
+    Task_t *waiter = box->queue.first;
+    OsSlot_t *slot;
+    if (!waiter && (slot = box->free) && dest) {
+        box->free = slot->next;
+        append(box, slot, dest, source);
+        copy_short(slot + 1, data);
+        os_unlock(&box->queue.lock, ticket);
+        arch_restore(saved);
+        return SUCCESS;
+    }
+    if (!waiter || waiter->key != dest || (uintptr_t)waiter->buffer % sizeof(Word_t))
+        return send_locked(box, dest, source, data, time, saved);
+    box->queue.first = waiter->next;
+    copy_short(deliver(waiter, source), data);
+    os_unlock(&box->queue.lock, ticket);
+    return os_wake_and_leave(waiter, saved);
+}
+
+Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
+{
+    uintptr_t saved = arch_mask();
+    uintptr_t ticket = os_lock(&box->queue.lock);
+    OsSlot_t *slot = box->first;
+    if (OS_RARELY(!slot || slot->dest != dest || box->queue.first ||
+                  !is_plain(box, data, time, saved)))
+        return receive_locked(box, dest, source, data, time, saved);
+    remove_message(box, &box->first, slot, source);
+    copy_short(data, slot + 1);
+    os_unlock(&box->queue.lock, ticket);
+    arch_restore(saved);
+    return SUCCESS;
 }

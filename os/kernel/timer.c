@@ -54,6 +54,7 @@ void os_timer_interrupt(OsCore_t *core)
 Result_t os_suspend(Time_t time, OsExpire_t *expire)
 {
     Task_t *self = os_self;
+    os_let_interrupts_in();
     if (time == FOREVER)
         return arch_switch(self->core->ready);
     self->timed_out = false;

@@ -54,10 +54,13 @@ def test_unguarded_output_interleaves_and_loses_nothing(run_app, options):
 def test_each_call_of_the_library_comes_out_whole(run_app):
     source = """OS_TASK_EACH_CORE(t, 256, 1);
         OS_TASKENTRY(t) {
-            printf("printf %d %s\\n", 1, "whole"); puts("puts whole"); fprintf(stderr, "e %d\\n", 2);
+            printf("printf %d %s\\n", 1, "whole"); puts("puts whole");
+            fprintf(stderr, "e %d\\n", 2);
             fputs("fputs whole\\n", stdout); fwrite("fwrite whole\\n", 1, 13, stdout);
-            mutex_lock_printfx(); printf("under "); putchar('a'); puts(" lock"); mutex_unlock_printfx();
-            spinlock_lock_printfx(); sleepFor(1000); printfx("a mutex now\\n"); spinlock_unlock_printfx();
+            mutex_lock_printfx(); printf("under "); putchar('a'); puts(" lock");
+            mutex_unlock_printfx();
+            spinlock_lock_printfx(); sleepFor(1000); printfx("a mutex now\\n");
+            spinlock_unlock_printfx();
         }"""
     lines = ["printf 1 whole", "puts whole", "e 2", "fputs whole", "fwrite whole", "under a lock"]
     assert Counter(run_app(HEAD + source).stdout.splitlines()) == dict.fromkeys(
@@ -69,7 +72,10 @@ def test_each_call_of_the_library_comes_out_whole(run_app):
 def test_a_slow_reader_misses_no_byte(run_app, board):
     source = """OS_TASK(t, 3, 256, 1);
         OS_TASKENTRY(t) {
-            for (int n = 0; n < 1200; n++) { putchar(getchar()); if (n % 500 == 0) sleepFor(OS_MS(30)); }
+            for (int n = 0; n < 1200; n++) {
+                putchar(getchar());
+                if (n % 500 == 0) sleepFor(OS_MS(30));
+            }
             getchar();
         }"""
     data = random.Random(1).randbytes(1200)

@@ -72,7 +72,8 @@ def test_an_overflow_writes_nothing_below_the_stack():
     source = """
         struct { uint32_t below[64], stack[100]; } memory;
         static Task_t task;
-        __attribute__((noipa)) static void dive(void *p) { volatile int x[5] = {1}; dive((int *)x); }
+        __attribute__((noipa))
+        static void dive(void *p) { volatile int x[5] = {1}; dive((int *)x); }
         OS_STARTUP(make) { createTask(&task, "diver", 1, memory.stack, 100, 1, dive, NULL); }
     """
     run = run_app(HEAD + source)
@@ -93,7 +94,8 @@ def test_a_hook_that_fails_or_hangs_leaves_the_first_fault(body):
 
 def test_of_faults_on_all_cores_at_once_one_is_reported():
     source = """OS_FAULT_HOOK(once) { printfx("%d", getCoreId()); }
-        OS_TASK_EACH_CORE(all, 64, 1); OS_TASKENTRY(all) { sleepUntil(OS_MS(1)); setPriority(0); }"""
+        OS_TASK_EACH_CORE(all, 64, 1);
+        OS_TASKENTRY(all) { sleepUntil(OS_MS(1)); setPriority(0); }"""
     run = run_app(HEAD + source)
     assert re.match(rf"fault: bad argument in task all on core {run.stdout} at ", run.stderr), run
 

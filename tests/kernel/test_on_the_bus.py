@@ -16,7 +16,7 @@ COUNTER = """
 #include <kernel/smartos.h>
 uint32_t counter;
 OS_TASK_EACH_CORE(add, 64, 7);
-OS_TASKENTRY(add) { for (int n = 0; n < 20; n++) __atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED); }
+OS_TASKENTRY(add) { for (int n = 0; n < 20; n++) __sync_fetch_and_add(&counter, 1); }
 """
 
 
@@ -38,7 +38,7 @@ def test_tags_go_from_boot_to_priority_to_idle(run_app):
         return [row["tag"] for row in rows if (row["core"], row["port"]) == (core, port)]
 
     # A core comes out of reset masked, which is 0xFE; later 0xFE is the kernel's own sections.
-    assert changes(tags(1, "tag"))[:3] == [0xFE, 0xFF, 15]
+    assert changes(tags(1, "tag"))[:4] == [0xFE, 0xFF, 0xFE, 15]
     assert changes(tags(2, "tag"))[:2] == [0xFE, 90]
     for port in ("tag", "fetch"):
         unmasked = {core: changes(t for t in tags(core, port) if t != 0xFE) for core in (1, 2, 3)}

@@ -34,6 +34,8 @@ RUNS = [
 
 @pytest.mark.parametrize(("path", "options"), RUNS)
 def test_program(run_app, path, options):
+    if "gpio_input" in options:
+        options = options | {"gpio_input": [(int(ns), pins) for ns, pins in options["gpio_input"]]}
     run = run_app(path, **{"timeout": "60s", **options})
     assert (run.exit, run.outcome.reason) == (0, "exit"), run
     if expected := directives(path, "prints"):

@@ -4,14 +4,15 @@
 
 #define TASK_CORE        4
 #define TASK_RANK        8
-#define TASK_PREEMPTED   12
 #define TASK_STACK       16
 #define TASK_STACK_LIMIT 20
+#define TASK_SPINLOCKS   64
 #define TASK_CONTEXT     136
 
 #define CORE_READY       0
 #define CORE_INTERRUPTED 4
 #define CORE_PINS        8
+#define CORE_ROUTINE     36
 #define CORE_HANDLER     48
 
 #define FAULT_REGISTERS 4
@@ -31,5 +32,6 @@
 #define FAULT_HINT          0x4001
 #define KIND_STACK_OVERFLOW 1
 #define KIND_ACCESS_FAULT   3
+#define KIND_WRONG_CONTEXT  7
 
 #endif

@@ -1,26 +1,26 @@
-/* The parts of port.h that are neither inline nor assembly, and the meaning of `mcause`. */
+/* The parts of port.h that are neither inline nor assembly, and the meaning of an exception. */
 #include <kernel/core.h>
 #include <kernel/end.h>
-#include <kernel/irq.h>
-#include <kernel/timer.h>
 
 #define AT(type, field, offset) _Static_assert(offsetof(type, field) == (offset), #offset)
 AT(Task_t, core, TASK_CORE);
 AT(Task_t, rank, TASK_RANK);
-AT(Task_t, preempted, TASK_PREEMPTED);
 AT(Task_t, stack, TASK_STACK);
 AT(Task_t, stack_limit, TASK_STACK_LIMIT);
+AT(Task_t, spinlocks, TASK_SPINLOCKS);
 AT(Task_t, context, TASK_CONTEXT);
 AT(OsCore_t, ready, CORE_READY);
 AT(OsCore_t, interrupted, CORE_INTERRUPTED);
 AT(OsCore_t, pins, CORE_PINS);
+AT(OsCore_t, routine, CORE_ROUTINE);
 AT(OsCore_t, handler, CORE_HANDLER);
 AT(OsFault_t, registers, FAULT_REGISTERS);
-_Static_assert(OS_STACK_OVERFLOW == KIND_STACK_OVERFLOW && OS_ACCESS_FAULT == KIND_ACCESS_FAULT,
+_Static_assert(OS_STACK_OVERFLOW == KIND_STACK_OVERFLOW && OS_ACCESS_FAULT == KIND_ACCESS_FAULT &&
+                   OS_WRONG_CONTEXT == KIND_WRONG_CONTEXT,
                "kinds");
 _Static_assert(sizeof(OsDeclaredTask_t) == 24, "the linker script counts tasks by this size");
 
-enum { PC = 0, RA = 1, SP = 2, GP = 3, TP = 4, A0 = 10 };
+enum { PC = 0, RA = 1, SP = 2, TP = 4, A0 = 10 };
 
 enum {
     CAUSE_FETCH_MISALIGNED = 0,
@@ -31,7 +31,6 @@ enum {
     CAUSE_STORE_FAULT = 7,
     CAUSE_ECALL = 11,
 };
-enum { INTERRUPT_SOFTWARE = 3, INTERRUPT_TIMER = 7 };
 
 enum { POLLS_BEFORE_DOZING = 200, DOZE_NS = 20000 };
 
@@ -45,18 +44,6 @@ void arch_prepare(Task_t *task, void *stack_top, void *tls)
     task->context[RA] = (uintptr_t)(stack_top ? arch_task_start : arch_idle);
     task->context[SP] = (uintptr_t)stack_top & ~(uintptr_t)15;
     task->context[TP] = (uintptr_t)tls;
-}
-
-/* From the interrupt vectors, as the handler. */
-void arch_dispatch(OsCore_t *core)
-{
-    uint8_t cause = CSR_READ(mcause);
-    if (cause == INTERRUPT_SOFTWARE)
-        os_software_interrupt(core);
-    else if (cause == INTERRUPT_TIMER)
-        os_timer_interrupt(core);
-    else
-        os_line_interrupt(core);
 }
 
 static OsKind_t kind_of(uintptr_t cause, uintptr_t pc)
@@ -104,13 +91,10 @@ void arch_doze(void)
 {
     volatile uint32_t *alarm = arch_alarm_register();
     uint32_t low = alarm[0], high = alarm[1];
-    uintptr_t enabled = CSR_READ(mie);
-    CSR_WRITE(mie, MIE_TIMER);
     arch_set_alarm(arch_now() + DOZE_NS);
-    __asm__ volatile("wfi");
+    arch_await_alarm();
     alarm[0] = low;
     alarm[1] = high;
-    CSR_WRITE(mie, enabled);
 }
 
 /* In an emulator, the core that is waited for may need this one's share of the host. */

@@ -94,32 +94,31 @@ ARCH_INLINE bool arch_commit(uintptr_t *word, uintptr_t value)
     return !failed;
 }
 
-/* Waits, with interrupts masked and off the bus, until a word does or does not hold a value. */
+/* Wait, with interrupts masked and off the bus, until a word does or does not hold a value. */
 #if BOARD_HAS_WRS
-/* A pending interrupt would end `wrs.nto`, so `mie` is cleared meanwhile. */
-#define ARCH_AWAIT_(name, branch, equal)                               \
-    ARCH_INLINE void name(uintptr_t *word, uintptr_t value)            \
-    {                                                                  \
-        uintptr_t enabled, seen;                                       \
-        __asm__ volatile("csrrw %0, mie, zero\n"                       \
-                         "1: lr.w.aq %1, %2\n" branch " %1, %z3, 2f\n" \
-                         ".insn i 0x73, 0, x0, x0, 0x00d\n"            \
-                         "j 1b\n"                                      \
-                         "2: csrw mie, %0"                             \
-                         : "=&r"(enabled), "=&r"(seen)                 \
-                         : "A"(*word), "rJ"(value)                     \
-                         : "memory");                                  \
+/* A call that links through t0 and spares all but five registers, so that its caller stays a leaf.
+ */
+#define ARCH_AWAIT_(name, equal)                                            \
+    ARCH_INLINE void name(uintptr_t *word, uintptr_t value)                 \
+    {                                                                       \
+        __asm__ volatile("mv t3, %0\nmv t2, %z1\ncall t0, " #name "_slowly" \
+                         :                                                  \
+                         : "r"(word), "rJ"(value)                           \
+                         : "t0", "t1", "t2", "t3", "t4", "memory");         \
     }
 #else
-#define ARCH_AWAIT_(name, branch, equal)                    \
+#define ARCH_AWAIT_(name, equal)                            \
     ARCH_INLINE void name(uintptr_t *word, uintptr_t value) \
     {                                                       \
         arch_poll(word, value, equal);                      \
     }
 #endif
 void arch_poll(uintptr_t *word, uintptr_t value, bool equal);
-ARCH_AWAIT_(arch_await, "beq", true)
-ARCH_AWAIT_(arch_await_change, "bne", false)
+ARCH_AWAIT_(arch_await, true)
+ARCH_AWAIT_(arch_await_change, false)
+
+/* Waits, with interrupts masked and off the bus, until this core's alarm has come. */
+void arch_await_alarm(void);
 
 /* The core and its clock. An index counts from 0. */
 

@@ -4,6 +4,9 @@
 
 #define SAVED(n) (TASK_CONTEXT + 4 * (n))
 
+/* Only an interrupt saves gp, so its place tells whether the other registers need restoring too. */
+#define PREEMPTED SAVED(3)
+
 .macro callee_saved instruction
     .irp n, 8,9,18,19,20,21,22,23,24,25,26,27
     \instruction x\n, SAVED(\n)(gp)
@@ -40,7 +43,8 @@
 #endif
 .endm
 
-function arch_switch
+/* The next three share a section, and jump into each other. */
+function arch_switch, .text.arch_switch
     check_guard
     sw ra, SAVED(1)(gp)
     sw sp, SAVED(2)(gp)
@@ -49,7 +53,7 @@ save_and_resume:
 resume:
     mv gp, a0
     lbu t1, TASK_RANK(gp)
-    lbu t2, TASK_PREEMPTED(gp)
+    lw t2, PREEMPTED(gp)
     lw ra, SAVED(1)(gp)
     callee_saved lw
     take_stack
@@ -64,6 +68,7 @@ function arch_interrupt, .text.arch_switch
     .cfi_undefined ra
     sw ra, SAVED(1)(gp)
     sw sp, SAVED(2)(gp)
+    sw gp, PREEMPTED(gp)
     caller_saved sw
     csrr t0, mepc
     lw a0, TASK_CORE(gp)
@@ -72,29 +77,40 @@ function arch_interrupt, .text.arch_switch
     sw gp, CORE_INTERRUPTED(a0)
     addi gp, a0, CORE_HANDLER
     take_stack
-    call arch_dispatch
+    csrr t0, mcause /* 3 for software, 7 for the timer, 11 for a line */
+    andi t0, t0, 12
+    bnez t0, 2f
+    call os_software_interrupt
 
+1:  lhu t1, TASK_SPINLOCKS(gp)
     lw a0, CORE_READY - CORE_HANDLER(gp)
     lw t0, CORE_PINS - CORE_HANDLER(gp)
+    bnez t1, 5f
+    sw zero, CORE_ROUTINE - CORE_HANDLER(gp)
     lw gp, CORE_INTERRUPTED - CORE_HANDLER(gp)
-    bnez t0, 1f
-    beq a0, gp, 1f
-    li t0, 1
-    sb t0, TASK_PREEMPTED(gp)
-    j save_and_resume
+    bnez t0, 4f
+    bne a0, gp, save_and_resume
 
-1:  lbu t1, TASK_RANK(gp)
+4:  lbu t1, TASK_RANK(gp)
     lw ra, SAVED(1)(gp)
     take_stack
     set_tag t1
 resume_preempted:
     lw t0, SAVED(0)(gp)
-    sb zero, TASK_PREEMPTED(gp)
+    sw zero, PREEMPTED(gp)
     csrw mepc, t0
     li t0, MSTATUS_RETURN
     csrs mstatus, t0
     caller_saved lw
     mret /* which also drops any reservation */
+
+2:  andi t0, t0, 8
+    bnez t0, 3f
+    call os_timer_interrupt
+    j 1b
+3:  call os_line_interrupt
+    j 1b
+5:  fault KIND_WRONG_CONTEXT /* a handler has kept a spinlock */
 end arch_interrupt
 
 function arch_abandon, .text.arch_switch

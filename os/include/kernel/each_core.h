@@ -2,7 +2,7 @@
 #ifndef OS_KERNEL_EACH_CORE_H
 #define OS_KERNEL_EACH_CORE_H
 
-#include <soc/settings.h>
+#include <kernel/base.h>
 
 /* clang-format off */
 #define OS_UP_TO_1_(m, ...) m(1, __VA_ARGS__)

@@ -40,7 +40,6 @@ struct OsTask {
     uint8_t own;       /* likewise: its priority or its highest ceiling */
     uint8_t inherited; /* the inheritance lock */
     uint8_t state;
-    bool preempted; /* `context` holds all registers, not only those of a switch */
     bool timed_out;
     bool patient; /* the inheritance lock: it waits for `wanted` with no timeout */
     bool stale;   /* the inheritance lock: it is on its core's list of that name */

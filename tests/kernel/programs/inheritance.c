@@ -65,7 +65,7 @@ static void along_a_chain(bool times_out)
     assert(info_of(far).priority == (times_out ? 6 : 30));
     mutex_unlock(&mutexes[A]);
     finish();
-    assert(step_count == 4 - times_out && steps[0] == (times_out ? '2' : '3'));
+    assert(step_count == 4U - times_out && steps[0] == (times_out ? '2' : '3'));
     step_count = 0;
 }
 

@@ -1,6 +1,5 @@
 /* Tasks on several cores wait for edges, and change LEDs with no lock.
- * run:
- * gpio_input=[(2000000,1),(3000000,0x8001),(4000000,0x8000),(5000000,0),(7000000,1),(7000100,0)] */
+ * run: gpio_input=[(2e6,1),(3e6,0x8001),(4e6,0x8000),(5e6,0),(7e6,1),(7.0001e6,0)] */
 #include "check.h"
 #include <drv/gpio.h>
 #include <drv/led.h>

@@ -129,7 +129,7 @@ OS_TASKENTRY(waiter)
         while (!race(turn, false))
             turn += STEP;
         for (int cycles = turn - REACH; cycles < turn + REACH; cycles++)
-            wins += race(cycles, false);
+            wins += race(cycles, false) == SUCCESS;
         assert(wins >= REACH && wins < REACH + 2 * STEP);
         for (int cycles = -2 * REACH; cycles < REACH; cycles++)
             assert(race(cycles, true));

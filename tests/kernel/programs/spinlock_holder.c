@@ -36,7 +36,8 @@ OS_TASKENTRY(holder)
         spawn(2, 200, waiter, 3);
         sleepUntil(begin);
         spinlock_lock(&spinlock_it);
-        burnFor(OS_US(100));
+        while (getTime() < begin + OS_US(100))
+            work = 1000 / (work | 1); /* division leaves the bus to the cores that are coming */
         for (int core = 2; pending && core <= 4; core++)
             raiseInterrupt(core);
         assert(time_work() < alone + CYCLES(50));

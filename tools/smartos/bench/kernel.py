@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import re
 import statistics
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -29,6 +30,8 @@ ROWS = {
     "irq_to_task": (165, 235, 581, 176),
 }
 TEXT_BYTES = (6000, 5068, 7382, 5142)
+# The files for boot, for faults and exit, for the board, and for `memcpy` and `memset`.
+AROUND_THE_KERNEL = ("start", "boot", "end", "board", "uart_output", "string")
 WAKE_TARGET, MASKED_TARGET = 250, 400
 LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
 MASKED_CYCLES = 300_000
@@ -43,6 +46,7 @@ project(small C)
 find_package(SmartOS REQUIRED)
 target_compile_options(smartos_kernel PRIVATE -Os)
 add_executable(small.elf {source})
+target_link_options(small.elf PRIVATE LINKER:-Map=small.map)
 target_link_libraries(small.elf PRIVATE SmartOS::kernel)
 """
 
@@ -110,7 +114,7 @@ def masked_cycles(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> F
     }
 
 
-def text_bytes(chip: Chip) -> int:
+def text_bytes(chip: Chip) -> Figures:
     """Of the kernel at -Os, from the reset vector on, as the program of the rows links it."""
     external.require(*firmware.TOOLS)
     project = _SMALL_PROJECT.format(source=generate.cmake_literal(SOURCES / "rows.c"))
@@ -120,7 +124,13 @@ def text_bytes(chip: Chip) -> int:
         firmware.configure(folder)
         process.ninja(folder, progress)
         program = elf.load(folder / "small.elf")
-    return program.symbols["os_libraries_start"] - program.entry
+        placed = (folder / "small.map").read_text().partition("Linker script and memory map")[2]
+    whole = program.symbols["os_libraries_start"] - program.entry
+    pieces = re.findall(
+        r"^ \.(?:text|os_reset|os_vectors)\S*\s+0x\w+ +(0x\w+) \S+\((\w+)\.", placed, re.M
+    )
+    around = sum(int(size, 16) for size, file in pieces if file in AROUND_THE_KERNEL)
+    return {"whole": whole, "without_boot_and_faults": whole - around}
 
 
 def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figures:
@@ -143,7 +153,7 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
         "chip": str(chip),
         "rows": rows,
         "text_bytes": {
-            "measured": text_bytes(chip),
+            **text_bytes(chip),
             "target": TEXT_BYTES[0],
             "peers": dict(zip(PEERS, TEXT_BYTES[1:], strict=True)),
         },
@@ -162,7 +172,7 @@ def _table(rows: Sequence[Sequence[object]]) -> str:
     ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "".join(
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]) + "\n"
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip() + "\n"
         for name, *rest in cells
     )
 
@@ -179,9 +189,8 @@ def format_text(result: Figures) -> str:
         costs.append(
             [name, row["instructions"], row["target"], *row["peers"].values(), row["cycles"]]
         )
-    costs.append(
-        ["text at -Os, bytes", size["measured"], size["target"], *size["peers"].values(), ""]
-    )
+    costs.append(["text at -Os, bytes", size["whole"], size["target"], *size["peers"].values(), ""])
+    costs.append(["  less boot and faults", size["without_boot_and_faults"], *[""] * 5])
 
     loads: list[list[object]] = [
         ["Best/mean/worst", "100 more tasks", "cycles", "other cores busy", "cycles"]

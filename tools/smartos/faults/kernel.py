@@ -127,6 +127,7 @@ class Kernel:
                 for number in _CALLEE_SAVED:
                     saved[number] = live[-1].registers[number]
                 return list(self._unwinder.walk(Frame(tuple(saved), is_caller=False)))
-        if not task["preempted"]:
+        preempted = saved[GP] != 0
+        if not preempted:
             saved[PC] = saved[RA]
-        return list(self._unwinder.walk(Frame(tuple(saved), is_caller=not task["preempted"])))
+        return list(self._unwinder.walk(Frame(tuple(saved), is_caller=not preempted)))

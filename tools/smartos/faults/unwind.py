@@ -45,10 +45,11 @@ class Unwinder:
 
     def _caller(self, frame: Frame, is_innermost: bool) -> Sequence[int] | None:
         registers = list(frame.registers)
-        row = self._row(frame.address)
-        if row is None:
+        entry = self._entry(frame.address)
+        if entry is None:
             # Assembly with no frame, or a wild jump: only the link register can tell.
             return [registers[RA], *registers[1:]] if is_innermost else None
+        row = [each for each in entry.get_decoded().table if each["pc"] <= frame.address][-1]
         if row["cfa"].reg is None:
             return None
         registers[SP] = base = (frame.registers[row["cfa"].reg] + row["cfa"].offset) % 2**32
@@ -58,15 +59,13 @@ class Unwinder:
                     registers[number] = self._memory.word(base + rule.arg)
                 elif rule.type == "UNDEFINED" and number == RA:
                     return None
-        registers[PC] = registers[RA]
+        registers[PC] = registers[entry.cie["return_address_register"]]
         return registers
 
-    def _row(self, address: int) -> Any:
+    def _entry(self, address: int) -> Any:
         index = bisect.bisect_right(self._entries, address, key=_start) - 1
-        if index < 0 or address >= _start(entry := self._entries[index]) + entry["address_range"]:
-            return None
-        rows = [row for row in entry.get_decoded().table if row["pc"] <= address]
-        return rows[-1] if rows else None
+        entry = self._entries[index] if index >= 0 else None
+        return entry if entry and address < _start(entry) + entry["address_range"] else None
 
 
 def _start(entry: Any) -> int:
