@@ -56,6 +56,7 @@ module sim_top
   logic [63:0] alarm;
   soc_pkg::rom_load_t load_q;
   soc_pkg::hold_t hold_q;
+  wb_pkg::wb_req_t unused_boot_req[2];
 
   always_ff @(posedge clk_i) begin
     rst_q          <= rst_i;
@@ -76,6 +77,8 @@ module sim_top
       .reset_vector_i(reset_vector_q),
       .rom_load_i    (load_q),
       .hold_i        (hold_q),
+      .boot_req_o    (unused_boot_req),
+      .boot_rsp_i    ('{default: '0}),
       .uart_rx_i     (uart_rx_q),
       .uart_tx_o,
       .uart_rts_o,

@@ -4,6 +4,7 @@
 // user must keep the ports off one word in a cycle in which either writes it.
 module block_ram #(
     parameter  int WORDS = 1024,
+    parameter      FILE  = "",    // the words that it powers up with, for $readmemh
     localparam int BITS  = $clog2(WORDS)
 ) (
     input logic clk_i,
@@ -22,6 +23,10 @@ module block_ram #(
 );
 
   (* no_rw_check, ram_style = "block" *) logic [31:0] words_q[WORDS];
+
+  if (FILE != 0) begin : g_preset
+    initial $readmemh(FILE, words_q);
+  end
 
   // Two processes, so that synthesis builds no priority between the ports.
   always @(posedge clk_i) begin

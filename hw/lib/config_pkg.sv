@@ -11,6 +11,7 @@ package config_pkg;
     int unsigned patience;      // K of the `bounded` arbiter; 0 is the number of masters
     int unsigned clock_hz;
     int unsigned baud;
+    logic        preset_rom;    // the ROM powers up with the words of the file rom.mem
     int unsigned rom_bytes;
     int unsigned bank_bytes;
     int unsigned shared_ram_bytes;

@@ -1,7 +1,7 @@
 // The whole chip: CFG.cores tiles, the fabric that joins them, and the peripherals.
 //
 // One clock. Reset is synchronous and must last three cycles; all cores leave it together, at
-// `reset_vector_i`. The ROM is written through `rom_load_i` while reset is high.
+// `reset_vector_i`. The ROM is written through `rom_load_i` while no core is reading it.
 module chip
   import core_pkg::*;
   import soc_pkg::*;
@@ -14,6 +14,10 @@ module chip
     input word_t     reset_vector_i,
     input rom_load_t rom_load_i,
     input hold_t     hold_i,
+
+    // For a boot ROM: see the fabric. Without one, tie the replies low.
+    output wb_req_t boot_req_o[2],
+    input  wb_rsp_t boot_rsp_i[2],
 
     input  logic        uart_rx_i,
     output logic        uart_tx_o,
@@ -151,6 +155,8 @@ module chip
       .rst_i            (reset),
       .rom_load_i       (rom_load),
       .hold_i,
+      .boot_req_o,
+      .boot_rsp_i,
       .data_req_i       (data_req),
       .data_rsp_o       (data_rsp),
       .fetch_req_i      (fetch_req),

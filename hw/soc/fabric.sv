@@ -3,6 +3,9 @@
 // One crossbar joins the cores' data ports and the DMA engine to the tiles, the RAM, the IPC RAM
 // and the peripherals. On `shared` it also reaches the ROM, the RAM holds the banks too, and a
 // second crossbar joins the fetch ports to the other port of each memory.
+//
+// The boot window shares the IPC RAM's ports. What is outside the chip sees their requests, and may
+// replace the `err` that the IPC RAM gives there with an `ack` in the same cycle.
 module fabric
   import core_pkg::*;
   import map_pkg::*;
@@ -26,6 +29,8 @@ module fabric
     input  wb_rsp_t tiles_rsp_i,
     output wb_req_t peripherals_req_o,
     input  wb_rsp_t peripherals_rsp_i,
+    output wb_req_t boot_req_o[2],  // data, then fetch
+    input  wb_rsp_t boot_rsp_i[2],
 
     output watch_t writes_o[RAM_PORTS]  // that each port to RAM took in the last cycle
 );
@@ -39,7 +44,7 @@ module fabric
     logic banks = in_window(address, BANKS_BASE, BANKS_WINDOW);
     target_of[TILES] = in_window(address, CLINT_BASE, CLINT_WINDOW) || (banks && CFG.local_memory);
     target_of[RAM] = in_window(address, SHARED_RAM_BASE, SHARED_RAM_WINDOW) || (banks && !CFG.local_memory);
-    target_of[IPC] = in_window(address, IPC_RAM_BASE, IPC_RAM_WINDOW);
+    target_of[IPC] = in_window(address, IPC_RAM_BASE, IPC_RAM_WINDOW) || in_window(address, BOOT_BASE, BOOT_WINDOW);
     target_of[PERIPHERALS] = in_peripherals(address);
     target_of[ROM] = in_window(address, ROM_BASE, ROM_WINDOW);
   endfunction
@@ -107,6 +112,12 @@ module fabric
       .fetch_rsp_o(fetch_rsp[FETCH_RAM])
   );
 
+  wb_rsp_t ipc_rsp, ipc_fetch_rsp;
+  assign boot_req_o[0]        = req[IPC];
+  assign boot_req_o[1]        = fetch_req[FETCH_IPC];
+  assign rsp[IPC]             = boot_rsp_i[0].ack ? boot_rsp_i[0] : ipc_rsp;
+  assign fetch_rsp[FETCH_IPC] = boot_rsp_i[1].ack ? boot_rsp_i[1] : ipc_fetch_rsp;
+
   wb_ram #(
       .BASE  (IPC_RAM_BASE),
       .WINDOW(IPC_RAM_WINDOW),
@@ -115,9 +126,9 @@ module fabric
       .clk_i,
       .rst_i,
       .data_req_i (req[IPC]),
-      .data_rsp_o (rsp[IPC]),
+      .data_rsp_o (ipc_rsp),
       .fetch_req_i(fetch_req[FETCH_IPC]),
-      .fetch_rsp_o(fetch_rsp[FETCH_IPC])
+      .fetch_rsp_o(ipc_fetch_rsp)
   );
 
   if (CFG.local_memory) begin : g_local

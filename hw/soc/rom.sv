@@ -3,7 +3,8 @@
 module rom
   import soc_pkg::*;
 #(
-    parameter int BYTES = 4096
+    parameter int   BYTES  = 4096,
+    parameter logic PRESET = 1'b0
 ) (
     input  logic        clk_i,
     input  rom_load_t   load_i,
@@ -16,7 +17,8 @@ module rom
   localparam int TOP = $clog2(BYTES) - 1;
 
   block_ram #(
-      .WORDS(BYTES / 4)
+      .WORDS(BYTES / 4),
+      .FILE (PRESET ? "rom.mem" : "")
   ) storage (
       .clk_i,
       .a_enable_i(1'b1),

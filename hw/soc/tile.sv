@@ -154,7 +154,8 @@ module tile
     assign visit_data_o = timer_visited_q ? timer_visit_data : bank_visit_data;
 
     rom #(
-        .BYTES(CFG.rom_bytes)
+        .BYTES (CFG.rom_bytes),
+        .PRESET(CFG.preset_rom)
     ) rom (
         .clk_i,
         .load_i         (rom_load_i),

@@ -19,7 +19,8 @@ module wb_rom
   logic [31:0] data, instruction;
 
   rom #(
-      .BYTES(CFG.rom_bytes)
+      .BYTES (CFG.rom_bytes),
+      .PRESET(CFG.preset_rom)
   ) rom (
       .clk_i,
       .load_i,

@@ -1,7 +1,8 @@
 """GCC's warnings, clang-tidy and clang-format over all C and C++.
 
-A file is for the host if it is in sim/ or its `main` takes arguments; all others are firmware.
-One that needs flags from its test driver names them in a comment: `lint: -DROUNDS=3`.
+A file is for the host if it is in sim/ or hw/boards/bench, or its `main` takes arguments; all
+others are firmware. One that needs flags from its test driver names them in a comment:
+`lint: -DROUNDS=3`.
 """
 
 import importlib.util
@@ -80,7 +81,9 @@ def firmware_flags(path):
 def test_no_warnings(path):
     text = path.read_text()
     flags = [standard(path), *shlex.split(" ".join(re.findall(r"\blint: (-[^*\n]*)", text)))]
-    if ROOT / "sim" in path.parents or re.search(r"^int main\(int ", text, re.M):
+    if {ROOT / "sim", ROOT / "hw/boards/bench"} & set(path.parents) or re.search(
+        r"^int main\(int ", text, re.M
+    ):
         flags += host_includes()
         compiler, target = [external.path("gcc")], []
     else:

@@ -7,6 +7,8 @@ import pytest
 from linting import check, each, files
 
 from smartos import application, external, hardware, simulation, verilator
+from smartos.fpga import bench
+from smartos.fpga.boards import BOARDS
 from smartos.paths import ROOT
 from smartos.settings import make_chip
 
@@ -42,8 +44,16 @@ def test_the_simulator(chip, tmp_path):
     lint(tmp_path, simulation.TOP, simulation.sources(chip))
 
 
+@pytest.mark.parametrize("name", BOARDS)
+def test_the_boards(name, tmp_path):
+    chip = make_chip(cores=2, memory="shared" if name == "nexys_a7" else "local")
+    lint(tmp_path, bench.TOP, bench.sources(replace(chip, debug=name != "nexys4"), BOARDS[name]))
+
+
 def modules_outside_the_simulator():
     inside = simulation.sources(make_chip())
+    for board in BOARDS.values():
+        inside |= bench.sources(make_chip(), board)
     others = [path for path in files(".sv") if str(path.relative_to(ROOT)) not in inside]
     return [path for path in others if re.search(r"^module ", path.read_text(), re.M)]
 

@@ -46,8 +46,16 @@ def check_define(text: str) -> str:
     return text
 
 
-def load(path: Path, overrides: Mapping[str, Any], defines: Sequence[str] = ()) -> Application:
-    """The application in a folder, or in one source file, which takes its folder's settings."""
+def load(
+    path: Path,
+    overrides: Mapping[str, Any],
+    defines: Sequence[str] = (),
+    defaults: Mapping[str, Any] | None = None,
+) -> Application:
+    """The application in a folder, or in one source file, which takes its folder's settings.
+
+    `defaults` stand in for spec/'s own, where neither that file nor `overrides` has a setting.
+    """
     if not path.exists():
         raise UserError(f"there is no file or folder {path}")
     alone = not path.is_dir()
@@ -57,7 +65,10 @@ def load(path: Path, overrides: Mapping[str, Any], defines: Sequence[str] = ()) 
     folder = (path.parent if alone else path).resolve()
     own_path = folder / path.name if alone else folder
     file = settings_file(folder)
-    chosen = read_settings(file, overrides) if file else Settings(settings.make_chip(**overrides))
+    if file:
+        chosen = read_settings(file, overrides, defaults)
+    else:
+        chosen = Settings(settings.make_chip(**{**(defaults or {}), **overrides}))
     listed = chosen.sources
     if alone:
         sources = listed if listed and own_path in listed else (own_path,)
@@ -82,7 +93,9 @@ def settings_file(folder: Path) -> Path | None:
     return found[0] if found else None
 
 
-def read_settings(file: Path, overrides: Mapping[str, Any]) -> Settings:
+def read_settings(
+    file: Path, overrides: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
+) -> Settings:
     written = read_toml(file)
     try:
         table = _plain_keys(written)
@@ -91,7 +104,7 @@ def read_settings(file: Path, overrides: Mapping[str, Any]) -> Settings:
         if "sources" in table:
             sources = _listed_sources(file.parent, _words("sources", table.pop("sources")))
         own = peripherals.read(table.pop("peripheral", []), file.parent)
-        chip = settings.make_chip(**settings.check(table) | dict(overrides))
+        chip = settings.make_chip(**{**(defaults or {}), **settings.check(table), **overrides})
     except UserError as error:
         raise UserError(f"{file}: {error}") from None
     return Settings(replace(chip, peripherals=own), sources, cflags)

@@ -66,8 +66,12 @@ def run(
     cwd: Path | None = None,
     env: Mapping[str, str] | None = None,
     progress: Progress | None = None,
+    watch: Callable[[str], object] = len,
 ) -> str:
-    """What a tool prints, or ToolFailed. Ninja's count of steps goes to `progress` instead."""
+    """What a tool prints, or ToolFailed. Ninja's count of steps goes to `progress` instead.
+
+    `watch` gets each line as it comes.
+    """
     check_cancelled()
     with subprocess.Popen(
         command,
@@ -84,6 +88,7 @@ def run(
         try:
             check_cancelled()
             for line in child.stdout or ():
+                watch(line)
                 if not (step := _STEP.match(line)):
                     lines.append(line)
                 elif progress:

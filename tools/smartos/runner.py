@@ -71,7 +71,7 @@ def load(
     path: Path, settings: Mapping[str, Any], defines: Sequence[str] = (), board: str | None = None
 ) -> Job:
     """The job of running a folder, a source file or an ELF file, with these settings on top."""
-    if not _is_elf(path):
+    if not is_elf(path):
         loaded = application.load(path, settings, defines)
         return Job(loaded, loaded.chip, board or "soc")
     program = elf.load(path)
@@ -96,7 +96,7 @@ def load(
     return Job(program, chip, recorded["board"])
 
 
-def _is_elf(path: Path) -> bool:
+def is_elf(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:

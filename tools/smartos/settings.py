@@ -1,7 +1,7 @@
 """The chip's settings: what spec/settings.toml allows, and one chip's checked values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -43,6 +43,13 @@ class Chip:
         """The settings that firmware depends on, as `make_chip` takes them. An ELF records them."""
         names = ("cores", "baud", "rom", "bank", "shared_ram", "ipc_ram", "printf_float")
         return {name: getattr(self, name) for name in names} | {"clock_mhz": self.clock_hz / 1e6}
+
+    def sizes(self) -> dict[str, int]:
+        """The size of each kind of memory, by its setting."""
+        return {name: size for name, _, size in self.memories()}
+
+    def resized(self, sizes: Mapping[str, Any]) -> "Chip":
+        return replace(self, **sizes)
 
     def memories(self) -> list[tuple[str, int, int]]:
         """The setting, first address and size of each memory."""

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from smartos import application, elf, firmware, process, simulation, verilator
+from smartos import application, firmware, process, simulation, verilator
 from smartos.errors import UserError
 from smartos.outcome import RunOptions
 from smartos.paths import ROOT

@@ -50,12 +50,20 @@ def chip_settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def add_application(parser: argparse.ArgumentParser) -> None:
     """APP, and all that says how to build it."""
+    add_sources(parser, default="the message-passing example")
+    add_board(parser)
+    add_chip(parser)
+
+
+def add_sources(parser: argparse.ArgumentParser, default: str | None) -> None:
+    """APP and -D. `default` says in words what stands in for APP, if it may be left out."""
     parser.add_argument(
         "app",
-        nargs="?",
+        nargs="?" if default else None,
         type=Path,
         metavar="APP",
-        help="a folder, a source file or an ELF file (default: the message-passing example)",
+        help="a folder, a source file or an ELF file"
+        + (f" (default: {default})" if default else ""),
     )
     parser.add_argument(
         "-D",
@@ -66,8 +74,6 @@ def add_application(parser: argparse.ArgumentParser) -> None:
         metavar="NAME[=VALUE]",
         help="a definition for the compiler",
     )
-    add_board(parser)
-    add_chip(parser)
 
 
 def add_board(parser: argparse.ArgumentParser) -> None:

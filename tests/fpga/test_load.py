@@ -1,0 +1,215 @@
+"""`smartos load` against a simulated board's top level, through a pseudo-terminal."""
+
+import os
+import struct
+import zlib
+
+import pytest
+
+from fpga import desk
+from harness import TARGET_FLAGS, build_app, smartos
+from smartos import external, generate, process
+from smartos.fpga import loader
+from smartos.paths import ROOT
+from smartos.settings import make_chip
+
+PATIENT = ("--timeout", f"{desk.PATIENCE}s")
+BLINK = ROOT / "examples/blink/main.c"
+GREETING = b"smartos-loader"
+FIRST_OF_HEADER = 2 + len(loader.KNOCK)
+
+# Its constant holds a knock, and each byte that the protocol escapes.
+PROGRAM = r"""#include <assert.h>
+#include <drv/gpio.h>
+#include <drv/uart.h>
+#include <kernel/smartos.h>
+#include <libs/printfx.h>
+#include <soc/map.h>
+
+const volatile char awkward[] = "\xC0loader!\xDB\xE0\xDB\xFB";
+
+OS_TASK(second, 2, 200, 10);
+
+OS_TASKENTRY(second)
+{
+    char order;
+    printfx("%x %x on core %d of %d, inputs %x\n", awkward[0], awkward[10], getCoreId(), OS_CORES,
+            readInputs());
+    uartReadUntil(&order, 1, FOREVER);
+    if (order == 'w')
+        *(volatile int *)(SOC_BOOT_BASE + SOC_BOOT_LOAD) = 0; /* the load port */
+    if (order == 'r')
+        os_exit(*(volatile int *)SOC_BOOT_BASE); /* the boot ROM */
+    if (order == 'a')
+        assert(order != 'a');
+    os_exit(order);
+}
+"""
+BANNER = "c0 db on core 2 of 2, inputs a5c3\n"
+
+# Without the kernel, so that it is sent quickly. It leaves the UART at a rate of its own.
+TINY = """
+#include <soc/map.h>
+    .globl _start
+_start:
+    csrr t0, mhartid
+    bnez t0, 2f
+    li t0, SOC_UART_BASE
+    li t1, '!'
+    sb t1, SOC_UART_DATA(t0)
+1:  lbu t1, SOC_UART_LSR(t0)
+    andi t1, t1, SOC_UART_LSR_DRAINED
+    beqz t1, 1b
+    li t1, SOC_UART_LCR_DLAB
+    sb t1, SOC_UART_LCR(t0)
+    sb t1, SOC_UART_DATA(t0)
+    li t0, SOC_SYSCTL_BASE
+    li t1, 9
+    sw t1, SOC_SYSCTL_EXIT(t0)
+2:  wfi
+    j 2b
+    .fill 100, 4, 0x12345678
+"""
+
+
+@pytest.fixture(scope="module")
+def blink(tmp_path_factory):
+    return desk.application(tmp_path_factory.mktemp("fpga") / "blink", BLINK)
+
+
+@pytest.fixture
+def board(blink):
+    with desk.powered("ulx3s", blink, "--switches", "0xA5C3") as powered:
+        powered.read_until(b"core 2 of 2 blinks\n")
+        yield powered
+
+
+@pytest.fixture(scope="module")
+def program(tmp_path_factory):
+    return desk.application(tmp_path_factory.mktemp("fpga") / "my app", PROGRAM, "baud = 2500000")
+
+
+@pytest.fixture(scope="module")
+def tiny(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tiny")
+    generate.write(folder, generate.headers(make_chip()) | {"tiny.S": TINY})
+    flags = [each for each in TARGET_FLAGS if "specs" not in each]
+    flags += ["-nostdlib", "-Iinclude", "-Wl,-Ttext=0", "-otiny.elf"]
+    process.run([external.path("riscv-gcc"), *flags, "tiny.S"], cwd=folder)
+    return folder / "tiny.elf"
+
+
+def load_tiny(tiny, port, *words):
+    return smartos("load", tiny, "--port", port, "--baud", 2_500_000, *(words or PATIENT))
+
+
+def line_of(text):
+    return next(n for n, line in enumerate(PROGRAM.splitlines(), 1) if text in line)
+
+
+def test_an_application_is_built_for_the_board_and_stays_after_reset(board, program):
+    done = smartos("load", program, "--port", board.port, *PATIENT, stdin="\x07")
+    assert (done.returncode, done.stdout) == (7, BANNER), done.stderr
+    board.press_reset()
+    assert BANNER.encode() in board.read_until(b"\n")
+
+
+def test_a_fault_is_given_by_line_and_the_load_port_is_closed_to_applications(board, program):
+    done = smartos("load", program, "--port", board.port, *PATIENT, stdin="w")
+    place = f"{program / 'main.c'}:{line_of('the load port')}"
+    assert done.returncode == 70
+    assert f"fault: access fault in task second on core 2 at {place}\n" in done.stderr
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(
+    ("order", "kind", "text"), [("r", "access fault", "boot ROM"), ("a", "assertion", "assert(")]
+)
+def test_other_faults(board, program, order, kind, text):
+    done = smartos("load", program, "--port", board.port, *PATIENT, stdin=order)
+    assert f"{kind} in task second on core 2 at {program}/main.c:{line_of(text)}\n" in done.stderr
+
+
+@pytest.mark.soak
+def test_the_loader_works_on_the_shared_topology(tmp_path):
+    settings = "cores = 2\nbaud = 3_125_000"
+    blink = desk.application(tmp_path / "blink", BLINK, settings)
+    program = desk.application(tmp_path / "program", PROGRAM, settings)
+    with desk.powered("nexys_a7", blink, "--memory", "shared", "--switches", "0xA5C3") as board:
+        done = smartos("load", program, "--port", board.port, *PATIENT, stdin="\x07")
+    assert (done.returncode, done.stdout) == (7, BANNER), done.stderr
+
+
+def flipping(index):
+    return lambda count, byte: bytes([byte[0] ^ 4]) if count == index else byte
+
+
+def test_a_damaged_header_leaves_the_old_application(board, tiny):
+    with desk.cable(board, flipping(FIRST_OF_HEADER)) as port:
+        done = load_tiny(tiny, port)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "header arrived damaged" in done.stderr
+    board.press_reset()
+    assert GREETING not in board.read_until(b"blinks\n")
+
+
+@pytest.mark.parametrize(
+    ("damage", "words", "message"),
+    [
+        (flipping(300), PATIENT, "checksum is wrong"),
+        (lambda count, byte: byte * (1 + (count == 300)), PATIENT, "checksum is wrong"),
+        (lambda count, byte: byte * (count < 300), ("--timeout", "2s"), "transfer was cut"),
+    ],
+    ids=["flipped", "doubled", "cut"],
+)
+def test_a_bad_transfer_never_runs_and_can_be_repeated(board, tiny, damage, words, message):
+    with desk.cable(board, damage) as port:
+        done = load_tiny(tiny, port, *words)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+
+    # The code arrived whole, and would run if the board let it.
+    board.press_reset()
+    assert b"!" not in board.read_until(GREETING)
+    done = load_tiny(tiny, board.port)
+    assert (done.returncode, done.stdout) == (9, "!"), done.stderr
+
+
+def test_the_loader_hears_a_knock_whatever_the_uart_is_set_to(board, tiny):
+    assert [load_tiny(tiny, board.port).returncode for _ in range(2)] == [9, 9]
+
+
+@pytest.mark.parametrize("words", [0, 32 * 256 + 1, 2**30 + 1])
+def test_the_loader_refuses_a_size_that_its_rom_cannot_take(board, words):
+    os.write(board.line, b"\xc0loa" + loader.KNOCK)
+    board.read_until(GREETING)
+    fields = struct.pack("<II", words, 0)
+    os.write(board.line, loader.escaped(fields + struct.pack("<I", zlib.crc32(fields))))
+    board.read_until(b"bad size\n")
+
+
+def test_firmware_for_another_chip_is_refused(board, tmp_path):
+    four = desk.application(tmp_path / "four", BLINK, "cores = 4")
+    cases = {
+        four: "is for 4 cores, but the board has 2",
+        ROOT / "examples/pwm": "the board lacks the peripherals",
+        build_app(BLINK, cores=1): "was built for bank = 98304, but the board has 16384",
+    }
+    for app, message in cases.items():
+        done = smartos("load", app, "--port", board.port, "--baud", 2_500_000, *PATIENT)
+        assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+def test_a_port_with_no_board(tiny, tmp_path):
+    ours, theirs = os.openpty()
+    (tmp_path / "file").touch()
+    cases = {
+        os.ttyname(theirs): "no boot loader answers",
+        tmp_path / "missing": "no such device",
+        tmp_path / "file": "not a serial port",
+    }
+    for port, message in cases.items():
+        done = load_tiny(tiny, port, "--timeout", "100ms")
+        assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+    os.close(ours)
+    os.close(theirs)

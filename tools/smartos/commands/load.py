@@ -1,0 +1,103 @@
+"""`smartos load`: new firmware for a running board. Standard output is the board's console."""
+
+import argparse
+import contextlib
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from smartos import application, elf, external, firmware, progress, runner
+from smartos.commands import options
+from smartos.errors import UserError
+from smartos.fpga import boards, images, loader, monitor
+from smartos.fpga.identity import Identity
+from smartos.settings import Chip, schema
+from smartos.units import parse_time
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_sources(parser, default=None)
+    time, add = options.checked(parse_time), parser.add_argument
+    add("--port", type=Path, required=True, metavar="DEVICE", help="such as /dev/ttyUSB1")
+    add(
+        "--baud",
+        type=options.checked(schema()["baud"].check),
+        metavar="N",
+        help=f"the board's rate (default: that of smartos.toml, or {boards.BAUD})",
+    )
+    add("--time", type=time, metavar="T", help="show the console for this long, then exit 0")
+    add(
+        "--timeout",
+        type=time,
+        default=parse_time("3s"),
+        metavar="T",
+        help="how long the boot loader may be silent (default: 3s)",
+    )
+
+
+def _load(path: Path, defines: Sequence[str], cores: int) -> runner.Job:
+    if runner.is_elf(path):
+        return runner.load(path, {}, defines)
+    loaded = application.load(path, {}, defines, {"cores": cores, "baud": boards.BAUD})
+    return runner.Job(loaded, loaded.chip, "soc")
+
+
+def _check(name: Path, chip: Chip, board: Identity, is_built: bool) -> None:
+    """Refuses firmware for a chip that the board does not contain."""
+    wanted = Identity.of(chip)
+    if wanted.cores > board.cores:
+        raise UserError(f"{name} is for {wanted.cores} cores, but the board has {board.cores}")
+    if wanted.peripherals not in ("", board.peripherals):
+        raise UserError(f"the board lacks the peripherals of {name}: run `smartos synth` on it")
+    if not is_built:
+        return
+    # How much of the ROM it fills is checked when its image is made.
+    unfit = [
+        key for key, size in board.sizes().items() if key != "rom" and chip.sizes()[key] > size
+    ]
+    for key in [*unfit, *["clock_hz"] * (wanted.clock_hz != board.clock_hz)]:
+        raise UserError(
+            f"{name} was built for {key} = {getattr(wanted, key)}, but the board has "
+            f"{getattr(board, key)}: give its sources, and it is built for the board"
+        )
+
+
+def _program(arguments: argparse.Namespace, board: Identity) -> elf.Program:
+    job = _load(arguments.app, arguments.defines, board.cores)
+    subject = job.subject
+    if isinstance(subject, application.Application):
+        _check(arguments.app, job.chip, board, is_built=False)
+        chip = replace(job.chip, clock_hz=board.clock_hz, baud=board.baud)
+        subject = replace(subject, chip=chip.resized(board.sizes()))
+    elif subject.board == "soc":
+        _check(arguments.app, job.chip, board, is_built=True)
+    try:
+        return images.program(subject, progress.write)
+    except UserError as error:
+        if "too big" not in str(error):
+            raise
+        raise UserError(f"{error}\nThe board's sizes change only with `smartos synth`.") from None
+
+
+def main(arguments: argparse.Namespace) -> int:
+    # What can fail without the board does, before the board's application is stopped.
+    job = _load(arguments.app, arguments.defines, schema()["cores"].default)
+    external.require(*firmware.TOOLS)
+    baud = arguments.baud or job.chip.baud
+    if isinstance(job.subject, elf.Program) and not job.subject.board:
+        baud = arguments.baud or boards.BAUD
+    patience = arguments.timeout / 1e9
+
+    with contextlib.ExitStack() as stack:
+        port = stack.enter_context(contextlib.closing(loader.Port(arguments.port, baud)))
+        board = loader.greet(port, patience)
+        program = _program(arguments, board)
+        # Its own copy, for the lines of a fault that comes after the next build.
+        copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smartos-"))) / "app.elf"
+        copy.write_bytes(program.image)
+        image = images.application_rom(program, board.rom)
+        first = loader.send(port, image, patience)
+        progress.note(f"started {len(image):,} bytes on {arguments.port}; Ctrl-C leaves it running")
+        seconds = None if arguments.time is None else arguments.time / 1e9
+        return monitor.follow(port, replace(program, path=copy), first, seconds)

@@ -1,0 +1,1 @@
+"""The chip on FPGA boards: synthesis, bitstreams, the boot loader's host, and simulated boards."""

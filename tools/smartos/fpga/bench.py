@@ -1,0 +1,67 @@
+"""Builds a simulation of a whole board, from its RTL or from its synthesised netlist."""
+
+from pathlib import Path
+
+from smartos import cache, external, generate, hardware, peripherals_source, process, verilator
+from smartos.fpga import design, yosys
+from smartos.fpga.boards import Board
+from smartos.paths import ROOT
+from smartos.progress import Progress
+from smartos.settings import Chip
+
+TOP = "board_bench"
+_FOLDER = design.FOLDER / "bench"
+_UNMODELLED = ("DP16KD", "MULT18X18D", "EHXPLLL")
+
+
+def _bench(board: Board) -> dict[str, bytes]:
+    own = [_FOLDER / name for name in ("board_bench.sv", "jtag_probe.sv", "desk.c")]
+    return (
+        hardware.read([*own, ROOT / "sim/verilator.f"])
+        | design.pll(None)
+        | {"board.f": f"-DBOARD_{board.name.upper()}\n".encode()}
+        | {"main.cpp": generate.render("clocked_main.cpp.j2", top=TOP).encode()}
+    )
+
+
+def sources(chip: Chip, board: Board) -> dict[str, bytes]:
+    return design.rtl(chip, board) | hardware.read([ROOT / "sim/sim.vlt"]) | _bench(board)
+
+
+def of_rtl(chip: Chip, board: Board) -> Path:
+    """The program, which reads both ROMs from the folder that it starts in."""
+    flags = peripherals_source.LENIENT if chip.peripherals else ()
+    return verilator.build(f"the {board.title} ({chip})", TOP, sources(chip, board), flags)
+
+
+def of_netlist(chip: Chip, board: Board, rom: bytes) -> Path:
+    """The program, with this ROM in the contents of its block RAMs."""
+    rtl = design.rtl(chip, board)
+    files = {name: data for name, data in rtl.items() if name.endswith("_pkg.sv")}
+    files |= _bench(board) | hardware.read([_FOLDER / "ecp5_ram.sv"])
+    files["cells.sv"] = generate.render("fpga/ecp5_cells.sv.j2", target=board.target).encode()
+    files["netlist.v"] = _as_verilog(yosys.synthesise(chip, board, rom), board)
+    # It runs for few cycles, and optimising it would take longer than they do.
+    flags = ["-DNETLIST", "-Wno-lint", "-Wno-style", "-CFLAGS", "-O0"]
+    return verilator.build(f"the {board.title}'s netlist", TOP, files, flags)
+
+
+def _as_verilog(netlist: Path, board: Board) -> bytes:
+    """Each cell becomes Yosys's own model of it, in one module, which compiles quickly."""
+    commands = [
+        "read_json netlist.json",
+        "delete =* " + " ".join(f"={name} %d" for name in (board.name, *_UNMODELLED)),
+        "read_verilog -nooverwrite -defer -noblackbox -nowb -D NO_INCLUDES "
+        "+/lattice/common_sim.vh +/lattice/ccu2c_sim.vh",
+        f"hierarchy -top {board.name}",
+        "proc; flatten -noscopename; opt_expr -fine; opt_clean -purge; rename -hide w:*",
+        "splitnets; opt_clean -purge; write_verilog -noattr netlist.v",
+    ]
+
+    def make(folder: Path) -> None:
+        (folder / "netlist.json").symlink_to(netlist / yosys.NETLIST)
+        with Progress("writing the netlist as Verilog"):
+            process.run([external.path("yosys"), "-q", "-p", "; ".join(commands)], cwd=folder)
+
+    folder = cache.entry("netlists", cache.digest(netlist.name, commands), make)
+    return (folder / "netlist.v").read_bytes()

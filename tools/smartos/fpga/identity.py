@@ -1,0 +1,52 @@
+"""The line in which a board's boot loader says which chip it runs on."""
+
+import json
+import re
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+
+from smartos import cache
+from smartos.errors import UserError
+from smartos.settings import Chip
+
+PROTOCOL = 1
+PATTERN = re.compile(rb"smartos-loader (\d{1,4}) (\{[^\n]*\}) ([0-9a-f]{8})\n")
+
+
+@dataclass(frozen=True)
+class Identity:
+    cores: int
+    clock_hz: int
+    baud: int
+    rom: int
+    bank: int
+    shared_ram: int
+    ipc_ram: int
+    peripherals: str  # a digest of all that firmware knows of them; empty if there is none
+
+    @staticmethod
+    def of(chip: Chip) -> "Identity":
+        layout = [(each.name, each.base, each.irq and each.line) for each in chip.peripherals]
+        facts = {each.name: getattr(chip, each.name) for each in fields(Identity)}
+        return Identity(**facts | {"peripherals": cache.digest(layout)[:8] if layout else ""})
+
+    def line(self) -> str:
+        facts = json.dumps(asdict(self), separators=(",", ":"))
+        return f"smartos-loader {PROTOCOL} {facts} {zlib.crc32(facts.encode()):08x}"
+
+    def sizes(self) -> Mapping[str, int]:
+        return {name: getattr(self, name) for name in ("rom", "bank", "shared_ram", "ipc_ram")}
+
+
+def parse(match: re.Match[bytes]) -> Identity | None:
+    """None if the line was damaged on its way."""
+    if zlib.crc32(match[2]) != int(match[3], 16):
+        return None
+    if int(match[1]) != PROTOCOL:
+        raise UserError(
+            f"the board's boot loader speaks protocol {int(match[1])}, not {PROTOCOL}: "
+            "use the smartos that made its bitstream"
+        )
+    facts = json.loads(match[2])
+    return Identity(**{each.name: facts[each.name] for each in fields(Identity)})

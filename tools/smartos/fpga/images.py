@@ -1,0 +1,94 @@
+"""The contents of a board's two ROMs: the application's, and the boot loader's."""
+
+import json
+import random
+import struct
+from collections.abc import Callable
+from pathlib import Path
+
+from smartos import (
+    application,
+    cache,
+    elf,
+    external,
+    firmware,
+    generate,
+    hardware,
+    memory_map,
+    process,
+)
+from smartos.errors import UserError
+from smartos.fpga.identity import Identity
+from smartos.paths import ROOT
+from smartos.settings import Chip
+
+ROM_FILE, BOOT_FILE = "rom.mem", "boot.mem"  # as the RTL names them
+FAULT_ON_UART = "os_fault_on_uart"  # the kernel's constant
+_LOADER = "hw/boards/loader"
+
+
+def program(
+    subject: application.Application | elf.Program, warn: Callable[[str], object]
+) -> elf.Program:
+    if isinstance(subject, elf.Program):
+        if subject.board not in (None, "soc"):
+            raise UserError(
+                f"{subject.path} was built for --board {subject.board}: give its sources"
+            )
+        return subject
+    built = firmware.build(subject)
+    warn(built.warnings)
+    return built.program
+
+
+def application_rom(program: elf.Program, size: int) -> bytes:
+    """The ROM as far as the program fills it, in whole words. Its faults will go to the UART."""
+    base = memory_map.load().regions["rom"].base
+    if program.entry != base:
+        raise UserError(
+            f"{program.path} starts at {program.entry:#x}, but a board starts at {base:#x}"
+        )
+    image = bytearray()
+    for each in (each for each in program.segments if each.data):
+        start, end = each.address - base, each.address - base + len(each.data)
+        if not 0 <= start < end <= size:
+            raise UserError(
+                f"{program.path} loads bytes at {each.address:#010x} to {end + base:#010x}, "
+                f"but a board loads only its ROM, of {size} bytes"
+            )
+        image += bytes(max(0, end - len(image)))
+        image[start:end] = each.data
+    if (flag := program.symbols.get(FAULT_ON_UART)) is not None:
+        image[flag - base : flag - base + 4] = struct.pack("<I", 1)
+    return bytes(image + bytes(-len(image) % 4))
+
+
+def placeholder_rom(size: int) -> bytes:
+    """Noise to synthesise with, so that the result holds for every application."""
+    return random.Random(0).randbytes(size)
+
+
+def boot_rom(chip: Chip) -> bytes:
+    """The boot loader of this chip, as long as its ROM."""
+    sources = hardware.read((ROOT / _LOADER).glob("[!.]*.[cS]"))
+    files = {name: data.decode() for name, data in sources.items()} | generate.headers(chip)
+    files["link.ld"] = generate.render(f"{_LOADER}/link.ld.j2")
+    version = external.version("riscv-gcc")
+    flags = ["-march=rv32imac", "-mabi=ilp32", "-O2", "-ffreestanding", "-nostdlib", "-Iinclude"]
+    flags += [] if version.startswith("10.") else ["-misa-spec=2.2"]  # see os/cmake/riscv.cmake
+    flags += [f"-DIDENTITY={json.dumps(Identity.of(chip).line())}", "-Tlink.ld", "-oloader.elf"]
+
+    def make(folder: Path) -> None:
+        generate.write(folder, files)
+        process.run([external.path("riscv-gcc"), *flags, *sources], cwd=folder)
+
+    folder = cache.entry("loaders", cache.digest(version, files, flags), make)
+    code = b"".join(each.data for each in elf.load(folder / "loader.elf").segments)
+    rom = next(each for each in memory_map.load().regions["boot"].registers if each.name == "rom")
+    return code.ljust(4 * (rom.count or 0), b"\0")
+
+
+def as_hex(image: bytes, size: int = 0) -> bytes:
+    """For $readmemh: a word a line, and zeros up to `size`."""
+    words = struct.iter_unpack("<I", image.ljust(size, b"\0"))
+    return b"".join(b"%08x\n" % word for (word,) in words)

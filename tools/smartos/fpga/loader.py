@@ -1,0 +1,142 @@
+"""The host's side of the boot loader: see hw/boards/loader/loader.c and docs/fpga.md."""
+
+import contextlib
+import os
+import re
+import struct
+import time
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from smartos import environment
+from smartos.errors import UserError
+from smartos.fpga import identity
+from smartos.progress import Progress
+
+KNOCK = b"\xc0loader!"
+TICK_BYTES = 64  # the loader sends a dot for each
+_RESYNC = b"\xff\xff"  # after these a receiver is in step, wherever it was in a frame
+_KNOCKS = 3
+_WINDOW_SECONDS = 0.05  # how far we send ahead of the dots: more than a USB adapter's delay
+_REPLY = re.compile(rb"(started|bad \w+)\n")
+_REASONS = {
+    b"bad header": "its header arrived damaged",
+    b"bad size": "it is larger than the board's ROM",
+    b"bad checksum": "it arrived damaged: its checksum is wrong",
+}
+_NOT_RUN = "The board has not started it; load it again."
+
+
+class Port:
+    """A serial device. Its failures are UserErrors."""
+
+    def __init__(self, path: Path, baud: int) -> None:
+        environment.require_extra("serial")
+        import serial
+
+        self.path, self.baud = path, baud
+        try:
+            self._device: Any = serial.Serial(str(path), baud, timeout=0.05, exclusive=True)
+        except (OSError, ValueError) as error:
+            raise UserError(f"cannot open {path}: {_why(path, error)}") from None
+
+    def close(self) -> None:
+        self._device.close()
+
+    def fileno(self) -> int:
+        return int(self._device.fileno())
+
+    @contextlib.contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError:
+            raise UserError(f"{self.path} has gone: was the board unplugged?") from None
+
+    def read(self) -> bytes:
+        """What has come, after a short wait if nothing has."""
+        with self._guarded():
+            return bytes(self._device.read(self._device.in_waiting or 1))
+
+    def write(self, data: bytes) -> int:
+        """How much of it the device had room for."""
+        with self._guarded(), contextlib.suppress(BlockingIOError):
+            return os.write(self.fileno(), data)
+        return 0
+
+
+def _why(path: Path, error: Exception) -> str:
+    if not path.exists():
+        found = sorted(
+            str(each) for kind in ("USB", "ACM") for each in Path("/dev").glob(f"tty{kind}*")
+        )
+        hint = f"try {' or '.join(found)}" if found else "is the board plugged in?"
+        return f"there is no such device; {hint}"
+    if not os.access(path, os.R_OK | os.W_OK):
+        return "permission denied; join the group that owns it, usually dialout"
+    if not path.is_char_device() or "configure" in str(error):
+        return "it is not a serial port"
+    return "another program is using it" if "lock" in str(error) else str(error)
+
+
+def greet(port: Port, patience: float) -> identity.Identity:
+    """Resets the board into its boot loader, which says what chip it has."""
+    anything = False
+    with Progress("calling the boot loader"):
+        for _ in range(_KNOCKS):
+            port.read()
+            port.write(_RESYNC + KNOCK)
+            heard, end = b"", time.monotonic() + patience
+            while time.monotonic() < end and not (line := identity.PATTERN.search(heard)):
+                heard = (heard + port.read())[-4096:]
+            anything |= bool(heard)
+            if (line := identity.PATTERN.search(heard)) and (found := identity.parse(line)):
+                return found
+    state = "sends something else" if anything else "is silent"
+    raise UserError(
+        f"no boot loader answers on {port.path}, which {state} at {port.baud} baud: check --port "
+        "and --baud, and that the FPGA holds a bitstream from `smartos synth`"
+    )
+
+
+def escaped(data: bytes) -> bytes:
+    """The same bytes with no knock in them."""
+    return data.replace(b"\xdb", b"\xdb\xfb").replace(b"\xc0", b"\xdb\xe0")
+
+
+def header(image: bytes) -> bytes:
+    fields = struct.pack("<II", len(image) // 4, zlib.crc32(image))
+    return fields + struct.pack("<I", zlib.crc32(fields))
+
+
+def send(port: Port, image: bytes, patience: float) -> bytes:
+    """Has the greeted loader take and start this ROM. Returns the first bytes of its console."""
+    blocks = [image[start : start + TICK_BYTES] for start in range(0, len(image), TICK_BYTES)]
+    window = max(4, round(port.baud / 10 * _WINDOW_SECONDS / TICK_BYTES))
+    unsent, queued, heard = escaped(header(image)), 0, b""
+    end = time.monotonic() + patience
+    with Progress(f"sending {len(image):,} bytes") as progress:
+        while not (reply := _REPLY.search(heard)):
+            taken = min(heard.count(b"."), len(blocks))
+            progress.detail = f"{100 * taken // len(blocks)}%"
+            unsent += escaped(b"".join(blocks[queued : taken + window]))
+            queued = taken + window
+            unsent = unsent[port.write(unsent) :]
+            if news := port.read():
+                heard, end = heard + news, time.monotonic() + patience
+            # A second greeting may only answer a repeated knock, but none can follow a dot.
+            greeted_again = identity.PATTERN.search(heard.partition(b".")[2])
+            if greeted_again or len(heard) > 2 * len(blocks) + 4096:
+                raise UserError(f"the board was reset during the transfer. {_NOT_RUN}")
+            if time.monotonic() > end:
+                done = min(taken * TICK_BYTES, len(image))
+                raise UserError(
+                    f"the transfer was cut: the board confirmed {done:,} of {len(image):,} bytes, "
+                    "then fell silent. It starts only a whole application; load it again."
+                )
+    if reply[1] != b"started":
+        reason = _REASONS.get(reply[1], reply[1].decode())
+        raise UserError(f"the board refused the application, as {reason}. {_NOT_RUN}")
+    return heard[reply.end() :]

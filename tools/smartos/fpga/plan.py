@@ -1,0 +1,60 @@
+"""What goes onto a board: the chip with the board's defaults, and the application in its ROM."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from smartos import application, elf, runner
+from smartos.errors import UserError
+from smartos.fpga import fit
+from smartos.fpga.boards import BAUD, Target
+from smartos.paths import ROOT
+
+DEFAULT_APP = ROOT / "examples/blink"  # it runs on any number of cores
+
+
+@dataclass(frozen=True)
+class Plan:
+    job: runner.Job
+    target: Target
+    grade: int | None
+
+
+def make(
+    path: Path,
+    target: Target,
+    overrides: Mapping[str, Any],
+    defines: Sequence[str] = (),
+    grade: int | None = None,
+    debug: bool = True,
+) -> Plan:
+    """Options win over the application's settings, and those over the board's."""
+    if grade is None:
+        grade = next(iter(target.clock_mhz))
+    elif grade not in target.clock_mhz:
+        raise UserError("--grade is the speed grade of an ECP5: add --target ecp5, or leave it out")
+    if runner.is_elf(path):
+        job = runner.load(path, overrides, defines)
+    else:
+        job = _with_defaults(path, target, overrides, defines, target.clock_mhz[grade])
+    job = replace(job, chip=replace(job.chip, debug=debug))
+    try:
+        fit.check(job.chip, target)
+    except UserError as error:
+        if isinstance(job.subject, elf.Program):
+            raise UserError(f"{error}\n{path} fixes its settings: give its sources") from None
+        raise
+    return Plan(job, target, grade)
+
+
+def _with_defaults(
+    path: Path, target: Target, overrides: Mapping[str, Any], defines: Sequence[str], clock_mhz: int
+) -> runner.Job:
+    for rom, bank in target.sizes:
+        defaults = {"clock_mhz": clock_mhz, "baud": BAUD, "rom": rom, "bank": bank}
+        defaults |= {"shared_ram": target.shared_ram, "ipc_ram": target.ipc_ram}
+        loaded = application.load(path, overrides, defines, defaults)
+        if fit.memory_fits(loaded.chip, target):
+            break
+    return runner.Job(loaded, loaded.chip, "soc")

@@ -1,0 +1,18 @@
+"""A Vivado project that stands alone: the sources, both ROMs, and a batch script for each board."""
+
+from smartos import generate
+from smartos.fpga import boards, design
+from smartos.settings import Chip
+
+
+def project(chip: Chip, rom: bytes) -> dict[str, bytes]:
+    """Its files, by relative path."""
+    nexys = boards.carrying(boards.XC7)
+    roms, pll = design.roms(chip, rom), design.pll(boards.XC7)
+    files = design.rtl(chip, *nexys) | pll | roms
+    for board in nexys:
+        name, pins = design.constraints(chip, board)
+        sources = [*design.rtl(chip, board), *pll, *roms]
+        script = generate.render("fpga/vivado.tcl.j2", board=board, sources=sources, pins=name)
+        files |= {name: pins, f"{board.name}.tcl": script.encode()}
+    return files

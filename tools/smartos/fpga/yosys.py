@@ -1,0 +1,99 @@
+"""Synthesises a board's top level with Yosys, flattened, and keeps the result in the cache."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from smartos import cache, external, process, verilator
+from smartos.errors import UserError
+from smartos.fpga import area, design, shares
+from smartos.fpga.boards import Board
+from smartos.progress import Progress
+from smartos.settings import Chip
+
+NETLIST = "netlist.json"
+LOG = "yosys.log"
+_GATES, _LUTS, _AREA = "gates.json", "luts.json", "area.json"
+_COMMANDS = {"xc7": "synth_xilinx -family xc7 -flatten", "ecp5": "synth_ecp5"}
+_PHASES = {
+    "SLANG": "reading",
+    "OPT_EXPR": "optimising",
+    "MEMORY_LIBMAP": "mapping memories and gates",
+    "ABC9": "mapping LUTs",
+}
+
+
+def reading(sources: Mapping[str, bytes], board: Board) -> list[str]:
+    """The commands that read a board, and refuse a latch."""
+    names = " ".join(name for name in sources if name not in design.pll(board.target))
+    return [
+        # The PLL is Verilog, since read_slang cannot give a vendor's cell a real number.
+        f"read_slang {names} --top {board.name} --blackboxed-module pll --timescale 1ns/1ps"
+        " --ignore-timing --ignore-assertions",
+        f"read_verilog -overwrite {' '.join(design.pll(board.target))}",
+        "select -assert-none t:$dlatch* t:$adlatch",
+    ]
+
+
+def sources(chip: Chip, board: Board) -> dict[str, bytes]:
+    return design.rtl(chip, board) | design.pll(None) | design.pll(board.target)
+
+
+def synthesise(chip: Chip, board: Board, rom: bytes) -> Path:
+    """A folder with the netlist and the log, for `measure`."""
+    yosys, files = external.path("yosys"), sources(chip, board)
+    synth = f"{_COMMANDS[board.target.name]} -top {board.name}"
+    commands = [
+        *reading(files, board),
+        f"{synth} -run :map_luts",
+        f"json -o {_GATES} {board.name}",
+        f"{synth} -run map_luts:check",
+        f"json -o {_LUTS} {board.name}",
+        f"{synth} -run check:",
+        f"write_json {NETLIST}",
+    ]
+    files |= design.roms(chip, rom) | {"synth.ys": "\n".join([*commands, ""]).encode()}
+
+    def make(folder: Path) -> None:
+        verilator.write(folder, files)
+        with Progress(f"synthesising the chip ({chip})") as progress:
+            _run(yosys, folder, progress)
+            progress.detail = "counting"
+            gates, luts = (_module(folder / name, board) for name in (_GATES, _LUTS))
+            (folder / _AREA).write_text(json.dumps(area.tally(shares.owned_cells(gates, luts))))
+        for name in (_GATES, _LUTS):
+            (folder / name).unlink()
+
+    key = cache.digest(external.version("yosys"), *files, *files.values())
+    return cache.entry("netlists", key, make)
+
+
+def measure(folder: Path, chip: Chip) -> area.Area:
+    return area.Area.of(json.loads((folder / _AREA).read_text()), chip.cores)
+
+
+def _module(path: Path, board: Board) -> shares.Module:
+    module: shares.Module = json.loads(path.read_bytes())["modules"][board.name]
+    return module
+
+
+def _run(yosys: Path, folder: Path, progress: Progress) -> None:
+    phases = dict(_PHASES)
+
+    def watch(line: str) -> None:
+        if found := re.match(r"[\d.]+ Executing (\w+)", line):
+            progress.detail = phases.pop(found[1], progress.detail)
+
+    try:
+        process.run([yosys, "-v3", "-l", LOG, "synth.ys"], cwd=folder, watch=watch)
+    except process.ToolFailed as failure:
+        raise UserError(_explain(failure.output, folder / LOG)) from None
+
+
+def _explain(output: str, log: Path) -> str:
+    text = log.read_text(errors="replace") if log.exists() else output
+    if "t:$dlatch" in text.rpartition("ERROR")[2]:
+        return f"the design has a latch: give every signal a value on every path; see {log}"
+    errors = [line for line in text.splitlines() if re.search(r"\berror:", line, re.IGNORECASE)]
+    return "\n    ".join([f"Yosys failed; see {log}:", *(errors[:20] or output.splitlines()[-5:])])
