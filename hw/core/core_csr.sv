@@ -182,7 +182,8 @@ module core_csr
                              pending[2] ? EXTERNAL_IRQ : pending[0] ? SOFTWARE_IRQ : TIMER_IRQ;
 
   // Code that runs with interrupts masked holds others up, so it outranks every task on the bus.
-  assign tag_o = enabled_q ? tag_q : {7'h7F, &tag_q};
+  // So does code that an interrupt waits for: under `priority`, its last fetch could starve.
+  assign tag_o = enabled_q && !wake_o ? tag_q : {7'h7F, &tag_q};
 
   logic unused;
   assign unused = trap_pc_i[0];

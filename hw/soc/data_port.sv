@@ -64,6 +64,7 @@ module data_port
 
   always_ff @(posedge clk_i) begin
     answered_q <= 1'b0;
+    tag_q      <= tag_i;
     if (!bus_i.stall) strobe_q <= 1'b0;
     if (!pending_q || bus_i.ack || bus_i.err) begin
       pending_q <= 1'b0;
@@ -77,7 +78,6 @@ module data_port
       write_q    <= access_i.write;
       lock_q     <= access_i.lock;
       lanes_q    <= access_i.lanes;
-      tag_q      <= tag_i;
       address_q  <= address_i;
       data_q     <= data_i;
     end

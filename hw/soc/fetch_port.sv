@@ -60,8 +60,8 @@ module fetch_port
     from_bank_q <= bank_request_o && !bank_refused_i;
     pending_q   <= to_bus || (pending_q && !bus_i.ack && !bus_i.err);
     strobe_q    <= to_bus || (strobe_q && bus_i.stall);
+    tag_q       <= tag_i;
     if (request_i) word_q <= address_i[31:2];
-    if (to_bus) tag_q <= tag_i;
     if (rst_i) {new_q, from_bank_q, pending_q, strobe_q} <= '0;
   end
 

@@ -23,13 +23,20 @@ static inline void wait_for(uint32_t interrupts)
     __asm__ volatile("csrw mie, %0; wfi" ::"r"(interrupts) : "memory");
 }
 
+/* As the low word wraps this may be too early, but never too late. */
+static inline uint64_t now(void)
+{
+    uint64_t high = CSR(timeh);
+    return high << 32 | CSR(time);
+}
+
 static inline void sleep_until(uint64_t ns)
 {
     uint32_t compare = SOC_CLINT_BASE + SOC_CLINT_MTIMECMP + 8 * CSR(mhartid);
     WORD(compare + 4) = UINT32_MAX;
     WORD(compare) = (uint32_t)ns;
     WORD(compare + 4) = (uint32_t)(ns >> 32);
-    while (!(CSR(mip) & TIMER) || ((uint64_t)CSR(timeh) << 32 | CSR(time)) < ns)
+    while (now() < ns)
         wait_for(TIMER);
 }
 
