@@ -13,6 +13,7 @@ MS, SECOND = 10**6, 10**9
 SLACK = 3 * MS  # for boot, and for waiting to print
 RUNS = {
     "hello": {},
+    "blink": {"time": "1s"},
     "console": {"time": "6.5s"},
     "led_mutex": {"time": "7.5s"},
     "messages": {"time": "8s"},
@@ -27,7 +28,7 @@ PERIODS = (5, 6, 2, 3, 2, 3, 2, 3)
 def comparable(name, text):
     """Without what turns on a cycle or two: which core wins a tie, and stack use."""
     lines = re.sub(r"[ \d]{3}/", "/", text).splitlines()
-    return sorted(lines) if name in ("console", "led_mutex") else lines
+    return sorted(lines) if name in ("blink", "console", "led_mutex") else lines
 
 
 def leds_at(log, time):
