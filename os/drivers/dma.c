@@ -58,7 +58,7 @@ static void on_interrupt(void)
         finished = served ? end_piece(status & SOC_DMA_STATUS_FAILED) : NULL;
         served = NULL;
         if (waiters.first) {
-            board_route_line(IRQ_DMA, (int)arch_index_of(waiters.first->core) + 1);
+            os_board_route_line(IRQ_DMA, (int)arch_index_of(waiters.first->core) + 1);
             serve(waiters.first);
         }
     }

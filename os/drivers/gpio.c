@@ -17,7 +17,7 @@ static void on_interrupt(void)
     Task_t *woken = NULL, **last = &woken, *task;
     uint32_t wanted = 0;
     uintptr_t ticket = os_lock(&waiters.lock);
-    uint32_t seen = board_take_edges(UINT32_MAX);
+    uint32_t seen = os_board_take_edges(UINT32_MAX);
     for (Task_t **link = &waiters.first; (task = *link);) {
         if (task->key & seen) {
             *link = task->next;
@@ -29,7 +29,7 @@ static void on_interrupt(void)
         }
     }
     *last = NULL;
-    board_select_edges(wanted);
+    os_board_select_edges(wanted);
     os_unlock(&waiters.lock, ticket);
     os_wake_all_and_leave(woken, arch_mask());
 }
@@ -38,7 +38,7 @@ static const OsRoutine_t driver = {on_interrupt, "gpio", 0, IRQ_GPIO};
 
 uint16_t readInputs(void)
 {
-    return board_inputs();
+    return os_board_inputs();
 }
 
 Result_t waitInputUntil(uint16_t mask, int edge, Time_t time)
@@ -52,8 +52,8 @@ Result_t waitInputUntil(uint16_t mask, int edge, Time_t time)
     if (attached) {
         for (const Task_t *task = waiters.first; task; task = task->next)
             wanted |= task->key;
-        board_take_edges(~wanted); /* these came before the call */
-        board_select_edges(wanted | edges);
+        os_board_take_edges(~wanted); /* these came before the call */
+        os_board_select_edges(wanted | edges);
     }
     os_self->key = edges;
     return os_wait(&waiters, saved, time, OS_ON_INPUT);
@@ -61,11 +61,11 @@ Result_t waitInputUntil(uint16_t mask, int edge, Time_t time)
 
 void selectInputEdges(uint16_t rising, uint16_t falling)
 {
-    board_select_edges(rising | (uint32_t)falling << 16);
+    os_board_select_edges(rising | (uint32_t)falling << 16);
 }
 
 uint16_t takeInputEdges(int edge)
 {
-    uint32_t edges = board_take_edges(edges_of(UINT16_MAX, edge));
+    uint32_t edges = os_board_take_edges(edges_of(UINT16_MAX, edge));
     return edges | edges >> 16;
 }

@@ -11,15 +11,15 @@ ARCH_INLINE uint16_t mask_of(int led)
 
 void LEDsetState(int led, int state)
 {
-    board_set_leds(mask_of(led), state != LED_OFF);
+    os_board_set_leds(mask_of(led), state != LED_OFF);
 }
 
 void LEDtoggle(int led)
 {
-    board_toggle_leds(mask_of(led));
+    os_board_toggle_leds(mask_of(led));
 }
 
 uint16_t LEDgetAll(void)
 {
-    return board_leds();
+    return os_board_leds();
 }

@@ -9,14 +9,14 @@ static void feed(const void *caller)
 {
     uintptr_t saved = arch_mask();
     os_feeder = (OsFeeder_t){getCurrentTask(), caller};
-    board_feed_watchdog(getCoreId());
+    os_board_feed_watchdog(getCoreId());
     arch_restore(saved);
 }
 
 void watchdogStart(Time_t ns)
 {
     OS_CHECK(ns && ns <= OS_WATCHDOG_MAX_NS, OS_BAD_ARGUMENT);
-    board_set_watchdog((ns + 1023) / 1024);
+    os_board_set_watchdog((ns + 1023) / 1024);
     ARCH_WRITE(started, true);
     feed(__builtin_return_address(0));
 }

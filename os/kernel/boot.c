@@ -28,7 +28,7 @@ extern void (*const os_constructors_start[])(void), (*const os_constructors_end[
 
 uintptr_t os_phase;
 Time_t os_start_time;
-static uintptr_t cores_ready;
+uintptr_t os_cores_ready;
 
 static void fill(const OsImage_t *image)
 {
@@ -60,7 +60,7 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
 
 static void start_up(void)
 {
-    arch_await(&cores_ready, OS_CORES);
+    arch_await(&os_cores_ready, OS_CORES);
     os_alive = os_tasks_end - os_tasks_start;
     os_install_handlers();
     for (void (*const *each)(void) = os_constructors_start; each < os_constructors_end; each++)
@@ -82,11 +82,11 @@ static void boot_core(void)
     unsigned index = arch_core_index();
     OsCore_t *core = os_self->core;
     const OsBank_t *bank = &os_banks[index];
-    board_start_core((int)index + 1);
+    os_board_start_core((int)index + 1);
     arch_clear_signal();
     prepare_tasks(core, bank);
     os_print_boot_info(core, bank);
-    arch_fetch_add(&cores_ready, 1);
+    arch_fetch_add(&os_cores_ready, 1);
     if (index == 0)
         start_up();
     arch_await(&os_phase, OS_RUNNING);

@@ -94,11 +94,17 @@ extern uintptr_t os_phase;
 extern Time_t os_start_time;
 
 /* A handler that has a backlog works on it for this long, then lets other interrupts in. */
-enum { OS_BATCH_CYCLES = 100 };
+enum { OS_BATCH_CYCLES = 60 };
 
 ARCH_INLINE bool os_in_handler(void)
 {
     return os_self == &os_self->core->handler;
+}
+
+/* Whether this is start-up code or a fault hook, beside which nothing runs. */
+ARCH_INLINE bool os_runs_alone(void)
+{
+    return os_in_handler() && ARCH_READ(os_phase) != OS_RUNNING;
 }
 
 bool os_has_passed(Time_t time);

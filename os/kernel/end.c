@@ -46,19 +46,17 @@ static Task_t *culprit(OsKind_t kind, Task_t *running)
 void os_end(OsKind_t kind, Task_t *task)
 {
     int core = getCoreId();
-    board_feed_watchdog(0);
+    os_board_feed_watchdog(0);
     os_fault.kind = kind;
     os_fault.core = os_self->core;
     os_fault.task = culprit(kind, task);
     os_fault.routine = os_self->core->routine;
     arch_fence();
     ARCH_WRITE(os_phase, OS_ENDING);
-    board_stop_others(core);
+    os_board_stop_others(core);
     if (kind != OS_EXIT) {
-        board_set_watchdog(HOOK_PATIENCE);
-        board_feed_watchdog(core);
-        for (const OsRoutine_t *hook = os_hooks_start; hook < os_hooks_end; hook++)
-            hook->run();
+        os_board_set_watchdog(HOOK_PATIENCE);
+        os_board_feed_watchdog(core);
     }
     os_end_finish();
 }
@@ -95,16 +93,20 @@ static void report(void)
     os_uart_put('\n');
 }
 
+/* Each step is marked as done before it starts, so one that faults is not tried again. */
 void os_end_finish(void)
 {
-    static bool reported; /* a fault in the report itself comes back here */
-    board_feed_watchdog(0);
+    static size_t hooks_run;
+    static bool reported;
+    while (os_fault.kind != OS_EXIT && os_hooks_start + hooks_run < os_hooks_end)
+        os_hooks_start[hooks_run++].run();
+    os_board_feed_watchdog(0);
     if (os_fault.kind != OS_EXIT && ARCH_READ(os_fault_on_uart) && !reported) {
         ARCH_WRITE(reported, true);
         report();
     }
     os_uart_drain();
     if (os_fault.kind == OS_EXIT)
-        board_exit((int)os_fault.detail);
-    board_fault(&os_fault);
+        os_board_exit((int)os_fault.detail);
+    os_board_fault(&os_fault);
 }

@@ -33,7 +33,7 @@ extern OsFeeder_t os_feeder;
 /* `task` was running. From the exception vector, as the handler. */
 __attribute__((noreturn)) void os_end(OsKind_t kind, Task_t *task);
 
-/* The part of it that comes after the hooks. */
+/* The part of it from the hooks on. A further exception comes back here. */
 __attribute__((noreturn)) void os_end_finish(void);
 
 /* On a board that cannot stop a core from outside, cores stop themselves here. */

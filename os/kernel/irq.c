@@ -25,11 +25,11 @@ void os_install_handlers(void)
         if (source == IRQ_SOFTWARE)
             core->software = handler;
         else
-            board_route_line(source, handler->core);
+            os_board_route_line(source, handler->core);
         if (source == IRQ_UART)
             os_uart_listen(true);
         if (source == IRQ_GPIO)
-            board_select_edges(UINT32_MAX);
+            os_board_select_edges(UINT32_MAX);
     }
 }
 
@@ -43,20 +43,20 @@ bool os_attach_driver(const OsRoutine_t *driver)
     ARCH_WRITE(driver_cores[line], core);
     arch_fence();
     if (!ARCH_READ(disabled[line]))
-        board_route_line(line, core);
+        os_board_route_line(line, core);
     return true;
 }
 
 void os_line_interrupt(OsCore_t *core)
 {
     int number = (int)arch_index_of(core) + 1;
-    int line = board_claim_line(number);
+    int line = os_board_claim_line(number);
     if (line < 0)
         return;
     const OsRoutine_t *handler = ARCH_READ(handlers[line]);
     OS_CHECK(handler, OS_BAD_ARGUMENT); /* the application has routed the line by hand */
     os_run_routine(core, handler);
-    board_release_line(number, line);
+    os_board_release_line(number, line);
 }
 
 ARCH_INLINE bool has_kernel_work(const OsCore_t *core)
@@ -118,7 +118,7 @@ static void set_enabled(int source, bool enabled)
         arch_fence();
         const OsRoutine_t *handler = ARCH_READ(handlers[source]);
         int core = handler && handler->core ? handler->core : ARCH_READ(driver_cores[source]);
-        board_route_line(source, enabled ? core : 0);
+        os_board_route_line(source, enabled ? core : 0);
     }
     arch_restore(saved);
 }

@@ -21,20 +21,21 @@ static uint32_t written; /* the console lock: by the present call */
 
 void mutex_lock_printfx(void)
 {
-    mutex_lock(&mutex_os_console);
+    if (!os_runs_alone())
+        mutex_lock(&mutex_os_console);
 }
 
 void mutex_unlock_printfx(void)
 {
-    mutex_unlock(&mutex_os_console);
+    if (!os_runs_alone())
+        mutex_unlock(&mutex_os_console);
 }
 
-/* In a fault hook the caller is alone, and whoever holds a lock has stopped. */
 void spinlock_lock_printfx(void)
 {
     if (os_phase == OS_BOOTING)
         spinlock_lock(&spinlock_os_console);
-    else if (os_phase == OS_RUNNING)
+    else
         mutex_lock_printfx();
 }
 
@@ -42,14 +43,14 @@ void spinlock_unlock_printfx(void)
 {
     if (os_phase == OS_BOOTING)
         spinlock_unlock(&spinlock_os_console);
-    else if (os_phase == OS_RUNNING)
+    else
         mutex_unlock_printfx();
 }
 
-/* Start-up code is alone too. Returns whether the lock was taken. */
+/* Returns whether the lock was taken. */
 static bool lock(void)
 {
-    if (os_phase != OS_RUNNING || os_owner(&mutex_os_console.mutex) == os_self)
+    if (os_runs_alone() || os_owner(&mutex_os_console.mutex) == os_self)
         return false;
     mutex_lock_printfx();
     return true;

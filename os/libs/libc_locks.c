@@ -11,10 +11,9 @@ struct __lock {
 
 struct __lock __lock___libc_recursive_mutex;
 
-/* Start-up code and fault hooks run alone. */
 static int acquire(_LOCK_T lock, Time_t time)
 {
-    if (os_phase != OS_RUNNING)
+    if (os_runs_alone())
         return true;
     if (os_owner(&lock->mutex.mutex) != os_self && !mutex_lock_until(&lock->mutex, time))
         return false;
@@ -34,7 +33,7 @@ int __retarget_lock_try_acquire_recursive(_LOCK_T lock)
 
 void __retarget_lock_release_recursive(_LOCK_T lock)
 {
-    if (os_phase == OS_RUNNING && !--lock->depth)
+    if (!os_runs_alone() && !--lock->depth)
         mutex_unlock(&lock->mutex);
 }
 

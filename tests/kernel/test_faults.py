@@ -86,10 +86,11 @@ def test_an_overflow_writes_nothing_below_the_stack():
 )
 def test_a_hook_that_fails_or_hangs_leaves_the_first_fault(body):
     source = f"""Lock_var_t held; OS_FAULT_HOOK(bad) {{ {body} }}
+        OS_FAULT_HOOK(next) {{ mutex_lock_printfx(); printfx("next"); mutex_unlock_printfx(); }}
         OS_TASK(one, 1, 64, 1); OS_TASKENTRY(one) {{ spinlock_lock(&held); setPriority(0); }}"""
     run = run_app(HEAD + source, time="1d")
-    assert run.exit == 70
-    assert re.match(r"fault: bad argument in task one on core 1 at .*main.c:4\n", run.stderr), run
+    assert (run.exit, run.stdout) == (70, "next")
+    assert re.match(r"fault: bad argument in task one on core 1 at .*main.c:5\n", run.stderr), run
 
 
 def test_of_faults_on_all_cores_at_once_one_is_reported():
@@ -163,6 +164,17 @@ def test_stuck_lists_each_wait(board):
         "    task two waits for mutex_m, held by one at main.c:7, after the mark 'halfway'",
         "    task three has ended",
     ]
+
+
+def test_a_timeout_shows_where_start_up_code_and_tasks_are():
+    source = HEAD + "OS_STARTUP(slow) { burnFor(OS_MS(1)); }\nOS_TASK(one, 2, 64, 1);\n"
+    program = build_app(source + "OS_TASKENTRY(one) { burnFor(OS_MS(9)); }")
+    for limit, line in {
+        "1us": "the kernel has not started yet",
+        "500us": r"core 1 runs slow with interrupts masked at .*main.c:3",
+        "1.5ms": r"task one is running at .*main.c:5",
+    }.items():
+        assert re.search(line, run_app(program, timeout=limit).stderr)
 
 
 def test_a_board_prints_the_fault_itself():

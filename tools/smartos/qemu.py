@@ -194,7 +194,7 @@ def execute(
     memory = Memory(((start, _read_ram(scratch, start, RAM_BASE + RAM_BYTES - start)),))
     code = 0
     if not reason:
-        faulted, code = struct.unpack("<II", memory.read(program.symbols["board_outcome"], 8))
+        faulted, code = struct.unpack("<II", memory.read(program.symbols["os_board_outcome"], 8))
         reason = "fault" if faulted else "exit"
     return Outcome(reason, code, 0, time_ns, cores, memory)
 

@@ -81,7 +81,7 @@ void arch_end(void)
     os_self = &arch_core_at(arch_core_index())->handler;
     os_fault.cause = CSR_READ(mcause);
     os_fault.detail = os_fault.cause == CAUSE_ECALL ? registers[A0] : CSR_READ(mtval);
-    OsKind_t kind = kind_of(os_fault.cause, registers[PC]);
+    OsKind_t kind = os_fault.kind = kind_of(os_fault.cause, registers[PC]);
     if (BOARD_STACK_GUARD_WORDS && passed_guard(task, registers[SP]))
         kind = OS_STACK_OVERFLOW;
     os_end(kind, task);

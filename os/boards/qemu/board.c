@@ -34,7 +34,7 @@ static uint32_t watchdog_period;
 static OsLock_t devices; /* guards the PLIC's enables, the clock's latches and `routes` */
 static int routes[SOURCE_RTC + 1];
 
-void board_start_core(int core)
+void os_board_start_core(int core)
 {
     /* As on the chip: ROM cannot be written and the unmapped region faults. Runaway recursion ends
      * in the moat below the stacks, before it reaches the kernel's state. */
@@ -64,7 +64,7 @@ static void route(int source, int core)
     PLIC_PRIORITY(source) = 1; /* QEMU looks at new enables only after a write such as this */
 }
 
-void board_route_line(int line, int core)
+void os_board_route_line(int line, int core)
 {
     if (line != IRQ_UART)
         return;
@@ -75,20 +75,20 @@ void board_route_line(int line, int core)
     arch_restore(saved);
 }
 
-int board_claim_line(int core)
+int os_board_claim_line(int core)
 {
     uint32_t source = PLIC_CLAIM(core);
     OS_CHECK(source != SOURCE_RTC, OS_WATCHDOG);
     return source == SOURCE_UART ? IRQ_UART : -1;
 }
 
-void board_release_line(int core, int line)
+void os_board_release_line(int core, int line)
 {
     (void)line;
     PLIC_CLAIM(core) = SOURCE_UART;
 }
 
-void board_set_leds(uint16_t mask, bool on)
+void os_board_set_leds(uint16_t mask, bool on)
 {
     if (on)
         __atomic_fetch_or(&leds, mask, __ATOMIC_RELAXED);
@@ -96,38 +96,38 @@ void board_set_leds(uint16_t mask, bool on)
         __atomic_fetch_and(&leds, ~mask, __ATOMIC_RELAXED);
 }
 
-void board_toggle_leds(uint16_t mask)
+void os_board_toggle_leds(uint16_t mask)
 {
     __atomic_fetch_xor(&leds, mask, __ATOMIC_RELAXED);
 }
 
-uint16_t board_leds(void)
+uint16_t os_board_leds(void)
 {
     return ARCH_READ(leds);
 }
 
-uint16_t board_inputs(void)
+uint16_t os_board_inputs(void)
 {
     return 0;
 }
 
-void board_select_edges(uint32_t edges)
+void os_board_select_edges(uint32_t edges)
 {
     (void)edges;
 }
 
-uint32_t board_take_edges(uint32_t edges)
+uint32_t os_board_take_edges(uint32_t edges)
 {
     (void)edges;
     return 0;
 }
 
-void board_set_watchdog(uint32_t period)
+void os_board_set_watchdog(uint32_t period)
 {
     ARCH_WRITE(watchdog_period, period);
 }
 
-void board_feed_watchdog(int core)
+void os_board_feed_watchdog(int core)
 {
     /* This one is maskable, so it cannot disturb the end of a run, where the lock may be lost. */
     if (ARCH_READ(os_phase) == OS_ENDING || !core)
@@ -146,7 +146,7 @@ void board_feed_watchdog(int core)
 
 /* The others park when they next take an interrupt or wait for a lock. One that does neither runs
  * on until the machine exits. */
-void board_stop_others(int core)
+void os_board_stop_others(int core)
 {
     for (int other = 1; other <= OS_CORES; other++) {
         if (other != core)
@@ -160,18 +160,18 @@ void board_stop_others(int core)
 /* QEMU's own exit status could not tell these apart, so the command line reads them from RAM. */
 volatile struct {
     uint32_t faulted, code;
-} board_outcome;
+} os_board_outcome;
 
-void board_exit(int code)
+void os_board_exit(int code)
 {
-    board_outcome.code = code;
+    os_board_outcome.code = code;
     arch_fence();
     FINISHER = FINISHER_PASS;
     arch_park();
 }
 
-void board_fault(const void *record)
+void os_board_fault(const void *record)
 {
-    board_outcome.faulted = true;
-    board_exit((int)(uintptr_t)record);
+    os_board_outcome.faulted = true;
+    os_board_exit((int)(uintptr_t)record);
 }

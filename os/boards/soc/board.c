@@ -6,17 +6,17 @@
 #define SYSCTL(name) ((volatile uint32_t *)(SOC_SYSCTL_BASE + SOC_SYSCTL_##name))
 #define GPIO(name)   ((volatile uint32_t *)(SOC_GPIO_BASE + SOC_GPIO_##name))
 
-void board_start_core(int core)
+void os_board_start_core(int core)
 {
     (void)core; /* reset leaves every device as the kernel wants it */
 }
 
-void board_route_line(int line, int core)
+void os_board_route_line(int line, int core)
 {
     SYSCTL(IRQ_ROUTE)[line] = core;
 }
 
-int board_claim_line(int core)
+int os_board_claim_line(int core)
 {
     uint32_t active = SYSCTL(IRQ_ACTIVE)[core - 1];
     for (int line = 0; active; line++, active >>= 1) {
@@ -26,39 +26,39 @@ int board_claim_line(int core)
     return -1;
 }
 
-void board_release_line(int core, int line)
+void os_board_release_line(int core, int line)
 {
     (void)core; /* lines are plain levels */
     (void)line;
 }
 
-void board_set_leds(uint16_t mask, bool on)
+void os_board_set_leds(uint16_t mask, bool on)
 {
     *(on ? GPIO(SET) : GPIO(CLEAR)) = mask;
 }
 
-void board_toggle_leds(uint16_t mask)
+void os_board_toggle_leds(uint16_t mask)
 {
     *GPIO(TOGGLE) = mask;
 }
 
-uint16_t board_leds(void)
+uint16_t os_board_leds(void)
 {
     return *GPIO(LEDS);
 }
 
-uint16_t board_inputs(void)
+uint16_t os_board_inputs(void)
 {
     return *GPIO(INPUTS);
 }
 
-void board_select_edges(uint32_t edges)
+void os_board_select_edges(uint32_t edges)
 {
     *GPIO(RISE_ENABLE) = edges & 0xFFFF;
     *GPIO(FALL_ENABLE) = edges >> 16;
 }
 
-uint32_t board_take_edges(uint32_t edges)
+uint32_t os_board_take_edges(uint32_t edges)
 {
     edges &= *GPIO(ROSE) | *GPIO(FELL) << 16;
     *GPIO(ROSE) = edges & 0xFFFF;
@@ -66,28 +66,28 @@ uint32_t board_take_edges(uint32_t edges)
     return edges;
 }
 
-void board_set_watchdog(uint32_t period)
+void os_board_set_watchdog(uint32_t period)
 {
     *SYSCTL(WATCHDOG_PERIOD) = period;
 }
 
-void board_feed_watchdog(int core)
+void os_board_feed_watchdog(int core)
 {
     *SYSCTL(WATCHDOG_FEED) = core;
 }
 
-void board_stop_others(int core)
+void os_board_stop_others(int core)
 {
     *SYSCTL(STOP) = ~(1U << (core - 1));
 }
 
-void board_exit(int code)
+void os_board_exit(int code)
 {
     *SYSCTL(EXIT) = code;
     arch_park();
 }
 
-void board_fault(const void *record)
+void os_board_fault(const void *record)
 {
     *SYSCTL(FAULT) = (uintptr_t)record;
     arch_park();

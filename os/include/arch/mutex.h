@@ -41,7 +41,8 @@ void mutex_unlock(Lock_var_t *mutex);
 void spinlock_lock(Lock_var_t *spinlock);
 void spinlock_unlock(Lock_var_t *spinlock);
 
-/* The console lock: the one mutex that `printf` and `puts` take too. */
+/* The console lock: the one mutex that `printf` and `puts` take too. Start-up code and fault hooks
+ * run alone, so there these do nothing. */
 void mutex_lock_printfx(void);
 void mutex_unlock_printfx(void);
 

@@ -61,6 +61,12 @@ static void work(void)
     assert(wide == 0xFFFFFFF0ULL + total && last.a == total && last.c == -total);
     assert(atomic_exchange(&wide, 1) > UINT32_MAX && atomic_fetch_or(&half, 0xFFFF) == 3 * total);
     assert(!malloc(SOC_SHARED_RAM_BYTES) && errno == ENOMEM && time(NULL) < 100 && clock() > 0);
+    static atomic_flag flag;
+    static atomic_bool truth;
+    assert(!atomic_flag_test_and_set(&flag) && atomic_flag_test_and_set(&flag));
+    atomic_flag_clear(&flag);
+    half = wide = truth = true;
+    assert(atomic_exchange(&truth, false) && half == 1 && wide == 1 && !atomic_is_lock_free(&wide));
     exit(0);
 }
 

@@ -7,6 +7,7 @@ OS_ON_CORE(2) static const char constant[] = "text";
 OS_ON_CORE(OS_CORES) static int zero;
 OS_ZEROED_ON_CORE(3) static int zeros[100];
 static int ordinary;
+__attribute__((section("own_name"))) static volatile int elsewhere = 9;
 OS_CREATE_MUTEX(it);
 OS_CREATE_SEMAPHORE(it, 1);
 OS_CREATE_MESSAGE_MAILBOX_STRUCT(it);
@@ -17,6 +18,11 @@ OS_TASK(test, 3, 256, 10);
 #define IS_ON(object, core) \
     IS_IN(object, SOC_BANKS_BASE + ((core)-1) * SOC_BANKS_STRIDE, SOC_BANK_BYTES)
 #define IS_IPC(object) IS_IN(object, SOC_IPC_RAM_BASE, SOC_IPC_RAM_BYTES)
+
+__attribute__((section(".ramfunc"), noinline)) static int in_ram(void)
+{
+    return elsewhere + 1;
+}
 
 static void move(size_t to, size_t from, size_t bytes)
 {
@@ -40,6 +46,8 @@ OS_TASKENTRY(test)
     assert(IS_IPC(mutex_it) && IS_IPC(semaphore_it) && IS_IPC(message_mailbox_struct_it));
     assert(*(volatile int *)&initialised == 7 && *(const volatile char *)constant == 't');
     assert(*(volatile int *)&zero == 0 && *(volatile int *)&zeros[99] == 0);
+    assert(elsewhere++ == 9 && elsewhere == 10 && in_ram() == 11 &&
+           (uintptr_t)in_ram >= SOC_SHARED_RAM_BASE);
     for (volatile size_t each = 0; each < 4 * 4 * 13; each++)
         move(each % 4, each / 4 % 4, each / 16);
 }

@@ -34,7 +34,7 @@ TEXT_BYTES = (6000, 5068, 7382, 5142)
 AROUND_THE_KERNEL = ("start", "boot", "end", "board", "uart_output", "string")
 WAKE_TARGET, MASKED_TARGET = 250, 400
 LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
-MASKED_CYCLES = 300_000
+MASKED_CYCLES = 1_000_000
 MASKED_TAG = 0xFE
 
 Figures = dict[str, Any]

@@ -40,6 +40,9 @@ def _report(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
         return
     if outcome.reason == "stuck":
         yield "fault: stuck"
+    if kernel.memory.word(kernel.addresses["os_cores_ready"]) != len(kernel.cores):
+        yield "  the kernel has not started yet"
+        return
     yield from _activities(kernel, outcome)
 
 
