@@ -1,8 +1,8 @@
 """GCC's warnings, clang-tidy and clang-format over all C and C++.
 
-A file is for the host if it is in sim/ or hw/boards/bench, or its `main` takes arguments; all
-others are firmware. One that needs flags from its test driver names them in a comment:
-`lint: -DROUNDS=3`.
+A file is for the host if it is in sim/, hw/boards/bench or tests/model, or its `main` takes
+arguments; all others are firmware. One that needs flags from its test driver names them in a
+comment: `lint: -DROUNDS=3`.
 """
 
 import importlib.util
@@ -23,6 +23,7 @@ from smartos.settings import make_chip
 
 WARNINGS = ("-O2", "-Wall", "-Wextra", "-Werror")
 OS = ROOT / "os"
+MODEL = ROOT / "tests/model"
 
 
 def standard(path):
@@ -81,7 +82,10 @@ def firmware_flags(path):
 def test_no_warnings(path):
     text = path.read_text()
     flags = [standard(path), *shlex.split(" ".join(re.findall(r"\blint: (-[^*\n]*)", text)))]
-    if {ROOT / "sim", ROOT / "hw/boards/bench"} & set(path.parents) or re.search(
+    if MODEL in path.parents:
+        flags += [f"-I{MODEL}/shadow", *kernel_includes(make_chip())]
+        compiler, target = [external.path("gcc")], []
+    elif {ROOT / "sim", ROOT / "hw/boards/bench"} & set(path.parents) or re.search(
         r"^int main\(int ", text, re.M
     ):
         flags += host_includes()

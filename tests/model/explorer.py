@@ -1,0 +1,171 @@
+"""Builds the explorer around the kernel's own C, and runs scenarios on it."""
+
+import re
+import subprocess
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from smartos import cache as build_cache
+from smartos import external, generate, process, textfile
+from smartos.paths import ROOT
+from smartos.settings import make_chip
+
+HERE = Path(__file__).parent
+OS = ROOT / "os"
+CORES = 4
+NOT_MODELLED = {"boot", "boot_info", "end", "info", "periodic"}
+EXIT_LIMIT = 3
+
+# Long jumps between stacks need the C library's and the processor's guards against them off.
+FLAGS = ("-std=gnu11", "-g", "-fno-pie", "-U_FORTIFY_SOURCE", "-fcf-protection=none")
+# Only the sanitizer's hooks are used, not its library: watch.c has them.
+WATCHED = ("-O1", "-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0")
+LINK = ("-no-pie", f"-Wl,-T,{HERE}/state.ld,--gc-sections,--defsym=os_tasks_end=os_tasks_start")
+
+
+def read(name):
+    return textfile.read_toml(HERE / name)
+
+
+@cache
+def include_flags():
+    texts = generate.headers(make_chip(cores=CORES))
+    made = build_cache.entry(
+        "model", build_cache.digest(texts), lambda to: generate.write(to, texts)
+    )
+    folders = [HERE / "shadow", OS / "include", OS / "boards/soc", OS, made / "include"]
+    return [f"-I{folder}" for folder in folders]
+
+
+def _compile(source, to):
+    """Kernel objects get the names by which state.ld knows them."""
+    ours = source.parent == HERE
+    result = to / f"{'' if ours else 'os_'}{source.stem}.o"
+    flags = ["-O2"] if ours else [*WATCHED, "-ffunction-sections"]
+    flags += [*FLAGS, f"-fmacro-prefix-map={ROOT}/=", *include_flags()]
+    process.run([external.path("gcc"), *flags, "-c", source, "-o", result])
+    return result
+
+
+def _link(objects, to):
+    process.run([external.path("gcc"), *objects, *LINK, "-o", to / "explore"])
+    return to / "explore"
+
+
+def _kernel_sources():
+    return [path for path in sorted(OS.glob("kernel/*.c")) if path.stem not in NOT_MODELLED]
+
+
+@cache
+def build():
+    """The explorer."""
+    sources = [*sorted(HERE.glob("*.c")), *_kernel_sources()]
+    inputs = [*sources, HERE / "state.ld", Path(__file__), *HERE.rglob("*.h"), *OS.rglob("*.h")]
+    texts = [path.read_bytes() for path in sorted(inputs)]
+
+    def make(folder):
+        with process.mapped(lambda source: _compile(source, folder), sources) as objects:
+            _link(list(objects), folder)
+
+    key = build_cache.digest(external.version("gcc"), include_flags(), *texts)
+    return build_cache.entry("model", key, make) / "explore"
+
+
+def build_changed(name, text, folder):
+    """The explorer, with this text in place of one C file of os/kernel."""
+    (folder / name).write_text(text)
+    changed = _compile(folder / name, folder)
+    others = [path for path in sorted(build().parent.glob("*.o")) if path.name != changed.name]
+    return _link([*others, changed], folder)
+
+
+class Failure(Exception):
+    """A check has failed. The text has the steps that lead there."""
+
+
+class TooLarge(Exception):
+    pass
+
+
+@dataclass
+class Result:
+    outcomes: set = field(default_factory=set)
+    placements: int = 0
+    states: int = 0
+    moves: int = 0
+
+    def __str__(self):
+        return f"{self.placements} placements, {self.states} states, {self.moves} moves"
+
+
+def actors(scenario):
+    """The priority and the calls of A, B and so on."""
+    return [scenario[name].split(": ") for name in "ABCDEF" if name in scenario]
+
+
+def placements(count):
+    """Every way to spread this many actors over the cores, up to the cores' names."""
+    found = [""]
+    for _ in range(count):
+        found = [
+            f"{start}{core}"
+            for start in found
+            for core in range(1, min(int(max(start, default=0)) + 1, CORES) + 1)
+        ]
+    return found
+
+
+def _with_lines(text, program):
+    """Puts file and line in place of each address of code."""
+
+    def locate(match):
+        lines = process.run(["addr2line", "--inlines", "--basenames", "-e", program, match[0]])
+        return " in ".join(line.split()[0] for line in lines.splitlines())
+
+    return re.sub(r"0x[0-9a-f]+", locate, text)
+
+
+def explore(scenario, program=None, *, large=False, limit=None):
+    """Explores a scenario in each of its placements, the `large` ones only on request."""
+    program = program or build()
+    cast = actors(scenario)
+    options = [f"--{name}" for name in ("tickets", "batches") if scenario.get(name)]
+    options += ["--mailbox", str(scenario.get("capacity", 1)), str(scenario.get("bytes", 8))]
+    options += ["--limit", str(limit)] if limit else []
+    total = Result()
+    for cores in scenario.get("cores") or placements(len(cast)):
+        if cores in scenario.get("large", ()) and not large:
+            continue
+        words = [
+            f"{core} {0 if priority == 'handler' else priority} {calls}"
+            for core, (priority, calls) in zip(cores, cast, strict=True)
+        ]
+        run = subprocess.run(
+            [program, *options, *words],
+            capture_output=True,
+            text=True,
+            preexec_fn=process.end_with_parent,
+        )
+        if run.returncode == EXIT_LIMIT:
+            raise TooLarge
+        if run.returncode:
+            steps = re.sub(r"^outcome: .*\n", "", run.stdout, flags=re.M)
+            steps = _with_lines(steps, program) or f"status {run.returncode}"
+            raise Failure(f"{words}:\n{steps}")
+        total.outcomes |= set(re.findall(r"^outcome: (.*)$", run.stdout, re.M))
+        total.placements += 1
+        total.states += int(re.search(r"^states: (\d+)", run.stdout, re.M)[1])
+        total.moves += int(re.search(r"^moves: (\d+)", run.stdout, re.M)[1])
+    return total
+
+
+def check(scenario, program=None, *, large=False):
+    """The runs end in just the outcomes that the scenario lists: no other, and each of them."""
+    result = explore(scenario, program, large=large)
+    expected = set(scenario["outcomes"])
+    if result.outcomes - expected:
+        raise Failure(f"wrong outcomes: {sorted(result.outcomes - expected)}")
+    if expected - result.outcomes:
+        raise Failure(f"outcomes that never come: {sorted(expected - result.outcomes)}")
+    return result

@@ -1,0 +1,161 @@
+/* What holds of the kernel's data whenever no core is inside one of its masked sections. The model
+ * checks it in every such state, and the stress test whenever it has stopped the other cores.
+ *
+ * The includer defines `require(condition, text)`. */
+#ifndef MODEL_INVARIANTS_H
+#define MODEL_INVARIANTS_H
+
+#include <arch/message_passing.h>
+#include <kernel/inherit.h>
+#include <kernel/smartos.h>
+
+enum { WORLD_TASKS = 8 * OS_CORES, WORLD_MUTEXES = 8, WORLD_OBJECTS = 2 };
+
+/* Every task that has not ended, and every mutex. Of the other objects, some may be NULL. */
+typedef struct {
+    size_t task_count, mutex_count;
+    const Task_t *tasks[WORLD_TASKS];
+    const OsMutex_t *mutexes[WORLD_MUTEXES];
+    const Semaphore_t *semaphores[WORLD_OBJECTS];
+    const Event_t *events[WORLD_OBJECTS];
+    const Mailbox_t *mailboxes[WORLD_OBJECTS];
+} World_t;
+
+static inline const Task_t *holder_of(const OsMutex_t *mutex)
+{
+    return (const Task_t *)(mutex->owner & ~OS_MUTEX_SLOW);
+}
+
+static inline unsigned times_on(const Task_t *list, const Task_t *task)
+{
+    unsigned times = 0;
+    for (size_t length = 0; list; list = list->next) {
+        require(length++ <= WORLD_TASKS, "a list of tasks has no end");
+        times += list == task;
+    }
+    return times;
+}
+
+static inline void check_waiters(const Task_t *task)
+{
+    for (; task && task->next; task = task->next) {
+        const Task_t *next = task->next;
+        bool earlier = (intptr_t)(task->arrival - next->arrival) < 0;
+        require(task->rank > next->rank || (task->rank == next->rank && earlier),
+                "waiters are out of order");
+    }
+}
+
+/* This one needs only its own core to stand still. */
+static inline void check_core(const OsCore_t *core)
+{
+    require(times_on(core->ready, &core->idle) == 1, "a ready list has lost its idle task");
+    for (const Task_t *task = core->ready; task != &core->idle; task = task->next) {
+        require(task->state == OS_READY && task->core == core, "a stranger is on a ready list");
+        require(task->rank >= task->next->rank, "a ready list is out of order");
+    }
+    OsTimer_t *const *link = &core->timers;
+    for (const OsTimer_t *timer; (timer = *link); link = &timer->next) {
+        require(timer->link == link, "a timer's link is wrong");
+        require(!timer->next || timer->when <= timer->next->when, "timers are out of order");
+    }
+}
+
+static inline void check_place(const Task_t *task, bool some_core_is_pinned)
+{
+    const OsCore_t *core = task->core;
+    unsigned ready = times_on(core->ready, task);
+    unsigned woken = times_on((const Task_t *)core->inbox, task) + times_on(core->arrivals, task);
+    unsigned waiting = task->wanted ? times_on(task->wanted->first, task) : 0;
+    require(!task->wanted || (waiting && task->state == OS_ON_MUTEX), "`wanted` is wrong");
+    if (task->state > OS_ON_MUTEX) {
+        waiting = times_on(task->queue->first, task);
+        check_waiters(task->queue->first);
+    }
+    unsigned places = ready + woken + waiting;
+    require(ready == (task->state == OS_READY), "a ready task is not on its ready list");
+    require(places <= (task->state != OS_SLEEPING), "a task is on two lists");
+    /* A pinned task may have a list of its own, of tasks that it is waking. */
+    require(places || task->state == OS_SLEEPING || some_core_is_pinned, "a task is on no list");
+}
+
+static inline void check_rank(const World_t *world, const Task_t *task)
+{
+    unsigned lent = 0, contended = 0, stale = 0;
+    for (size_t index = 0; index < world->mutex_count; index++) {
+        const OsMutex_t *mutex = world->mutexes[index];
+        if (holder_of(mutex) != task)
+            continue;
+        contended += mutex->first != NULL;
+        for (const Task_t *waiter = mutex->first; waiter; waiter = waiter->next)
+            lent = waiter->rank > lent ? waiter->rank : lent;
+    }
+    for (const OsMutex_t *mutex = task->contended; mutex; mutex = mutex->next)
+        require(contended-- && holder_of(mutex) == task && mutex->first, "`contended` is wrong");
+    require(!contended, "`contended` is wrong");
+    for (const Task_t *each = task->core->stale; each; each = each->next_stale) {
+        stale += each == task;
+        require(stale <= 1, "a task is twice on the stale list");
+    }
+    require(stale == task->stale, "`stale` is wrong");
+    require(task->inherited == lent, "a task inherits other than what its waiters lend");
+    require(task->rank == (lent > task->own ? lent : task->own) || (stale && !task->wanted),
+            "a task's rank is not what its waiters imply");
+}
+
+static inline void check_mutex(const OsMutex_t *mutex)
+{
+    require(!mutex->first == !(mutex->owner & OS_MUTEX_SLOW), "a mutex's slow bit is wrong");
+    require(!mutex->first || holder_of(mutex), "a task waits for a free mutex");
+    check_waiters(mutex->first);
+    for (const Task_t *waiter = mutex->first; waiter; waiter = waiter->next)
+        require(waiter->wanted == mutex, "`wanted` is wrong");
+}
+
+/* The low byte of a waiter's `key` is its destination. */
+static inline void check_mailbox(const Mailbox_t *box)
+{
+    OsSlot_t *const *link = &box->first;
+    while (*link)
+        link = &(*link)->next;
+    require(box->last == link, "a mailbox's `last` is wrong");
+    for (const Task_t *waiter = box->queue.first; waiter; waiter = waiter->next) {
+        if (waiter->state == OS_ON_SEND) {
+            require(!box->free && !box->fresh_slots, "a sender waits though there is room");
+            continue;
+        }
+        for (const OsSlot_t *slot = box->first; slot; slot = slot->next)
+            require(slot->dest != (uint8_t)waiter->key, "a receiver waits beside its message");
+        for (const Task_t *other = box->queue.first; other; other = other->next) {
+            require(other->state != OS_ON_SEND || (uint8_t)other->key != (uint8_t)waiter->key,
+                    "a receiver waits beside its sender");
+        }
+    }
+}
+
+static inline void check_world(const World_t *world)
+{
+    bool pinned = false;
+    for (unsigned index = 0; index < OS_CORES; index++) {
+        check_core(arch_core_at(index));
+        pinned |= arch_core_at(index)->pins != 0;
+    }
+    for (size_t index = 0; index < world->task_count; index++)
+        check_place(world->tasks[index], pinned);
+    for (size_t index = 0; index < world->mutex_count; index++)
+        check_mutex(world->mutexes[index]);
+    for (size_t index = 0; index < world->task_count; index++)
+        check_rank(world, world->tasks[index]);
+    for (size_t index = 0; index < WORLD_OBJECTS; index++) {
+        const Semaphore_t *semaphore = world->semaphores[index];
+        const Event_t *event = world->events[index];
+        if (semaphore && semaphore->queue.first)
+            require(semaphore->count == ~(UINTPTR_MAX >> 1), "a semaphore with waiters can count");
+        if (event && event->queue.first)
+            require(!event->latched, "a task waits for an event that is set");
+        if (world->mailboxes[index])
+            check_mailbox(world->mailboxes[index]);
+    }
+}
+
+#endif

@@ -1,0 +1,92 @@
+/* The modelled cores, and the moves that they can make. This stands for the chip and for switch.S.
+ *
+ * Each task and each core's handler is a fiber, which pauses at every *point*: before an atomic
+ * access, a signal to another core, or masking. A move takes one core from a point to the next, or
+ * makes it take an interrupt there.
+ *
+ * Time is what timers make of it. A core's clock jumps to its alarm when it takes the timer's
+ * interrupt, which it may do at any point. But no clock passes a multiple of ROUND until all cores
+ * are idle, so a scenario can set a scene in one round and race in the next. */
+#ifndef MODEL_MACHINE_H
+#define MODEL_MACHINE_H
+
+#include <kernel/core.h>
+
+/* A task's fiber has the task's index, and the handlers' follow. */
+enum { MAX_TASKS = 6, ROUND = 10 };
+
+typedef enum {
+    AT_SWITCH, /* no point: it goes on as soon as its core resumes it */
+    AT_ACCESS,
+    AT_MASK,
+    AT_COMMIT, /* an `sc.w`, which may fail for no reason */
+    AT_AWAIT,
+    AT_AWAIT_CHANGE,
+    AT_LOCK, /* until the lock at `word` is free */
+} PointKind_t;
+
+typedef struct {
+    PointKind_t kind;
+    const uintptr_t *word;
+    uintptr_t value;
+    const char *site;
+} Point_t;
+
+typedef struct {
+    Task_t *self;
+    Task_t *interrupted;
+    const uintptr_t *reserved;
+    uintptr_t reserved_value;
+    const OsLock_t *lock; /* the kernel lock that it holds or waits for */
+    Time_t clock, alarm;
+    uint16_t cycles;
+    uint8_t tag;
+    bool masked;
+    bool signal;
+    bool own_signal; /* another core's may come late, but this one comes as soon as it unmasks */
+} Core_t;
+
+typedef enum { RUN, FAIL_COMMIT, TAKE_SIGNAL, TAKE_ALARM, NEXT_ROUND } MoveKind_t;
+
+typedef struct {
+    uint8_t core, kind;
+} Move_t;
+enum { MAX_MOVES = 4 * OS_CORES };
+
+typedef struct {
+    bool tickets; /* cores queue for a lock as on the chip, instead of taking it in one step */
+    bool batches; /* a handler's batch ends after each item, instead of never */
+} Options_t;
+extern Options_t machine_options;
+
+extern Core_t machine_cores[OS_CORES];
+extern OsCore_t machine_kernels[OS_CORES];
+extern Task_t machine_tasks[MAX_TASKS];
+extern Task_t *machine_deadlocked; /* the task whose fault has ended the run */
+
+/* Boots the cores, with `declare` adding the tasks. */
+void machine_start(void (*declare)(void));
+void machine_declare(Task_t *task, unsigned core, unsigned priority, void (*entry)(void *));
+
+/* Lists the moves, and returns how many there are. */
+size_t machine_moves(Move_t moves[MAX_MOVES]);
+void machine_make(Move_t move);
+const char *machine_describe(Move_t move);
+
+/* Whether no core can move until the next round. */
+bool machine_is_at_rest(void);
+
+/* The rest are for the fiber that runs. */
+
+extern Core_t *machine_core;
+
+/* Whether this step has done anything that another core could notice. */
+extern bool machine_has_acted;
+
+/* Returns false if the move is FAIL_COMMIT. */
+bool machine_point(Point_t point);
+
+/* Gives the core to a task, unmasked. Returns when the caller has it again. */
+void machine_resume(Task_t *task);
+
+#endif

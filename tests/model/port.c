@@ -1,0 +1,229 @@
+/* The calls of the shadow port.h. Whatever they return, the calling fiber learns. */
+#include "fiber.h"
+#include "machine.h"
+#include "script.h"
+#include "verdict.h"
+#include "watch.h"
+#include <kernel/lifecycle.h>
+#include <kernel/run.h>
+
+/* The lock that this step has taken in one go. To read its `serving` is then no point. */
+static const OsLock_t *just_locked;
+
+Task_t *port_self(void)
+{
+    return machine_core->self;
+}
+
+uintptr_t port_mask(const char *site)
+{
+    if (fiber_learn(machine_core->masked))
+        return false;
+    machine_point((Point_t){.kind = AT_MASK, .site = site});
+    machine_core->masked = true;
+    return true;
+}
+
+void arch_restore(uintptr_t saved)
+{
+    require(machine_core->masked || saved, "interrupts are masked by a restore");
+    require(!saved || !machine_core->lock, "interrupts are unmasked under a kernel lock");
+    machine_core->masked = !saved;
+}
+
+bool arch_is_unmasked(void)
+{
+    return !fiber_learn(machine_core->masked);
+}
+
+static void plain_point(const char *site)
+{
+    machine_point((Point_t){.kind = AT_ACCESS, .site = site});
+}
+
+uintptr_t port_load(const void *place, size_t bytes, const char *site)
+{
+    if (!just_locked || place != &just_locked->serving)
+        plain_point(site);
+    just_locked = NULL;
+    watch_atomic(place, bytes, false);
+    uintptr_t value = 0;
+    memcpy(&value, place, bytes);
+    return value;
+}
+
+void port_store(void *place, size_t bytes, uintptr_t value, const char *site)
+{
+    plain_point(site);
+    watch_atomic(place, bytes, true);
+    memcpy(place, &value, bytes);
+    if (machine_core->lock && place == &machine_core->lock->serving)
+        machine_core->lock = NULL;
+}
+
+static uintptr_t begin_update(uintptr_t *word)
+{
+    watch_atomic(word, sizeof *word, false);
+    watch_atomic(word, sizeof *word, true);
+    return *word;
+}
+
+/* A core does nothing between drawing a ticket and being served, and tickets are served in order.
+ * So to draw only when the lock is free leaves out no order of its holders. */
+static void draw_ticket(const OsLock_t *lock, const char *site)
+{
+    require(machine_core->masked, "a lock is taken with interrupts unmasked");
+    require(!machine_core->lock, "a lock is taken under a kernel lock");
+    PointKind_t kind = machine_options.tickets ? AT_ACCESS : AT_LOCK;
+    machine_point((Point_t){.kind = kind, .word = &lock->issued, .site = site});
+    just_locked = machine_options.tickets ? NULL : lock;
+    if (!script_is_spinlock(lock))
+        machine_core->lock = lock;
+}
+
+uintptr_t port_fetch_add(uintptr_t *word, uintptr_t operand, const char *site)
+{
+    if (word == &os_alive)
+        plain_point(site);
+    else
+        draw_ticket((const OsLock_t *)word, site);
+    uintptr_t old = begin_update(word);
+    *word = old + operand;
+    return old;
+}
+
+uintptr_t port_fetch_or(uintptr_t *word, uintptr_t operand, const char *site)
+{
+    plain_point(site);
+    uintptr_t old = begin_update(word);
+    *word = old | operand;
+    return old;
+}
+
+uintptr_t port_swap(uintptr_t *word, uintptr_t operand, const char *site)
+{
+    plain_point(site);
+    uintptr_t old = begin_update(word);
+    *word = operand;
+    return old;
+}
+
+uintptr_t port_reserve(uintptr_t *word, const char *site)
+{
+    machine_core->reserved_value = port_load(word, sizeof *word, site);
+    machine_core->reserved = word;
+    return machine_core->reserved_value;
+}
+
+/* It may fail at will, and may succeed whenever the word has its old value. That takes in the chip,
+ * where any store ends a reservation, and QEMU, which compares values. */
+bool port_commit(uintptr_t *word, uintptr_t value, const char *site)
+{
+    bool willing = machine_point((Point_t){.kind = AT_COMMIT, .site = site});
+    Core_t *core = machine_core;
+    bool done = willing && core->reserved == word && core->reserved_value == *word;
+    core->reserved = NULL;
+    core->reserved_value = 0;
+    if (done) {
+        watch_atomic(word, sizeof *word, true);
+        *word = value;
+    }
+    return fiber_learn(done);
+}
+
+void port_await(const uintptr_t *word, uintptr_t value, bool equal, const char *site)
+{
+    require(machine_core->masked, "a core spins with interrupts unmasked");
+    machine_point((Point_t){equal ? AT_AWAIT : AT_AWAIT_CHANGE, word, value, site});
+    watch_atomic(word, sizeof *word, false);
+}
+
+unsigned arch_core_index(void)
+{
+    return machine_core - machine_cores;
+}
+
+OsCore_t *arch_core_at(unsigned index)
+{
+    return &machine_kernels[index];
+}
+
+unsigned arch_index_of(const OsCore_t *core)
+{
+    return ((uintptr_t)core - (uintptr_t)machine_kernels) / sizeof *core;
+}
+
+void arch_set_tag(unsigned tag)
+{
+    machine_core->tag = tag;
+}
+
+uint32_t arch_cycles(void)
+{
+    if (machine_options.batches)
+        machine_core->cycles += OS_BATCH_CYCLES;
+    return fiber_learn(machine_core->cycles);
+}
+
+Time_t arch_now(void)
+{
+    return fiber_learn(machine_core->clock);
+}
+
+void arch_set_alarm(Time_t when)
+{
+    require(machine_core->masked, "the alarm is set with interrupts unmasked");
+    machine_core->alarm = when;
+}
+
+void port_signal(unsigned index, const char *site)
+{
+    if (index == arch_core_index())
+        machine_core->own_signal = true;
+    else
+        plain_point(site);
+    machine_cores[index].signal = true;
+}
+
+void port_clear_signal(const char *site)
+{
+    plain_point(site);
+    machine_core->signal = machine_core->own_signal = false;
+}
+
+Result_t arch_switch(Task_t *next)
+{
+    require(machine_core->masked, "a switch with interrupts unmasked");
+    require(!os_in_handler() && !os_self->core->pins, "a switch in a handler, or while pinned");
+    machine_resume(next);
+    return SUCCESS;
+}
+
+void arch_abandon(void (*then)(Task_t *task))
+{
+    Task_t *task = os_self;
+    OsCore_t *kernel = task->core;
+    machine_core->self = &kernel->handler;
+    then(task);
+    fiber_forget();
+    machine_resume(kernel->ready);
+    fail("a task runs after its end");
+}
+
+void arch_prepare(Task_t *task, void *stack_top, void *tls)
+{
+    (void)task, (void)stack_top, (void)tls;
+}
+
+void port_fault(unsigned kind, const char *site)
+{
+    require(kind == OS_DEADLOCK, "the kernel faults at %s", site);
+    machine_deadlocked = os_self;
+    for (;;)
+        fiber_pause();
+}
+
+void os_exit(int code)
+{
+    fail("the kernel exits with %d", code);
+}

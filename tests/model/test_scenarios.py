@@ -1,0 +1,72 @@
+"""Every interleaving of the kernel's C, in small scenarios. `-s` shows the size of each."""
+
+import random
+
+import explorer
+import pytest
+
+SCENARIOS = explorer.read("scenarios.toml")
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_scenario(name):
+    print(explorer.check(SCENARIOS[name]))
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("name", [name for name in SCENARIOS if "large" in SCENARIOS[name]])
+def test_large_scenario(name):
+    print(explorer.check(SCENARIOS[name], large=True))
+
+
+def test_placements_are_the_partitions_of_the_actors():
+    assert explorer.placements(3) == ["111", "112", "121", "122", "123"]
+    assert len(explorer.placements(4)) == 15
+
+
+def random_calls(chance):
+    """A script that cannot get stuck: it waits for ever only for a lock above all that it holds."""
+    calls, held = [], []
+    for start in (0, 10, 20):
+        calls += [f"sleep {start}"] if start else []
+        for _ in range(chance.choice((0, 1, 1, 2))):
+            time = chance.choice((0, start + 5, start + 5, start + 15))
+            lock = chance.choice("aabq")
+            if chance.random() < 0.35:
+                others = [f"take {time}", "give", f"wait {time}", "set", "notify", "signal"]
+                others += ["broadcast", f"send x {time}", f"receive x {time}", "yield"]
+                calls.append(chance.choice([*others, f"priority {chance.randint(2, 6)}"]))
+            elif lock in held:
+                held.remove(lock)
+                calls.append(f"unlock {lock}")
+            elif all(each < lock for each in held) and chance.random() < 0.6:
+                held.append(lock)
+                calls.append(f"lock {lock}")
+                calls += [f"await a {time}"] if held == ["a"] and chance.random() < 0.3 else []
+            else:
+                held.append(lock)
+                calls.append(f"lock {lock} {time}")
+    return "; ".join([*calls, *(f"unlock {lock}" for lock in held)])
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("batch", range(6))
+def test_random_scenarios(batch):
+    """These list no outcomes, so the invariants judge them. Those past the limit are left out."""
+    explored = states = 0
+    for seed in range(100 * batch, 100 * batch + 100):
+        chance = random.Random(seed)
+        names = "ABCD"[: chance.choice((3, 3, 4))]
+        scenario = {name: f"{chance.randint(2, 6)}: {random_calls(chance)}" for name in names}
+        scenario["cores"] = [chance.choice(explorer.placements(len(names)))]
+        scenario["batches"] = chance.random() < 0.5
+        try:
+            result = explorer.explore(scenario, limit=200_000)
+        except explorer.TooLarge:
+            continue
+        stuck = [each for each in result.outcomes if "!" in each or "deadlock" in each]
+        assert not stuck, f"seed {seed}: {scenario}"
+        explored += 1
+        states += result.states
+    print(f"{explored} scenarios, {states} states")
+    assert explored >= 30
