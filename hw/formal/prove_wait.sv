@@ -94,6 +94,8 @@ module prove_wait
       .slave_rsp_i (slave_rsp)
   );
 
+  `define PORT u_crossbar.g_port[0].u_port
+
   logic [INDEX_BITS-1:0] watched_q;  // any master, chosen at reset
   logic [INDEX_BITS-1:0] winner, winner_q;
   logic [$clog2(BOUND+2)-1:0] waited_q;
@@ -103,8 +105,8 @@ module prove_wait
 
   assign waiting = master_req[watched_q].stb && master_rsp[watched_q].stall && !u_crossbar.open[watched_q] &&
       !(slave_req[0].cyc && slave_req[0].adr == 32'(watched_q));
-  assign {grant, winner} = {u_crossbar.g_port[0].u_port.grant, u_crossbar.g_port[0].u_port.winner};
-  assign {request, last} = {u_crossbar.g_port[0].u_port.request, u_crossbar.g_port[0].u_port.last};
+  assign {grant, winner} = {`PORT.grant, `PORT.winner};
+  assign {request, last} = {`PORT.request, `PORT.last};
 
   always_ff @(posedge clk_i) begin
     if (rst) watched_q <= HOSTILE != 0 || int'(watched_i) >= MASTERS ? INDEX_BITS'(MASTERS - 1) : watched_i;
@@ -139,19 +141,34 @@ module prove_wait
     endfunction
 
     if (ARBITER == "tdm") begin : g_by_slot
-      assign turns     = steps_from(int'(u_crossbar.g_port[0].u_port.u_arbiter.g_tdm.u_policy.turn_q));
-      assign slot_rest = int'(u_crossbar.g_port[0].u_port.u_arbiter.g_tdm.u_policy.left_q);
+      assign turns     = steps_from(int'(`PORT.u_arbiter.g_tdm.u_policy.turn_q));
+      assign slot_rest = int'(`PORT.u_arbiter.g_tdm.u_policy.left_q);
     end else begin : g_by_grant
       assign turns     = PASSES >= 0 ? PASSES - int'(passes_q) : steps_from(int'(winner_q) + 1);
       assign slot_rest = 0;
     end
+    if (ARBITER == "round-robin") begin : g_ahead
+      logic [MASTERS-1:0] ahead;
+      assign ahead = `PORT.u_arbiter.g_round_robin.u_policy.ahead_q;
+      always_comb if (!rst) assert (ahead == {MASTERS{1'b1}} << 1 << winner_q);
+    end
     assign cycle_rest = slave_req[0].cyc ? LONGEST - 1 - int'(clocks) : 0;
 
     always_comb begin
+      if (!rst) begin
+        // The port's own account of the bus cycle agrees with what its signals show.
+        assert (`PORT.open_q == (clocks != '0) && int'(`PORT.clocks_q) == int'(clocks) && int'(clocks) < LONGEST);
+        assert (3'(`PORT.pending_q) == owed && `PORT.closing_q == u_cycle.closing_q);
+        assert (`PORT.open_q ? !`PORT.granted_q : owed == '0 && !`PORT.closing_q && (`PORT.granted_q || ARBITER == "tdm"));
+        assert (!`PORT.expired_q && u_crossbar.cut_q == '0 && `PORT.owner_q == winner_q);
+        assert (int'(watched_q) < MASTERS && int'(winner_q) < MASTERS && slot_rest < SLOT);
+      end
       if (!rst && waiting) begin
         assert (int'(waited_q) + (slot_rest > cycle_rest ? slot_rest : cycle_rest) + turns * TURN < BOUND);
       end
     end
   end
+
+  `undef PORT
 
 endmodule

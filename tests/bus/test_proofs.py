@@ -67,6 +67,16 @@ def test_a_planted_fault_is_found(fault):
     assert not finding.holds and "breaks in clock" in finding.reason
 
 
+def test_a_new_arbiter_is_one_file_and_one_line():
+    line = '"mine": begin : g_mine arbiter_mine #(MASTERS) u_policy (.*); end\n'
+    files = planted("arbiter", "    default:", f"{line}    default:")
+    model = files["hw/bus/arbiters/arbiter_round_robin.sv"]
+    files["hw/bus/arbiters/arbiter_mine.sv"] = model.replace(
+        b"arbiter_round_robin", b"arbiter_mine"
+    )
+    assert proofs.decide(order("mine"), files, SECONDS).holds
+
+
 def test_a_bound_with_a_clock_to_spare_is_not_called_tight():
     upper, reached = proofs.wait_claims(Crossbar("round-robin", 3), 2)
     values = {**reached.problem.parameters, "BOUND": upper.problem.parameters["BOUND"]}

@@ -75,6 +75,22 @@ def test_no_request_waits_longer_than_its_bound(chip):
         assert bound / 2 < max(waited for waited, _, _ in seen["fetch"]) <= bound
 
 
+def test_a_bank_stalls_a_visitor_only_for_the_rest_of_its_cores_amo():
+    stalls, stalled, owner = [], 0, None
+    for row in chips.run("visitor", logs=["bus"]).rows("bus"):
+        if row["stb"] != "1" or not row["adr"].startswith("0x0040"):
+            continue
+        if row["stall"] == "1":
+            stalled += row["core"] == "2"
+            continue
+        if row["core"] == "2":
+            if owner == "2":  # so none of the stall was a wait for the bus
+                stalls.append(stalled)
+            stalled = 0
+        owner = row["core"]
+    assert max(stalls) == arbiters.BANK_STALL
+
+
 @chips.each_arbiter()
 def test_only_an_untouched_reservation_succeeds(chip):
     for case in atomics.RESERVATIONS.values():

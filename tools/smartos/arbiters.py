@@ -15,6 +15,8 @@ CUT_CLOCKS = 3  # and then needs up to this long to fail what was left unanswere
 # The bus cycles of the chip's masters, on a slave that never stalls.
 SINGLE_CYCLE = 2  # a load, a store or a fetch
 ATOMIC_CYCLE = 6  # an AMO or `sc.w`
+# On `local`, a transfer to a bank stalls while the bank's core is in an AMO on that very word.
+BANK_STALL = 3
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,16 @@ def fetch_crossbar(chip: Chip) -> Crossbar:
 def burst_cycle(arbiter: str) -> int:
     """The DMA engine's longest bus cycle on a slave that never stalls."""
     return (4 if arbiter == "tdm" else 8) + 1
+
+
+def longest_cycle(chip: Chip, dma: bool = True) -> int:
+    """The longest bus cycle on the chip's own slaves, with or without the DMA engine in use.
+
+    On the peripherals' port, a user's module can make it up to CYCLE_LIMIT + CUT_CLOCKS.
+    """
+    stall = BANK_STALL if chip.memory == "local" else 0
+    burst = burst_cycle(chip.arbiter)
+    return max(ATOMIC_CYCLE + stall, burst + (burst - 1) * stall if dma else 0)
 
 
 def pass_bound(crossbar: Crossbar) -> int | None:

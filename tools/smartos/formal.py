@@ -9,6 +9,8 @@ from pathlib import Path
 
 from smartos import external, process, verilator
 
+_READ = "read circuit.aig; fold; strash"  # `fold` builds the assumptions in
+_LOG_TAIL = 3000
 _TO_GATES = (
     "async2sync; chformal -lower; memory_map; opt -fast; techmap; opt -fast; dffunmap; "
     "setundef -undriven -anyseq; aigmap; opt_clean"
@@ -32,34 +34,48 @@ class Verdict:
 
 def check(problem: Problem, files: Mapping[str, bytes], seconds: int) -> Verdict:
     """What the solver finds, if it takes no longer than this to search."""
-    yosys = external.path("yosys")
     with tempfile.TemporaryDirectory(prefix="smartos-") as name:
         work = Path(name)
         (work / "circuit.ys").write_text(_script(problem, verilator.write(work, files)))
-        process.run([yosys, "-q", "circuit.ys"], cwd=work)
+        try:
+            process.run([external.path("yosys"), "-Q", "circuit.ys"], cwd=work)
+        except process.ToolFailed as failure:  # the cause is in its log, at the end
+            raise process.ToolFailed("yosys", failure.output[-_LOG_TAIL:]) from None
+        proved = False if problem.depth else _prove(work, seconds)
+        if proved is False:
+            return _find_break(work, problem.depth, seconds)
+        return Verdict(proved=bool(proved))
 
-        def solve(commands: str) -> str:
-            # ABC exits 0 whatever it finds.
-            script = f"read circuit.aig; fold; strash; {commands}"
-            return process.run([yosys.with_name("yosys-abc"), "-c", script], cwd=work)
 
-        depth = problem.depth
-        if not depth:
-            output = solve(f"scorr; orpos; dc2; print_stats; pdr -T {seconds}")
-            if re.search(r"lat = +0 ", output):  # no state is left, and PDR does not take that
-                output = solve("scorr; orpos; dc2; sat")
-            if re.search(r"^(Property proved|UNSATISFIABLE)", output, flags=re.M):
-                return Verdict(proved=True)
-            if not re.search(r"asserted in frame|^SATISFIABLE", output, flags=re.M):
-                return Verdict()
-        # A plain search keeps the assertions apart, and so can name the one that breaks.
-        output = solve(f"bmc3 -F {depth} -T {seconds}")
-        assertions = json.loads((work / "names.json").read_text())["asserts"]
-    if broken := re.search(r"Output (\d+) .* asserted in frame +(\d+)", output):
-        name = "".join(assertions[int(broken[1])])
-        place = re.search(r"hw/[\w/]+\.sv:\d+", name)
-        return Verdict(broken=place[0] if place else name, clock=int(broken[2]))
-    return Verdict()
+def _abc(work: Path, commands: str) -> str:
+    """What ABC prints. It exits 0 whatever it finds."""
+    return process.run([external.path("yosys").with_name("yosys-abc"), "-c", commands], cwd=work)
+
+
+def _prove(work: Path, seconds: int) -> bool | None:
+    """Whether the assertions hold for all time, or None if that stays open."""
+    size = _abc(work, f"{_READ}; scorr; orpos; dc2; write reduced.aig; print_stats")
+    if re.search(r"lat = +0 ", size):  # no state is left
+        output = _abc(work, "read reduced.aig; sat")
+    else:
+        # Induction, with its base and its step, is far quicker where it is enough.
+        output = _abc(work, "read reduced.aig; bmc3 -F 3; ind -F 2 -C 50000")
+        if "No output asserted in 3 frames" in output and "Networks are equivalent" in output:
+            return True
+        output = _abc(work, f"read reduced.aig; pdr -T {seconds}")
+    if re.search(r"^(Property proved|UNSATISFIABLE)", output, flags=re.M):
+        return True
+    return False if re.search(r"asserted in frame|^SATISFIABLE", output, flags=re.M) else None
+
+
+def _find_break(work: Path, depth: int, seconds: int) -> Verdict:
+    """A plain search keeps the assertions apart, and so can name the one that breaks."""
+    output = _abc(work, f"{_READ}; bmc3 -F {depth} -T {seconds}")
+    if not (broken := re.search(r"Output (\d+) .* asserted in frame +(\d+)", output)):
+        return Verdict()
+    name = "".join(json.loads((work / "names.json").read_text())["asserts"][int(broken[1])])
+    place = re.search(r"hw/[\w/]+\.sv:\d+", name)
+    return Verdict(broken=place[0] if place else name, clock=int(broken[2]))
 
 
 def _literal(value: int | str) -> str:
