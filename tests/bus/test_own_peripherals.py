@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from smartos import application, hardware, process
+from smartos import application, external, hardware, process, verilator
 from smartos.errors import UserError
 from smartos.paths import ROOT
 
@@ -152,6 +152,12 @@ def test_a_mistake_is_named(tmp_path, file, right, wrong, message):
             lambda name, text: (text.replace(right, wrong) if name == file else text).encode(),
         )
     assert message in str(raised.value)
+
+
+def test_synthesis_can_read_them_too(tmp_path):
+    files = verilator.write(tmp_path, hardware.design(application.load(OWN, {}).chip))
+    script = f"read_slang {' '.join(files)} --top user_peripherals; select -assert-any w:*lamps"
+    process.run([external.path("yosys"), "-p", script], cwd=tmp_path)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -13,12 +13,15 @@ from smartos.textfile import read_text
 
 FOLDER = "peripherals"  # of these files in a design
 SOURCE_LIMIT = 16 << 20
-INCLUDE_DEPTH = 16
-# The user's code is held to no style of ours, and may set a time scale although ours sets none.
+MOST_INCLUDES, INCLUDE_DEPTH = 10_000, 32
+# The user's code is held to no style of ours, and its delays are ignored.
 LENIENT = ("-Wno-fatal", "-Wno-lint", "-Wno-style", "--no-timing")
 
 _COMMENT = r"//[^\n]*|/\*.*?\*/"
 _INCLUDE = re.compile(rf'{_COMMENT}|`include\s*"([^"\n]+)"', re.S)
+_TIME_SCALE = re.compile(
+    r"`timescale\s+\d+\s*\w*s\s*/\s*\d+\s*\w*s|\btime(unit|precision)\s[^;\n]*;"
+)
 _DECLARATION = re.compile(r"^\s*(?:module|package|interface)\s+(?:automatic\s+)?(\w+)", re.M)
 _PORT = re.compile(r"VL_(INOUT|IN|OUT)(?:8|16|64|W)?\(\(?&(\w+)\)?(\[.*\])?,(-?\d+),(-?\d+)")
 
@@ -41,7 +44,7 @@ def texts(peripherals: Iterable[Peripheral]) -> dict[str, str]:
     owners = _our_names() if paths else {}
     for index, path in enumerate(paths):
         stem = re.sub(r"\W", "_", path.stem, flags=re.ASCII)
-        found[f"{FOLDER}/{index}/{stem}.sv"] = text = _with_includes(path, [])
+        found[f"{FOLDER}/{index}/{stem}.sv"] = text = _whole_text(path)
         for name in _declared(text):
             if owners.setdefault(name, path) != path:
                 raise UserError(f"{path} and {owners[name]} both define '{name}': rename yours")
@@ -58,21 +61,30 @@ def _our_names() -> dict[str, Path]:
     return {path.name.split(".")[0]: path for each in places for path in each.rglob("*.sv*")}
 
 
-def _with_includes(path: Path, outer: Sequence[Path]) -> str:
-    def expand(match: re.Match[str]) -> str:
-        if not match[1]:
-            return match[0]
-        for base in (path, *reversed(outer)):
-            if (included := (base.parent / match[1]).resolve()).is_file():
-                # A file that comes round to itself has a guard, which would skip it.
-                return (
-                    "" if included in (path, *outer) else _with_includes(included, [*outer, path])
-                )
-        return match[0]  # an error, unless an `ifdef skips it
+def _whole_text(source: Path) -> str:
+    """With its includes in place, and no time scale: the tools want one in all files or in none."""
+    includes = size = 0
 
-    if len(outer) > INCLUDE_DEPTH:
-        raise UserError(f"{path} is included more than {INCLUDE_DEPTH} files deep")
-    return _INCLUDE.sub(expand, read_text(path, SOURCE_LIMIT)) + "\n"
+    def read(path: Path, outer: Sequence[Path]) -> str:
+        def expand(match: re.Match[str]) -> str:
+            places = [(base.parent / match[1]).resolve() for base in (path, *outer) if match[1]]
+            included = next(filter(Path.is_file, places), None)
+            if not included:
+                return match[0]  # a comment; or an error, unless an `ifdef skips it
+            # A file that comes round to itself has a guard, which would skip it.
+            return "" if included in (path, *outer) else read(included, [path, *outer])
+
+        nonlocal includes, size
+        text = read_text(path, SOURCE_LIMIT)
+        includes, size = includes + bool(outer), size + len(text)
+        if includes > MOST_INCLUDES or len(outer) > INCLUDE_DEPTH or size > SOURCE_LIMIT:
+            raise UserError(
+                f"{source} includes too much: the limits are {MOST_INCLUDES:,} files, "
+                f"{INCLUDE_DEPTH} levels and {SOURCE_LIMIT >> 20} MiB"
+            )
+        return _INCLUDE.sub(expand, text)
+
+    return _TIME_SCALE.sub("", read(source, [])) + "\n"
 
 
 def ports(peripheral: Peripheral) -> Mapping[str, Port]:

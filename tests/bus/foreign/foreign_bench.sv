@@ -60,6 +60,7 @@ module foreign_bench
       .rsp_o      (slave_rsp[2]),
       .dma_rsp_i  ('0),
       .time_i     ('0),
+      .frozen_i   (1'b0),
       .uart_rx_i,
       .inputs_i,
       .user_pins_i('0)
