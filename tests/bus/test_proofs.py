@@ -26,7 +26,7 @@ def wait(name):
 
 # The file, its text, the faulty text, and the claim that must then fail.
 FAULTS = {
-    "the lowest key wins": ("tournament", "key[i+step] > key[i]", "key[i+step] < key[i]", order("priority")),
+    "the lowest key wins": ("tournament", "] > key[i]", "] < key[i]", order("priority")),
     "a tie goes to the higher master": ("tournament", "] > key[i]", "] >= key[i]", order("priority")),
     "a grant while the slave is busy": ("arbiter_lottery", "free_i && request_i", "request_i", order("lottery")),
     "a ticket for one who does not play": ("arbiter_lottery", "draw(request_i | last_i,", "draw('1,", order("lottery")),

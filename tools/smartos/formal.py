@@ -54,12 +54,12 @@ def _abc(work: Path, commands: str) -> str:
 
 def _prove(work: Path, seconds: int) -> bool | None:
     """Whether the assertions hold for all time, or None if that stays open."""
-    size = _abc(work, f"{_READ}; scorr; orpos; dc2; write reduced.aig; print_stats")
+    size = _abc(work, f"{_READ}; scorr -C 20000; orpos; dc2; write reduced.aig; print_stats")
     if re.search(r"lat = +0 ", size):  # no state is left
         output = _abc(work, "read reduced.aig; sat")
     else:
         # Induction, with its base and its step, is far quicker where it is enough.
-        output = _abc(work, "read reduced.aig; bmc3 -F 3; ind -F 2 -C 50000")
+        output = _abc(work, f"read reduced.aig; bmc3 -F 3 -T {seconds}; ind -F 2 -C 50000")
         if "No output asserted in 3 frames" in output and "Networks are equivalent" in output:
             return True
         output = _abc(work, f"read reduced.aig; pdr -T {seconds}")
