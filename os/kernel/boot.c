@@ -14,8 +14,10 @@
 #define OS_HANDLER_STACK_WORDS 256
 #endif
 
-/* From the start's announcement to the start, so that all cores begin together. */
-#define LEAD_NS (1000000000ULL * (200 + 40 * OS_CORES) / SOC_CLOCK_HZ)
+/* The start is announced this many cycles ahead, so that all cores begin together. A periodic task
+ * has timers to set first, behind those of the tasks before it; these allow for one shared bus. */
+enum { LEAD_PER_CORE = 120, LEAD_PER_TASK = 400, LEAD_PER_PAIR = 60 };
+#define CYCLE_NS ((1000000000 - 1) / SOC_CLOCK_HZ + 1)
 
 #define RESERVE(core, words)                                    \
     OsCore_t os_core_##core OS_SECTION_(".bss.os_core." #core); \
@@ -29,6 +31,7 @@ extern void (*const os_constructors_start[])(void), (*const os_constructors_end[
 uintptr_t os_phase;
 Time_t os_start_time;
 uintptr_t os_cores_ready;
+static uintptr_t lead_cycles;
 
 static void fill(const OsImage_t *image)
 {
@@ -44,6 +47,7 @@ static void call_entry(void *entry)
 static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
 {
     char *tls = bank->tls;
+    uintptr_t lead = LEAD_PER_CORE, next_lead = LEAD_PER_TASK;
     for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
         Task_t *task = row->task;
         uint32_t *top = row->stack + OS_STACK_SPAN_(row->words);
@@ -55,7 +59,10 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
         task->stack_words = row->words;
         task->periodic = row->periodic;
         os_make_ready(task);
+        if (row->periodic)
+            lead += next_lead += LEAD_PER_PAIR;
     }
+    arch_fetch_add(&lead_cycles, lead);
 }
 
 static void start_up(void)
@@ -72,7 +79,7 @@ static void start_up(void)
     os_self->core->routine = NULL;
     if (!os_alive && os_handlers_end - os_handlers_start == 0)
         os_exit(0);
-    os_start_time = arch_now() + LEAD_NS;
+    os_start_time = arch_now() + (Time_t)(LEAD_PER_CORE + lead_cycles) * CYCLE_NS;
     arch_fence();
     ARCH_WRITE(os_phase, OS_RUNNING);
 }
