@@ -45,9 +45,11 @@ OS_TASKENTRY(waiter)
 {
     for (int round = 1; round < 3 && getCoreId() != 1; round++) {
         sleepUntil(ROUND(round) + OS_US(100));
+        uint32_t saved = enterCritical(); /* or it could starve before it has begun to wait */
         asked[getCoreId() - 1] = round;
         spinlock_lock(&spinlock_wanted);
         entered++;
         spinlock_unlock(&spinlock_wanted);
+        exitCritical(saved);
     }
 }
