@@ -75,15 +75,19 @@ class _Monitor:
         """Whether the UART asks for input, by `ier.rx` or `mcr.rts`."""
         return bool(self.read("uart", "ier", "b")[0] & 1 or self.read("uart", "mcr", "b")[0] & 2)
 
+    def registers(self) -> list[dict[str, int]]:
+        """Each core's, by name."""
+        texts = re.split(r"CPU#\d+", self._human("info registers -a"))[1:]
+        pattern = re.compile(r"(\w+)(?:/\w+)? +([0-9a-f]{8})\b")
+        return [{name: int(value, 16) for name, value in pattern.findall(each)} for each in texts]
+
     def cores(self) -> tuple[CoreState, ...]:
-        states = []
-        for text in re.split(r"CPU#\d+", self._human("info registers -a"))[1:]:
-            values = {
-                n: int(v, 16) for n, v in re.findall(r"(\w+)(?:/\w+)? +([0-9a-f]{8})\b", text)
-            }
-            registers = tuple(values[f"x{number}"] for number in range(32))
-            states.append(CoreState(values["pc"], registers, asleep=False, instructions=0))
-        return tuple(states)
+        return tuple(
+            CoreState(
+                each["pc"], tuple(each[f"x{n}"] for n in range(32)), asleep=False, instructions=0
+            )
+            for each in self.registers()
+        )
 
 
 class _Console:
@@ -237,10 +241,12 @@ def _watch(
 
 
 def _is_idle(monitor: _Monitor, program: elf.Program, scratch: Path) -> bool:
-    """Whether all cores idle, with no timer set and no watchdog running."""
+    """Whether all cores idle, with no interrupt pending, no timer set and no watchdog running."""
     alarms = monitor.read("clint", "mtimecmp", "w", 2 * program.settings["cores"])
     if set(alarms) != {0xFFFF_FFFF} or any(_read_ram(scratch, program.symbols["os_feeder"], 8)):
         return False
+    idle = program.symbols["arch_idle"]
     return all(
-        0 <= core.pc - program.symbols["arch_idle"] < _IDLE_BYTES for core in monitor.cores()
+        0 <= core["pc"] - idle < _IDLE_BYTES and not core["mip"] & core["mie"]
+        for core in monitor.registers()
     )

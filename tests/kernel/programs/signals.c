@@ -91,8 +91,11 @@ static void conditions(void)
     assert(steps_were("h") && getTime() >= until + MOMENT && getPriority() == 10);
     mutex_unlock(&mutex);
 
-    for (int core = 1; core <= 4; core++)
+    for (int core = 1; core <= 4; core++) {
         start(core, 5, await_condition, 'x');
+        mutex_lock(&mutex); /* it has let the mutex go too */
+        mutex_unlock(&mutex);
+    }
     broadcastCondition(&condition);
     finish();
     assert(steps_were("xxxx"));
