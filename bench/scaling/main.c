@@ -88,8 +88,9 @@ OS_TASKENTRY(worker)
 {
     for (;;) {
         takeSemaphore(&called[getCoreId() - 1]);
+        void (*chosen)(void) = job;
         sleepUntil(start);
-        job();
+        chosen();
         sleepUntil(start + OS_MS(20)); /* off the bus while others still work */
         giveSemaphore(&semaphore_finished);
     }

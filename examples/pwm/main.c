@@ -23,6 +23,7 @@ OS_TASK(ramp, 1, 256, 10);
 OS_TASKENTRY(ramp)
 {
     int step = 1;
+    sleepUntil(OS_MS(1));
     PWM->duty = PERIOD / (STEPS + 1);
     PWM->period = PERIOD;
     while (waitEventFor(&event_period, OS_MS(1)) && step <= STEPS) {

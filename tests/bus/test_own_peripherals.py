@@ -54,7 +54,8 @@ def test_the_tutorial_quotes_the_example():
 def test_an_input_pin_trips_the_pwm(smartos, tmp_path):
     log, trip = tmp_path / "pins.csv", tmp_path / "trip.csv"
     smartos("run", PWM, "--pin-log", log)
-    third = pulses(log)[2][0]
+    third, width = pulses(log)[2]
+    assert third < 1_120_000 < third + width  # as the tutorial has it
     trip.write_text(f"time_ns,pwm.trip_i\n{third + 1000},1\n")
     result = smartos("run", PWM, "--pin-log", log, "--pin-input", trip)
     assert result.stdout == "Tripped after 3 pulses\n", result.stderr
