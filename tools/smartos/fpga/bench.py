@@ -54,7 +54,7 @@ def _as_verilog(netlist: Path, board: Board) -> bytes:
         "read_verilog -nooverwrite -defer -noblackbox -nowb -D NO_INCLUDES "
         "+/lattice/common_sim.vh +/lattice/ccu2c_sim.vh",
         f"hierarchy -top {board.name}",
-        "proc; flatten -noscopename; opt_expr -fine; opt_clean -purge; rename -hide w:*",
+        "proc; flatten -noscopeinfo; opt_expr -fine; opt_clean -purge; rename -hide w:*",
         "splitnets; opt_clean -purge; write_verilog -noattr netlist.v",
     ]
 
