@@ -140,6 +140,13 @@ def test_the_loader_works_on_the_shared_topology(tmp_path):
     assert (done.returncode, done.stdout) == (7, BANNER), done.stderr
 
 
+@pytest.mark.soak
+def test_the_loader_works_at_the_default_rate_on_four_cores(tiny):
+    with desk.powered("nexys4") as board:
+        done = smartos("load", tiny, "--port", board.port, *PATIENT)
+    assert (done.returncode, done.stdout) == (9, "!"), done.stderr
+
+
 def flipping(index):
     return lambda count, byte: bytes([byte[0] ^ 4]) if count == index else byte
 

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from smartos import application, generate
+from smartos import application, fusesoc, generate
 from smartos.commands import options
 from smartos.settings import make_chip
 
@@ -14,6 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a smartos.toml to follow")
     parser.add_argument("--manual", action="store_true", help="write only memory-map.md")
     parser.add_argument("--debug", action="store_true", help="include the debug hardware")
+    parser.add_argument(
+        "--fusesoc", choices=fusesoc.PARTS, help="write only this part, as a FuseSoC generator does"
+    )
     options.add_board(parser)
     options.add_chip(parser)
 
@@ -25,6 +28,8 @@ def main(arguments: argparse.Namespace) -> int:
         chip = application.read_settings(arguments.settings, overrides).chip
     if arguments.manual:
         files = generate.manual()
+    elif arguments.fusesoc:
+        files = fusesoc.part(arguments.fusesoc, replace(chip, debug=arguments.debug))
     else:
         files = generate.hardware(replace(chip, debug=arguments.debug)) | generate.headers(chip)
         if generate.boards():

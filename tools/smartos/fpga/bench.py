@@ -12,12 +12,18 @@ from smartos.settings import Chip
 TOP = "board_bench"
 _FOLDER = design.FOLDER / "bench"
 _UNMODELLED = ("DP16KD", "MULT18X18D", "EHXPLLL")
+# One look-up, where Yosys's own model has four multiplexers.
+_LUT_MAP = """
+module LUT4 #(parameter [15:0] INIT = 0) (input A, B, C, D, output Z);
+  \\$lut #(.WIDTH(4), .LUT(INIT)) lut (.A({D, C, B, A}), .Y(Z));
+endmodule
+"""
 
 
 def _bench(board: Board) -> dict[str, bytes]:
     own = [_FOLDER / name for name in ("board_bench.sv", "jtag_probe.sv", "desk.c")]
     return (
-        hardware.read([*own, ROOT / "sim/verilator.f"])
+        hardware.read(own)
         | design.pll(None)
         | {"board.f": f"-DBOARD_{board.name.upper()}\n".encode()}
         | {"main.cpp": generate.render("clocked_main.cpp.j2", top=TOP).encode()}
@@ -25,7 +31,8 @@ def _bench(board: Board) -> dict[str, bytes]:
 
 
 def sources(chip: Chip, board: Board) -> dict[str, bytes]:
-    return design.rtl(chip, board) | hardware.read([ROOT / "sim/sim.vlt"]) | _bench(board)
+    tuning = hardware.read([ROOT / "sim/sim.vlt", ROOT / "sim/verilator.f"])
+    return design.rtl(chip, board) | tuning | _bench(board)
 
 
 def of_rtl(chip: Chip, board: Board) -> Path:
@@ -42,7 +49,7 @@ def of_netlist(chip: Chip, board: Board, rom: bytes) -> Path:
     files["cells.sv"] = generate.render("fpga/ecp5_cells.sv.j2", target=board.target).encode()
     files["netlist.v"] = _as_verilog(yosys.synthesise(chip, board, rom), board)
     # It runs for few cycles, and optimising it would take longer than they do.
-    flags = ["-DNETLIST", "-Wno-lint", "-Wno-style", "-CFLAGS", "-O0"]
+    flags = ["-DNETLIST", "-Wno-lint", "-Wno-style", "-fno-dfg", "-CFLAGS", "-O0"]
     return verilator.build(f"the {board.title}'s netlist", TOP, files, flags)
 
 
@@ -50,6 +57,7 @@ def _as_verilog(netlist: Path, board: Board) -> bytes:
     """Each cell becomes Yosys's own model of it, in one module, which compiles quickly."""
     commands = [
         "read_json netlist.json",
+        f"techmap -map lut.v {board.name}",
         "delete =* " + " ".join(f"={name} %d" for name in (board.name, *_UNMODELLED)),
         "read_verilog -nooverwrite -defer -noblackbox -nowb -D NO_INCLUDES "
         "+/lattice/common_sim.vh +/lattice/ccu2c_sim.vh",
@@ -60,8 +68,9 @@ def _as_verilog(netlist: Path, board: Board) -> bytes:
 
     def make(folder: Path) -> None:
         (folder / "netlist.json").symlink_to(netlist / yosys.NETLIST)
+        (folder / "lut.v").write_text(_LUT_MAP)
         with Progress("writing the netlist as Verilog"):
             process.run([external.path("yosys"), "-q", "-p", "; ".join(commands)], cwd=folder)
 
-    folder = cache.entry("netlists", cache.digest(netlist.name, commands), make)
+    folder = cache.entry("netlists", cache.digest(netlist.name, commands, _LUT_MAP), make)
     return (folder / "netlist.v").read_bytes()

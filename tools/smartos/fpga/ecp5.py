@@ -87,7 +87,7 @@ def place_and_route(
 def check_timing(layout: Layout, chip: Chip) -> None:
     if layout.fmax_mhz * 1e6 < chip.clock_hz:
         raise UserError(
-            f"the design misses timing, so there is no bitstream: it reaches "
+            f"the design misses timing, so no bitstream was written: it reaches "
             f"{layout.fmax_mhz:.2f} MHz, and its clock is {chip.clock_hz / 1e6:g} MHz.\n"
             f"    Lower clock_mhz, shrink rom, or try another --seed; {layout.folder / LOG} "
             "shows the longest path"

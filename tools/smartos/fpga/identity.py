@@ -12,6 +12,7 @@ from smartos.settings import Chip
 
 PROTOCOL = 1
 PATTERN = re.compile(rb"smartos-loader (\d{1,4}) (\{[^\n]*\}) ([0-9a-f]{8})\n")
+BEGUN = re.compile(rb"smartos-loader [^\n]{0,400}\Z")
 
 
 @dataclass(frozen=True)

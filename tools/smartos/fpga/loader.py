@@ -81,6 +81,17 @@ def _why(path: Path, error: Exception) -> str:
     return "another program is using it" if "lock" in str(error) else str(error)
 
 
+def _await_greeting(port: Port, patience: float) -> bytes:
+    """The last of what comes. A greeting that has begun may go on at a simulation's pace."""
+    heard, end = b"", time.monotonic() + patience
+    while time.monotonic() < end and not identity.PATTERN.search(heard):
+        news = port.read()
+        heard = (heard + news)[-4096:]
+        if news and identity.BEGUN.search(heard):
+            end = time.monotonic() + patience
+    return heard
+
+
 def greet(port: Port, patience: float) -> identity.Identity:
     """Resets the board into its boot loader, which says what chip it has."""
     anything = False
@@ -88,9 +99,7 @@ def greet(port: Port, patience: float) -> identity.Identity:
         for _ in range(_KNOCKS):
             port.read()
             port.write(_RESYNC + KNOCK)
-            heard, end = b"", time.monotonic() + patience
-            while time.monotonic() < end and not (line := identity.PATTERN.search(heard)):
-                heard = (heard + port.read())[-4096:]
+            heard = _await_greeting(port, patience)
             anything |= bool(heard)
             if (line := identity.PATTERN.search(heard)) and (found := identity.parse(line)):
                 return found
