@@ -1,6 +1,5 @@
 """An application: its sources and its `smartos.toml`, with the command line's settings on top."""
 
-import glob
 import re
 import shlex
 from collections.abc import Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Any
 
 from smartos import peripherals, settings
 from smartos.errors import UserError, suggestion
+from smartos.paths import matching
 from smartos.textfile import read_toml
 
 SETTINGS_FILE = "smartos.toml"
@@ -154,11 +154,7 @@ def _own_sources(folder: Path) -> tuple[Path, ...]:
 def _listed_sources(folder: Path, patterns: Sequence[str]) -> tuple[Path, ...]:
     sources: dict[Path, None] = {}
     for written in patterns:
-        pattern = written.replace("\\", "/")
-        names = [pattern]
-        if not (folder / pattern).exists():
-            names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
-        paths = [(folder / name).resolve() for name in names]
+        paths = matching(folder, written)
         found = [each for path in paths for each in _own_sources_or_self(path)]
         if not found:
             raise UserError(f"sources: '{written}' matches no {', '.join(SUFFIXES)} file")

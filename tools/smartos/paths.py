@@ -1,5 +1,6 @@
 """Where the project's sources and the cache are."""
 
+import glob
 import os
 from pathlib import Path
 
@@ -14,3 +15,12 @@ def cache_dir() -> Path:
     if chosen := os.environ.get("SMARTOS_CACHE"):
         return Path(chosen).absolute()
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "smartos"
+
+
+def matching(folder: Path, written: str) -> list[Path]:
+    """What a user's path or pattern names, from their folder."""
+    pattern = written.replace("\\", "/")
+    names = [pattern]
+    if not (folder / pattern).exists():
+        names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
+    return [(folder / name).resolve() for name in names]

@@ -1,6 +1,5 @@
 """The `[[peripheral]]` tables of `smartos.toml`: checks them, and gives out addresses and lines."""
 
-import glob
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import Any
 
 from smartos import memory_map
 from smartos.errors import UserError, suggestion
-from smartos.paths import ROOT
+from smartos.paths import ROOT, matching
 from smartos.textfile import read_toml
 from smartos.units import KIB, format_size, parse_size
 
@@ -153,11 +152,7 @@ def _parameters(value: Any) -> tuple[tuple[str, int], ...]:
 def _sources(folder: Path, patterns: Sequence[str]) -> tuple[Path, ...]:
     sources: dict[Path, None] = {}
     for written in patterns:
-        pattern = written.replace("\\", "/")
-        names = [pattern]
-        if not (folder / pattern).exists():
-            names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
-        paths = [(folder / name).resolve() for name in names]
+        paths = matching(folder, written)
         found = [each for each in paths if each.suffix.lower() in SUFFIXES and each.is_file()]
         if not found:
             raise UserError(f"sources: '{written}' matches no {' or '.join(SUFFIXES)} file")
