@@ -20,7 +20,7 @@ void console_open(void)
 
 static void emit(uint8_t byte)
 {
-    while (write(output, &byte, 1) != 1) {
+    while (write(output, &byte, 1) != 1 && errno != EPIPE) {
         if (errno == EAGAIN)
             usleep(1000);
         else if (errno != EINTR)

@@ -13,6 +13,8 @@
 #include "outcome.h"
 #include "pins.h"
 #include "random.h"
+#include "watch.h"
+#include "wave.h"
 
 #include <signal.h>
 #include <stddef.h>
@@ -44,6 +46,7 @@ static void catch_signals(void)
     struct sigaction action = {.sa_handler = on_signal};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGPIPE, &action, NULL); /* so that the files are finished first */
 }
 
 /* Every fourth cycle is left alone, so no port stalls for more than three in a row. */
@@ -67,6 +70,8 @@ static void boot(void)
     in.reset = in.halt = false;
     model_clock(&in, &out);
     pins_log(out.user_pins);
+    watch_pins(&in, &out);
+    wave_clock();
 }
 
 static void step(void)
@@ -82,6 +87,8 @@ static void step(void)
     console_clock(&out);
     gpio_log(out.leds);
     pins_log(out.user_pins);
+    watch_pins(&in, &out);
+    wave_clock();
     /* A peripheral's synchroniser gets time to pass a change on. */
     out.idle &= in.user_pins == earlier_pins;
 }
@@ -111,7 +118,7 @@ static bool rest(uint64_t last_cycle)
     if (event == NEVER && !typing && (!options.past_stuck || last_cycle == NEVER))
         return false;
 
-    event = earlier(event, last_cycle);
+    event = earlier(event, earlier(last_cycle, wave_next_edge()));
     if (!options.no_jump && event - chip.cycle > IDLE_MARGIN) {
         uint64_t cycles = event - chip.cycle - IDLE_MARGIN;
         if (typing)
@@ -197,6 +204,8 @@ int main(int argc, char **argv)
     gpio_open(options.gpio_input, options.gpio_log);
     pins_open(options.pin_input, options.pin_log, options.pin_names);
     unsigned probes = logs_open(options.bus_log, options.retire_log);
+    probes |= watch_open(options.watch, options.events);
+    wave_open(options.wave, options.wave_from, options.wave_until);
 
     debugged = options.jtag != NEVER;
     if (debugged)
@@ -212,11 +221,17 @@ int main(int argc, char **argv)
 
     model_probe(0, 0);
     logs_close();
+    watch_close();
+    wave_close();
     gpio_close();
     if (reason == EXITED || reason == FAULTED)
         follow_halt();
     pins_close();
     if (reason != OUT_OF_TIME)
         drain();
+    if (interrupted == SIGPIPE) {
+        signal(SIGPIPE, SIG_DFL);
+        raise(SIGPIPE);
+    }
     return 0;
 }

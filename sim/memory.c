@@ -51,13 +51,29 @@ void memory_power_on(uint64_t seed)
     }
 }
 
-static uint8_t *ram_byte(uint32_t address)
+static uint8_t *find_ram_byte(uint32_t address)
 {
     for (struct ram *ram = rams; ram < rams + ram_count; ram++) {
         if (contains(ram->extent, address))
             return (uint8_t *)ram->words + (address - ram->extent.base);
     }
-    fail("the chip has no memory at 0x%08x", address);
+    return NULL;
+}
+
+static uint8_t *ram_byte(uint32_t address)
+{
+    uint8_t *byte = find_ram_byte(address);
+    if (!byte)
+        fail("the chip has no memory at 0x%08x", address);
+    return byte;
+}
+
+uint8_t memory_peek(uint32_t address)
+{
+    if (contains((struct extent){SOC_ROM_BASE, chip.rom_bytes}, address))
+        return ((uint8_t *)roms[0])[address - SOC_ROM_BASE];
+    const uint8_t *byte = find_ram_byte(address);
+    return byte ? *byte : 0;
 }
 
 /* The load port takes whole words, so a part of one is merged with what is there. */

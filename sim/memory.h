@@ -14,4 +14,7 @@ void memory_power_on(uint64_t seed);
 /* Writes RAM directly and ROM through the chip's load port, so `in` must hold reset. */
 void memory_load(const char *path, struct inputs *in, struct outputs *out);
 
+/* A byte of ROM or RAM, or 0 where there is none. */
+uint8_t memory_peek(uint32_t address);
+
 void memory_dump(const char *path);

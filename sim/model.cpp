@@ -3,6 +3,16 @@
 
 #include "Vsim_top.h"
 
+#include <climits>
+
+#if VM_TRACE_FST
+#include "verilated_fst_c.h"
+using Wave = VerilatedFstC;
+#elif VM_TRACE
+#include "verilated_vcd_c.h"
+using Wave = VerilatedVcdC;
+#endif
+
 static Vsim_top *top;
 
 static void pulse(CData &wire)
@@ -17,6 +27,9 @@ void model_create(void)
 {
     auto *context = new VerilatedContext;
     context->threads(1);
+#if VM_TRACE
+    context->traceEverOn(true);
+#endif
     top = new Vsim_top(context);
     top->clk_i = top->report_i = top->jump_i = 0;
     top->probes_i = 0;
@@ -72,3 +85,40 @@ void model_jump(uint64_t cycles, uint64_t time, uint32_t fraction)
     top->jump_fraction_i = fraction;
     pulse(top->jump_i);
 }
+
+#if VM_TRACE
+static Wave *wave;
+
+bool model_wave_open(const char *path)
+{
+    wave = new Wave;
+    top->trace(wave, INT_MAX);
+    wave->open(path);
+    return wave->isOpen();
+}
+
+void model_wave_dump(uint64_t ns, bool clock)
+{
+    top->clk_i = clock;
+    wave->dump(ns);
+    top->clk_i = 0;
+}
+
+void model_wave_close(void)
+{
+    wave->close();
+}
+#else
+bool model_wave_open(const char *)
+{
+    return false;
+}
+
+void model_wave_dump(uint64_t, bool)
+{
+}
+
+void model_wave_close(void)
+{
+}
+#endif

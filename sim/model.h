@@ -8,7 +8,7 @@
 extern "C" {
 #endif
 
-enum probe { PROBE_BUS = 1, PROBE_RETIRE = 2, PROBE_TOHOST = 4 };
+enum probe { PROBE_BUS = 1, PROBE_RETIRE = 2, PROBE_TOHOST = 4, PROBE_WATCH = 8 };
 
 struct inputs {
     bool reset;
@@ -47,6 +47,13 @@ void model_report(void);
 
 /* Adds to every `mcycle` and sets `mtime`, between two clocks. */
 void model_jump(uint64_t cycles, uint64_t time, uint32_t fraction);
+
+/* False if the file cannot be made, or the model was built without tracing. */
+bool model_wave_open(const char *path);
+
+/* Writes the present state at this time, with the clock shown high or low. */
+void model_wave_dump(uint64_t ns, bool clock);
+void model_wave_close(void);
 
 #ifdef __cplusplus
 }

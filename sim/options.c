@@ -28,7 +28,7 @@ static uint64_t parse_number(const char *name, const char *text)
 struct options options_parse(int argc, char **argv)
 {
     struct options options = {.entry = SOC_ROM_BASE};
-    options.tohost = options.until = options.jtag = NEVER;
+    options.tohost = options.until = options.jtag = options.wave_until = NEVER;
     const struct choice choices[] = {
         {"--image", .path = &options.image},
         {"--outcome", .path = &options.outcome},
@@ -40,6 +40,11 @@ struct options options_parse(int argc, char **argv)
         {"--pin-names", .path = &options.pin_names},
         {"--bus-log", .path = &options.bus_log},
         {"--retire-log", .path = &options.retire_log},
+        {"--watch", .path = &options.watch},
+        {"--events", .path = &options.events},
+        {"--wave", .path = &options.wave},
+        {"--wave-from", .number = &options.wave_from},
+        {"--wave-until", .number = &options.wave_until},
         {"--entry", .number = &options.entry},
         {"--seed", .number = &options.seed},
         {"--tohost", .number = &options.tohost},

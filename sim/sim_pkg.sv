@@ -48,8 +48,43 @@ package sim_pkg;
     input int unsigned address
   );
 
+  import "DPI-C" function void sim_watch_cycle(
+    input int unsigned core,
+    input bit asleep,
+    input bit masked
+  );
+  import "DPI-C" function void sim_watch_strobe(
+    input int unsigned core,
+    input int unsigned port,
+    input bit stalled
+  );
+  import "DPI-C" function void sim_watch_retire(
+    input int unsigned core,
+    input int unsigned pc,
+    input int unsigned rd,
+    input int unsigned value,
+    input bit moves_stack
+  );
+  import "DPI-C" function void sim_watch_trap(
+    input int unsigned core,
+    input int unsigned pc,
+    input int unsigned cause,
+    input bit is_interrupt,
+    input int unsigned value
+  );
+  import "DPI-C" function void sim_watch_store(
+    input int unsigned core,
+    input int unsigned address,
+    input int unsigned data,
+    input int unsigned lanes
+  );
+
+  // As `enum port` in counters.h.
+  localparam int PORT_FETCH = 0, PORT_DATA = 1, PORT_DMA = 2;
+
   // What the probes report, as `enum probe` in model.h.
   typedef struct packed {
+    logic watch;
     logic tohost;
     logic retire;
     logic bus;

@@ -63,6 +63,17 @@ module sim_probe
         log_port(1'b1, fetch_req_i, fetch_rsp_i);
         log_port(1'b0, data_req_i, data_rsp_i);
       end
+      if (probes_i.watch) begin
+        sim_watch_cycle(CORE, asleep_i, &tag_i[7:1]);
+        if (fetch_req_i.stb) sim_watch_strobe(CORE, PORT_FETCH, fetch_rsp_i.stall);
+        if (data_req_i.stb) sim_watch_strobe(CORE, PORT_DATA, data_rsp_i.stall);
+        if (stage_i.trap) begin
+          sim_watch_trap(CORE, pc_i, 32'(stage_i.cause), stage_i.is_interrupt, result_i);
+        end else if (stage_i.retires && done_i) begin
+          sim_watch_retire(CORE, pc_i, 32'(stage_i.rd), result_i, stage_i.moves_stack);
+          if (stage_i.memory && data_req_i.we) sim_watch_store(CORE, data_req_i.adr, data_req_i.dat, 32'(data_req_i.sel));
+        end
+      end
     end
   end
 

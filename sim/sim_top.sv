@@ -34,7 +34,7 @@ module sim_top
     output logic        halted_o,
     output logic        resetting_o,
 
-    input logic [ 2:0] probes_i,
+    input logic [ 3:0] probes_i,
     input logic [31:0] tohost_i,
 
     input logic report_i,  // a rising edge calls `sim_report_...`
@@ -120,6 +120,13 @@ module sim_top
     initial sim_map_rom(`POINTER_TO(chip.fabric.g_shared.rom.rom.storage.words_q[0]));
   end
 
+  probes_t probes;
+  assign probes = probes_i;
+
+  always @(posedge clk_i) begin
+    if (probes.watch && chip.data_req[CFG.cores].stb) sim_watch_strobe(0, PORT_DMA, chip.data_rsp[CFG.cores].stall);
+  end
+
   always @(posedge report_i) sim_report_time(chip.hub.timebase.time_q, chip.hub.timebase.fraction_q, alarm);
 
   always @(posedge jump_i) begin
@@ -151,7 +158,7 @@ module sim_top
     ) probe (
         .clk_i,
         .rst_i          (rst_q),
-        .probes_i,
+        .probes_i       (probes),
         .tohost_i,
         .report_i,
         .fetch_pc_i     (chip.g_tile[i].tile.core.decode_pc),

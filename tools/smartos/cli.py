@@ -34,6 +34,7 @@ class Parser(argparse.ArgumentParser):
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
         """Parses all the words, unless the command takes the unknown ones as `passed_on`."""
         arguments, rest = self.parse_known_args(words)
+        arguments.as_typed = list(words)
         if "passed_on" in arguments:
             arguments.passed_on = rest
             return arguments

@@ -15,6 +15,7 @@ class RunOptions:
     time_ns: int | None = None
     timeout_ns: int | None = None
     seed: int | None = None
+    jitter: bool = False
     fail_on_miss: bool = False
     gpio_log: Path | None = None
     gpio_input: tuple[tuple[int, int], ...] | None = None  # times and inputs, in order

@@ -21,7 +21,24 @@ from smartos.outcome import CoreState, Memory, Outcome, RunOptions, Streams
 from smartos.settings import Chip
 
 TOOLS = ("qemu",)
-UNSUPPORTED = ("--arbiter", "--memory", "--seed", "--gpio-log", "--gpio-input", "--gdb")
+UNSUPPORTED = (
+    "--arbiter",
+    "--memory",
+    "--seed",
+    "--gpio-log",
+    "--gpio-input",
+    "--gdb",
+    "--jitter",
+    "--seeds",
+    "--trace",
+    "--timeline",
+    "--report",
+    "--stats",
+    "--profile",
+    "--wave",
+    "--scope",
+    "--window",
+)
 
 RAM_BASE, RAM_BYTES = 0x8000_0000, 40 << 20
 NS_PER_TICK = 100

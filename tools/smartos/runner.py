@@ -109,14 +109,15 @@ def run(
     streams: Streams,
     warn: Callable[[str], object] = len,
     execute: Callable[..., Outcome] | None = None,
+    prepare: Callable[[Chip], Path] | None = None,
 ) -> Result:
     """Builds the firmware and the board side by side, and runs. `warn` gets compiler warnings, and
-    `execute` takes the place of the board's."""
+    `execute` and `prepare` take the place of the board's."""
     board = board_module(job.board)
-    execute = execute or board.execute
+    execute, prepare = execute or board.execute, prepare or board.prepare
     program = job.subject
     external.require(*board.TOOLS, *(() if isinstance(program, elf.Program) else firmware.TOOLS))
-    with process.background(lambda: board.prepare(job.chip)) as executable:
+    with process.background(lambda: prepare(job.chip)) as executable:
         if isinstance(program, application.Application):
             built = firmware.build(program, job.board)
             warn(built.warnings)

@@ -5,6 +5,7 @@ import os
 import signal
 import struct
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
 from smartos import (
@@ -40,10 +41,10 @@ def sources(chip: Chip) -> dict[str, bytes]:
     return hardware.in_order(hardware.design(chip) | harness | headers)
 
 
-def prepare(chip: Chip) -> Path:
+def prepare(chip: Chip, flags: Sequence[str] = (), remark: str = "") -> Path:
     """The simulator of this chip, built if the cache lacks it."""
-    flags = peripherals_source.LENIENT if chip.peripherals else ()
-    return verilator.build(f"the chip ({chip})", TOP, sources(chip), flags)
+    flags = (*flags, *(peripherals_source.LENIENT if chip.peripherals else ()))
+    return verilator.build(f"the chip ({chip}{remark})", TOP, sources(chip), flags)
 
 
 def command_line(
@@ -108,8 +109,8 @@ def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: P
         values["pin-names"] = ",".join(f"{pin.name}:{pin.width}" for pin in pins)
         values["pin-log"] = options.pin_log
     pairs = [(f"--{name}", str(value)) for name, value in values.items() if value is not None]
-    past_stuck = ["--past-stuck"] if options.time_ns is not None else []
-    return [*(word for pair in pairs for word in pair), *past_stuck, *options.extra]
+    flags = ["--past-stuck"] * (options.time_ns is not None) + ["--jitter"] * options.jitter
+    return [*(word for pair in pairs for word in pair), *flags, *options.extra]
 
 
 def read_outcome(scratch: Path) -> Outcome:

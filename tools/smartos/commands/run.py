@@ -2,15 +2,23 @@
 
 import argparse
 import re
+import shlex
+import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from smartos import gpio_input, peripherals_wiring, progress, runner
 from smartos.commands import options
 from smartos.errors import UserError
 from smartos.outcome import RunOptions, Streams
-from smartos.units import parse_time
+from smartos.paths import ROOT
+from smartos.units import MAX_TIME_NS, parse_time
 
 DEFAULT_APP_TIME = "8s"
+LOGS = ("--gpio-log", "--pin-log")
+WATCH_FILES = ("--trace", "--timeline", "--report", "--wave", "--scope")
+WATCHES = (*WATCH_FILES, "--stats", "--profile", "--window")
 
 
 def _seed(text: str) -> int:
@@ -19,6 +27,25 @@ def _seed(text: str) -> int:
         if seed < 1 << 64:
             return seed
     raise UserError(f"a seed is a whole number from 0 to 2^64 - 1, not '{text}'")
+
+
+def _seeds(text: str) -> range:
+    first, dots, last = text.partition("..")
+    if not dots or _seed(first) > _seed(last):
+        raise UserError(f"give the first and the last seed, as in 1..200, not '{text}'")
+    return range(_seed(first), _seed(last) + 1)
+
+
+def _window(text: str) -> tuple[int, int]:
+    first, dots, last = text.partition("..")
+    if dots:
+        start, end = (
+            parse_time(first) if first.strip("0") else 0,
+            parse_time(last) if last else MAX_TIME_NS,
+        )
+        if start < end:
+            return start, end
+    raise UserError(f"give a time and a later one, as in 1ms..1.5ms, ..2ms or 1s.., not '{text}'")
 
 
 def _port(text: str) -> int:
@@ -31,6 +58,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run(parser)
     about = "halt at reset, and wait for GDB on this loopback port (0: any)"
     parser.add_argument("--gdb", type=options.checked(_port), metavar="PORT", help=about)
+    about = "run with --jitter under each of these seeds, until one fails"
+    parser.add_argument("--seeds", type=options.checked(_seeds), metavar="A..B", help=about)
+    add = parser.add_argument_group("looking inside").add_argument
+    add("--trace", type=Path, metavar="F", help="write a timeline as JSON, for Perfetto")
+    add("--timeline", type=Path, metavar="F", help="draw the tasks over time: PNG or SVG")
+    add("--scope", type=Path, metavar="F", help="draw the pins over time: PNG or SVG")
+    add("--wave", type=Path, metavar="F", help="write all the chip's signals: FST or VCD")
+    about = "the part of the run that those four show (1ms..2ms)"
+    add("--window", type=options.checked(_window), metavar="T..T", help=about)
+    add("--report", type=Path, metavar="F", help="write loads, waits, stacks and misses as JSON")
+    add("--stats", action="store_true", help="print the same as tables")
+    add("--profile", action="store_true", help="print the cycles of each function on each core")
 
 
 def add_run(parser: argparse.ArgumentParser) -> None:
@@ -42,18 +81,24 @@ def add_run(parser: argparse.ArgumentParser) -> None:
     add("--timeout", type=time, metavar="T", help="exit 124 on reaching this simulated time")
     add("--fail-on-miss", action="store_true", help="make a missed deadline a fault")
     add("--seed", type=options.checked(_seed), metavar="N", help="seed all that is random")
+    add("--jitter", action="store_true", help="stall the bus at random, as --seed decides")
     add("--gpio-log", type=Path, metavar="F", help="write the LEDs' changes as CSV: time_ns,leds")
     add("--gpio-input", type=Path, metavar="F", help="drive the inputs from CSV: time_ns,inputs")
     add("--pin-log", type=Path, metavar="F", help="write your peripherals' output pins as CSV")
     add("--pin-input", type=Path, metavar="F", help="drive your peripherals' input pins from CSV")
 
 
-def _check_board(board: str, arguments: argparse.Namespace) -> None:
-    for option in runner.board_module(board).UNSUPPORTED:
-        name = option.lstrip("-")
-        value = getattr(arguments, name.replace("-", "_"), None)
-        if value is not None and value is not False:
-            raise UserError(f"--{name} cannot work with --board {board}: leave one of them out")
+def _given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
+    """Those of these options that are on the command line, with their values."""
+    values = {each: getattr(arguments, each[2:].replace("-", "_"), None) for each in names}
+    return {
+        each: value for each, value in values.items() if value is not None and value is not False
+    }
+
+
+def _refuse(arguments: argparse.Namespace, names: Sequence[str], other: str) -> None:
+    for option in _given(arguments, names):
+        raise UserError(f"{option} cannot work with {other}: leave one of them out")
 
 
 def _pins(job: runner.Job, option: str, output: bool) -> list[peripherals_wiring.Pin]:
@@ -65,10 +110,10 @@ def _pins(job: runner.Job, option: str, output: bool) -> list[peripherals_wiring
 
 def _check_logs(job: runner.Job, arguments: argparse.Namespace) -> None:
     inputs = [*job.inputs(), *filter(None, (arguments.gpio_input, arguments.pin_input))]
-    logs = [each for each in (arguments.gpio_log, arguments.pin_log) if each]
-    if len({each.resolve() for each in logs}) < len(logs):
-        raise UserError(f"--gpio-log and --pin-log cannot both write {logs[0]}")
-    for log in logs:
+    writers: dict[Path, str] = {}
+    for option, log in _given(arguments, (*LOGS, *WATCH_FILES)).items():
+        if (first := writers.setdefault(log.resolve(), option)) != option:
+            raise UserError(f"{first} and {option} cannot both write {log}")
         options.check_writable(log)
         options.check_spares(log, inputs)
     if arguments.pin_log:
@@ -79,7 +124,7 @@ def plan(arguments: argparse.Namespace) -> tuple[runner.Job, RunOptions]:
     settings = options.chip_settings(arguments)
     app = arguments.app or options.DEFAULT_APP
     job = runner.load(app, settings, arguments.defines, arguments.board)
-    _check_board(job.board, arguments)
+    _refuse(arguments, runner.board_module(job.board).UNSUPPORTED, f"--board {job.board}")
     _check_logs(job, arguments)
     pin_input = None
     if arguments.pin_input:
@@ -92,6 +137,7 @@ def plan(arguments: argparse.Namespace) -> tuple[runner.Job, RunOptions]:
         time_ns=arguments.time,
         timeout_ns=arguments.timeout,
         seed=arguments.seed,
+        jitter=arguments.jitter,
         fail_on_miss=arguments.fail_on_miss,
         gpio_log=arguments.gpio_log,
         gpio_input=gpio_input.load(arguments.gpio_input) if arguments.gpio_input else None,
@@ -100,8 +146,51 @@ def plan(arguments: argparse.Namespace) -> tuple[runner.Job, RunOptions]:
     )
 
 
+def _replay(typed: Sequence[str], seed: int) -> str:
+    """The user's own command, for one seed."""
+    words = [
+        word
+        for before, word in zip(["", *typed], typed, strict=False)
+        if "--seeds" not in (before, word.partition("=")[0]) and word != "--jitter"
+    ]
+    script = ROOT / "smartos"
+    program = str(script) if script.is_file() else "smartos"
+    program = "./smartos" if script.is_file() and Path.cwd() == ROOT else program
+    cut = words.index("--") if "--" in words else len(words)
+    return shlex.join([program, "run", *words[:cut], "--seed", str(seed), "--jitter", *words[cut:]])
+
+
+def _sweep(job: runner.Job, run_options: RunOptions, arguments: argparse.Namespace) -> int:
+    from smartos.seeds import Sweep
+
+    sweep = Sweep(arguments.seeds)
+    result = runner.run(job, run_options, Streams(), progress.write, sweep.execute)
+    passed = sweep.seed - sweep.seeds.start
+    if not result.exit:
+        progress.note(f"all {passed + 1} seeds passed")
+    elif result.outcome.reason != "interrupted":
+        sys.stdout.buffer.write(sweep.console)
+        sys.stdout.flush()
+        progress.write(result.message)
+        progress.note(
+            f"seed {sweep.seed} failed with exit {result.exit}, after {passed} passed; to replay:"
+        )
+        progress.write(f"    {_replay(arguments.as_typed, sweep.seed)}\n")
+    return result.exit
+
+
 def main(arguments: argparse.Namespace) -> int:
+    if arguments.seeds is not None:
+        _refuse(arguments, ("--seed", "--gdb", *LOGS, *WATCHES), "--seeds")
+    if arguments.gdb is not None:
+        _refuse(arguments, WATCHES, "--gdb")
     job, run_options = plan(arguments)
+    if arguments.seeds is not None:
+        return _sweep(job, run_options, arguments)
+    if _given(arguments, WATCHES):
+        from smartos.commands.watch import Watch
+
+        return Watch(job, run_options, arguments).run()
     if arguments.gdb is None:
         result = runner.run(job, run_options, Streams(), warn=progress.write)
     else:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from smartos.outcome import Memory
 
 # A source file that sees every type that a report needs.
-_UNIT = b"os/kernel/end.c"
+_UNIT = "os/kernel/end.c"
 _LONGEST_TEXT = 400
 _LONGEST_LIST = 100_000
 
@@ -15,16 +16,20 @@ _LONGEST_LIST = 100_000
 class Layouts:
     """Raises LookupError for whatever the debug data or the memory lacks."""
 
-    def __init__(self, dwarf: Any, memory: Memory) -> None:
+    def __init__(self, dwarf: Any, memory: Memory, units: tuple[str, ...] = (_UNIT,)) -> None:
         self.memory = memory
         self._types: dict[str, Any] = {}
         self._members: dict[str, dict[str, tuple[int, int]]] = {}
-        for unit in dwarf.iter_CUs():
-            if _name(unit.get_top_DIE()).encode().endswith(_UNIT):
-                entries = unit.get_top_DIE().iter_children()
-                self._types = {_name(e): e for e in entries if e.tag == "DW_TAG_typedef"}
-                return
-        raise LookupError("the program has no debug data for the kernel")
+        self._enumerations: list[Any] = []
+        tops = (unit.get_top_DIE() for unit in dwarf.iter_CUs())
+        for top in islice((top for top in tops if _name(top).endswith(units)), len(units)):
+            for entry in top.iter_children():
+                if entry.tag == "DW_TAG_typedef":
+                    self._types.setdefault(_name(entry), entry)
+                elif entry.tag == "DW_TAG_enumeration_type":
+                    self._enumerations.append(entry)
+        if not self._types:
+            raise LookupError("the program has no debug data for the kernel")
 
     def size(self, kind: str) -> int:
         return _size(self._types[kind])
@@ -38,6 +43,17 @@ class Layouts:
                 if "DW_AT_data_member_location" in each.attributes
             }
         return self._members[kind][name]
+
+    def bit_field(self, kind: str, name: str) -> tuple[int, int]:
+        """Its offset and size, in bits."""
+        members = {_name(each): each for each in _target(self._types[kind]).iter_children()}
+        found = members[name].attributes
+        return found["DW_AT_data_bit_offset"].value, found["DW_AT_bit_size"].value
+
+    def constant(self, name: str) -> int:
+        """The value of an enumerator."""
+        found = {_name(e): e for each in self._enumerations for e in each.iter_children()}
+        return int(found[name].attributes["DW_AT_const_value"].value)
 
     def enumerator(self, kind: str, value: int) -> str:
         names = {
@@ -69,6 +85,11 @@ class Record:
     def __getitem__(self, name: str) -> int:
         offset, size = self.layouts.member(self.kind, name)
         return int.from_bytes(self.layouts.memory.read(self.address + offset, size), "little")
+
+    def bits(self, name: str) -> int:
+        offset, size = self.layouts.bit_field(self.kind, name)
+        word = self.layouts.memory.word(self.address + offset // 32 * 4)
+        return word >> offset % 32 & (1 << size) - 1
 
     def place(self, name: str) -> int:
         return self.address + self.layouts.member(self.kind, name)[0]

@@ -1,0 +1,257 @@
+#include "watch.h"
+
+#include "Vsim_top__Dpi.h"
+#include "chip.h"
+#include "counters.h"
+#include "events.h"
+#include "files.h"
+#include "memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { RA = 1, GP = 3, A0 = 10 };
+enum { MAX_CALLS = 64, MAX_FIELDS = 8, BUCKETS = 1024, LONGEST_TEXT = 240 };
+
+/* What the byte at an address is. From MARK_CALL on, the entry of a function in `calls`. */
+enum mark { MARK_NONE, MARK_BYTE, MARK_STAMPED, MARK_CLOCK, MARK_POINT, MARK_CALL };
+
+/* One value of `gp`. */
+struct context {
+    struct context *next;
+    uint32_t address, lowest_sp;
+    const struct rule *call; /* that it is in */
+    uint32_t return_address, object;
+};
+
+struct watched_core {
+    struct context *context;
+    uint32_t registers[REGISTERS]; /* before the instruction that is retiring */
+    uint32_t time;
+    bool masked, in_interrupt, report_unmask, faulted;
+};
+
+static uint8_t marks[SOC_CLINT_BASE]; /* all ROM and RAM; the host maps only the pages in use */
+static struct rule calls[MAX_CALLS], phase;
+static uint32_t task_fields[MAX_FIELDS];
+static unsigned call_count, field_count;
+static struct context *contexts[BUCKETS];
+static struct watched_core cores[MAX_CORES];
+static bool watching, with_pins, scheduling;
+
+#define REPORT(core_, kind_, ...) \
+    events_add((struct event){    \
+        .transfers = counters_transfers(core_), .kind = (kind_), .core = (core_), __VA_ARGS__})
+
+static unsigned mark_at(uint32_t address)
+{
+    return address < sizeof marks ? marks[address] : MARK_NONE;
+}
+
+static void set_mark(uint32_t address, unsigned mark)
+{
+    if (address < sizeof marks)
+        marks[address] = (uint8_t)mark;
+}
+
+static struct context *context_at(uint32_t address)
+{
+    struct context **link = &contexts[address / 4 % BUCKETS];
+    while (*link && (*link)->address != address)
+        link = &(*link)->next;
+    if (!*link) {
+        if (!(*link = malloc(sizeof **link)))
+            fail("out of memory");
+        **link = (struct context){.address = address, .lowest_sp = UINT32_MAX};
+    }
+    return *link;
+}
+
+static void add_rule(struct rule rule)
+{
+    static const uint8_t plain[] = {[RULE_BYTE] = MARK_BYTE,
+                                    [RULE_STAMPED] = MARK_STAMPED,
+                                    [RULE_CLOCK] = MARK_CLOCK,
+                                    [RULE_POINT] = MARK_POINT};
+    if (rule.kind < sizeof plain) {
+        set_mark(rule.address, plain[rule.kind]);
+    } else if (rule.kind == RULE_CALL && call_count < MAX_CALLS &&
+               (rule.object | rule.text | rule.new_task) < REGISTERS) {
+        set_mark(rule.address, MARK_CALL + call_count);
+        calls[call_count++] = rule;
+    } else if (rule.kind == RULE_TASK_FIELD && field_count < MAX_FIELDS) {
+        task_fields[field_count++] = rule.address;
+    } else if (rule.kind == RULE_PHASE) {
+        phase = rule;
+    } else if (rule.kind == RULE_PROFILE) {
+        counters_enable_profile();
+    } else if (rule.kind == RULE_PINS) {
+        with_pins = true;
+    } else {
+        fail("cannot follow a rule of kind %u", rule.kind);
+    }
+}
+
+unsigned watch_open(const char *rules_path, const char *events_path)
+{
+    if (!events_path)
+        return 0;
+    struct file rules = file_open(rules_path, "rb");
+    for (struct rule rule; rules.stream && file_read(&rules, &rule, sizeof rule);)
+        add_rule(rule);
+    file_close(&rules);
+    for (unsigned core = 0; core < MAX_CORES; core++)
+        cores[core].context = context_at(0);
+    events_open(events_path);
+    watching = true;
+    return PROBE_WATCH;
+}
+
+void watch_close(void)
+{
+    if (watching) {
+        counters_report();
+        events_close();
+    }
+}
+
+/* The rules say whether there is a kernel, without which `gp` and `sp` mean nothing. */
+static bool has_kernel(void)
+{
+    return phase.address;
+}
+
+void sim_watch_cycle(unsigned core, svBit asleep, svBit masked)
+{
+    struct watched_core *self = &cores[core];
+    counters_cycle(core, !asleep || (masked && scheduling));
+    if (self->report_unmask && self->masked && !masked) {
+        self->report_unmask = self->in_interrupt = false;
+        REPORT(core, EVENT_UNMASK, .words = {self->registers[GP]});
+    }
+    self->masked = masked;
+}
+
+static void report_text(unsigned core, uint32_t address)
+{
+    char text[LONGEST_TEXT] = {0};
+    size_t length = 0;
+    while (length < sizeof text && (text[length] = (char)memory_peek(address + length)))
+        length++;
+    for (size_t done = 0; done < length; done += sizeof(uint32_t[EVENT_WORDS])) {
+        struct event event = {.kind = EVENT_TEXT, .core = core};
+        memcpy(event.words, text + done, sizeof event.words);
+        events_add(event);
+    }
+}
+
+static void adopt_task(uint32_t address)
+{
+    struct context *context = context_at(address);
+    context->lowest_sp = UINT32_MAX;
+    context->call = NULL;
+    for (unsigned i = 0; i < field_count; i++)
+        set_mark(address + task_fields[i], MARK_BYTE);
+}
+
+static void enter_call(unsigned core, unsigned index)
+{
+    const struct rule *rule = &calls[index];
+    const uint32_t *registers = cores[core].registers, *a = registers + A0;
+    struct context *context = cores[core].context;
+    context->call = rule;
+    context->return_address = registers[RA];
+    context->object = registers[rule->object] + rule->value;
+    if (rule->text && registers[rule->text])
+        report_text(core, registers[rule->text]);
+    if (rule->new_task)
+        adopt_task(registers[rule->new_task]);
+    REPORT(core, EVENT_CALL, .index = index, .words = {a[0], a[1], a[2], a[3], a[4], a[5]});
+}
+
+static void note_stack(unsigned core, uint32_t sp)
+{
+    struct context *context = cores[core].context;
+    if (sp < context->lowest_sp && !cores[core].faulted) {
+        context->lowest_sp = sp;
+        REPORT(core, EVENT_STACK, .words = {context->address, sp});
+    }
+}
+
+void sim_watch_retire(unsigned core, unsigned pc, unsigned rd, unsigned value, svBit moves_stack)
+{
+    counters_instruction(core, pc);
+    if (!has_kernel())
+        return;
+    struct watched_core *self = &cores[core];
+    struct context *context = self->context;
+    if (context->call && pc == context->return_address) {
+        self->report_unmask |= context->call->masks;
+        context->call = NULL;
+        REPORT(core, EVENT_RETURN, .words = {self->registers[A0]});
+    }
+    unsigned mark = mark_at(pc);
+    if (mark >= MARK_CALL && !context->call)
+        enter_call(core, mark - MARK_CALL);
+    else if (mark == MARK_CLOCK)
+        self->time = value;
+    else if (mark == MARK_POINT)
+        REPORT(core, EVENT_POINT, .words = {pc});
+
+    if (rd)
+        self->registers[rd] = value;
+    if (moves_stack)
+        note_stack(core, value);
+    if (rd == GP) {
+        self->context = context_at(value);
+        if (!self->in_interrupt)
+            REPORT(core, EVENT_SWITCH, .words = {value});
+    }
+}
+
+void sim_watch_trap(unsigned core, unsigned pc, unsigned cause, svBit is_interrupt, unsigned value)
+{
+    counters_instruction(core, pc);
+    if (!has_kernel())
+        return;
+    struct watched_core *self = &cores[core];
+    if (is_interrupt) {
+        self->in_interrupt = self->report_unmask = true;
+        REPORT(core, EVENT_INTERRUPT, .words = {cause});
+        return;
+    }
+    if (cause == SOC_CAUSE_STACK_OVERFLOW)
+        note_stack(core, value);
+    self->faulted = true; /* it goes on with another stack */
+}
+
+void sim_watch_store(unsigned core, unsigned address, unsigned data, unsigned lanes)
+{
+    const struct context *context = cores[core].context;
+    address &= ~3u;
+    if (context->call && context->call->object && address == context->object)
+        REPORT(core, EVENT_OBJECT, .words = {data});
+    if (has_kernel() && address == phase.address)
+        scheduling = data == phase.value;
+    for (unsigned lane = 0; lane < 4; lane++) {
+        unsigned mark = lanes >> lane & 1 ? mark_at(address + lane) : MARK_NONE;
+        uint32_t time = mark == MARK_STAMPED ? cores[core].time : 0;
+        if (mark == MARK_BYTE || mark == MARK_STAMPED)
+            REPORT(core, EVENT_STORE, .words = {address + lane, data >> 8 * lane, time});
+    }
+}
+
+void watch_pins(const struct inputs *in, const struct outputs *out)
+{
+    static uint32_t last[EVENT_WORDS];
+    if (!with_pins)
+        return;
+    struct event event = {.kind = EVENT_PINS,
+                          .words = {out->leds | (uint32_t)in->gpio << 16,
+                                    out->uart_tx | in->uart_rx << 1 | out->bit_clocks << 2,
+                                    TWO_WORDS(out->user_pins), TWO_WORDS(in->user_pins)}};
+    if (memcmp(event.words, last, sizeof last) != 0) {
+        memcpy(last, event.words, sizeof last);
+        events_add(event);
+    }
+}

@@ -1,0 +1,131 @@
+"""The options of `smartos run` that look inside a run, and the files that they write."""
+
+import argparse
+import contextlib
+import json
+import signal
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from smartos import environment, peripherals_wiring, progress, runner
+from smartos.errors import EXIT_TIMEOUT, UserError
+from smartos.outcome import Outcome, RunOptions, Streams
+from smartos.tracing import canvas, report, wave
+from smartos.tracing.events import Listener, Window
+from smartos.tracing.perfetto import Trace
+from smartos.tracing.recorder import Recorder
+from smartos.tracing.scope import Scope
+from smartos.tracing.timeline import Timeline
+from smartos.units import format_time
+
+_SUFFIXES = {"timeline": canvas.SUFFIXES, "scope": canvas.SUFFIXES, "wave": tuple(wave.FORMATS)}
+
+
+def _check(arguments: argparse.Namespace, options: RunOptions, window: Window) -> None:
+    for name, suffixes in _SUFFIXES.items():
+        path = getattr(arguments, name)
+        if path and path.suffix.lower() not in suffixes:
+            raise UserError(f"--{name} {path}: the name must end in {' or '.join(suffixes)}")
+    if arguments.window and not any(getattr(arguments, name) for name in ("trace", *_SUFFIXES)):
+        raise UserError("--window needs --trace, --timeline, --scope or --wave")
+    if window.start and options.until_ns is not None and options.until_ns <= window.start:
+        raise UserError(f"--window starts after the run ends, at {format_time(options.until_ns)}")
+    if arguments.timeline or arguments.scope:
+        environment.require_extra("plot")
+
+
+@contextlib.contextmanager
+def _signals_go_to(handler: Callable[[int, object], None]) -> Iterator[None]:
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    heeded = [each for each in numbers if signal.getsignal(each) != signal.SIG_IGN]
+    earlier = {each: signal.signal(each, handler) for each in heeded}
+    try:
+        yield
+    finally:
+        for number, old in earlier.items():
+            signal.signal(number, old)
+
+
+class Watch:
+    """One run. From its start until the last file is whole, a signal only ends the simulator."""
+
+    def __init__(self, job: runner.Job, options: RunOptions, arguments: argparse.Namespace) -> None:
+        self._job, self._options, self._arguments = job, options, arguments
+        self._window = window = Window(*arguments.window or ())
+        _check(arguments, options, window)
+        own = [pin for each in peripherals_wiring.wire(job.chip.peripherals) for pin in each.pins]
+        self._trace: Trace | None = None
+        self._timeline = Timeline(job.chip.cores, window) if arguments.timeline else None
+        self._scope = Scope(own, window) if arguments.scope else None
+        needy = [f"--{name}" for name in ("trace", "timeline") if getattr(arguments, name)]
+        self._listeners: list[Listener] = [each for each in (self._timeline, self._scope) if each]
+        self._recorder = Recorder(
+            self._listeners,
+            needs_kernel=" and ".join(needy),
+            follows_kernel=bool(needy or arguments.report or arguments.stats),
+            profile=arguments.profile,
+            pins=bool(arguments.scope),
+        )
+
+    def run(self) -> int:
+        options, prepare = self._options, None
+        if path := self._arguments.wave:
+            options = replace(options, extra=(*options.extra, *wave.arguments(path, self._window)))
+            prepare = partial(wave.prepare, path)
+        with contextlib.ExitStack() as stack:
+            execute = partial(self._execute, stack)
+            result = runner.run(self._job, options, Streams(), progress.write, execute, prepare)
+            progress.write(result.message)
+            return self._conclude(result)
+
+    def _execute(
+        self, stack: contextlib.ExitStack, executable: Path, program: Any, *rest: Any
+    ) -> Outcome:
+        self._recorder.find_kernel(program)
+        stack.enter_context(_signals_go_to(self._recorder.stop))
+        if self._arguments.trace:
+            self._trace = Trace(self._arguments.trace, self._job.chip.cores, self._window)
+            stack.callback(self._trace.close)
+            self._listeners.append(self._trace)
+        return self._recorder.execute(executable, program, *rest)
+
+    def _conclude(self, result: runner.Result) -> int:
+        arguments, recorder, outcome = self._arguments, self._recorder, result.outcome
+        status, reason = result.exit, outcome.reason
+        if reason == "time" and status == EXIT_TIMEOUT:
+            reason = "timeout"
+        if recorder.stopped_by and (
+            reason == "interrupted" or recorder.stopped_by == signal.SIGPIPE
+        ):
+            status = 128 + recorder.stopped_by
+        headline = result.message.partition("\n")[0]
+        if self._trace:
+            self._trace.add_ending(headline or f"end: {reason}", recorder.end)
+        self._write_figures(report.make(status, reason, outcome, recorder), result)
+        if self._window.start > outcome.time_ns:
+            progress.note(f"the run ended before --window, at {format_time(outcome.time_ns)}")
+
+        app = arguments.app.resolve().name if arguments.app else "messages"
+        title = f"{app}: {headline or self._job.chip}"
+        if self._timeline:
+            self._timeline.draw(arguments.timeline, title, recorder.tasks, recorder.end)
+        if self._scope:
+            self._scope.draw(arguments.scope, title, outcome.time_ns)
+        return status
+
+    def _write_figures(self, figures: report.Report, result: runner.Result) -> None:
+        arguments, recorder = self._arguments, self._recorder
+        if arguments.profile:
+            cores = self._job.chip.cores
+            figures["profile"] = report.profile(recorder.counters, result.program, cores)
+        if arguments.report:
+            arguments.report.write_text(json.dumps(figures, indent=2) + "\n")
+        if recorder.no_kernel and result.program.board:
+            progress.note(f"no tasks are listed: {recorder.no_kernel}")
+        if arguments.stats:
+            progress.write(report.stats_text(figures))
+        if arguments.profile:
+            progress.write(report.profile_text(figures["profile"]))

@@ -1,0 +1,116 @@
+"""What the timeline and the scope share: rows over a time axis, saved as PNG or SVG."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from smartos.tracing import wording
+from smartos.tracing.events import Window
+from smartos.tracing.rows import Stretch
+
+SUFFIXES = (".png", ".svg")
+INK, FAINT = "#222222", "#777777"
+
+_WIDTH, _ROW, _TOP, _BOTTOM, _RIGHT = 11.0, 0.3, 0.45, 0.55, 0.65  # inches
+_LEGEND_ROW, _LEGEND_COLUMNS = 0.24, 6
+_CHARACTER = 0.066  # the width of one in a label
+_DPI = 100
+_STYLE = {
+    "font.size": 9,
+    "text.parse_math": False,  # a user's $ is a dollar
+    "svg.fonttype": "none",
+    "svg.hashsalt": "smartos",  # the same run gives the same file
+    "hatch.linewidth": 0.7,
+}
+
+
+class Canvas:
+    """Row 0 is the top one, and a row is one unit high. All times are nanoseconds."""
+
+    def __init__(self, names: Sequence[str], span: Window, legend: Sequence[Any]) -> None:
+        from matplotlib.figure import Figure
+
+        self.span = span
+        unit, self._scale = wording.unit_for((span.end - span.start) * 2 // 3)
+        left = 0.3 + 0.08 * max(map(len, names))
+        bottom = _BOTTOM + _LEGEND_ROW * -(-len(legend) // _LEGEND_COLUMNS)
+        rows, self._inches = _ROW * len(names), _WIDTH - left - _RIGHT
+        height = _TOP + rows + bottom
+        self.figure: Any = Figure(figsize=(_WIDTH, height), dpi=_DPI)
+        self.axes: Any = self.figure.add_axes(
+            (left / _WIDTH, bottom / height, self._inches / _WIDTH, rows / height)
+        )
+        margin = (self.x(span.end) - self.x(span.start)) / 200
+        self.axes.set_xlim(self.x(span.start) - margin, self.x(span.end) + margin)
+        self.axes.set_ylim(len(names) - 0.5, -0.5)
+        self.axes.set_yticks(range(len(names)), names)
+        self.axes.set_xlabel(f"time since reset ({unit})")
+        self.axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+        self.axes.tick_params(axis="y", length=0)
+        self.axes.spines[["top", "right", "left"]].set_visible(False)
+        self.axes.grid(axis="x", color="#dddddd", linewidth=0.6)
+        self.axes.set_axisbelow(True)
+        if legend:
+            self.figure.legend(
+                handles=legend,
+                loc="lower center",
+                ncols=_LEGEND_COLUMNS,
+                frameon=False,
+                borderaxespad=0.1,
+            )
+
+    def x(self, time: float) -> float:
+        return time / self._scale
+
+    def room(self, start: int, end: int) -> int:
+        """The characters of a label that fit between two times."""
+        return int((end - start) / (self.span.end - self.span.start) * self._inches / _CHARACTER)
+
+    def bars(self, y: float, height: float, stretches: Sequence[Stretch], **look: Any) -> None:
+        """However short a stretch is, it shows."""
+        least = 1.5 * (self.span.end - self.span.start) / self._inches / _DPI
+        spans = [(self.x(start), self.x(max(end - start, least))) for start, end, _ in stretches]
+        self.axes.broken_barh(spans, (y - height / 2, height), **{"linewidth": 0, **look})
+
+    def labels(self, y: float, stretches: Sequence[Stretch], colour: str, **look: Any) -> None:
+        """In the middle of each stretch that has room for its own."""
+        for start, end, label in stretches:
+            if label and len(text := wording.printable(label, 60)) <= self.room(start, end):
+                self.text((start + end) / 2, y, text, colour, ha="center", **look)
+
+    def text(self, time: float, y: float, text: str, colour: str, **look: Any) -> None:
+        look = {"va": "center_baseline", "size": 7.5, "zorder": 6, **look}
+        self.axes.text(self.x(time), y, text, color=colour, **look)
+
+    def note(self, y: float, text: str) -> None:
+        """To the right of a row."""
+        place = self.axes.get_yaxis_transform()
+        self.axes.text(1.005, y, text, transform=place, va="center_baseline", size=8, color=FAINT)
+
+
+@contextlib.contextmanager
+def drawing(
+    path: Path, title: str, names: Sequence[str], span: Window, legend: Sequence[Any] = ()
+) -> Iterator[Canvas]:
+    """The file is written in one piece when all is drawn."""
+    import matplotlib
+    import matplotlib.style
+
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        canvas = Canvas([wording.printable(each, 32) for each in names], span, legend)
+        canvas.axes.set_title(wording.printable(title, 110), loc="left", size=10, pad=10)
+        yield canvas
+        kind, data = path.suffix.lower()[1:], io.BytesIO()
+        blank = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
+        canvas.figure.savefig(data, format=kind, metadata=blank)
+    path.write_bytes(data.getvalue())
+
+
+def visible(window: Window, end: int) -> Window:
+    """The part of the window that the run has reached, or all of it if that is none."""
+    last = min(window.end, end) if end > window.start else min(window.end, 2 * window.start + 1)
+    return Window(window.start, last)

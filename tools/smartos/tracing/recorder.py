@@ -1,0 +1,159 @@
+"""Runs a program on the simulated chip, and follows it while it runs."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from smartos import elf, process, runner, simulation
+from smartos.errors import UserError
+from smartos.outcome import Outcome, RunOptions, Streams
+from smartos.settings import Chip
+from smartos.tracing import wire
+from smartos.tracing.counters import Counters
+from smartos.tracing.events import Actor, Event, Listener, Pins
+from smartos.tracing.follower import Follower
+from smartos.tracing.landmarks import Landmarks
+from smartos.tracing.summary import Summary
+from smartos.tracing.wire import CYCLE, KIND, WORDS, Kind, Record, Rule
+
+NS_PER_SECOND = 10**9
+
+
+@dataclass
+class Recorder:
+    """Its `execute` stands in for the simulator's."""
+
+    listeners: Sequence[Listener] = ()
+    needs_kernel: str = ""  # what does, for the error if the program has none
+    follows_kernel: bool = True
+    profile: bool = False
+    pins: bool = False
+
+    summary: Summary = field(default_factory=Summary)
+    counters: Counters = field(default_factory=Counters)
+    tasks: list[Actor] = field(default_factory=list)
+    no_kernel: str = ""  # why there are no tasks, if they were wanted
+    end: int = 0  # when the kernel began to end the run, or else when the run ended
+    stopped_by: int = 0  # a signal
+
+    _landmarks: Landmarks | None = None
+    _child: subprocess.Popen[bytes] | None = None
+
+    def execute(
+        self,
+        executable: Path,
+        program: elf.Program,
+        chip: Chip,
+        options: RunOptions,
+        streams: Streams,
+        scratch: Path,
+    ) -> Outcome:
+        landmarks = self._landmarks or self.find_kernel(program)
+        rules = [Rule.PROFILE.pack()] * self.profile + [Rule.PINS.pack()] * self.pins
+        (scratch / "rules").write_bytes(
+            b"".join([*rules, *(landmarks.rules() if landmarks else ())])
+        )
+        follower = Follower(landmarks, self._emit) if landmarks else None
+        command = simulation.command_line(executable, program, chip, options, scratch)
+        with self._start([*command, "--watch", str(scratch / "rules")], streams) as pipe:
+            self._read(pipe, follower, chip)
+        outcome = self._outcome(scratch)
+        if follower:
+            follower.finish(self.end)
+            follower.locks.read_ceilings(outcome.memory)
+            self.tasks, self.end = follower.tasks, follower.ended or 0
+        return outcome
+
+    def stop(self, number: int, _frame: object = None) -> None:
+        """A signal handler that ends the run as `interrupted`, with all of it recorded."""
+        if not self.stopped_by and self._child:
+            self._child.send_signal(signal.SIGINT)
+            patience = threading.Timer(simulation.STOP_SECONDS, self._child.kill)
+            patience.daemon = True
+            patience.start()
+        self.stopped_by = self.stopped_by or number
+
+    @contextlib.contextmanager
+    def _start(self, command: list[str], streams: Streams) -> Iterator[BinaryIO]:
+        reading, writing = os.pipe()
+        with os.fdopen(reading, "rb") as pipe:
+            try:
+                child = self._child = subprocess.Popen(
+                    [*command, "--events", f"/dev/fd/{writing}"],
+                    stdin=streams.stdin,
+                    stdout=streams.stdout,
+                    pass_fds=[writing],
+                    preexec_fn=process.end_with_parent,
+                )
+            finally:
+                os.close(writing)
+            try:
+                if self.stopped_by:
+                    raise KeyboardInterrupt
+                yield pipe
+            except BaseException:
+                child.kill()
+                raise
+            finally:
+                child.wait()
+
+    def _outcome(self, scratch: Path) -> Outcome:
+        status = self._child.returncode if self._child else 0
+        if status == -signal.SIGPIPE:  # it has finished its files first
+            self.stopped_by = signal.SIGPIPE
+        elif status and self.stopped_by:
+            raise KeyboardInterrupt
+        else:
+            simulation.check_status(status)
+        return simulation.read_outcome(scratch)
+
+    def find_kernel(self, program: elf.Program) -> Landmarks | None:
+        """`execute` does this, unless it was done before."""
+        if not self.follows_kernel or self.no_kernel:
+            return None
+        try:
+            self._landmarks = Landmarks(program)
+            return self._landmarks
+        except Exception as error:  # the parser lets out errors of many types on a broken file
+            plain = type(error) is LookupError
+            self.no_kernel = str(error) if plain else f"the debug data is damaged ({error!r})"
+        if self.needs_kernel:
+            raise UserError(f"{self.needs_kernel} cannot follow the tasks: {self.no_kernel}")
+        return None
+
+    def _emit(self, event: Event) -> None:
+        self.summary(event)
+        for listener in self.listeners:
+            listener(event)
+
+    def _read(self, pipe: BinaryIO, follower: Follower | None, chip: Chip) -> None:
+        pins, hz = int(Kind.PINS), chip.clock_hz
+        for record in wire.records(pipe):
+            self.end = now = record[CYCLE] * NS_PER_SECOND // hz
+            if record[KIND] > pins:
+                self.counters.add(record)
+            elif record[KIND] == pins:
+                self._emit(_pins(record, now, hz))
+            elif follower:
+                follower.follow(record, now)
+
+
+def _pins(record: Record, now: int, hz: int) -> Pins:
+    gpio, uart = record[WORDS : WORDS + 2]
+    bit_ns = (uart >> 2) * NS_PER_SECOND / hz
+    user = wire.wide(record, 2), wire.wide(record, 4)
+    return Pins(now, gpio & 0xFFFF, gpio >> 16, uart & 1, uart >> 1 & 1, bit_ns, *user)
+
+
+def record(
+    job: runner.Job, options: RunOptions, streams: Streams, listeners: Sequence[Listener] = ()
+) -> tuple[runner.Result, Recorder]:
+    """Builds and runs an application on the simulated chip, and gives all that was seen."""
+    recorder = Recorder(listeners, needs_kernel="a recording")
+    return runner.run(job, options, streams, execute=recorder.execute), recorder

@@ -1,0 +1,104 @@
+"""Follows who has each core, and what each task waits for."""
+
+from smartos.tracing.events import (
+    Actor,
+    Arrow,
+    Inversion,
+    Listener,
+    Priority,
+    Ready,
+    Running,
+    Wait,
+)
+from smartos.tracing.jobs import LOW_WORD, Jobs
+from smartos.tracing.state import Core, Thread
+
+SOFTWARE, TIMER = 3, 7  # causes of interrupts
+_KERNEL_WORK = {SOFTWARE: "inter-core interrupt", TIMER: "timer interrupt"}
+
+
+class Scheduler:
+    def __init__(self, jobs: Jobs, emit: Listener) -> None:
+        self._jobs, self._emit = jobs, emit
+
+    def give(self, core: Core, thread: Thread, now: int, transfers: int) -> None:
+        """Ends the present stretch on the core, and starts this thread's."""
+        old, start = core.thread, core.since
+        old.executed += now - start
+        old.transfers += transfers - core.transfers & LOW_WORD
+        old.left = now
+        if old is not core.idle and now > start:
+            self._emit(Running(old.actor, start, now))
+            if old is core.task and (old.held or old.last_unlock > start):
+                self._find_inversions(old, start, now if old.held else old.last_unlock)
+        core.thread, core.since, core.transfers = thread, now, transfers
+
+    def _find_inversions(self, holder: Thread, start: int, end: int) -> None:
+        for task in holder.core.tasks:
+            if task.priority > holder.priority:
+                # A masked section holds back the timer that would make a job ready.
+                released = task.wait and task.wait.kind == "release"
+                since = self._jobs.release(task) if released else task.ready_since
+                if since is not None and since < end:
+                    self._emit(Inversion(task.actor, max(start, since), end, holder.actor))
+
+    def interrupt(self, core: Core, cause: int, now: int, transfers: int) -> None:
+        core.interrupt = cause
+        self.give(core, core.other(_KERNEL_WORK.get(cause, "interrupt"), "kernel"), now, transfers)
+
+    def switch(self, core: Core, task: Thread, now: int, transfers: int) -> None:
+        core.interrupt = None
+        self.give(core, task, now, transfers)
+        old, core.task = core.task, task
+        if old is not task:
+            if old and old.wait:
+                old.wait.start = old.left
+            elif old and old.alive:
+                old.ready_since = old.left
+            self._end_readiness(task, now)
+        if task.arrow:
+            task.arrow.end = now
+            self._emit(task.arrow)
+            task.arrow = None
+
+    def _end_readiness(self, task: Thread, now: int) -> None:
+        if task.ready_since is not None and now > task.ready_since:
+            self._emit(Ready(task.actor, task.ready_since, now))
+        task.ready_since = None
+
+    def admit(self, task: Thread, now: int) -> None:
+        task.alive = True
+        task.core.tasks.append(task)
+        self._emit(Priority(task.actor, now, task.rank, task.priority))
+
+    def block(self, task: Thread, wait: Wait) -> None:
+        task.wait, task.ready_since, task.waker = wait, None, None
+
+    def make_ready(self, task: Thread, waker: tuple[Actor, int] | None, now: int) -> None:
+        """With no waker, it is the task's own timer."""
+        wait, task.wait, task.waker = task.wait, None, None
+        has_left = task.core.task is not task
+        if wait:
+            wait.start = min(wait.start, now) if has_left else now
+            wait.end = now
+            wait.timed_out = not waker and wait.kind not in ("sleep", "release")
+            self._emit(wait)
+        # A message has an arrow of its own.
+        if waker and not (wait and wait.kind == "receive"):
+            task.arrow = Arrow("wake", *waker, task.actor, now, wait.target if wait else "")
+        if has_left:
+            task.ready_since = now
+
+    def bury(self, task: Thread) -> None:
+        task.alive = False
+        task.core.tasks.remove(task)
+
+    def finish(self, core: Core, now: int) -> None:
+        running = core.task
+        self.give(core, core.idle, now, core.transfers)
+        for task in core.tasks:
+            self._end_readiness(task, now)
+            if task.wait:
+                task.wait.start = task.left if task is running else min(task.wait.start, now)
+                task.wait.end, task.wait.finished = now, False
+                self._emit(task.wait)

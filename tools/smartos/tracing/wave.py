@@ -1,0 +1,34 @@
+"""The simulator that writes waveforms. It is slower, so it is a build of its own."""
+
+from pathlib import Path
+
+from smartos import apt, external, process, simulation
+from smartos.errors import UserError
+from smartos.settings import Chip
+from smartos.tracing.events import Window
+
+FORMATS = {".fst": "--trace-fst", ".vcd": "--trace"}
+_FLAGS = ("--trace-structs", "--no-trace-params", "--timescale-override", "1ns/1ns")
+
+
+def _require_zlib() -> None:
+    try:
+        process.run([external.path("g++"), "-E", "-xc++", "-include", "zlib.h", "/dev/null"])
+    except process.ToolFailed:
+        if not apt.available():
+            raise UserError(
+                "an FST file needs zlib's headers: install them, or write a .vcd"
+            ) from None
+        apt.install(["zlib1g-dev"])
+
+
+def prepare(path: Path, chip: Chip) -> Path:
+    if path.suffix.lower() == ".fst":
+        _require_zlib()
+    return simulation.prepare(chip, (FORMATS[path.suffix.lower()], *_FLAGS), ", with waves")
+
+
+def arguments(path: Path, window: Window) -> tuple[str, ...]:
+    """The simulator's. Verilator would take a name that starts with `|` for a command."""
+    times = "--wave-from", str(window.start), "--wave-until", str(window.end)
+    return "--wave", str(path.absolute()), *times

@@ -1,0 +1,70 @@
+"""What passes between us and the simulator: sim/watch.h has the rules, sim/events.h the records."""
+
+import struct
+from collections.abc import Iterator
+from enum import IntEnum, auto
+from typing import BinaryIO
+
+Record = tuple[int, ...]  # cycle, transfers, kind, core from 0, index, then six words
+CYCLE, TRANSFERS, KIND, CORE, INDEX, WORDS = range(6)
+A0 = 10  # the register
+
+_RULE = struct.Struct("<III3B?")
+_RECORD = struct.Struct("<QIBBH6I")
+_BATCH_BYTES = 1024 * _RECORD.size
+
+
+class Rule(IntEnum):
+    BYTE = 0
+    STAMPED = auto()
+    CLOCK = auto()
+    POINT = auto()
+    CALL = auto()
+    TASK_FIELD = auto()
+    PHASE = auto()
+    PROFILE = auto()
+    PINS = auto()
+
+    def pack(
+        self,
+        address: int = 0,
+        value: int = 0,
+        *,
+        target: int = 0,
+        text: int = 0,
+        new_task: int = 0,
+        masks: bool = False,
+    ) -> bytes:
+        return _RULE.pack(self, address, value, target, text, new_task, masks)
+
+
+class Kind(IntEnum):
+    STORE = 0
+    CALL = auto()
+    RETURN = auto()
+    OBJECT = auto()
+    SWITCH = auto()
+    INTERRUPT = auto()
+    UNMASK = auto()
+    POINT = auto()
+    STACK = auto()
+    TEXT = auto()
+    PINS = auto()
+    BUSY = auto()
+    MASTER = auto()
+    PROFILE = auto()
+
+
+def wide(record: Record, index: int) -> int:
+    """The 64-bit number that starts at this one of the words."""
+    return record[WORDS + index] | record[WORDS + index + 1] << 32
+
+
+def text_of(record: Record) -> bytes:
+    return struct.pack("<6I", *record[WORDS:]).rstrip(b"\0")
+
+
+def records(stream: BinaryIO) -> Iterator[Record]:
+    """Only a simulator that was killed leaves a part of one at the end."""
+    while data := stream.read(_BATCH_BYTES):
+        yield from _RECORD.iter_unpack(data[: len(data) - len(data) % _RECORD.size])
