@@ -19,6 +19,7 @@ START_SECONDS = 120
 
 PC = 32
 _FIRST_CSR = 65
+_HALTSUM0 = 0x40
 TSELECT, TDATA1, TDATA2, DCSR = (_FIRST_CSR + each for each in (0x7A0, 0x7A1, 0x7A2, 0x7B0))
 
 
@@ -30,14 +31,15 @@ def simulator_adapter(port: int) -> list[str]:
 
 @contextlib.contextmanager
 def started(adapter: Sequence[str], cores: int, scratch: Path) -> Iterator[int]:
-    """Runs OpenOCD, and gives its port for GDB, which is its only one."""
+    """Runs OpenOCD, and gives its port for GDB, which is its only one. It does not poll by itself,
+    since that costs it the square of the number of cores."""
     ports = f"bindto {LOOPBACK}; gdb_port 0; tcl_port disabled; telnet_port disabled"
     command = [str(external.path("openocd")), *adapter, "-c", f"{ports}; set CORES {cores}"]
     log = scratch / "openocd.log"
     with (
         log.open("wb") as file,
         subprocess.Popen(
-            [*command, "-f", str(TARGET_FILE)],
+            [*command, "-f", str(TARGET_FILE), "-c", "init; poll off"],
             stdin=subprocess.DEVNULL,
             stdout=file,
             stderr=file,
@@ -85,8 +87,17 @@ class Target:
             raise LookupError(f"OpenOCD answers {reply.decode()} to {packet.decode()}")
         return reply
 
-    def monitor(self, command: str) -> None:
-        self.ask(b"qRcmd," + command.encode().hex().encode())
+    def monitor(self, command: str) -> str:
+        """What one of OpenOCD's own commands answers."""
+        reply = self._require(b"qRcmd," + command.encode().hex().encode())
+        return "" if reply == b"OK" else bytes.fromhex(reply.decode()).decode(errors="replace")
+
+    def all_are_halted(self) -> bool:
+        return int(self.monitor(f"riscv dmi_read {_HALTSUM0}"), 0).bit_count() >= len(self.cores)
+
+    def halt(self) -> None:
+        """Also lets OpenOCD learn why the cores that halted by themselves did so."""
+        self.monitor("targets core1; " + "core1 arp_halt; " * (not self.all_are_halted()) + "core1 arp_poll")
 
     def select(self, core: int) -> None:
         self._require(b"Hg%x" % core)

@@ -5,6 +5,7 @@ import socket
 
 INTERRUPT = b"\x03"
 _LONGEST = 1 << 20
+_OPENING_SECONDS = 5
 _NEXT = re.compile(rb"[^$\x03]*(?:(\x03)|\$([^#]*)#..)", re.DOTALL)
 
 
@@ -59,6 +60,17 @@ class Link:
         while (packet := self.take()) is None:
             self.fill()
         return packet
+
+
+def speaks(connection: socket.socket) -> bool:
+    """Whether a client opens as GDB does, and is not, say, a test of whether the port is open."""
+    connection.settimeout(_OPENING_SECONDS)
+    try:
+        return connection.recv(1, socket.MSG_PEEK) in (b"+", b"$", INTERRUPT)
+    except OSError:
+        return False
+    finally:
+        connection.settimeout(None)
 
 
 def output(text: str) -> bytes:

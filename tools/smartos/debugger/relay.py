@@ -6,6 +6,7 @@ stopped last, and names the wrong core if all halt while it is polling them.
 """
 
 import contextlib
+import functools
 import re
 import select
 from collections.abc import Callable
@@ -20,6 +21,7 @@ _BY_EBREAK, _BY_TRIGGER = 1, 2  # in `dcsr`
 _OK, _REFUSED = b"OK", b"E01"
 _DESCRIPTION = b"qXfer:features:read:target.xml:"
 _TEXT_PER_PACKET = 64
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.05  # between two looks at a running chip, in seconds
 
 
 class Relay:
@@ -28,22 +30,23 @@ class Relay:
         gdb: packets.Link,
         target: Target,
         tasks: Tasks,
-        ending: Callable[[], Ending | None],
-        owned: bool,
+        ending: Callable[[Target], Ending | None],
+        outlives_gdb: bool,
     ) -> None:
-        """If the program is `owned` by GDB, quitting kills it. Otherwise it runs on."""
         self.killed = False
         self._gdb, self._target, self._tasks = gdb, target, tasks
-        self._ending, self._owned = ending, owned
+        self._ending = functools.partial(ending, target)
+        self._outlives_gdb = outlives_gdb
         self._triggers = Triggers(target)
         self._core = 1  # whose registers GDB means
         self._view: tuple[int, ...] | None = None  # a task's registers, shown in their place
-        self._interrupted = False
-        self._end_is_told = False
+        self._running = self._interrupted = self._end_is_told = False
 
     def serve(self) -> None:
         """Returns when GDB leaves. Raises `packets.Closed` if OpenOCD does."""
         try:
+            with contextlib.suppress(LookupError):
+                self._target.halt()
             while True:
                 packet = self._gdb.receive()
                 try:
@@ -55,6 +58,15 @@ class Relay:
         except packets.Closed as closed:
             if closed.link is not self._gdb:
                 raise
+        with contextlib.suppress(LookupError):
+            self._clean_up()
+
+    def _clean_up(self) -> None:
+        """A GDB that is cut off while the program runs has left its points in the chip."""
+        if self._running:
+            self._target.halt()
+        self._target.monitor("targets core1; rbp all")
+        self._triggers.clear()
 
     def _answer(self, packet: bytes) -> bytes | None:
         if packet == packets.INTERRUPT:
@@ -66,7 +78,7 @@ class Relay:
         if packet == b"?":
             return self._stop(SIGTRAP, self._core)
         if packet.startswith(b"qAttached"):
-            return b"0" if self._owned else b"1"
+            return b"1" if self._outlives_gdb else b"0"
         if packet.startswith(_DESCRIPTION):
             return self._description(packet)
         if packet.startswith(b"qRcmd,"):
@@ -109,14 +121,13 @@ class Relay:
         return (b"m" if start + size < len(text) else b"l") + text[start : start + size]
 
     def _registers(self, packet: bytes) -> bytes:
+        if packet == b"g":
+            return packets.word(0)  # x0 alone, so GDB asks for just those others that it needs
         if self._view:
-            shown = [packets.word(each) for each in (0, *self._view[1:], self._view[0])]
-            if packet == b"g":
-                return b"".join(shown)
             if not packet.startswith(b"p"):
                 return _REFUSED
-            if (number := int(packet[1:], 16)) <= PC:
-                return shown[number]
+            if 0 < (number := int(packet[1:], 16)) <= PC:
+                return packets.word(self._view[number % PC])
         self._target.select(self._core)
         return self._forward(packet)
 
@@ -156,8 +167,7 @@ class Relay:
         return None if packet.startswith(b"R") else self._stop(SIGTRAP, 1)
 
     def _detach(self) -> bytes:
-        self._triggers.points.clear()
-        self._triggers.apply()
+        self._triggers.clear()
         if not self._ending():
             self._target.monitor("resume")
         return _OK
@@ -198,18 +208,17 @@ class Relay:
             goes_on = _BY_TRIGGER in causes and bool(self._triggers.points)
 
     def _run(self) -> None:
-        """Until all cores have halted again."""
-        link = self._target.link
-        link.send(b"vCont;c")
-        while (reply := link.take()) is None or packets.is_output(reply):
-            while (packet := self._gdb.take()) is not None:
-                if packet == packets.INTERRUPT:
-                    self._interrupted = True
-                    link.write(packet)
-            if reply is None:
-                for ready in select.select([link, self._gdb], [], [])[0]:
-                    ready.fill()
-        self._target.monitor("targets core1")  # any command makes OpenOCD poll them all again
+        """Until all cores have halted again, or GDB asks for that."""
+        self._target.monitor("resume")
+        self._running, pause = True, _FIRST_PAUSE
+        while not self._interrupted and not self._target.all_are_halted():
+            if (packet := self._gdb.take()) is not None:
+                self._interrupted = packet == packets.INTERRUPT
+            elif select.select([self._gdb], [], [], pause)[0]:
+                self._gdb.fill()
+            pause = min(2 * pause, _LONGEST_PAUSE)
+        self._target.halt()
+        self._running = False
 
     def _end(self, ending: Ending) -> bytes:
         self._print(ending.message)

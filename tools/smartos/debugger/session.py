@@ -1,4 +1,4 @@
-"""One run under a debugger: the simulator, OpenOCD, the relay and perhaps GDB."""
+"""Debugging from start to end: the simulator or a board, OpenOCD, the relay and perhaps GDB."""
 
 import contextlib
 import errno
@@ -7,13 +7,14 @@ import shlex
 import signal
 import socket
 import subprocess
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from smartos import elf, external, process, progress, runner, simulation
 from smartos.debugger import ending, openocd, packets
-from smartos.debugger.openocd import LOOPBACK
+from smartos.debugger.openocd import LOOPBACK, Target
 from smartos.debugger.relay import Relay
 from smartos.debugger.tasks import Tasks
 from smartos.errors import UserError
@@ -33,6 +34,18 @@ def listen(port: int) -> socket.socket:
         raise UserError(f"cannot listen on port {port}: {why}; choose another, or 0") from None
 
 
+@dataclass(frozen=True)
+class _Subject:
+    """What is debugged."""
+
+    program: elf.Program
+    chip: Chip
+    adapter: Sequence[str]  # OpenOCD's arguments to reach it
+    ending: Callable[[Target], ending.Ending | None]  # once the chip has halted
+    is_over: Callable[[], bool]  # while no GDB is there
+    outlives_gdb: bool
+
+
 @dataclass
 class Session:
     """With `gdb_arguments`, it starts GDB and ends with it. Otherwise it waits for the user's."""
@@ -42,12 +55,24 @@ class Session:
     gdb_status: int = 0
 
     def run(self, job: runner.Job, options: RunOptions) -> runner.Result:
+        """On the simulator."""
         external.require("openocd", *(() if self.gdb_arguments is None else ("gdb",)))
         streams = Streams(stdin=None if self.gdb_arguments is None else subprocess.DEVNULL)
         job = replace(job, chip=replace(job.chip, debug=True))
         result = runner.run(job, options, streams, progress.write, self._execute)
         # A run that the debugger ends has not failed.
         return replace(result, exit=0) if result.outcome.reason == "interrupted" else result
+
+    def attach(self, program: elf.Program, chip: Chip, adapter: Path) -> None:
+        """To a board, through the adapter that an OpenOCD script chooses."""
+
+        def ended(target: Target) -> ending.Ending | None:
+            outcome = ending.read_outcome(target, program, chip)
+            return ending.of(program, outcome, RunOptions()) if outcome else None
+
+        subject = _Subject(program, chip, ["-f", str(adapter)], ended, lambda: False, True)
+        with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
+            self._debug(subject, Path(scratch))
 
     def _execute(
         self,
@@ -58,60 +83,62 @@ class Session:
         streams: Streams,
         scratch: Path,
     ) -> Outcome:
-        def ended() -> ending.Ending | None:
+        def ended(_target: Target) -> ending.Ending | None:
             if not (scratch / "outcome").exists():
                 return None
             outcome = simulation.read_outcome(scratch)
-            outcome = replace(outcome, memory=outcome.memory.over(program.blocks()))
-            return ending.of(program, outcome, *runner.conclude(program, outcome, options))
+            memory = outcome.memory.over(program.blocks())
+            return ending.of(program, replace(outcome, memory=memory), options)
+
+        def is_over() -> bool:
+            return child.poll() is not None or (scratch / "outcome").exists()
 
         command = simulation.command_line(executable, program, chip, options, scratch)
-        with contextlib.ExitStack() as stack:
-            simulator, jtag_port = stack.enter_context(_simulator(command, streams))
-            adapter = openocd.simulator_adapter(jtag_port)
-            port = stack.enter_context(openocd.started(adapter, chip.cores, scratch))
-            gdb = stack.enter_context(self._gdb(program))
-            goes_on = True
-            while goes_on and (gdb or simulator).poll() is None:
-                if select.select([self.listener], [], [], POLL_SECONDS)[0]:
-                    goes_on = self._serve(port, program, chip, ended)
-                elif not gdb:
-                    goes_on = not (scratch / "outcome").exists()
-        simulation.check_status(simulator.returncode)
+        with simulator(command, streams) as (child, port):
+            adapter, alone = openocd.simulator_adapter(port), self.gdb_arguments is None
+            self._debug(_Subject(program, chip, adapter, ended, is_over, alone), scratch)
+        simulation.check_status(child.returncode)
         return simulation.read_outcome(scratch)
 
-    def _serve(
-        self, port: int, program: elf.Program, chip: Chip, ended: Callable[[], ending.Ending | None]
-    ) -> bool:
-        """Serves one GDB. False if it has ended the run."""
-        with self.listener.accept()[0] as near:
-            # What only looks whether the port is open must not halt the chip.
-            with contextlib.suppress(ConnectionError):
-                if not near.recv(1, socket.MSG_PEEK):
-                    return True
+    def _debug(self, subject: _Subject, scratch: Path) -> None:
+        with (
+            openocd.started(subject.adapter, subject.chip.cores, scratch) as port,
+            self._gdb(subject.program) as gdb,
+        ):
             try:
-                with socket.create_connection((LOOPBACK, port)) as far:
-                    target = openocd.Target(far, chip.cores)
-                    tasks, owned = Tasks(target, program, chip), self.gdb_arguments is not None
-                    relay = Relay(packets.Link(near), target, tasks, ended, owned)
-                    relay.serve()
-                    return not relay.killed
+                killed = False
+                while gdb.poll() is None if gdb else not (killed or subject.is_over()):
+                    if select.select([self.listener], [], [], POLL_SECONDS)[0]:
+                        killed = self._serve(subject, port)
             except (packets.Closed, ConnectionError):
                 progress.note("OpenOCD has ended")
+            self.listener.close()
+
+    def _serve(self, subject: _Subject, port: int) -> bool:
+        """Serves one GDB. True if it has killed the program."""
+        with self.listener.accept()[0] as near:
+            if not packets.speaks(near):
                 return False
+            with socket.create_connection((LOOPBACK, port)) as far:
+                target = Target(far, subject.chip.cores)
+                tasks = Tasks(target, subject.program, subject.chip)
+                gdb = packets.Link(near)
+                relay = Relay(gdb, target, tasks, subject.ending, subject.outlives_gdb)
+                relay.serve()
+                return relay.killed
 
     @contextlib.contextmanager
     def _gdb(self, program: elf.Program) -> Iterator[subprocess.Popen[bytes] | None]:
         target = f"target extended-remote {LOOPBACK}:{self.listener.getsockname()[1]}"
-        words = ["-q", str(program.path), "-x", str(GDB_COMMANDS), "-ex", target]
+        words = ["-q", str(program.path.absolute()), "-x", str(GDB_COMMANDS), "-ex", target]
         if self.gdb_arguments is None:
             line = shlex.join([external.TOOLS["gdb"].program, *words])
             progress.note(f"the chip is halted at reset. In another terminal:\n    {line}")
             yield None
             return
+        command = [str(external.path("gdb")), *words, *self.gdb_arguments]
         # Ctrl-C is GDB's. A handler, unlike SIG_IGN, is not inherited.
         earlier = signal.signal(signal.SIGINT, lambda *_: None)
-        command = [str(external.path("gdb")), *words, *self.gdb_arguments]
         with subprocess.Popen(command, preexec_fn=process.end_with_parent) as child:
             try:
                 yield child
@@ -122,7 +149,7 @@ class Session:
 
 
 @contextlib.contextmanager
-def _simulator(
+def simulator(
     command: Sequence[str], streams: Streams
 ) -> Iterator[tuple[subprocess.Popen[bytes], int]]:
     """The simulator and its JTAG port. It has a session of its own, out of Ctrl-C's reach."""

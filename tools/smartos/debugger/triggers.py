@@ -99,6 +99,10 @@ class Triggers:
     def _wanted(self) -> list[tuple[int, int]]:
         return [each for point in self.points for each in point.settings()]
 
+    def clear(self) -> None:
+        self.points.clear()
+        self.apply()
+
     def doubt(self) -> None:
         """The chip may have been reset."""
         self._set = [None] * len(self._set)
