@@ -29,7 +29,8 @@ def comparable(name, text):
 
 
 def test_every_example_is_run():
-    assert {each.name for each in EXAMPLES.iterdir() if each.is_dir()} - {"pwm"} <= set(RUNS)
+    elsewhere = {"pwm", "overrun"}
+    assert {each.name for each in EXAMPLES.iterdir() if each.is_dir()} - elsewhere <= set(RUNS)
 
 
 @pytest.mark.parametrize("name", RUNS)

@@ -97,7 +97,9 @@ class Target:
 
     def halt(self) -> None:
         """Also lets OpenOCD learn why the cores that halted by themselves did so."""
-        self.monitor("targets core1; " + "core1 arp_halt; " * (not self.all_are_halted()) + "core1 arp_poll")
+        self.monitor(
+            "targets core1; " + "core1 arp_halt; " * (not self.all_are_halted()) + "core1 arp_poll"
+        )
 
     def select(self, core: int) -> None:
         self._require(b"Hg%x" % core)
