@@ -19,6 +19,7 @@ RUNS = {
     "pipeline": {"gpio_input": EXAMPLES / "pipeline/sensor.csv"},
     "shell": {"stdin": (EXAMPLES / "shell/input.txt").read_text()},
     "parallel_filter": {},
+    "race": {},
 }
 
 

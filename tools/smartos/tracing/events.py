@@ -44,6 +44,7 @@ class Running:
     actor: Actor
     start: int
     end: int
+    transfers: int  # over the crossbar
 
 
 @dataclass(slots=True)
@@ -99,6 +100,7 @@ class Hold:
     end: int
     lock: Lock
     execution: int  # the holder's own time on its core meanwhile
+    transfers: int  # and its own transfers
     outer: Lock | None  # the latest other lock that it held when it took this one
     finished: bool = True
 

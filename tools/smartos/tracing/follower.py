@@ -5,13 +5,13 @@ from functools import partial
 
 from smartos.tracing import wire
 from smartos.tracing.events import Actor, Attempt, Listener, Mark, Priority, Wait
-from smartos.tracing.jobs import LOW_WORD, Jobs
+from smartos.tracing.jobs import Jobs
 from smartos.tracing.landmarks import DeclaredTask, Landmarks
 from smartos.tracing.locks import Locks
 from smartos.tracing.mail import Mail
 from smartos.tracing.scheduler import TIMER, Scheduler
 from smartos.tracing.state import Call, Core, Thread
-from smartos.tracing.wire import INDEX, TRANSFERS, WORDS, Kind, Record
+from smartos.tracing.wire import INDEX, LOW_WORD, TRANSFERS, WORDS, Kind, Record
 
 Handler = Callable[[Core, int, Record], None]  # the core, the time and the record
 
@@ -58,7 +58,9 @@ class Follower:
 
     def follow(self, record: Record, now: int) -> None:
         if self.ended is None:
-            self._handlers[record[wire.KIND]](self._cores[record[wire.CORE]], now, record)
+            core = self._cores[record[wire.CORE]]
+            core.count = record[TRANSFERS]  # but for a text, which its call follows at once
+            self._handlers[record[wire.KIND]](core, now, record)
 
     def finish(self, now: int) -> None:
         """Tells what is still open."""
@@ -173,11 +175,11 @@ class Follower:
             used = min((task.stack_top - record[WORDS + 1]) // 4, task.actor.stack_words)
             task.actor.stack_used_words = max(task.actor.stack_used_words, used)
 
-    def _point(self, core: Core, now: int, record: Record) -> None:
-        self._jobs.begin(core.thread, now, record[TRANSFERS])
+    def _point(self, core: Core, now: int, _record: Record) -> None:
+        self._jobs.begin(core.thread, now)
 
     def _job_ended(self, task: Thread, _core: Core, now: int, record: Record) -> None:
-        self._jobs.end(task, now, record[TRANSFERS], record[WORDS + 2])
+        self._jobs.end(task, now, record[WORDS + 2])
 
     # Cores
 
@@ -207,15 +209,15 @@ class Follower:
         elif not core.task:
             name = self._landmarks.routine_name(address) if address else "start-up"
             if name != core.thread.actor.name:
-                self._scheduler.give(core, core.other(name, "start-up"), now, record[TRANSFERS])
+                self._scheduler.give(core, core.other(name, "start-up"), now)
 
     def _interrupt(self, core: Core, now: int, record: Record) -> None:
-        self._scheduler.interrupt(core, record[WORDS], now, record[TRANSFERS])
+        self._scheduler.interrupt(core, record[WORDS], now)
 
     def _switch(self, core: Core, now: int, record: Record) -> None:
         task = core.idle if record[WORDS] == core.idle_address else self._threads.get(record[WORDS])
         if task and task.core is core and (task.alive or task is core.idle):
-            self._scheduler.switch(core, task, now, record[TRANSFERS])
+            self._scheduler.switch(core, task, now)
 
     def _unmask(self, core: Core, now: int, record: Record) -> None:
         if core.interrupt is None:

@@ -2,13 +2,9 @@
 
 from smartos.tracing.events import Job, Listener, Miss
 from smartos.tracing.state import Thread
+from smartos.tracing.wire import LOW_WORD
 
-LOW_WORD = (1 << 32) - 1
 MISSES_TOLD_SINGLY = 100  # of one task's backlog at the end
-
-
-def _transfers(thread: Thread, count: int) -> int:
-    return thread.transfers + (count - thread.core.transfers & LOW_WORD)
 
 
 class Jobs:
@@ -23,11 +19,11 @@ class Jobs:
             return None
         return self.start_time + timing.offset + thread.jobs_ended * timing.period
 
-    def begin(self, thread: Thread, now: int, transfers: int) -> None:
+    def begin(self, thread: Thread, now: int) -> None:
         if thread.actor.periodic and not thread.job:
-            thread.job = now, thread.execution(now), thread.spun, _transfers(thread, transfers)
+            thread.job = now, thread.execution(now), thread.spun, thread.all_transfers()
 
-    def end(self, thread: Thread, now: int, transfers: int, clock: int) -> None:
+    def end(self, thread: Thread, now: int, clock: int) -> None:
         """`clock` is the low word of the time that the kernel has just read."""
         timing, release = thread.actor.periodic, self.release(thread)
         if not thread.job or not timing or release is None:
@@ -36,7 +32,7 @@ class Jobs:
         if (since_read := now - clock & LOW_WORD) <= now - start:  # unless `mtime` was written
             now -= since_read
         number, own = thread.jobs_ended, thread.execution(now) - executed
-        made = _transfers(thread, transfers) - earlier
+        made = thread.all_transfers() - earlier
         self._emit(Job(thread.actor, number, release, start, now, own, thread.spun - spun, made))
         if now - release > timing.deadline:
             self._emit(Miss(thread.actor, release + timing.deadline, number))

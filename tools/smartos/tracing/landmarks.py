@@ -17,7 +17,10 @@ from smartos.tracing.wire import A0, Rule
 
 TASK_FIELDS = ("state", "rank", "priority", "stack_limit")
 
-_UNITS = tuple(f"os/kernel/{name}.c" for name in ("end", "resource", "spinlock", "mailbox"))
+# The linker drops the debug data of a file that is not used, so each kind of object has its own.
+_UNITS = tuple(
+    f"os/kernel/{name}.c" for name in ("end", "inherit", "resource", "spinlock", "mailbox")
+)
 _READS_TIME = re.compile(rb"(?=[\x73\xf3][\x20-\x2f]\x10\xc0)")  # csrr rd, time
 _OWN_NAMES = {
     "mutex_os_console": "console",
@@ -118,6 +121,7 @@ class Landmarks:
         linked = [name for name in _API if addresses.get(name, 1 << 32) < self._kernel_end]
         self.functions = [_API[name] for name in linked]  # by the index in a record
         self._entries = [addresses[name] for name in linked]
+        self.rules = b"".join(self._rules())
 
     @property
     def _kernel_end(self) -> int:
@@ -148,7 +152,7 @@ class Landmarks:
         except LookupError:  # it is not in ROM
             return self.name(address)
 
-    def rules(self) -> Iterator[bytes]:
+    def _rules(self) -> Iterator[bytes]:
         yield Rule.PHASE.pack(self.phase, self.running)
         places = [self.phase, self.start_time, self.start_time + 4]
         places += [core.place(name) for core in self.cores for name in ("inbox", "routine")]

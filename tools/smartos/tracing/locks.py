@@ -15,6 +15,7 @@ class Ownership:
     owner: Thread | None = None
     since: int = 0
     execution: int = 0  # the owner's, at that time
+    transfers: int = 0
     outer: Lock | None = None
     last_owner: Actor | None = None
     freed: int = 0
@@ -42,13 +43,17 @@ class Locks:
             return
         if owner:
             own = owner.execution(now) - state.execution
-            self._emit(Hold(owner.actor, state.since, now, state.lock, own, state.outer, finished))
+            made = owner.all_transfers() - state.transfers
+            self._emit(
+                Hold(owner.actor, state.since, now, state.lock, own, made, state.outer, finished)
+            )
             owner.held.remove(state.lock)
             owner.last_unlock = state.freed = now
             state.last_owner = owner.actor
         state.owner = heir
         if heir:
             state.since, state.execution = now, heir.execution(now)
+            state.transfers = heir.all_transfers()
             state.outer = heir.held[-1] if heir.held else None
             heir.held.append(state.lock)
 

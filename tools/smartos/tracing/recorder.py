@@ -56,9 +56,7 @@ class Recorder:
     ) -> Outcome:
         landmarks = self._landmarks or self.find_kernel(program)
         rules = [Rule.PROFILE.pack()] * self.profile + [Rule.PINS.pack()] * self.pins
-        (scratch / "rules").write_bytes(
-            b"".join([*rules, *(landmarks.rules() if landmarks else ())])
-        )
+        (scratch / "rules").write_bytes(b"".join(rules) + (landmarks.rules if landmarks else b""))
         follower = Follower(landmarks, self._emit) if landmarks else None
         command = simulation.command_line(executable, program, chip, options, scratch)
         with self._start([*command, "--watch", str(scratch / "rules")], streams) as pipe:

@@ -10,7 +10,7 @@ from smartos.tracing.events import (
     Running,
     Wait,
 )
-from smartos.tracing.jobs import LOW_WORD, Jobs
+from smartos.tracing.jobs import Jobs
 from smartos.tracing.state import Core, Thread
 
 SOFTWARE, TIMER = 3, 7  # causes of interrupts
@@ -21,17 +21,18 @@ class Scheduler:
     def __init__(self, jobs: Jobs, emit: Listener) -> None:
         self._jobs, self._emit = jobs, emit
 
-    def give(self, core: Core, thread: Thread, now: int, transfers: int) -> None:
+    def give(self, core: Core, thread: Thread, now: int) -> None:
         """Ends the present stretch on the core, and starts this thread's."""
         old, start = core.thread, core.since
         old.executed += now - start
-        old.transfers += transfers - core.transfers & LOW_WORD
+        made = old.all_transfers() - old.transfers
+        old.transfers += made
         old.left = now
         if old is not core.idle and now > start:
-            self._emit(Running(old.actor, start, now))
+            self._emit(Running(old.actor, start, now, made))
             if old is core.task and (old.held or old.last_unlock > start):
                 self._find_inversions(old, start, now if old.held else old.last_unlock)
-        core.thread, core.since, core.transfers = thread, now, transfers
+        core.thread, core.since, core.transfers = thread, now, core.count
 
     def _find_inversions(self, holder: Thread, start: int, end: int) -> None:
         for task in holder.core.tasks:
@@ -42,13 +43,13 @@ class Scheduler:
                 if since is not None and since < end:
                     self._emit(Inversion(task.actor, max(start, since), end, holder.actor))
 
-    def interrupt(self, core: Core, cause: int, now: int, transfers: int) -> None:
+    def interrupt(self, core: Core, cause: int, now: int) -> None:
         core.interrupt = cause
-        self.give(core, core.other(_KERNEL_WORK.get(cause, "interrupt"), "kernel"), now, transfers)
+        self.give(core, core.other(_KERNEL_WORK.get(cause, "interrupt"), "kernel"), now)
 
-    def switch(self, core: Core, task: Thread, now: int, transfers: int) -> None:
+    def switch(self, core: Core, task: Thread, now: int) -> None:
         core.interrupt = None
-        self.give(core, task, now, transfers)
+        self.give(core, task, now)
         old, core.task = core.task, task
         if old is not task:
             if old and old.wait:
@@ -95,7 +96,7 @@ class Scheduler:
 
     def finish(self, core: Core, now: int) -> None:
         running = core.task
-        self.give(core, core.idle, now, core.transfers)
+        self.give(core, core.idle, now)
         for task in core.tasks:
             self._end_readiness(task, now)
             if task.wait:

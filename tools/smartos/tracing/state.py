@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from smartos.tracing.events import Actor, Arrow, Lock, Wait
 from smartos.tracing.landmarks import Function
+from smartos.tracing.wire import LOW_WORD
 
 
 @dataclass(eq=False, slots=True)
@@ -19,13 +20,13 @@ class Call:
 
 @dataclass(eq=False)
 class Thread:
-    """One life of a task, or a handler. The idle task has one with no actor's kind."""
+    """One life of a task, a handler, or the idle task, of which no event tells."""
 
     actor: Actor
     core: "Core"
-    executed: int = 0  # up to the end of its last stretch on the core, as are the next two
+    executed: int = 0  # up to the end of its last stretch on the core, as is the next
     transfers: int = 0
-    left: int = 0
+    left: int = 0  # that end
     call: Call | None = None  # that it is in
 
     held: list[Lock] = field(default_factory=list)
@@ -50,6 +51,13 @@ class Thread:
         """Its time on the core so far."""
         return self.executed + (now - self.core.since if self.core.thread is self else 0)
 
+    def all_transfers(self) -> int:
+        """Over the crossbar, so far."""
+        core = self.core
+        return self.transfers + (
+            core.count - core.transfers & LOW_WORD if core.thread is self else 0
+        )
+
 
 class Core:
     def __init__(self, number: int, idle_address: int) -> None:
@@ -58,7 +66,8 @@ class Core:
         self.tasks: list[Thread] = []  # that are alive
         self._others: dict[tuple[str, str], Thread] = {}
         self.thread = self.other("start-up", "start-up")  # has the core
-        self.since = self.transfers = 0  # the time, and the core's count, when it got it
+        self.count = 0  # of the core's transfers, in its latest record
+        self.since = self.transfers = 0  # the time, and that count, when the thread got the core
         self.task: Thread | None = None  # has the core, or had it until the present interrupt
         self.interrupt: int | None = None  # its cause
 

@@ -26,6 +26,7 @@ class Use:
     most_per_job: int = 0
     worst_execution: int = 0  # its own time on the core while it held the lock
     worst_length: int = 0  # by the clock
+    most_transfers: int = 0
     inside: set[Lock] = field(default_factory=set)  # the locks that a section was nested in
 
 
@@ -41,7 +42,7 @@ class ActorFigures:
     deadline_misses: int = 0
     worst_response: int = 0
     worst_execution: int = 0  # of a job, without its spinning
-    most_transfers: int = 0  # of a job
+    most_transfers: int = 0  # of a job, or of a handler's run
     worst_blocked: int = 0
 
     uses: defaultdict[Lock, Use] = field(default_factory=lambda: defaultdict(Use))
@@ -98,7 +99,8 @@ class Summary:
             interval = run.start - figures.last_start
             figures.least_interval = min(figures.least_interval or interval, interval)
         figures.last_start = run.start
-        if run.actor.kind == "handler":
+        if run.actor.kind != "task":
+            figures.most_transfers = max(figures.most_transfers, run.transfers)
             self._end_uses(figures)
         if not run.actor.periodic:
             figures.blocked = 0
@@ -112,6 +114,7 @@ class Summary:
         use.count += 1
         use.worst_execution = max(use.worst_execution, hold.execution)
         use.worst_length = max(use.worst_length, length)
+        use.most_transfers = max(use.most_transfers, hold.transfers)
         if hold.outer:
             use.inside.add(hold.outer)
         figures.job_uses[hold.lock] += 1
