@@ -1,4 +1,4 @@
-"""`smartos synth`: what it refuses at once, the files that it writes and, in the soak, its figures."""
+"""`smartos synth`: what it refuses at once, what it writes and, in the soak, its figures."""
 
 import json
 import random
