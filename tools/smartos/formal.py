@@ -33,7 +33,7 @@ class Verdict:
 
 
 def check(problem: Problem, files: Mapping[str, bytes], seconds: int) -> Verdict:
-    """What the solver finds, if it takes no longer than this to search."""
+    """What the solver finds, if no step of it takes more processor time than this."""
     with tempfile.TemporaryDirectory(prefix="smartos-") as name:
         work = Path(name)
         (work / "circuit.ys").write_text(_script(problem, verilator.write(work, files)))
@@ -47,22 +47,29 @@ def check(problem: Problem, files: Mapping[str, bytes], seconds: int) -> Verdict
         return Verdict(proved=bool(proved))
 
 
-def _abc(work: Path, commands: str) -> str:
-    """What ABC prints. It exits 0 whatever it finds."""
-    return process.run([external.path("yosys").with_name("yosys-abc"), "-c", commands], cwd=work)
+def _abc(work: Path, seconds: int, commands: str) -> str:
+    """What ABC prints, in at most this much processor time. It exits 0 whatever it finds."""
+    abc = external.path("yosys").with_name("yosys-abc")
+    # Not all of its commands take a limit of their own.
+    limited = f'ulimit -c 0; ulimit -t {seconds}; "$@" || [ $? -gt 128 ]'
+    return process.run(["sh", "-c", limited, "sh", abc, "-c", commands], cwd=work)
 
 
 def _prove(work: Path, seconds: int) -> bool | None:
     """Whether the assertions hold for all time, or None if that stays open."""
-    size = _abc(work, f"{_READ}; scorr -C 20000; orpos; dc2; write reduced.aig; print_stats")
+    size = _abc(
+        work, seconds, f"{_READ}; scorr -C 20000; orpos; dc2; write reduced.aig; print_stats"
+    )
+    if "lat =" not in size:
+        return None
     if re.search(r"lat = +0 ", size):  # no state is left
-        output = _abc(work, "read reduced.aig; sat")
+        output = _abc(work, seconds, "read reduced.aig; sat")
     else:
         # Induction, with its base and its step, is far quicker where it is enough.
-        output = _abc(work, f"read reduced.aig; bmc3 -F 3 -T {seconds}; ind -F 2 -C 50000")
+        output = _abc(work, seconds, "read reduced.aig; bmc3 -F 3; ind -F 2 -C 50000")
         if "No output asserted in 3 frames" in output and "Networks are equivalent" in output:
             return True
-        output = _abc(work, f"read reduced.aig; pdr -T {seconds}")
+        output = _abc(work, seconds, "read reduced.aig; pdr")
     if re.search(r"^(Property proved|UNSATISFIABLE)", output, flags=re.M):
         return True
     return False if re.search(r"asserted in frame|^SATISFIABLE", output, flags=re.M) else None
@@ -70,7 +77,7 @@ def _prove(work: Path, seconds: int) -> bool | None:
 
 def _find_break(work: Path, depth: int, seconds: int) -> Verdict:
     """A plain search keeps the assertions apart, and so can name the one that breaks."""
-    output = _abc(work, f"{_READ}; bmc3 -F {depth} -T {seconds}")
+    output = _abc(work, seconds, f"{_READ}; bmc3 -F {depth}")
     if not (broken := re.search(r"Output (\d+) .* asserted in frame +(\d+)", output)):
         return Verdict()
     name = "".join(json.loads((work / "names.json").read_text())["asserts"][int(broken[1])])

@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.checked(SECONDS.check),
         default=DEFAULT_SECONDS,
         metavar="S",
-        help=f"give up on a claim after searching this long (default: {DEFAULT_SECONDS})",
+        help=f"processor time for each step of a search (default: {DEFAULT_SECONDS})",
     )
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
 
