@@ -1,6 +1,6 @@
 /* A load for measuring how long the kernel masks interrupts: eight tasks on each core use every
  * kind of object at random, with timeouts. Each core has its own objects; with -D CONTEND all share
- * one set. The bus log has the times, because a masked core raises its tag. */
+ * one set. The log of retired instructions has the times. */
 #include <arch/message_passing.h>
 #include <kernel/smartos.h>
 

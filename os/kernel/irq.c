@@ -42,8 +42,12 @@ bool os_attach_driver(const OsRoutine_t *driver)
     ARCH_WRITE(handlers[line], driver);
     ARCH_WRITE(driver_cores[line], core);
     arch_fence();
-    if (!ARCH_READ(disabled[line]))
+    if (!ARCH_READ(disabled[line])) {
         os_board_route_line(line, core);
+        arch_fence();
+        if (ARCH_READ(disabled[line])) /* another core has disabled it meanwhile */
+            os_board_route_line(line, 0);
+    }
     return true;
 }
 

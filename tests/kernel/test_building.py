@@ -4,6 +4,7 @@ import pytest
 
 from harness import TARGET_FLAGS
 from smartos import external, generate, process
+from smartos.bench import _masking
 from smartos.bench import kernel as bench
 from smartos.errors import UserError
 from smartos.paths import ROOT
@@ -88,6 +89,17 @@ def test_operations_meet_their_targets_whatever_else_runs():
         assert 10 < alone[row]["instructions"]["worst"] <= target, row
         for figures in loaded:
             assert figures[row]["instructions"]["worst"] <= alone[row]["instructions"]["worst"], row
+
+
+def test_masked_time_is_measured_to_the_cycle(run_app):
+    source = """#include <kernel/smartos.h>
+        OS_TASK(t, 1, 64, 1);
+        OS_TASKENTRY(t) {
+            uint32_t saved = enterCritical(); __asm__(".fill 700, 2, 1"); exitCritical(saved);
+        }"""
+    run = run_app(source, logs=["retire"])
+    (cycles,) = _masking.stretches(run.logs["retire"], run.outcome.memory)
+    assert 700 < cycles < 730
 
 
 def test_a_wake_up_across_cores_meets_its_target():

@@ -1,7 +1,6 @@
 """The kernel's operations in instructions and cycles, its masked time and its size."""
 
 import argparse
-import csv
 import re
 import statistics
 import tempfile
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from smartos import elf, external, firmware, generate, process, runner
+from smartos.bench import _masking
 from smartos.errors import UserError
 from smartos.outcome import RunOptions, Streams
 from smartos.paths import ROOT
@@ -35,7 +35,6 @@ AROUND_THE_KERNEL = ("start", "boot", "end", "board", "uart_output", "string")
 WAKE_TARGET, MASKED_TARGET = 250, 400
 LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
 MASKED_CYCLES = 1_000_000
-MASKED_TAG = 0xFE
 
 Figures = dict[str, Any]
 
@@ -88,23 +87,12 @@ def cross_core_wake(settings: Mapping[str, Any]) -> Figures:
 
 
 def masked_cycles(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> Figures:
-    """Each stretch of a core's tag at 0xFE, but for the one at boot."""
     span = MASKED_CYCLES * 10**9 // make_chip(**settings).clock_hz
-    since: dict[str, int | None] = {}
-    stretches = []
     with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder) / "bus.csv"
-        _run("masked.c", settings, defines, RunOptions(time_ns=span, extra=("--bus-log", str(log))))
-        with log.open() as file:
-            names = next(csv.reader(file))
-            for row in csv.DictReader((line for line in file if ",tag," in line), names):
-                core, cycle = row["core"], int(row["cycle"])
-                if int(row["tag"], 0) < MASKED_TAG:
-                    if (start := since.get(core)) is not None:
-                        stretches.append(cycle - start)
-                    since[core] = None
-                elif core in since:
-                    since[core] = cycle
+        log = Path(folder) / "retired"
+        options = RunOptions(time_ns=span, extra=("--retire-log", str(log)))
+        result = _run("masked.c", settings, defines, options)
+        stretches = list(_masking.stretches(log.read_bytes(), result.outcome.memory))
     mean = round(statistics.mean(stretches), 1)
     return {
         "best": min(stretches),
