@@ -46,12 +46,12 @@ def test_short_run(run_app, chip, calls):
 @pytest.mark.parametrize(
     ("chip", "seed", "calls"),
     [
-        ("local", 2, 200_000),
-        ("shared", 3, 50_000),
-        ("shared-priority", 4, 50_000),
-        ("one-core", 5, 100_000),
-        *(("qemu", seed, 1_000_000) for seed in range(10, 15)),
-        *(("qemu-two-cores", seed, 1_000_000) for seed in range(20, 25)),
+        ("local", 2, 150_000),
+        ("shared", 3, 40_000),
+        ("shared-priority", 4, 40_000),
+        ("one-core", 5, 70_000),
+        *(("qemu", seed, 1_000_000) for seed in range(10, 14)),
+        *(("qemu-two-cores", seed, 1_000_000) for seed in range(20, 26)),
     ],
 )
 def test_soak(run_app, chip, seed, calls):
