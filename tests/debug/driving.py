@@ -83,9 +83,9 @@ def read_until(child, pattern):
 
 
 @contextlib.contextmanager
-def waiting(*options):
+def waiting(*options, app=None):
     """`run --gdb`, its port, and the words of the line to paste."""
-    with started([ROOT / "smartos", "run", subject(), "--gdb", "0", *options]) as child:
+    with started([ROOT / "smartos", "run", app or subject(), "--gdb", "0", *options]) as child:
         found = read_until(child, r"(gdb-multiarch .*127\.0\.0\.1:(\d+).*)\n")
         yield child, int(found[2]), shlex.split(found[1])
 

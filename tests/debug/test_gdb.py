@@ -71,7 +71,7 @@ def test_watchpoints():
 def test_a_fault_stops_at_its_instruction_and_the_program_can_run_again():
     run = debug(
         *("tbreak entry_worker", "continue", "set var ending = FAULTS", "continue", "bt"),
-        *("continue", "run"),
+        *("continue", "info threads", "run"),
     )
     assert_in_order(
         run.stdout,
@@ -79,6 +79,7 @@ def test_a_fault_stops_at_its_instruction_and_the_program_can_run_again():
         r'Thread 3 "core3" received signal SIGSEGV',
         rf"^#0 +put \(cell=.*0x70000000, .*\n#1 .*entry_worker .*:{line('FAULTS')}$",
         r"Program terminated with signal SIGSEGV",
+        r"^No threads",
         r"^done at \d+$",
         r"exited with code 03",
     )
@@ -97,6 +98,16 @@ def test_the_guide(run_app):
         r'"core2" hit Hardware watchpoint 2.*\n\nOld value = true\nNew value = false',
         r"^#0 .*sprintf .*\n#1 .* in entry_logger",
     )
+
+
+@pytest.mark.soak
+def test_a_peripheral_goes_safe_at_a_breakpoint(tmp_path):
+    log, pwm = tmp_path / "pins.csv", ROOT / "examples/pwm"
+    run = debug("break setEvent", "continue", app=pwm, options=["--pin-log", log])
+    assert "hit Breakpoint 1" in run.stdout
+    (rose, high), (fell, low) = (map(int, row.split(",")) for row in log.read_text().split()[-2:])
+    assert (high, low) == (1, 0)
+    assert 0 < fell - rose < 10_000  # ns, which the pulse would have lasted
 
 
 @pytest.mark.soak

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import harness
 from debug import driving, jtag
 from debug.driving import SECONDS, assert_in_order, subject
 from smartos import external
@@ -43,6 +44,18 @@ def test_a_plain_gdb_comes_and_goes():
         second = driving.plain_gdb(port, "monitor tasks", "set var ending = EXITS", "detach")
         assert re.search("worker +3 +20 +running", second.stdout)
         assert child.wait(SECONDS) == 3
+
+
+def test_gdb_gets_through_while_the_program_waits_for_input():
+    source = "#include <kernel/smartos.h>\n#include <stdio.h>\nOS_TASK(reader, 1, 256, 1);\n"
+    source += 'OS_TASKENTRY(reader) { puts("ready"); os_exit(getchar()); }'
+    with driving.waiting(app=harness.build_app(source)) as (child, _, words):
+        driving.finished([*words, "-batch"])
+        driving.read_until(child, "ready")
+        gdb = driving.finished([*words, "-batch", "-ex", "info tasks"])
+        assert re.search("reader +1 +1 +waiting +the UART", gdb.stdout)
+        child.communicate("A", timeout=SECONDS)
+        assert child.returncode == ord("A")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "killed"])
@@ -118,6 +131,7 @@ def test_a_busy_port_is_refused_before_anything_is_built(smartos, tmp_path):
         (["run", "--gdb", "0", "--board", "qemu"], "--gdb cannot work with --board qemu"),
         (["debug", "--board", "qemu"], "needs the chip's JTAG port"),
         (["debug", "-x", "missing.gdb"], "there is no file missing.gdb"),
+        (["debug", "--target", "ecp5"], "add --adapter"),
         (["debug", "--adapter", "a.cfg", "--seed", "1"], "cannot work with --adapter"),
     ],
 )
@@ -130,6 +144,6 @@ def test_usage_errors(smartos, words, message):
 def test_an_adapter_that_fails_is_reported(smartos, tmp_path):
     external.require("openocd")
     (tmp_path / "a.cfg").write_text("adapter driver none-such")
-    run = smartos("debug", subject(), "--adapter", tmp_path / "a.cfg")
+    run = smartos("debug", driving.SUBJECT, "--adapter", tmp_path / "a.cfg")
     assert run.returncode == 2
     assert_in_order(run.stderr, "OpenOCD cannot reach the chip", "none-such")

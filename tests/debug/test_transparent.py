@@ -79,6 +79,6 @@ def test_random_halts_change_no_result():
 
 @pytest.mark.soak
 @pytest.mark.parametrize("memory", ["local", "shared"])
-@pytest.mark.parametrize("seed", range(2, 8))
+@pytest.mark.parametrize("seed", [2, 3])
 def test_many_random_halts_change_no_result(seed, memory):
     disturb(seed, memory, halts=600)

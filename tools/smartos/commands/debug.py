@@ -3,10 +3,11 @@
 import argparse
 from pathlib import Path
 
-from smartos import elf, external, firmware, progress, runner
-from smartos.commands import run
+from smartos import external, progress, runner
+from smartos.commands import options, run
 from smartos.debugger import session
 from smartos.errors import UserError
+from smartos.fpga import boards, images, plan
 from smartos.outcome import RunOptions
 
 
@@ -29,30 +30,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--batch", "-batch", action="store_true", help="quit after those")
     about = "debug a board, through the JTAG adapter that this OpenOCD script chooses"
     add("--adapter", type=Path, metavar="F", help=about)
+    about = "with --adapter: build APP as `synth` does for this target (default: xc7)"
+    add("--target", type=str.lower, choices=list(boards.TARGETS), help=about)
+    add("--grade", type=int, choices=(6, 7, 8), help="and for this speed grade of the ECP5")
 
 
-def _program(job: runner.Job) -> elf.Program:
-    if isinstance(job.subject, elf.Program):
-        return job.subject
-    built = firmware.build(job.subject, job.board)
-    progress.write(built.warnings)
-    return built.program
+def _attach(debugger: session.Session, arguments: argparse.Namespace) -> None:
+    target = boards.TARGETS[arguments.target or boards.XC7.name]
+    settings = options.chip_settings(arguments)
+    if runner.is_elf(arguments.app):
+        job = runner.load(arguments.app, settings, arguments.defines)
+    else:
+        job = plan.make(arguments.app, target, settings, arguments.defines, arguments.grade).job
+    external.require("openocd", "gdb")
+    debugger.attach(images.program(job.subject, progress.write), job.chip, arguments.adapter)
 
 
 def main(arguments: argparse.Namespace) -> int:
     if arguments.adapter and not arguments.app:
         raise UserError("--adapter needs the application that the board runs, or is to run")
-    job, options = run.plan(arguments)
+    if not arguments.adapter and (arguments.target or arguments.grade):
+        raise UserError("--target and --grade describe a board: add --adapter, or leave them out")
+    job, run_options = run.plan(arguments)
     if job.board != "soc":
         raise UserError(f"`smartos debug` needs the chip's JTAG port, which {job.board} lacks")
-    if arguments.adapter and options != RunOptions():
+    if arguments.adapter and run_options != RunOptions():
         raise UserError("the options of a simulated run cannot work with --adapter")
     with session.listen(0) as listener:
         words = (arguments.words or []) + ["--batch"] * arguments.batch
         debugger = session.Session(listener, words)
         if arguments.adapter:
-            external.require("openocd", "gdb")
-            debugger.attach(_program(job), job.chip, arguments.adapter)
+            _attach(debugger, arguments)
             return debugger.gdb_status
-        result = debugger.run(job, options)
+        result = debugger.run(job, run_options)
     return debugger.gdb_status or result.exit

@@ -33,7 +33,7 @@ class Relay:
         ending: Callable[[Target], Ending | None],
         outlives_gdb: bool,
     ) -> None:
-        self.killed = False
+        self.is_gone = False  # the program, as far as GDB knows
         self._gdb, self._target, self._tasks = gdb, target, tasks
         self._ending = functools.partial(ending, target)
         self._outlives_gdb = outlives_gdb
@@ -79,6 +79,8 @@ class Relay:
             return self._stop(SIGTRAP, self._core)
         if packet.startswith(b"qAttached"):
             return b"1" if self._outlives_gdb else b"0"
+        if self.is_gone and packet.startswith(b"qXfer:threads:"):
+            return b"l<threads></threads>"
         if packet.startswith(_DESCRIPTION):
             return self._description(packet)
         if packet.startswith(b"qRcmd,"):
@@ -90,7 +92,7 @@ class Relay:
         if re.match(rb"[gGpP]", packet):
             return self._registers(packet)
         if re.match(rb"k|vKill", packet):
-            self.killed = True
+            self.is_gone = True
             return None if packet == b"k" else _OK
         if re.match(rb"R|vRun;", packet):
             return self._restart(packet)
@@ -163,7 +165,7 @@ class Relay:
     def _restart(self, packet: bytes) -> bytes | None:
         self._target.monitor("reset halt")
         self._triggers.doubt()
-        self.killed = False
+        self.is_gone = False
         return None if packet.startswith(b"R") else self._stop(SIGTRAP, 1)
 
     def _detach(self) -> bytes:
@@ -176,7 +178,8 @@ class Relay:
         if self._view:
             return _REFUSED
         if ending := self._ending():
-            return b"X%02x" % ending.signal if self._end_is_told else self._end(ending)
+            self.is_gone = self._end_is_told
+            return b"X%02x" % ending.signal if self.is_gone else self._end(ending)
         self._end_is_told = False
         if not (step := re.search(rb"(?:^|;)[sS]\w*(?::(\w+))?", packet)):
             return self._continue()
@@ -223,6 +226,7 @@ class Relay:
     def _end(self, ending: Ending) -> bytes:
         self._print(ending.message)
         if not ending.signal:
+            self.is_gone = True
             return b"W%02x" % ending.status
         # The kernel has run the fault's hooks since, on a stack of their own.
         with contextlib.suppress(LookupError):

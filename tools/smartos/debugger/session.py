@@ -106,16 +106,16 @@ class Session:
             self._gdb(subject.program) as gdb,
         ):
             try:
-                killed = False
-                while gdb.poll() is None if gdb else not (killed or subject.is_over()):
+                is_gone = False
+                while gdb.poll() is None if gdb else not (is_gone or subject.is_over()):
                     if select.select([self.listener], [], [], POLL_SECONDS)[0]:
-                        killed = self._serve(subject, port)
+                        is_gone = self._serve(subject, port)
             except (packets.Closed, ConnectionError):
                 progress.note("OpenOCD has ended")
             self.listener.close()
 
     def _serve(self, subject: _Subject, port: int) -> bool:
-        """Serves one GDB. True if it has killed the program."""
+        """Serves one GDB. True if it has seen the program end, or has killed it."""
         with self.listener.accept()[0] as near:
             if not packets.speaks(near):
                 return False
@@ -125,7 +125,7 @@ class Session:
                 gdb = packets.Link(near)
                 relay = Relay(gdb, target, tasks, subject.ending, subject.outlives_gdb)
                 relay.serve()
-                return relay.killed
+                return relay.is_gone
 
     @contextlib.contextmanager
     def _gdb(self, program: elf.Program) -> Iterator[subprocess.Popen[bytes] | None]:
