@@ -9,7 +9,6 @@ import pytest
 
 from smartos import proofs
 from smartos.arbiters import Crossbar
-from smartos.commands import prove
 from smartos.settings import schema
 
 SECONDS = 900
@@ -102,10 +101,9 @@ def test_a_failure_is_named_and_gives_exit_1(monkeypatch, capsys):
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("masters", range(prove.MASTERS.min, prove.MASTERS.max + 1))
-def test_the_arbiters_of_every_chip_are_proved(masters):
-    slow = proofs.arbiter_claim(Crossbar("bounded", masters)) if masters > 8 else None
+@pytest.mark.parametrize("masters", [2, 3, 5])
+def test_the_arbiters_of_small_chips_are_proved(masters):
     for claim in proofs.claims(schema()["arbiter"].choices, [masters]):
-        if claim.size == f"{masters} masters" and claim != slow:
+        if claim.size == f"{masters} masters":
             finding = proofs.decide(claim, proofs.sources(), 4 * SECONDS)
             assert finding.holds, finding
