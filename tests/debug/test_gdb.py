@@ -104,7 +104,7 @@ def test_the_guide(run_app):
 def test_a_peripheral_goes_safe_at_a_breakpoint(tmp_path):
     log, pwm = tmp_path / "pins.csv", ROOT / "examples/pwm"
     run = debug("break setEvent", "continue", app=pwm, options=["--pin-log", log])
-    assert "hit Breakpoint 1" in run.stdout
+    assert "Breakpoint 1, setEvent" in run.stdout
     (rose, high), (fell, low) = (map(int, row.split(",")) for row in log.read_text().split()[-2:])
     assert (high, low) == (1, 0)
     assert 0 < fell - rose < 10_000  # ns, which the pulse would have lasted
