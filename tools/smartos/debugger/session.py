@@ -144,7 +144,7 @@ class Session:
                 yield child
                 self.gdb_status = child.wait()
             finally:
-                child.kill()
+                child.terminate()  # and not kill, so that it puts the terminal back
                 signal.signal(signal.SIGINT, earlier)
 
 
