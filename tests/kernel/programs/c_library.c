@@ -65,7 +65,9 @@ static void work(void)
     static atomic_bool truth;
     assert(!atomic_flag_test_and_set(&flag) && atomic_flag_test_and_set(&flag));
     atomic_flag_clear(&flag);
-    half = wide = truth = true;
+    half = 1;
+    wide = 1;
+    truth = true;
     assert(atomic_exchange(&truth, false) && half == 1 && wide == 1 && !atomic_is_lock_free(&wide));
     exit(0);
 }
