@@ -93,3 +93,19 @@ def test_led_mutex_gives_whole_and_equal_turns(run_app, memory):
 def test_messages_arrive_in_order_and_show_on_the_pins(run_app, options, least):
     run = run_app(EXAMPLES / "messages", logs=["gpio"], **options)
     check_messages(run.stdout, run.gpio, least)
+
+
+def test_messages_wrap_and_wait_for_room(run_app):
+    source = (EXAMPLES / "messages/main.c").read_text()
+    late = {
+        "int number = 0;": "int number = 252;",
+        "id)\n{\n": "id)\n{\n    sleepFor(OS_MS(9000));\n",
+    }
+    for old, new in late.items():
+        assert source.count(old) == 1
+        source = source.replace(old, new)
+    received = re.findall(r"got (id\d_\d+)", run_app(source, time="16s").stdout)
+    sent = ["id2_252", "id3_253", "id4_000", "id2_001", "id3_002", "id4_003", "id2_004"]
+    assert sorted(received[:3]) == sent[:3]
+    assert set(sent) <= set(received)
+    assert len(set(received)) == len(received)
