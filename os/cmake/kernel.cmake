@@ -34,7 +34,7 @@ endif()
 
 # Tail calls would take the application's own frames out of a fault's backtrace.
 target_compile_options(smartos INTERFACE ${_options} -fno-optimize-sibling-calls
-                       $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti -fno-threadsafe-statics>)
+                       $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti>)
 target_include_directories(smartos INTERFACE ${_includes} "${_os}")
 target_link_options(smartos INTERFACE -nostartfiles "-T${SMARTOS_GENERATED}/link.ld"
                     LINKER:--gc-sections)

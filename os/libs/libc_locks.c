@@ -50,6 +50,26 @@ void __retarget_lock_close_recursive(_LOCK_T lock)
         free(lock);
 }
 
+/* C++ calls these around the construction of a function's static object, until the first byte of
+ * the object's guard is set. */
+static struct __lock statics;
+
+int __cxa_guard_acquire(const uint8_t *guard)
+{
+    acquire(&statics, FOREVER);
+    if (!*guard)
+        return true;
+    __retarget_lock_release_recursive(&statics);
+    return false;
+}
+
+void __cxa_guard_release(uint8_t *guard)
+{
+    arch_fence();
+    ARCH_WRITE(*guard, 1);
+    __retarget_lock_release_recursive(&statics);
+}
+
 #define PLAIN(name) __attribute__((alias("__retarget_lock_" #name "_recursive")))
 void __retarget_lock_init(_LOCK_T *lock) PLAIN(init);
 void __retarget_lock_close(_LOCK_T lock) PLAIN(close);
