@@ -81,6 +81,19 @@ def test_an_overflow_writes_nothing_below_the_stack():
     assert [run.word("memory", index) for index in range(64)] == [0] * 64
 
 
+def test_on_qemu_runaway_recursion_in_a_created_task_stops_short_of_the_banks():
+    source = """
+        struct { uint32_t stack[100]; Task_t task; } memory;
+        OS_ZEROED_ON_CORE(4) volatile uint32_t witness[64];
+        __attribute__((noipa))
+        static void dive(void *p) { volatile int x[5] = {1}; dive((int *)x); }
+        OS_STARTUP(make) { createTask(&memory.task, "diver", 1, memory.stack, 100, 1, dive, NULL); }
+    """
+    run = run_app(HEAD + source, board="qemu", timeout="60s")
+    assert run.stderr.startswith("fault: stack overflow in task diver on core 1 at "), run
+    assert [run.word("witness", index) for index in range(64)] == [0] * 64
+
+
 @pytest.mark.parametrize(
     "body", ["*(volatile int *)0x70000000 = 1;", "spinlock_lock(&held);", "os_exit(0);"]
 )

@@ -27,7 +27,7 @@ enum { SOURCE_UART = 10, SOURCE_RTC = 11 };
 
 #define STOP_PATIENCE OS_MS(200)
 
-extern const char os_rom_start[], os_rom_end[];
+extern const char os_rom_start[], os_rom_end[], os_shared_moat[], os_shared_start[];
 
 static uint32_t leds;
 static uint32_t watchdog_period;
@@ -37,12 +37,13 @@ static int routes[SOURCE_RTC + 1];
 void os_board_start_core(int core)
 {
     /* As on the chip: ROM cannot be written and the unmapped region faults. Runaway recursion ends
-     * in the moat below the stacks, before it reaches the kernel's state. */
+     * in the moat below the bank's stacks or below shared RAM, before it reaches a core's state. */
     const OsBank_t *bank = &os_banks[core - 1];
     const ArchRegion_t regions[ARCH_REGIONS] = {
         {(uintptr_t)os_rom_start, (uintptr_t)os_rom_end, ARCH_READ_AND_RUN},
         {SOC_UNMAPPED_BASE, (uintptr_t)SOC_UNMAPPED_BASE + SOC_UNMAPPED_WINDOW, ARCH_NO_ACCESS},
         {(uintptr_t)bank->moat, (uintptr_t)bank->stacks, ARCH_NO_ACCESS},
+        {(uintptr_t)os_shared_moat, (uintptr_t)os_shared_start, ARCH_NO_ACCESS},
     };
     arch_protect(regions);
     PLIC_THRESHOLD(core) = 0;
