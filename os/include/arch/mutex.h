@@ -15,7 +15,7 @@ typedef struct OsSpinlock {
     OsLock_t lock;
 } OsSpinlock_t;
 
-/* A mutex or a spinlock, never both at once. All zeros is a free one. */
+/* A mutex or a spinlock, and the same one until it is zeroed again. All zeros is a free one. */
 typedef union OsLockVar {
     OsMutex_t mutex;
     OsSpinlock_t spinlock;
