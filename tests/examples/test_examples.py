@@ -30,7 +30,7 @@ def comparable(name, text):
 
 
 def test_every_example_is_run():
-    elsewhere = {"pwm", "overrun"}
+    elsewhere = {"pwm", "overrun", "motor"}
     assert {each.name for each in EXAMPLES.iterdir() if each.is_dir()} - elsewhere <= set(RUNS)
 
 

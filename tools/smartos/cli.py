@@ -15,6 +15,7 @@ COMMANDS = {
     "run": ("commands.run", "build an application and run it on the simulated chip"),
     "build": ("commands.build", "build an application into an ELF file"),
     "debug": ("commands.debug", "run an application under GDB"),
+    "analyze": ("commands.analyze", "bound response times: will all deadlines be met?"),
     "new": ("commands.new", "start an application"),
     "test": ("commands.test", "run the test suite and the linters"),
     "doctor": ("commands.doctor", "list what is installed, what is missing and how to get it"),

@@ -59,6 +59,7 @@ TOOLS = {
         probe=("--specs=picolibc.specs", "-dumpfullversion"),
     ),
     "addr2line": Tool(f"{_CROSS}-addr2line", "run", apt=f"binutils-{_CROSS}"),
+    "objdump": Tool(f"{_CROSS}-objdump", "analyze APP", apt=f"binutils-{_CROSS}"),
     "qemu": Tool("qemu-system-riscv32", "run --board qemu", apt="qemu-system-misc", oldest="6.2"),
     "gdb": Tool("gdb-multiarch", "debugging", apt="gdb-multiarch", oldest="12"),
     "openocd": Tool("openocd", "debugging", apt="openocd", oldest="0.12"),

@@ -51,6 +51,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         if place := re.search(r"at line (\d+)", str(error)):
             line = text.split("\n")[int(place[1]) - 1].strip()[:200]
             message += f"\n    {line}"
-            if re.fullmatch(r"\w+\s*=\s*[^\"'\[{]*[A-Za-z].*", line):
-                message += '\nText and sizes go in straight quotes: rom = "48KiB"'
+            if bare := re.fullmatch(r"(\w+)\s*=\s*([^\"'\[{#]*[A-Za-z][^#]*)(#.*)?", line):
+                value = re.sub(r"^\W+|\W+$", "", bare[2])
+                message += f'\nText, sizes and times go in straight quotes: {bare[1]} = "{value}"'
         raise UserError(message) from None

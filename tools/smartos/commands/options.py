@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -28,6 +29,14 @@ def checked(parse: Callable[[str], T]) -> Callable[[str], T]:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert
+
+
+def seed(text: str) -> int:
+    if re.fullmatch(r"\d{1,20}|0[xX][0-9a-fA-F]{1,16}", text, re.ASCII):
+        number = int(text, 16 if "x" in text.lower() else 10)
+        if number < 1 << 64:
+            return number
+    raise UserError(f"a seed is a whole number from 0 to 2^64 - 1, not '{text}'")
 
 
 def add_chip(parser: argparse.ArgumentParser) -> None:
@@ -65,6 +74,10 @@ def add_sources(parser: argparse.ArgumentParser, default: str | None) -> None:
         help="a folder, a source file or an ELF file"
         + (f" (default: {default})" if default else ""),
     )
+    add_defines(parser)
+
+
+def add_defines(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-D",
         dest="defines",

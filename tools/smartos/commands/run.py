@@ -21,19 +21,11 @@ WATCH_FILES = ("--trace", "--timeline", "--report", "--wave", "--scope")
 WATCHES = (*WATCH_FILES, "--stats", "--profile", "--window")
 
 
-def _seed(text: str) -> int:
-    if re.fullmatch(r"\d{1,20}|0[xX][0-9a-fA-F]{1,16}", text, re.ASCII):
-        seed = int(text, 16 if "x" in text.lower() else 10)
-        if seed < 1 << 64:
-            return seed
-    raise UserError(f"a seed is a whole number from 0 to 2^64 - 1, not '{text}'")
-
-
 def _seeds(text: str) -> range:
     first, dots, last = text.partition("..")
-    if not dots or _seed(first) > _seed(last):
+    if not dots or options.seed(first) > options.seed(last):
         raise UserError(f"give the first and the last seed, as in 1..200, not '{text}'")
-    return range(_seed(first), _seed(last) + 1)
+    return range(options.seed(first), options.seed(last) + 1)
 
 
 def _window(text: str) -> tuple[int, int]:
@@ -80,7 +72,7 @@ def add_run(parser: argparse.ArgumentParser) -> None:
     add("--time", type=time, metavar="T", help="run to this simulated time (250ms), then exit 0")
     add("--timeout", type=time, metavar="T", help="exit 124 on reaching this simulated time")
     add("--fail-on-miss", action="store_true", help="make a missed deadline a fault")
-    add("--seed", type=options.checked(_seed), metavar="N", help="seed all that is random")
+    add("--seed", type=options.checked(options.seed), metavar="N", help="seed all that is random")
     add("--jitter", action="store_true", help="stall the bus at random, as --seed decides")
     add("--gpio-log", type=Path, metavar="F", help="write the LEDs' changes as CSV: time_ns,leds")
     add("--gpio-input", type=Path, metavar="F", help="drive the inputs from CSV: time_ns,inputs")

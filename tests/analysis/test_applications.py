@@ -1,0 +1,93 @@
+"""`smartos analyze APP`, and the motor example."""
+
+import json
+
+import pytest
+
+from smartos import cli
+from smartos.analysis import taskfile
+from smartos.paths import ROOT
+
+MOTOR = ROOT / "examples/motor"
+HERE = ROOT / "tests/analysis"
+
+
+@pytest.fixture
+def analyze(capsys):
+    def run(*words):
+        status = cli.main(["analyze", "--json", *map(str, words)])
+        result = json.loads(capsys.readouterr().out)
+        assert result["schedulable"] == (status == 0)
+        return result | {"tasks": {each["name"]: each for each in result["tasks"]}}
+
+    return run
+
+
+def test_the_motor_misses_and_the_analysis_says_why_before_it_does(analyze, run_app, tmp_path):
+    assert run_app(MOTOR).stdout == (MOTOR / "expected.txt").read_text()
+    result = analyze(MOTOR, "--time", "10ms", "--suggest", "--write", tmp_path / "motor.toml")
+    control = result["tasks"]["control"]
+    assert control["in_run_ns"] < control["deadline_ns"] < control["response_ns"]
+    assert (control["blame"]["lock"], control["blame"]["task"]) == ("state", "logger")
+    assert "not proved worst cases" in result["notes"][0]
+    assert analyze(tmp_path / "motor.toml")["schedulable"]
+
+
+def test_the_fix_holds_on_the_chip(analyze, run_app):
+    run = run_app(MOTOR, defines=["FIXED"], fail_on_miss=True)
+    assert run.exit == 0, run
+    assert "control was on time" in run.stdout
+    result = analyze(MOTOR, "-D", "FIXED", "--time", "10ms", "--simulate", "--budget", "8ms")
+    assert result["schedulable"]
+    assert all(each["observed_ns"] <= each["response_ns"] for each in result["tasks"].values())
+
+
+def test_what_is_measured(analyze, tmp_path):
+    result = analyze(
+        HERE / "modelled.c", "--time", "12ms", "--margin", "50", "-o", tmp_path / "set"
+    )
+    assert result["schedulable"], result["doubts"]
+    system = taskfile.load(tmp_path / "set", {})
+    assert {(each.name, each.kind, each.ceiling) for each in system.locks} == {
+        ("m", "mutex", 0),
+        ("r", "resource", 9),
+        ("s", "spinlock", 0),
+        ("enterCritical on core 1", "spinlock", 0),
+    }
+    first, (handler,) = system.tasks[0], system.interrupts
+    assert (first.core, first.priority, first.period, first.deadline) == (
+        1,
+        7,
+        5 * 10**6,
+        4 * 10**6,
+    )
+    assert 1.5 * 70_000 < first.wcet < 1.5 * 85_000
+    uses = {each.lock: each for each in first.uses}
+    assert uses["m"].count == 2
+    assert 1.5 * 20_000 < uses["m"].length < 1.5 * 26_000
+    assert (handler.name, handler.core, handler.uses[0].lock) == ("tick", 3, "s")
+    assert 4_900_000 < handler.period < 5_100_000
+
+
+def test_all_that_is_not_modelled_is_named(analyze):
+    result = analyze(HERE / "unmodelled.c", "--time", "3ms")
+    doubts = "\n".join(result["doubts"])
+    assert not result["schedulable"]
+    for expected in (
+        "napper has a wait of the kind sleep",
+        "taker has a wait of the kind semaphore, on semaphore_plenty",
+        "rare calls waitEvent",
+        "mutex_untaken was never taken",
+        "nester takes mutex_inner while it holds mutex_outer",
+        "restless changes its priority",
+        "endless is not periodic, and nothing limits how long it keeps starved from core 4",
+        "no job of starved ended",
+        "the handler silent did not run twice",
+    ):
+        assert expected in doubts
+
+
+def test_an_application_with_no_periodic_task_is_not_schedulable(analyze):
+    result = analyze(ROOT / "examples/hello")
+    assert not result["schedulable"]
+    assert "OS_PERIODIC_TASK" in result["doubts"][0]

@@ -1,0 +1,84 @@
+"""The kernel's costs are current, and the bus's are the proved ones."""
+
+from dataclasses import replace
+
+import pytest
+from task_sets import analyse, responses, system, task
+
+from smartos import arbiters
+from smartos.analysis import calibrate, costs, rehearsal
+from smartos.analysis.bounds import analyse as analyse_system
+from smartos.analysis.model import Part
+
+US, MS = 10**3, 10**6
+CYCLE = 20
+
+
+def stale(table, measured):
+    """Half of the margin may go to drift, such as that of code which the linker has moved."""
+    return [
+        f"{name}.{field}: {old} in the table, {new} now"
+        for name in measured
+        for field, old, new in zip(costs.Cost._fields, table[name], measured[name], strict=True)
+        if not old - max(old // 10, 2) <= new <= old + old * costs.MARGIN_PERCENT // 200
+    ]
+
+
+@pytest.mark.parametrize("memory", ["local", "shared"])
+def test_the_table_is_current(memory):
+    table, measured = costs.table(memory), calibrate.measure(memory)
+    assert not stale(table, measured), "run `./smartos analyze --calibrate`, and commit the table"
+    assert stale({**table, "job": table["job"].plus(costs.Cost(-40))}, measured)
+
+
+@pytest.mark.parametrize("arbiter", ["bounded", "round-robin", "tdm"])
+@pytest.mark.parametrize("cores", [2, 4, 16])
+def test_each_access_waits_as_long_as_was_proved(arbiter, cores):
+    chip = {"arbiter": arbiter, "cores": cores, "overheads": True}
+    few, many = (
+        responses(task("a", 1, 1, MS, 99 * MS, bus_accesses=n), **chip)[0] for n in (1, 101)
+    )
+    crossbar = arbiters.Crossbar(arbiter, cores + 1)
+    assert many - few == 100 * arbiters.wait_bound(crossbar, arbiters.ATOMIC_CYCLE) * CYCLE
+
+
+def test_a_slow_slave_lengthens_every_wait():
+    plain = system(task("a", 1, 1, MS, 99 * MS, bus_accesses=100), overheads=True)
+    quick, slow = (analyse_system(replace(plain, longest_bus_cycle=n)).bounds[0] for n in (6, 12))
+    assert slow.response - quick.response >= 100 * 54 * CYCLE
+
+
+@pytest.mark.parametrize("arbiter", ["priority", "lottery"])
+def test_an_arbiter_that_can_starve_leaves_no_bound_for_those_on_the_bus(arbiter):
+    tasks = task("on", 1, 1, US, MS, bus_accesses=1), task("off", 2, 1, US, MS)
+    on, off = analyse(*tasks, overheads=True, arbiter=arbiter).bounds
+    assert on.response is None
+    assert arbiter in on.why
+    assert off.meets_deadline
+    assert responses(*tasks, overheads=True, arbiter=arbiter, memory="shared") == [None, None]
+
+
+def test_overheads_follow_the_clock_and_the_crowd():
+    def overhead(crowd, **chip):
+        tasks = [task(f"t{n}", 1, 99 - n, US, 99 * MS) for n in range(crowd)]
+        return analyse(*tasks, overheads=True, **chip).bounds[0].total(Part.OVERHEAD)
+
+    assert overhead(1, clock_mhz=25) == 2 * overhead(1)
+    assert overhead(1) < overhead(2) < overhead(20)
+
+
+def test_a_crowded_core_keeps_to_its_bounds():
+    """The table was measured with five tasks on a core; the costs for each task more are added."""
+    tasks = [task(f"t{n}", 1, 1 + n, 4 * US, 5 * MS + n * US) for n in range(30)]
+    analysis = analyse(*tasks, overheads=True, cores=1)
+    seen = rehearsal.rehearse(analysis).worst
+    assert all(4 * US < seen[each.task.name] <= each.response for each in analysis.bounds)
+
+
+@pytest.mark.parametrize("memory", ["local", "shared"])
+def test_a_rehearsed_job_takes_its_wcet(memory):
+    def seen(wcet):
+        analysis = analyse(task("a", 1, 1, wcet, MS), overheads=True, memory=memory)
+        return rehearsal.rehearse(analysis).worst["a"]
+
+    assert abs(seen(210 * US) - seen(10 * US) - 200 * US) <= 2 * US

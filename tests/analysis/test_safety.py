@@ -1,0 +1,96 @@
+"""No response is longer than its bound: on a model of the kernel, and on the RTL."""
+
+import random
+import statistics
+from collections import defaultdict
+
+import pytest
+from ideal_kernel import Kernel
+from random_sets import random_set, tiny_set
+
+from smartos.analysis import bounds, rehearsal, taskfile
+
+CORES = (1, 2, 4, 2, 1, 3, 1, 2, 8, 1, 4, 2, 3, 1, 2, 4, 2, 1, 6, 2, 1, 3, 2, 1, 2)
+OTHER_CHIPS = (
+    {"cores": 4, "memory": "shared", "load": 0.02},
+    {"cores": 2, "arbiter": "tdm"},
+    {"cores": 2, "arbiter": "round-robin"},
+)
+TARGETS = {"no locks": 1.10, "locks": 1.35}
+
+
+def check_on_the_model(seeds, runs):
+    reached = 0
+    for seed in seeds:
+        system, chance = tiny_set(seed), random.Random(seed)
+        found = [each for each in bounds.analyse(system).bounds if each.response]
+        worst = defaultdict(int)
+        for _ in range(runs if found else 0):
+            for name, response in Kernel(system, chance, 400).run().items():
+                worst[name] = max(worst[name], response)
+        for each in found:
+            name = each.task.name
+            assert worst[name] <= each.response, f"seed {seed}, {name}\n{taskfile.to_text(system)}"
+            assert sum(share.ns for share in each.shares) == each.response, f"seed {seed}, {name}"
+            reached += worst[name] == each.response
+    assert reached > len(seeds) // 4, "the model should often reach a bound exactly"
+
+
+@pytest.mark.parametrize("most_close", [bounds.MOST_CLOSE, 0], ids=["close", "plain"])
+def test_on_the_model(monkeypatch, most_close):
+    monkeypatch.setattr(bounds, "MOST_CLOSE", most_close)
+    check_on_the_model(range(100), runs=4)
+
+
+@pytest.mark.soak
+def test_long_on_the_model():
+    check_on_the_model(range(100, 2100), runs=8)
+
+
+def ratios(seed, system):
+    """Bound over observed, for each task that has a bound."""
+    analysis = bounds.analyse(system)
+    if not (found := [each for each in analysis.bounds if each.response]):
+        return []
+    seen = rehearsal.rehearse(analysis, seed, budget_ns=15 * 10**6).worst
+    for each in found:
+        name = each.task.name
+        assert seen[name] <= each.response, f"seed {seed}, {name}\n{taskfile.to_text(system)}"
+    return [each.response / seen[each.task.name] for each in found]
+
+
+@pytest.mark.parametrize(
+    ("seed", "cores", "locks"),
+    [(0, 1, False), (1, 4, False), (1, 1, True), (2, 1, True), (3, 4, True), (4, 4, True)],
+)
+def test_on_the_chip(seed, cores, locks):
+    found = ratios(seed, random_set(seed, cores, locks))
+    assert statistics.median(found) <= TARGETS["locks" if locks else "no locks"]
+
+
+def test_on_the_shared_topology():
+    assert ratios(2, random_set(2, locks=False, **OTHER_CHIPS[0]))
+
+
+@pytest.mark.soak
+def test_500_sets_on_the_chip():
+    """With -s, it prints the table of docs/analysis.md."""
+    groups, tasks, sets = defaultdict(list), defaultdict(int), defaultdict(int)
+    for seed in range(518):
+        locks = seed % 3 != 0
+        chip = {"cores": CORES[seed % len(CORES)]} if seed < 500 else OTHER_CHIPS[seed // 6 % 3]
+        system = random_set(seed, locks=locks, **chip)
+        found = ratios(seed, system)
+        kind = "locks" if locks else "no locks"
+        names = [kind, f"{kind}, cores = {chip['cores']}"] if seed < 500 else [str(system.chip)]
+        for name in names:
+            groups[name] += found
+            tasks[name] += len(system.tasks)
+            sets[name] += 1
+    print("\n| Sets | Number | Tasks | With a bound | Least | Median | 90% | Most |")
+    for name, found in sorted(groups.items()):
+        spread = min(found), *statistics.quantiles(found, n=10)[4::4], max(found)
+        row = name, sets[name], tasks[name], len(found), *(f"{each:.3f}" for each in spread)
+        print("|", " | ".join(map(str, row)), "|")
+    for name, target in TARGETS.items():
+        assert statistics.median(groups[name]) <= target

@@ -1,0 +1,228 @@
+"""Measures the kernel's costs: plays task sets that provoke every path, and reads the cost of each
+operation from the simulator's logs of instructions and bus cycles.
+
+Waits for the bus and for kernel locks are left out, and so is each turn of a loop over a list. The
+analysis puts them back at their longest for the user's chip and task set.
+"""
+
+import json
+import random
+import struct
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from smartos import elf
+from smartos.analysis import player
+from smartos.analysis.costs import TABLE, Cost
+from smartos.analysis.model import MUTEX, RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
+from smartos.errors import UserError
+from smartos.outcome import RunOptions
+from smartos.settings import make_chip, schema
+
+ROUNDS = 40
+ROUND_NS = 10**7  # mostly idle, which the simulator jumps over
+
+_RETIRED = struct.Struct("<QIIBBB5x")
+_GP, _INTERRUPT, _MRET = 3, 2, bytes.fromhex("73002030")
+_TIMER = 7
+_CALLS = {
+    "spinlock_lock": "spin_lock",
+    "spinlock_unlock": "spin_unlock",
+    "mutex_lock": "lock",
+    "mutex_unlock": "unlock",
+    "getResource": "get",
+    "releaseResource": "put",
+    "run_jobs": "job",
+}
+_SLOWLY = {("get", "os_acquire"): "lock", ("put", "os_release"): "unlock"}
+_STEPS = ("ready_step", "timer_step", "queue_step", "line_step")
+NAMES = (*dict.fromkeys(_CALLS.values()), "release", "handler", "signal", "held", *_STEPS)
+
+
+def _scenario(memory: str) -> tuple[TaskSet, player.Plan]:
+    """Two crowded cores and a third that fight over each kind of lock."""
+    chance = random.Random(1)
+    slow = 3 if memory == "shared" else 1
+    locks = (Lock("s", SPINLOCK), Lock("m", MUTEX), Lock("r", RESOURCE, 4), Lock("o", RESOURCE, 5))
+    tasks = []
+    for core, crowd in ((1, 5), (2, 4), (3, 1)):
+        for priority in range(1, crowd + 1):
+            names = ["s", "m"] + ["r"] * (priority <= 4) + ["o"] * (core == 1)
+            uses = tuple(Use(name, 1, (9000 if name == "m" else 3000) * slow) for name in names)
+            wcet = 8000 * slow
+            tasks.append(
+                Task(f"{core}.{priority}", core, priority, wcet, ROUND_NS, ROUND_NS, uses=uses)
+            )
+    plan: dict[str, list[player.Job]] = defaultdict(list)
+    # First, all queue for the mutex behind one long section, each lower than the one before.
+    tasks.append(
+        Task("hog", 4, 1, 90_000 * slow, ROUND_NS, ROUND_NS, uses=(Use("m", 1, 80_000 * slow),))
+    )
+    for task in tasks:
+        plan[task.name].append(
+            player.Job(0 if task.core == 4 else 3000, 0, player.Layout((task.core != 4,)))
+        )
+    for number in range(1, ROUNDS):
+        start, spread = number * ROUND_NS, chance.choice((1, 15_000, 50_000)) * slow
+        cores = chance.choice(({1}, {1, 2}, {1, 2, 3}, {2, 3}))
+        for task in tasks:
+            if task.core in cores and chance.random() < 0.6:
+                order = tuple(chance.sample(range(len(task.uses)), 1))
+                order = (1, *order) if number % 3 == 0 else order
+                layout = player.Layout(order, raises=int(chance.random() < 0.1))
+                plan[task.name].append(player.Job(start + chance.randrange(spread), 0, layout))
+    return TaskSet(make_chip(memory=memory), tuple(tasks), locks=locks), plan
+
+
+@dataclass
+class _Operation:
+    name: str
+    cost: Cost = field(default_factory=Cost)
+    wakes: int = 0
+    function: str = ""
+    seen: dict[int, Cost] = field(default_factory=dict)  # the cost so far, at each address
+
+
+class _Reader:
+    """Follows one run, and keeps the most that each operation took."""
+
+    def __init__(self, program: elf.Program) -> None:
+        self.worst: dict[str, Cost] = {}
+        self._symbols = symbols = program.symbols
+        self._rom = next(each.data for each in program.segments if each.address == 0)
+        self._application = symbols["os_application_start"]
+        starts = {address: name for name, address in symbols.items() if name[0] not in "$."}
+        self._functions: list[str] = []
+        for address in range(0, self._application, 2):
+            self._functions.append(starts.get(address) or self._functions[-1])
+
+    def note(self, name: str, cost: Cost) -> None:
+        self.worst[name] = Cost(*map(max, cost, self.worst.get(name, cost)))
+
+    def bus(self, log: Path) -> dict[int, dict[int, Cost]]:
+        """For each core, what each clock on the bus adds: a wait takes its own cycle away."""
+        cores: dict[int, dict[int, Cost]] = defaultdict(dict)
+        taken: dict[int, int] = {}
+        lock = self._symbols["inheritance"]
+        for line in log.read_text().splitlines()[1:]:
+            when, number, port, _, stb, we, locked, _, address, stall, _, _ = line.split(",")
+            if port == "tag":
+                continue
+            cycle, clocks = int(when), cores[int(number)]
+            old, waits, is_data = clocks.get(cycle, Cost()), stb == stall == "1", port == "data"
+            opens = stb == "1" and not waits and not locked == we == "1"
+            clocks[cycle] = Cost(
+                min(old.cycles, -waits),
+                old.transfers + (opens and is_data),
+                old.fetches + (opens and not is_data),
+                old.exclusive + (is_data and not waits) + (opens and is_data),
+            )
+            if opens and is_data and int(address, 16) == lock + 4:
+                if we == "0":
+                    taken[int(number)] = cycle
+                elif int(number) in taken:  # and so not at boot
+                    self._hold(clocks, range(taken.pop(int(number)), cycle + 1))
+        return cores
+
+    def _hold(self, clocks: dict[int, Cost], cycles: range) -> None:
+        """From the read that found the inheritance lock its own, to the write that gave it up."""
+        held = Cost(len(cycles) + 8, 1)  # and the next holder wakes, and reads it
+        for cycle in cycles:
+            clock = clocks.get(cycle, Cost())
+            clocks[cycle] = clock._replace(exclusive=1 + clock.cycles)
+            held = held.plus(clock._replace(exclusive=0))
+        self.note("held", held)
+
+    def core(self, records: Sequence[tuple[int, ...]], clocks: dict[int, Cost]) -> None:
+        """Each instruction's time goes to the interrupt under way, or else to its task's call."""
+        calls: dict[int, _Operation] = {}
+        started: set[int] = set()
+        interrupt: _Operation | None = None
+        owner = gp = before = 0
+        switch_ends = self._symbols["arch_interrupt"]
+        for cycle, pc, value, _, rd, trap in records:
+            first, before = before + 1, cycle
+            gp = value if rd == _GP and not trap else gp
+            if trap == _INTERRUPT:
+                interrupt = _Operation("release" if value & 15 == _TIMER else "signal")
+                continue
+            if pc >= self._application:
+                if interrupt:
+                    interrupt.name = "handler"
+                else:
+                    owner = gp
+                    started.add(owner)
+                    self._finish(calls.pop(owner, None))
+                continue
+            function = self._functions[pc // 2]
+            operation = interrupt or calls.get(owner)
+            if not operation and owner in started:
+                operation = calls[owner] = _Operation(_CALLS.get(function, ""))
+            if operation:
+                cost = Cost(cycle + 1 - first)
+                for each in range(first, cycle + 1):
+                    cost = cost.plus(clocks[each]) if each in clocks else cost
+                self._advance(operation, function, pc, cost)
+            # A switch ends with `ret`, the last instruction before the interrupt's entry, or `mret`.
+            if pc == switch_ends - 2 or self._rom[pc : pc + 4] == _MRET:
+                self._finish(interrupt)
+                interrupt, owner = None, gp
+
+    def _advance(self, operation: _Operation, function: str, pc: int, cost: Cost) -> None:
+        if function != operation.function:
+            operation.function, operation.seen = function, {}
+            operation.name = _SLOWLY.get((operation.name, function), operation.name)
+            operation.wakes += pc == self._symbols["wake_sleeper"]
+        if pc in operation.seen:
+            turn = operation.cost.plus(operation.seen[pc], -1)
+            operation.cost, operation.seen = operation.seen[pc], {}
+            if function == "os_timer_start":
+                self.note("timer_step", turn)
+            elif function == "os_list_join":
+                self.note("queue_step", turn._replace(exclusive=turn.cycles))
+            elif function == "os_board_claim_line":
+                self.note("line_step", turn)
+            elif function != "os_admit" and not function.startswith("arch_await"):
+                self.note("ready_step", turn._replace(exclusive=0))
+        operation.seen[pc] = operation.cost
+        operation.cost = operation.cost.plus(cost)
+
+    def _finish(self, operation: _Operation | None) -> None:
+        if operation and operation.name:
+            wakes = max(operation.wakes, 1)
+            self.note(operation.name, Cost(*(-(-each // wakes) for each in operation.cost)))
+
+
+def _by_core(log: Path) -> Iterator[tuple[int, list[tuple[int, ...]]]]:
+    cores = defaultdict(list)
+    for record in _RETIRED.iter_unpack(log.read_bytes()):
+        cores[record[3]].append(record)
+    yield from cores.items()
+
+
+def measure(memory: str) -> dict[str, Cost]:
+    system, plan = _scenario(memory)
+    with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
+        retired, bus = Path(scratch, "retired"), Path(scratch, "bus")
+        logs = ("--retire-log", str(retired), "--bus-log", str(bus))
+        options = RunOptions(extra=logs)
+        reader = _Reader(player.play(system, plan, options, with_handlers=True).program)
+        clocks = reader.bus(bus)
+        for core, records in _by_core(retired):
+            reader.core(records, clocks[core])
+    if missing := [name for name in NAMES if name not in reader.worst]:
+        raise UserError(f"the kernel has changed, so that {__name__} finds no {', '.join(missing)}")
+    return {name: reader.worst[name] for name in NAMES}
+
+
+def refresh() -> Path:
+    """Measures both topologies, and writes the table."""
+    blocks = []
+    for memory in schema()["memory"].choices:
+        rows = [f'    "{n}": {json.dumps(cost._asdict())}' for n, cost in measure(memory).items()]
+        blocks.append(f'  "{memory}": {{\n' + ",\n".join(rows) + "\n  }")
+    TABLE.write_text("{\n" + ",\n".join(blocks) + "\n}\n")
+    return TABLE

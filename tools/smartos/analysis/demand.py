@@ -1,0 +1,203 @@
+"""What each task asks of its core and of its locks, with the kernel's and the bus's costs added."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from smartos import arbiters
+from smartos.analysis.costs import ACCESS_CYCLES, FETCH_CYCLES, INTERRUPT_CYCLES, Cost, Tariff
+from smartos.analysis.model import RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
+
+INTERRUPT_LINES = 16  # that the kernel looks through
+
+
+@dataclass(eq=False)
+class Load:
+    task: Task
+    sections: list["Section"] = field(default_factory=list)
+    overhead: int = 0  # in each job
+    release: int = 0  # the timer's interrupt, which every task of the core pays for
+    masked: int = 0  # the longest of the kernel's own sections
+    traffic: int = 0  # for which one job can keep other cores from a slave or a kernel lock
+    spin: int = 0  # in each job, if every request finds every other core's longest section ahead
+    suspensions: int = 0  # in each job: requests that can sleep while another core has the lock
+
+    @property
+    def cost(self) -> int:
+        return self.task.wcet + self.overhead
+
+
+@dataclass(eq=False)
+class Contest:
+    """One lock and all its sections."""
+
+    lock: Lock
+    users: list[Task] = field(default_factory=list)
+    by_core: dict[int, list["Section"]] = field(default_factory=dict)  # longest first
+    is_global: bool = False
+
+
+@dataclass(eq=False)
+class Section:
+    load: Load
+    contest: Contest
+    count: int
+    length: int  # with the calls around it and its `signals`
+    signals: int = 0  # the interrupts that hand it the lock and lend it priority
+    spin: int = 0  # the longest wait for a spinlock
+    boost: int = 0  # the highest priority at which it can run
+
+    @property
+    def spins(self) -> bool:
+        return self.contest.lock.kind == SPINLOCK
+
+    @property
+    def suspends(self) -> bool:
+        return self.contest.is_global and not self.spins
+
+
+def loads(system: TaskSet, tariff: Tariff | None) -> list[Load]:
+    """The tasks and then the handlers. With no tariff the kernel and the bus are free."""
+    contests = {each.name: Contest(each) for each in system.locks}
+    found = [Load(task) for task in system.everything]
+    for load in found:
+        for use in load.task.uses:
+            contest = contests[use.lock]
+            section = Section(load, contest, use.count, use.length)
+            load.sections.append(section)
+            contest.users.append(load.task)
+            contest.by_core.setdefault(load.task.core, []).append(section)
+            contest.is_global = len(contest.by_core) > 1
+    if tariff:
+        prices = _Prices(system, tariff, found)
+        for load in found:
+            prices.charge(load)
+    for contest in contests.values():
+        _rank(contest)
+    return found
+
+
+def _rank(contest: Contest) -> None:
+    for sections in contest.by_core.values():
+        sections.sort(key=lambda each: -each.length)
+    all_longest = sum(sections[0].length for sections in contest.by_core.values())
+    boost = max([contest.lock.ceiling, *(each.priority for each in contest.users)])
+    for sections in contest.by_core.values():
+        for section in sections:
+            section.boost = boost
+            if section.spins:
+                section.spin = all_longest - sections[0].length
+                section.load.spin += section.count * section.spin
+            section.load.suspensions += section.count * section.suspends
+
+
+@dataclass(frozen=True)
+class _Call:
+    time: int
+    traffic: int
+
+
+class _Prices:
+    """The kernel's costs for one task set: its lists are as long as the set makes them."""
+
+    def __init__(self, system: TaskSet, tariff: Tariff, found: list[Load]) -> None:
+        self.tariff, self.shared = tariff, system.chip.memory == "shared"
+        self.access_cycles = ACCESS_CYCLES[system.chip.memory]
+        self.crowd: dict[int, int] = defaultdict(int)
+        self.on_bus: set[int] = set()
+        self.inheriting: set[int] = set()  # cores that take the kernel's inheritance lock
+        longest_queue = 0
+        for load in found:
+            task = load.task
+            self.crowd[task.core] += 1
+            if task.bus_accesses or task.uses or task.is_handler or self.shared:
+                self.on_bus.add(task.core)
+            for each in load.sections:
+                if each.suspends or (not each.spins and each.contest.lock.kind != RESOURCE):
+                    self.inheriting.add(task.core)
+                    longest_queue = max(longest_queue, len(each.contest.users) - 2)
+        held = tariff.costs["held"].plus(tariff.costs["queue_step"], longest_queue)
+        self.turn = tariff.time(held) * (len(self.inheriting) - 1) * tariff.waits_in_full
+        self._known: dict[tuple[object, ...], _Call] = {}
+        self._lenders: dict[tuple[Contest, int], int] = {}
+
+    def _call(self, name: str, core: int, ready: int = 0, queue: int = 0) -> _Call:
+        """An operation that walks the ready list `ready` times and past `queue` waiters."""
+        key = (name, core, ready, queue)
+        if key not in self._known:
+            costs, others = self.tariff.costs, self.crowd[core] - 1
+            cost = costs[name].plus(costs["ready_step"], ready * others)
+            cost = cost.plus(costs["queue_step"], queue)
+            if name == "job":
+                cost = cost.plus(costs["timer_step"], others)
+            if name == "handler":
+                cost = cost.plus(costs["line_step"], INTERRUPT_LINES - 1)
+            if name in ("release", "handler", "signal"):
+                # A transfer that is under way finishes first, and an atomic is made again.
+                again = int(core in self.on_bus)
+                held = again * (arbiters.ATOMIC_CYCLE + 1)
+                cost = cost.plus(Cost(INTERRUPT_CYCLES, again, int(self.shared), held))
+            turn = self.turn if name in ("lock", "unlock") else 0
+            self._known[key] = _Call(
+                self.tariff.time(cost) + turn, self.tariff.padded(cost.exclusive)
+            )
+        return self._known[key]
+
+    def _waits(self, ns: int, accesses: int | None) -> int:
+        """What the bus can add to this much of a task's own code."""
+        tariff, cycles = self.tariff, self.tariff.cycles(ns)
+        if accesses is None:
+            accesses = -(-cycles // self.access_cycles) if self.shared else 0
+        fetches = -(-cycles // FETCH_CYCLES)
+        return tariff.ns(accesses * tariff.data_wait + fetches * tariff.fetch_wait)
+
+    def charge(self, load: Load) -> None:
+        task, tariff = load.task, self.tariff
+        load.overhead = self._waits(task.wcet, task.bus_accesses)
+        load.traffic = tariff.ns((task.bus_accesses or 0) * (arbiters.ATOMIC_CYCLE + 1))
+        if task.is_handler:
+            self._pay(load, self._call("handler", task.core))
+        else:
+            release = self._call("release", task.core, ready=1)
+            load.release = release.time
+            load.traffic += release.traffic
+            load.masked = self._pay(load, self._call("job", task.core))
+        for use, section in zip(task.uses, load.sections, strict=True):
+            self._charge_section(use, section)
+
+    def _pay(self, load: Load, call: _Call, times: int = 1) -> int:
+        load.overhead += times * call.time
+        load.traffic += times * call.traffic
+        return call.time
+
+    def _charge_section(self, use: Use, section: Section) -> None:
+        load, contest = section.load, section.contest
+        core = load.task.core
+        if section.spins:
+            calls = [self._call("spin_lock", core), self._call("spin_unlock", core)]
+        elif core in self.inheriting:
+            ahead = max(len(contest.users) - 2, 0)
+            calls = [self._call("lock", core, 2, ahead), self._call("unlock", core, 2)]
+        else:
+            calls = [self._call("get", core), self._call("put", core, 1)]
+        times = [self._pay(load, each, use.count) for each in calls]
+        if not section.spins:
+            load.masked = max(load.masked, *times)
+        if section.suspends:
+            if (contest, core) not in self._lenders:
+                lent = {each.priority for each in contest.users if each.core != core}
+                self._lenders[contest, core] = len(lent)
+            # One interrupt hands it the lock, and one more comes for each priority that is lent.
+            lenders, signal = self._lenders[contest, core], self._call("signal", core, 2)
+            lending = _Call(signal.time + self.turn, signal.traffic)
+            section.signals = self._pay(load, signal, use.count)
+            section.signals += lenders * self._pay(load, lending, use.count * lenders)
+        # Each unlock of a ticket lock makes the cores that wait for it read it again.
+        readers = 2 * len(self.inheriting) if not section.spins else len(contest.by_core) - 1
+        load.traffic += self.tariff.ns(use.count * readers * (arbiters.SINGLE_CYCLE + 1))
+        section.length += sum(times) + section.signals
+        if self.tariff.waits_in_full:
+            inside = use.bus_accesses
+            if inside is None and load.task.bus_accesses is not None:
+                fit = -(-self.tariff.cycles(use.length) // self.access_cycles)
+                inside = min(load.task.bus_accesses, fit)
+            section.length += self._waits(use.length, inside)

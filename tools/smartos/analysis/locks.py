@@ -1,0 +1,313 @@
+"""Blocking: spinning, lower tasks that run in a task's stead, and sleeping for another core.
+
+Each bound supposes that `responses` holds for every task. `bounds` makes that so.
+"""
+
+import bisect
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from smartos.analysis import window
+from smartos.analysis.demand import Contest, Load, Section
+from smartos.analysis.model import RESOURCE, Part, Share, Task
+from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
+
+Requests = Mapping[Contest, int]
+
+
+def total(shares: Iterable[Share]) -> int:
+    return sum([each.ns for each in shares])
+
+
+def _share(ns: int, section: Section) -> Share:
+    return Share(ns, Part.BLOCKING, section.load.task.name, section.contest.lock.name)
+
+
+def _longest(wanted: int, offers: Iterable[tuple[Share, int]]) -> list[Share]:
+    """The `wanted` longest, of delays that each come up to so many times."""
+    taken = []
+    for share, times in sorted(offers, key=lambda offer: -offer[0].ns):
+        if wanted <= 0:
+            break
+        taken.append(Share(min(times, wanted) * share.ns, *share[1:]))
+        wanted -= times
+    return taken
+
+
+class _Offer(NamedTuple):
+    """The delays that one lower task can cause, each with how often it can in the window."""
+
+    alone: list[tuple[Share, int]]  # these keep all other lower tasks from starting a section
+    boosted: list[tuple[Share, int, Contest]]
+
+
+class _Queue(NamedTuple):
+    """What can come before one request for a sleeping lock, each with its time as the holder."""
+
+    lower: list[tuple[Section, int]]  # one of these: whoever holds it already
+    ahead: list[tuple[Section, int, int]]  # and each of these, up to so many times
+
+
+class Blocking:
+    def __init__(
+        self, loads: Sequence[Load], responses: Sequence[int], closely: bool, by_traffic: bool
+    ) -> None:
+        """`responses` is by the order of `loads`, and may rise if `forget` is then called."""
+        self.closely, self.steps = closely, 0
+        self.cores: dict[int, list[Load]] = defaultdict(list)
+        for load in loads:
+            self.cores[load.task.core].append(load)
+        self._responses = responses
+        self._index = {load: index for index, load in enumerate(loads)}
+        self._senders = [each for each in loads if each.traffic and by_traffic]
+        self.releases = {
+            core: [
+                Term(each.release, each.task.period, each.task.jitter, Part.OVERHEAD)
+                for each in found
+                if each.release
+            ]
+            for core, found in self.cores.items()
+        }
+        self._longest_sleeping = {
+            core: max((s.length for e in found for s in e.sections if s.suspends), default=0)
+            for core, found in self.cores.items()
+        }
+        self._lower: dict[tuple[int, int], list[Share]] = {}
+        self._priorities = {
+            core: sorted({0, *(each.task.priority for each in found)})
+            for core, found in self.cores.items()
+        }
+        # By the holder's core and priority.
+        self._delays: dict[int, dict[int, dict[object, int]]] = defaultdict(dict)
+        self._queues: dict[tuple[Load, Contest], _Queue] = {}
+        self._traffic: list[Term] | None = None
+
+    def forget(self, task: Task) -> None:
+        """Drops what was worked out from this task's response."""
+        if self._senders:
+            self._delays.clear()
+        known = self._delays[task.core]
+        for rank in [each for each in known if each <= task.priority]:
+            del known[rank]
+        self._queues.clear()
+        self._traffic = None
+
+    def response(self, load: Load) -> int:
+        return self._responses[self._index[load]]
+
+    def jobs(self, load: Load, span: int) -> int:
+        """How many of a task's jobs can overlap any span of time."""
+        return arrivals(span, load.task.period, self._responses[self._index[load]])
+
+    def traffic(self) -> list[Term]:
+        """All that cores keep each other waiting for, where no call is charged its own waits."""
+        if self._traffic is None:
+            self._traffic = [
+                Term(each.traffic, each.task.period, self.response(each), Part.OVERHEAD)
+                for each in self._senders
+            ]
+        return self._traffic
+
+    def lateness(self, load: Load, cost: int, held_back: bool = False) -> int:
+        """The jitter with which a task preempts. One that sleeps can do its work at the last."""
+        if load.suspensions or held_back:
+            return max(self.response(load) - cost, load.task.jitter)
+        return load.task.jitter
+
+    # Spinlocks
+
+    def spinning(self, core: int, contest: Contest, requests: int, span: int) -> list[Share]:
+        """Each request waits for one section of each other core, and no section comes twice."""
+        shares = []
+        for other, sections in contest.by_core.items():
+            left = requests if other != core else 0
+            for section in sections:
+                if left <= 0:
+                    break
+                times = min(left, section.count * self.jobs(section.load, span))
+                shares.append(_share(times * section.length, section))
+                left -= times
+        self.steps += 8 * len(shares)
+        return shares
+
+    # Lower tasks of the same core
+
+    def lower(self, core: int, rank: int) -> list[Share]:
+        """The most that lower tasks run while work of priority `rank` is always ready."""
+        if (core, rank) not in self._lower:
+            self._lower[core, rank] = self._once(self._offers(core, rank), None)
+        return self._lower[core, rank]
+
+    def lower_in(self, load: Load, requests: Requests, gaps: int, span: int) -> list[Share]:
+        """The same in one window, in which lower tasks get `gaps` more chances to take a lock.
+        `requests` counts those of the task, its equals and those above it."""
+        core = load.task.core
+        spins: dict[Contest, int] = {}
+        for each in self.cores[core]:
+            for section in each.sections:
+                if section.spin and section.contest not in spins:
+                    contest, made = section.contest, requests.get(section.contest, 0)
+                    more = total(self.spinning(core, contest, made + 1, span))
+                    spins[contest] = more - total(self.spinning(core, contest, made, span))
+        offers = self._offers(core, load.task.priority, spins, span)
+        once = self._once(offers, requests)
+        if not gaps:
+            return once
+        shares = _longest(gaps + 1, [offer for alone, _ in offers for offer in alone])
+        for _, boosted in offers:
+            shares += _longest(gaps + 1, [(share, times) for share, times, _ in boosted])
+        return min(shares, [Share(e.ns * (gaps + 1), *e[1:]) for e in once], key=total)
+
+    def _offers(
+        self,
+        core: int,
+        rank: int,
+        spins: Requests | None = None,
+        span: int = 0,
+        holder: Section | None = None,
+    ) -> list[_Offer]:
+        offers = []
+        for load in self.cores[core]:
+            if load.task.priority >= rank or (holder and load is holder.load):
+                continue
+            jobs = self.jobs(load, span) if span else 1
+            alone, boosted = [], []
+            if load.masked:
+                calls = 1 + 2 * sum(each.count for each in load.sections)
+                alone.append((Share(load.masked, Part.OVERHEAD), jobs * calls))
+            for each in load.sections:
+                contest, times = each.contest, jobs * each.count
+                rises = each.boost >= rank and not (holder and contest is holder.contest)
+                if each.spins:
+                    spin = spins.get(contest, 0) if spins else each.spin
+                    alone.append((_share(each.length + spin, each), times))
+                elif rises and contest.lock.kind == RESOURCE and not contest.is_global:
+                    alone.append((_share(each.length, each), times))
+                elif rises:
+                    boosted.append((_share(each.length, each), times, contest))
+                elif each.signals:
+                    waking = Share(load.masked + each.signals, Part.OVERHEAD)
+                    boosted.append((waking, times, contest))
+            if alone or boosted:
+                offers.append(_Offer(alone, boosted))
+        self.steps += 12 * len(offers)
+        return offers
+
+    def _once(self, offers: Sequence[_Offer], requests: Requests | None) -> list[Share]:
+        """A lower task must run at its own priority to start a section, so it delays only once."""
+        nothing = Share(0, Part.OVERHEAD)
+        rows = [
+            (
+                max((each[0] for each in alone), key=lambda each: each.ns, default=nothing),
+                max((each[0] for each in boosted), key=lambda each: each.ns, default=nothing),
+            )
+            for alone, boosted in offers
+        ]
+        if not rows:
+            return []
+        best = max(rows, key=lambda row: row[0].ns - row[1].ns)
+        by_task = [row[row is not best or row[0].ns < row[1].ns] for row in rows]
+        by_task = [each for each in by_task if each.ns]
+        if requests is None:
+            return by_task
+        # The holder of a local mutex rises only for a request, and only one holder for each.
+        by_lock = [max((row[0] for row in rows), key=lambda each: each.ns)]
+        groups = defaultdict(list)
+        for _, boosted in offers:
+            for share, _, contest in boosted:
+                groups[contest].append((share, 1))
+        for contest, group in groups.items():
+            by_lock += _longest(ENDLESS if contest.is_global else requests.get(contest, 0), group)
+        return min(by_task, by_lock, key=total)
+
+    # Mutexes and resources that other cores use
+
+    def sleeping(self, load: Load, span: int = ENDLESS) -> list[Share]:
+        """For how long, in one job of at most `span`, another core has what it waits for."""
+        requests: Counter[Contest] = Counter()
+        for each in load.sections:
+            if each.suspends:
+                requests[each.contest] += each.count
+        shares, core = [], load.task.core
+        for contest, count in requests.items():
+            queue = self._queue(load, contest)
+            remote = [
+                (_share(held, each), each.count * self.jobs(each.load, span))
+                for each, held in queue.lower
+                if each.load.task.core != core
+            ]
+            shares += _longest(count, remote)
+            for each, held, times in queue.ahead:
+                if each.load.task.core != core:
+                    times = min(count * times, each.count * self.jobs(each.load, span))
+                    shares.append(_share(times * held, each))
+            self.steps += 8 * (len(queue.lower) + len(queue.ahead))
+        return shares
+
+    def _queue(self, load: Load, contest: Contest) -> _Queue:
+        if (load, contest) in self._queues:
+            return self._queues[load, contest]
+        priority = load.task.priority
+        lower, equal, higher = [], [], []
+        for sections in contest.by_core.values():
+            for each in sections:
+                other = each.load.task.priority
+                if other > priority:
+                    higher.append((each, self._holding(each, load)))
+                elif each.load is load:
+                    continue
+                elif other == priority:
+                    equal.append((each, self._holding(each, load), 1))
+                elif self.closely or not (lower and lower[-1][0] in sections):
+                    lower.append((each, self._holding(each, load)))
+        once = max((held for _, held in lower), default=0) + sum(each[1] for each in equal)
+        terms = [
+            Term(held * each.count, each.load.task.period, self.response(each.load), Part.BLOCKING)
+            for each, held in higher
+        ]
+        wait = self._solve(terms + self.traffic(), max(once, 1))
+        ahead = [(each, held, each.count * self.jobs(each.load, wait)) for each, held in higher]
+        queue = self._queues[load, contest] = _Queue(lower, equal + ahead)
+        return queue
+
+    def _holding(self, section: Section, waiter: Load) -> int:
+        """From when a section has the lock, with `waiter` behind it, until it lets go."""
+        task = section.load.task
+        rank = max(task.priority, waiter.task.priority, section.contest.lock.ceiling)
+        absent = waiter if (waiter.task.core, waiter.task.priority) == (task.core, rank) else None
+        key: object = (section, absent)
+        if not self.closely and task.priority < rank:
+            # In a large set, holders that have the same tasks above them share one figure.
+            priorities = self._priorities[task.core]
+            key, rank = absent, priorities[bisect.bisect_left(priorities, rank) - 1] + 1
+        known = self._delays[task.core].setdefault(rank, {})
+        if key not in known:
+            known[key] = self._delay(section, rank, absent)
+        return section.length + known[key]
+
+    def _delay(self, section: Section, rank: int, absent: Load | None) -> int:
+        """What the holder's own core adds: inheritance does not lift it above higher tasks."""
+        core = section.load.task.core
+        if self.closely:
+            length = section.length
+            blocked = self._once(self._offers(core, rank, holder=section), None)
+        else:
+            length, blocked = self._longest_sleeping[core], self.lower(core, rank)
+        terms = self.releases[core] + self.traffic()
+        for load in self.cores[core]:
+            task = load.task
+            if task.priority >= rank and load is not section.load and load is not absent:
+                cost = load.cost + load.spin
+                late = self.lateness(load, cost, held_back=task.priority == rank)
+                terms.append(Term(cost, task.period, late, Part.PREEMPTION))
+        span = self._solve(terms, length + total(blocked))
+        if span >= HORIZON:
+            return ENDLESS
+        # The waiter is charged the traffic of its whole window, this span's included.
+        return span - window.demand(self.traffic(), span) - length
+
+    def _solve(self, terms: Sequence[Term], once: int) -> int:
+        solution = window.solve(terms, once)
+        self.steps += solution.steps + 4 * len(terms)
+        return solution.response

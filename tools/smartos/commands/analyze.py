@@ -1,0 +1,170 @@
+"""`smartos analyze`: will every task meet its deadline?"""
+
+import argparse
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from smartos.analysis import bounds, growth, plot, report, suggest, taskfile
+from smartos.analysis.model import TaskSet
+from smartos.analysis.report import Findings
+from smartos.commands import options
+from smartos.errors import UserError
+from smartos.progress import Progress, note
+from smartos.units import parse_time
+
+MEASURED = (
+    "execution times, critical sections and the handlers' rates were measured in one simulated "
+    "run. They are not proved worst cases: other inputs can take longer"
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    time = options.checked(parse_time)
+    add = parser.add_argument
+    about = "a task-set file, or an application: a folder, a source file or an ELF file"
+    add("subject", nargs="?", type=Path, metavar="FILE.toml|APP", help=about)
+    add("--json", action="store_true", help="print the results as JSON")
+    add("--plot", type=Path, metavar="F", help="draw the bounds, as PNG or SVG")
+    add("--growth", action="store_true", help="find how far each task can grow, even if it is slow")
+    add("--suggest", action="store_true", help="search for cores and priorities that would do")
+    about = "write the task set, or the suggested one, as a task-set file"
+    add("-o", "--write", type=Path, metavar="F", help=about)
+    add("--simulate", action="store_true", help="run the task set on the chip, at its worst")
+    add("--budget", type=time, metavar="T", help="the most busy time that --simulate simulates")
+    add("--seed", type=options.checked(options.seed), metavar="N", help="seed searches and runs")
+    add("--calibrate", action="store_true", help="measure the kernel's costs again, and stop")
+
+    add = parser.add_argument_group("measuring an application").add_argument
+    add("--time", type=time, metavar="T", help="for how long (default: 10 of its longest period)")
+    add("--gpio-input", type=Path, metavar="F", help="drive the inputs from CSV: time_ns,inputs")
+    add("--input", type=Path, metavar="F", help="feed this file to the UART")
+    about = "add this percentage to every measured time"
+    add("--margin", type=options.checked(_percentage), metavar="PERCENT", help=about)
+    options.add_defines(parser)
+    options.add_chip(parser)
+
+
+def _percentage(text: str) -> int:
+    digits = text.strip().removesuffix("%")
+    if not (digits.isascii() and digits.isdigit() and len(digits) <= 4):
+        raise UserError(f"a margin is a whole percentage from 0 to 9999, not '{text}'")
+    return int(digits)
+
+
+def _is_task_set(path: Path) -> bool:
+    from smartos.application import SUFFIXES
+
+    if not path.exists():
+        raise UserError(f"there is no file or folder {path}")
+    if path.is_dir() or path.suffix in SUFFIXES or path.suffix.lower() == ".elf":
+        return False
+    if not path.is_file():  # a pipe, which can be read only once
+        return True
+    with path.open("rb") as file:
+        return file.read(4) != b"\x7fELF"
+
+
+def _check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
+    outputs = [each for each in (arguments.plot, arguments.write) if each]
+    if len({each.resolve() for each in outputs}) < len(outputs):
+        raise UserError(f"--plot and --write cannot both write {outputs[0]}")
+    if arguments.plot:
+        plot.check(arguments.plot)
+    for each in outputs:
+        options.check_writable(each)
+        options.check_spares(each, inputs)
+
+
+def _from_file(arguments: argparse.Namespace) -> TaskSet:
+    for name in ("time", "gpio_input", "input", "margin", "defines"):
+        if getattr(arguments, name) not in (None, []):
+            option = "-D" if name == "defines" else f"--{name.replace('_', '-')}"
+            hint = "; --budget limits --simulate" * (name == "time")
+            raise UserError(f"{option} is for an application, not for a task-set file{hint}")
+    _check_outputs(arguments, [arguments.subject])
+    return taskfile.load(arguments.subject, options.chip_settings(arguments))
+
+
+def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str, int], list[str]]:
+    from smartos import gpio_input, runner
+    from smartos.analysis import measure
+    from smartos.outcome import RunOptions
+
+    job = runner.load(arguments.subject, options.chip_settings(arguments), arguments.defines)
+    given = [each for each in (arguments.gpio_input, arguments.input) if each]
+    _check_outputs(arguments, [*job.inputs(), *given])
+    pins = gpio_input.load(arguments.gpio_input) if arguments.gpio_input else None
+    run = RunOptions(time_ns=arguments.time, seed=arguments.seed, gpio_input=pins)
+    found = measure.measure(job, run, arguments.input, arguments.margin or 0)
+    return found.system, found.responses, [MEASURED, *found.notes]
+
+
+def _rehearse(findings: Findings, arguments: argparse.Namespace) -> Findings:
+    from smartos.analysis import rehearsal
+
+    with Progress("rehearsing the task set"):
+        seen = rehearsal.rehearse(findings.analysis, arguments.seed or 0, arguments.budget)
+    notes = [f"observed is the worst of {seen.jobs} jobs in {seen.scenes} scenes on the RTL"]
+    if seen.skipped:
+        notes.append(f"{seen.skipped} more scenes did not fit: see --budget")
+    if seen.stretched:
+        notes.append(f"too short to play, and so longer in that run: {', '.join(seen.stretched)}")
+    if not findings.analysis.system.overheads:
+        notes.append('the chip has overheads, which the bounds leave out: overheads = "none"')
+    return replace(findings, observed=seen, notes=[*findings.notes, *notes])
+
+
+def _analyse(arguments: argparse.Namespace) -> Findings:
+    in_run = None
+    if _is_task_set(arguments.subject):
+        system, notes = _from_file(arguments), []
+    else:
+        system, in_run, notes = _from_application(arguments)
+    if system.overheads and system.chip.memory == "shared":
+        notes += [
+            "on the shared topology every fetch is charged the arbiter's longest wait, and so is "
+            "every third cycle of a task that gives no bus_accesses"
+        ]
+    with Progress("analysing"):
+        analysis = bounds.analyse(system)
+        grown = None
+        if arguments.growth or growth.is_quick(analysis):
+            grown = growth.growth(analysis)
+        else:
+            notes.append("for a set of this size, --growth finds how far each task can grow")
+    findings = Findings(analysis, grown, in_run=in_run, notes=notes)
+    if arguments.suggest and system.tasks:
+        with Progress("searching"):
+            better = suggest.suggest(analysis, arguments.seed or 0)
+        findings = replace(findings, searched=True, suggestion=better)
+    return _rehearse(findings, arguments) if arguments.simulate and system.tasks else findings
+
+
+def main(arguments: argparse.Namespace) -> int:
+    if arguments.calibrate:
+        from smartos.analysis import calibrate
+
+        with Progress("measuring the kernel"):
+            print(calibrate.refresh())
+        return 0
+    if not arguments.subject:
+        raise UserError("give a task-set file or an application (see `smartos analyze --help`)")
+    if arguments.budget is not None and not (arguments.simulate and arguments.budget):
+        raise UserError("--budget needs --simulate, and a time above zero")
+    findings = _analyse(arguments)
+    if arguments.write:
+        chosen = findings.suggestion or findings.analysis
+        comments = (
+            [] if findings.in_run is None else f"The {MEASURED}.".replace(". ", ".\n").split("\n")
+        )
+        arguments.write.write_text(taskfile.to_text(chosen.system, comments), encoding="utf-8")
+        note(f"wrote {arguments.write}")
+    if arguments.plot:
+        plot.draw(findings, arguments.plot)
+    print(
+        json.dumps(report.to_json(findings), indent=2)
+        if arguments.json
+        else report.to_text(findings)
+    )
+    return 0 if findings.schedulable else 1
