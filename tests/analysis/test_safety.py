@@ -68,6 +68,15 @@ def test_on_the_chip(seed, cores, locks):
     assert statistics.median(found) <= TARGETS["locks" if locks else "no locks"]
 
 
+@pytest.mark.parametrize("seed", [2, 4])
+def test_the_bounds_for_large_sets_are_no_lower(monkeypatch, seed):
+    system = random_set(seed, 4, locks=True, scale=20)
+    close = bounds.analyse(system)
+    monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
+    for plain, each in zip(bounds.analyse(system).bounds, close.bounds, strict=True):
+        assert plain.response is None or plain.response >= each.response
+
+
 def test_on_the_shared_topology():
     assert ratios(2, random_set(2, locks=False, **OTHER_CHIPS[0]))
 

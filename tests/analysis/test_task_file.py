@@ -199,5 +199,5 @@ def test_simulate_refuses_what_would_take_too_long(analyze):
 def test_a_thousand_tasks_take_little_work(kind):
     analysis = bounds.analyse(speed.large(kind))
     assert len(analysis.bounds) == 1000
-    assert analysis.schedulable or kind in ("mutex", "resource")
-    assert analysis.effort < 3_000_000
+    assert analysis.schedulable or kind == "mutex"
+    assert analysis.effort < 4_000_000

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from smartos.analysis import costs, demand, window
 from smartos.analysis.locks import Blocking
-from smartos.analysis.model import Analysis, Bound, Part, Share, Task, TaskSet
+from smartos.analysis.model import SPINLOCK, Analysis, Bound, Part, Share, Task, TaskSet
 from smartos.analysis.response import Response, respond
 from smartos.analysis.window import ENDLESS, HORIZON, Term
 
@@ -17,8 +17,11 @@ RISES_WHEN_LATE, RISES = 12, 100
 
 def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
     """With `stop_at_miss`, a result that is not schedulable says only that."""
-    solver = _Solver(system)
-    complete = solver.settle(stop_at_miss)
+    solver = _Solver(system, hopeful=True)
+    complete = solver.settle(stop_at_miss or solver.hopeful)
+    if solver.hopeful and not complete:
+        solver = _Solver(system, hopeful=False)
+        complete = solver.settle(stop_at_miss)
     effort = sum(blocking.steps for _, blocking in solver.views) + 60 * len(solver.tasks)
     if not complete:
         return Analysis(system, (), ("a deadline is missed",), effort)
@@ -33,7 +36,10 @@ def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
 
 
 class _Solver:
-    def __init__(self, system: TaskSet) -> None:
+    """A large set is too slow to solve with each task's traffic. So a `hopeful` solver takes the
+    traffic of a set that meets all its deadlines, and its bounds hold only if they agree."""
+
+    def __init__(self, system: TaskSet, hopeful: bool) -> None:
         self.system, self.tasks = system, system.everything
         self.assumed = [each.jitter + each.wcet for each in self.tasks]
         self.found: dict[int, Response] = {}
@@ -42,9 +48,14 @@ class _Solver:
         small = max(len(self.tasks), self.uses) <= MOST_CLOSE
         self.closely = small or not self.uses
         self.tariff = costs.tariff(system) if system.overheads else None
-        self.views = [self._view(self.tariff)]
-        if self.tariff and small and self.uses and self._knows_all_traffic():
-            self.views.append(self._view(replace(self.tariff, waits_in_full=False)))
+        by_traffic = None
+        if self.tariff and self.uses and self._knows_all_traffic():
+            by_traffic = replace(self.tariff, waits_in_full=False)
+        sleeps = any(each.kind != SPINLOCK for each in system.locks)
+        self.hopeful = hopeful and by_traffic is not None and sleeps and not small
+        self.views = [self._view(by_traffic if self.hopeful else self.tariff)]
+        if by_traffic and small:
+            self.views.append(self._view(by_traffic))
 
     def _knows_all_traffic(self) -> bool:
         """Whether a core waits only while another does what the task set says."""
@@ -75,7 +86,7 @@ class _Solver:
                 for index in level:
                     task = self.tasks[index]
                     late = self._update(index) > task.deadline
-                    if late and stop_at_miss and not task.is_handler:
+                    if late and stop_at_miss and (self.hopeful or not task.is_handler):
                         return False
                 if not self._matters(level, before):
                     break
@@ -125,7 +136,7 @@ class _Solver:
             load, heaviest = _load(work, task)
             return f"core {task.core} is overloaded: {load}", heaviest
         starves = self.tariff and max(self.tariff.data_wait, self.tariff.fetch_wait) >= HORIZON
-        if starves and any(each[0] >= HORIZON for each in (*shares, *terms)):
+        if starves and max([0, *(e.ns for e in shares), *(e.cost for e in terms)]) >= HORIZON:
             return (
                 f"it depends on the bus, where the {self.system.chip.arbiter} arbiter has no bound "
                 "on a wait: choose bounded, round-robin or tdm"

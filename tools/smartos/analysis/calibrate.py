@@ -166,7 +166,7 @@ class _Reader:
                 for each in range(first, cycle + 1):
                     cost = cost.plus(clocks[each]) if each in clocks else cost
                 self._advance(operation, function, pc, cost)
-            # A switch ends with `ret`, the last instruction before the interrupt's entry, or `mret`.
+            # A switch ends with `mret`, or with the `ret` just before the interrupt's entry.
             if pc == switch_ends - 2 or self._rom[pc : pc + 4] == _MRET:
                 self._finish(interrupt)
                 interrupt, owner = None, gp

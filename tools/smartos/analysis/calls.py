@@ -1,4 +1,4 @@
-"""Finds the calls in an application's code that the model has no place for, made in a run or not."""
+"""The calls in an application's code that the model has no place for, made in a run or not."""
 
 import re
 from collections import defaultdict
@@ -29,7 +29,12 @@ class CallGraph:
 
     def __init__(self, program: elf.Program) -> None:
         start = program.symbols["os_application_start"]
-        command = [external.path("objdump"), "-d", "--no-show-raw-insn", f"--start-address={start}"]
+        command = [
+            str(external.path("objdump")),
+            "-d",
+            "--no-show-raw-insn",
+            f"--start-address={start}",
+        ]
         self._callees: dict[int, dict[int, str]] = defaultdict(dict)
         self._start, function = start, 0
         for line in process.run([*command, program.path]).splitlines():

@@ -35,6 +35,14 @@ def _longest(wanted: int, offers: Iterable[tuple[Share, int]]) -> list[Share]:
     return taken
 
 
+def _steady(senders: Sequence[Load]) -> list[Term]:
+    """A burst and a rate that bound all the traffic, as long as every deadline is met."""
+    tick = min(each.task.period for each in senders)
+    burst = sum(e.traffic * (1 + arrivals(e.task.deadline, e.task.period, 0)) for e in senders)
+    rate = sum(arrivals(each.traffic * tick, each.task.period, 0) for each in senders)
+    return [Term(burst, HORIZON, 0, Part.OVERHEAD), Term(rate, tick, 0, Part.OVERHEAD)]
+
+
 class _Offer(NamedTuple):
     """The delays that one lower task can cause, each with how often it can in the window."""
 
@@ -60,7 +68,9 @@ class Blocking:
             self.cores[load.task.core].append(load)
         self._responses = responses
         self._index = {load: index for index, load in enumerate(loads)}
-        self._senders = [each for each in loads if each.traffic and by_traffic]
+        senders = [each for each in loads if each.traffic and by_traffic]
+        self._senders = senders if closely else []
+        self._steady_traffic = _steady(senders) if senders and not closely else []
         self.releases = {
             core: [
                 Term(each.release, each.task.period, each.task.jitter, Part.OVERHEAD)
@@ -103,7 +113,7 @@ class Blocking:
     def traffic(self) -> list[Term]:
         """All that cores keep each other waiting for, where no call is charged its own waits."""
         if self._traffic is None:
-            self._traffic = [
+            self._traffic = self._steady_traffic + [
                 Term(each.traffic, each.task.period, self.response(each), Part.OVERHEAD)
                 for each in self._senders
             ]
@@ -249,7 +259,8 @@ class Blocking:
         if (load, contest) in self._queues:
             return self._queues[load, contest]
         priority = load.task.priority
-        lower, equal, higher = [], [], []
+        lower: list[tuple[Section, int]] = []
+        equal, higher = [], []
         for sections in contest.by_core.values():
             for each in sections:
                 other = each.load.task.priority

@@ -177,7 +177,7 @@ class _Reader:
         elif self.result.outcome.reason != "exit":
             for lock, use in seen.uses.items():
                 if not use.most_per_job:
-                    yield f"{actor.name} took {lock.name} only in a job that did not end: see --time"
+                    yield f"{actor.name} took {lock.name} only in a job that did not end"
 
     def _about_background(self, actor: Actor) -> Iterator[str]:
         """A task with no period does no harm if it only computes, below all that have one."""
@@ -200,7 +200,7 @@ class _Reader:
             masks = lock.kind in (SPINLOCK, "critical") and len({e.core for e in users}) == 1
             if use.inside and not masks and not (lock.kind == MUTEX and len(users) == 1):
                 outer = min(each.name for each in use.inside)
-                yield f"{actor.name} takes {lock.name} while it holds {outer}, and locks may not nest"
+                yield f"{actor.name} takes {lock.name} while it holds {outer}: locks may not nest"
 
     def _about_code(self) -> Iterator[str]:
         """What the ELF file has, whether or not the run came to it."""

@@ -95,8 +95,8 @@ class _Player:
 def _player(chip: Chip, slots: int, locks: int, with_handlers: bool) -> _Player:
     external.require(*simulation.TOOLS, *firmware.TOOLS)
     cast = "".join(f"SLOT({c},{n})" for c in range(1, chip.cores + 1) for n in range(slots))
-    defines = (f"SLOTS={cast}", f"SCRIPT={SCRIPT}", f"LOCKS={locks}")
-    defines += ("WITH_HANDLERS",) * with_handlers
+    sizes = (f"SLOTS={cast}", f"SCRIPT={SCRIPT}", f"LOCKS={locks}")
+    defines = sizes + ("WITH_HANDLERS",) * with_handlers
     application = Application(SOURCE, SOURCE.parent, (SOURCE,), (), defines, chip)
     with process.background(lambda: simulation.prepare(chip)) as simulator:
         program = firmware.build(application).program

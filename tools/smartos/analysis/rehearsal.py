@@ -150,7 +150,7 @@ class _Director:
             self.locks[each].kind != SPINLOCK and self._rivals(task, each) for each in order
         )
         spins = any(self._rivals(task, each) for each in order)
-        # Higher tasks come when it has waited, lest their work hide in its sleep or spare it a spin.
+        # Higher tasks come once it has waited, lest they run in its sleep or spare it a spin.
         late = now if sleeps or spins else 0
         for other in self.system.everything:
             if other.core == task.core and other.priority > task.priority:

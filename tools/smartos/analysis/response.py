@@ -44,8 +44,7 @@ def _any_jobs(load: Load, above: Sequence[Load], blocking: Blocking) -> Response
     """The plain bound: every job meets its worst blocking, and jobs may queue behind each other."""
     task = load.task
     lower = blocking.lower(task.core, task.priority)
-    span = blocking.response(load) if blocking.closely else ENDLESS
-    each_job = _work(load, 1, Part.OWN) + blocking.sleeping(load, span)
+    each_job = _work(load, 1, Part.OWN)
     each_job += [Share(each.ns * load.suspensions, *each[1:]) for each in lower]
     each_job += [_spin(each.count * each.spin, each.contest) for each in load.sections]
     terms = blocking.releases[task.core] + blocking.traffic()
@@ -56,6 +55,10 @@ def _any_jobs(load: Load, above: Sequence[Load], blocking: Blocking) -> Response
         if load.suspensions and other.suspensions and _meets(load, other):
             late = blocking.response(other)
             terms += [Term(e.ns * other.suspensions, period, late, *e[1:]) for e in lower]
+    if all(each.jitter < HORIZON for each in terms):  # or else there is no bound in any case
+        each_job += blocking.sleeping(
+            load, blocking.response(load) if blocking.closely else ENDLESS
+        )
     own = Term(total(each_job), task.period, task.jitter, Part.OWN, task.name)
     found = window.solve(terms, total(lower), own)
     blocking.steps += found.steps + 8 * len(terms)
@@ -98,7 +101,9 @@ def _one_job(load: Load, above: Sequence[Load], blocking: Blocking) -> Response 
     that its window has room for, and each only once."""
     task = load.task
     keeps_place = not task.is_handler and all(each.spins for each in load.sections)
-    single, steady, sleepers = [], [], []
+    single: list[Load] = []
+    steady: list[Load] = []
+    sleepers: list[Load] = []
     for other in above:
         # First in, first out. But a task that is late starts its next job without queueing again.
         is_equal = keeps_place and other.task.priority == task.priority

@@ -78,8 +78,8 @@ def solve(terms: Sequence[Term], once: int, own: Term | None = None) -> Solution
         if response <= period or jobs * period == hyperperiod:
             return worst._replace(steps=steps)
         jobs += 1
-    # Near full load the window may take too long to close. A term asks for at most its share of the window and
-    # one cost more. That line bounds this job, and falls for each later one.
+    # Near full load the window may take too long to close. A term asks for at most its share of the
+    # window and one cost more. That line bounds this job, and falls for each later one.
     bursts = sum(-(-each.cost * (each.period + each.jitter) // each.period) for each in terms)
     window = -(-(once + jobs * cost + bursts) * _ONE // spare)
     line = Solution(jitter + window - (jobs - 1) * period, window, jobs)

@@ -1,6 +1,7 @@
 """`smartos analyze`: will every task meet its deadline?"""
 
 import argparse
+import gc
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -117,8 +118,9 @@ def _rehearse(findings: Findings, arguments: argparse.Namespace) -> Findings:
 
 def _analyse(arguments: argparse.Namespace) -> Findings:
     in_run = None
+    notes: list[str] = []
     if _is_task_set(arguments.subject):
-        system, notes = _from_file(arguments), []
+        system = _from_file(arguments)
     else:
         system, in_run, notes = _from_application(arguments)
     if system.overheads and system.chip.memory == "shared":
@@ -152,6 +154,7 @@ def main(arguments: argparse.Namespace) -> int:
         raise UserError("give a task-set file or an application (see `smartos analyze --help`)")
     if arguments.budget is not None and not (arguments.simulate and arguments.budget):
         raise UserError("--budget needs --simulate, and a time above zero")
+    gc.set_threshold(200_000)  # the analysis makes millions of small tuples, and few cycles
     findings = _analyse(arguments)
     if arguments.write:
         chosen = findings.suggestion or findings.analysis
