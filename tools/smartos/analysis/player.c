@@ -1,6 +1,6 @@
 /* Plays a task set on the kernel's own periodic tasks, from a script that player.py puts in ROM.
  * So one build serves every task set of a size. */
-/* lint: "-DSLOTS=SLOT(1,0)" -DSCRIPT=0x30000 -DLOCKS=4 -DWITH_HANDLERS */
+/* lint: -DSLOTS=SLOT(1,0) -DSCRIPT=0x30000 -DLOCKS=4 -DWITH_HANDLERS */
 #include <arch/mutex.h>
 #include <kernel/smartos.h>
 #include <kernel/timer.h>
