@@ -19,8 +19,6 @@ OS_PERIODIC_TASK(control, 3, 200, 20, OS_US(200), OS_US(100));
 OS_TASK(reader, 4, 200, 12);
 OS_TASK(boss, 4, 300, 50);
 
-TaskInfo_t control_info;
-
 static void at(unsigned us)
 {
     sleepUntil(getStartTime() + OS_US(us));
@@ -107,6 +105,5 @@ OS_TASKENTRY(boss)
     }
     dmaCopy(to, from, sizeof to);
     at(1100);
-    getTaskInfo(3, &control_info);
     os_exit(0);
 }

@@ -71,7 +71,7 @@ class Canvas:
 
     def bars(self, y: float, height: float, stretches: Sequence[Stretch], **look: Any) -> None:
         """However short a stretch is, it shows."""
-        least = 1.5 * (self.span.end - self.span.start) / self._inches / _DPI
+        least = 2 * (self.span.end - self.span.start) / self._inches / _DPI
         spans = [(self.x(start), self.x(max(end - start, least))) for start, end, _ in stretches]
         self.axes.broken_barh(spans, (y - height / 2, height), **{"linewidth": 0, **look})
 

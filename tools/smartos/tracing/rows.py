@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 from smartos.tracing.events import Window
 
 Style = TypeVar("Style", bound=Hashable)
-MOST_STRETCHES = 1000
+MOST_STRETCHES = 400
 COLUMNS = 800
 
 

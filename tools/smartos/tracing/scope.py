@@ -14,7 +14,9 @@ from smartos.tracing.rows import Row, Stretch
 GPIO_PINS = 16
 _OUTPUT, _INPUT = "#1c7c3c", "#2b6cb0"
 _SWING = 0.32  # from a row's middle to either level
+_SHADE = {"alpha": 0.15, "linewidth": 0}  # under a high level
 _DATA_BITS = 8
+_MOST_FRAMES = 120  # across the picture, for the bytes to be written out
 
 
 @dataclass
@@ -59,6 +61,9 @@ class _Decoder:
         if self._start is None and self._level and not level:
             self._start, self._bit_ns = time, bit_ns
         self._level = level
+
+    def is_legible(self, span: Window) -> bool:
+        return bool(self.row.stretches) and span.end - span.start < _MOST_FRAMES * 10 * self._bit_ns
 
 
 class Scope:
@@ -106,12 +111,7 @@ class Scope:
             rows += [each for each in channels if each.active or (each.value and not idle)]
             if decoder := self._decoders.get(name):
                 decoder.move(self._levels[name], end, 0)
-                frames = decoder.row.stretches.get("byte")
-                rows += (
-                    [decoder]
-                    if frames and (span.end - span.start) < 120 * (frames[0].end - frames[0].start)
-                    else []
-                )
+                rows += [decoder] if decoder.is_legible(span) else []
         rows = rows or [*self._groups["tx"]]
         names = [each.name if isinstance(each, _Channel) else "" for each in rows]
         with canvas.drawing(path, title, names, span) as page:
@@ -140,8 +140,7 @@ def _draw_line(page: Canvas, y: int, channel: _Channel, end: int) -> None:
     xs, ys = [*map(page.x, steps)], [y + _SWING - 2 * _SWING * level for level in steps.values()]
     if last > page.span.start:
         page.axes.step(xs, ys, where="post", color=channel.colour, linewidth=1.2)
-        look = {"color": channel.colour, "alpha": 0.15, "linewidth": 0}
-        page.axes.fill_between(xs, y + _SWING, ys, step="post", **look)
+        page.axes.fill_between(xs, y + _SWING, ys, step="post", color=channel.colour, **_SHADE)
 
 
 def _draw_dense(page: Canvas, y: int, channel: _Channel, end: int) -> None:
@@ -155,8 +154,9 @@ def _draw_dense(page: Canvas, y: int, channel: _Channel, end: int) -> None:
     lows, highs = (
         [y + _SWING - 2 * _SWING * level(share) for share in shares] for level in (floor, ceil)
     )
-    look = {"color": channel.colour, "alpha": 0.35, "linewidth": 0}
+    look = {"color": channel.colour, "alpha": 0.45, "linewidth": 0.6}
     page.axes.fill_between(xs, lows, highs, step="post", **look)
     if channel.width == 1:
         means = [y + _SWING - 2 * _SWING * share for share in shares]
+        page.axes.fill_between(xs, y + _SWING, means, step="post", color=channel.colour, **_SHADE)
         page.axes.step(xs, means, where="post", color=channel.colour, linewidth=1.2)

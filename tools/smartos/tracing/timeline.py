@@ -46,7 +46,7 @@ _BAR = 0.62
 # The legend's words, the height and the look of each style.
 _BARS: dict[str, tuple[str, float, dict[str, Any]]] = {
     "ready": ("ready", 0.36, {"facecolor": "#f7dd8c"}),
-    "wait": ("waits for an event or the like", 0.36, {"facecolor": "#e2e6ec"}),
+    "wait": ("waits for another object", 0.36, {"facecolor": "#e2e6ec"}),
     "lock": ("waits for a lock", _BAR, {"facecolor": "#fbc4c4"}),
     "spin": ("spins for a lock", _BAR, {"facecolor": RED, "zorder": 3}),
     "kernel": ("interrupt, start-up", _BAR, {"facecolor": "#555555"}),
@@ -102,7 +102,7 @@ class Timeline:
 
     def _end_boost(self, actor: Actor, time: int) -> None:
         if boost := self._boosts.pop(actor, None):
-            self._points[actor, "boost"].add("boost", boost.time, time, f"priority {boost.rank}")
+            self._points[actor, "boost"].add("boost", boost.time, time, str(boost.rank))
 
     def _choose(self, tasks: Sequence[Actor]) -> tuple[list[Owner], list[str]]:
         """The rows from the top, and what had to be left out."""
@@ -171,6 +171,8 @@ class Timeline:
             ):
                 name = f"{style.name}, core {style.core}"
                 stretches = [each._replace(label=name) for each in stretches]
+            if style in ("wait", "lock"):
+                stretches = _spell_out(page, "waits for", stretches)
             page.labels(y, stretches, INK if style in ("wait", "lock") else "white")
         self._draw_dense(page, row, y)
 
@@ -214,6 +216,15 @@ def _name(owner: Owner) -> str:
     return f"{wording.printable(owner.name, 24)} ({owner.priority or 'irq'})"
 
 
+def _spell_out(page: Canvas, words: str, stretches: Sequence[Stretch]) -> list[Stretch]:
+    """Puts words before each label that has room for them."""
+    longer = (each._replace(label=f"{words} {each.label}") for each in stretches)
+    return [
+        long if len(long.label) <= page.room(long.start, long.end) else short
+        for short, long in zip(stretches, longer, strict=True)
+    ]
+
+
 def _is_drawn(kind: str, row: Row[str]) -> bool:
     return row.count > 0 and (kind != "release" or row.count <= MOST_RELEASES)
 
@@ -223,7 +234,7 @@ def _draw_points(page: Canvas, y: int, kind: str, row: Row[str]) -> None:
     if kind == "boost":
         dense = [Stretch(time, time + row.width, "") for time in row.times(kind) if row.columns]
         page.bars(y - 0.4, 0.1, stretches or dense, facecolor=INK)
-        page.labels(y, stretches, INK, bbox=_PLATE)
+        page.labels(y, _spell_out(page, "priority", stretches), INK, bbox=_PLATE)
     elif _is_drawn(kind, row):
         _, offset, look = _POINTS[kind]
         xs = [page.x(time) for time in row.times(kind)]
