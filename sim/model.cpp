@@ -99,6 +99,7 @@ bool model_wave_open(const char *path)
 
 void model_wave_dump(uint64_t ns, bool clock)
 {
+    top->eval(); /* changes nothing, but a dump with no evaluation before it is skipped */
     top->clk_i = clock;
     wave->dump(ns);
     top->clk_i = 0;
