@@ -83,23 +83,25 @@ def test_on_the_shared_topology():
 
 @pytest.mark.soak
 def test_500_sets_on_the_chip():
-    """With -s, it prints the table of docs/analysis.md."""
+    """With -s, it prints the figures of docs/analysis.md."""
     groups, tasks, sets = defaultdict(list), defaultdict(int), defaultdict(int)
-    for seed in range(518):
+    for seed in range(550):
         locks = seed % 3 != 0
-        chip = {"cores": CORES[seed % len(CORES)]} if seed < 500 else OTHER_CHIPS[seed // 6 % 3]
+        usual = seed not in range(500, 518)
+        chip = {"cores": CORES[seed % len(CORES)]} if usual else OTHER_CHIPS[seed // 6 % 3]
         system = random_set(seed, locks=locks, **chip)
         found = ratios(seed, system)
         kind = "locks" if locks else "no locks"
-        names = [kind, f"{kind}, cores = {chip['cores']}"] if seed < 500 else [str(system.chip)]
+        names = [kind, f"{kind}, cores = {chip['cores']}"] if usual else [str(system.chip)]
         for name in names:
             groups[name] += found
             tasks[name] += len(system.tasks)
-            sets[name] += 1
-    print("\n| Sets | Number | Tasks | With a bound | Least | Median | 90% | Most |")
+            sets[name] += bool(found)
+    print("\n| Sets | Run | Tasks | With a bound | Least | Median | 90% | Most |")
     for name, found in sorted(groups.items()):
         spread = min(found), *statistics.quantiles(found, n=10)[4::4], max(found)
         row = name, sets[name], tasks[name], len(found), *(f"{each:.3f}" for each in spread)
         print("|", " | ".join(map(str, row)), "|")
+    assert sum(sets[name] for name in TARGETS) >= 500
     for name, target in TARGETS.items():
         assert statistics.median(groups[name]) <= target

@@ -141,24 +141,25 @@ class _Solver:
                 f"it depends on the bus, where the {self.system.chip.arbiter} arbiter has no bound "
                 "on a wait: choose bounded, round-robin or tdm"
             ), overhead
-        locked = max((e for e in shares if e.lock), key=lambda each: each.ns, default=overhead)
-        culprit = locked._replace(ns=0)
-        if locked.ns >= HORIZON:
+        delays = [each for each in shares if each.part is not Part.OWN]
+        worst = max(delays, key=lambda each: each.ns, default=overhead)
+        culprit = worst._replace(ns=0)
+        if worst.lock and worst.ns >= HORIZON:
             return (
-                f"there is no bound on how long {locked.task} can keep the lock {locked.lock} "
+                f"there is no bound on how long {worst.task} can keep the lock {worst.lock} "
                 "from it: that task's core or that lock is overloaded"
             ), culprit
         if late := [each for each in terms if each.jitter >= HORIZON]:
             first = max(late, key=lambda each: bool(each.task))
             how = f"{first.task}, which sleeps for a lock and" if first.task else "a task that"
             return f"it is delayed by {how} has no bound itself", Share(0, *first[3:])
-        above_all = f", above all the lock {locked.lock}" * bool(locked.lock)
+        above_all = f", above all the lock {worst.lock}" * bool(worst.lock)
         if not terms:
             return f"its bound and others' keep raising each other{above_all}", culprit
         load, heaviest = _load(terms, task)
         return (
             f"with blocking and overheads{above_all}, {load}",
-            culprit if locked.lock else heaviest,
+            culprit if worst.lock else heaviest,
         )
 
 

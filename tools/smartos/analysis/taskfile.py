@@ -64,7 +64,8 @@ class _Table:
     def text(self, key: str, default: str | None = None) -> str:
         value = self._get(key, default)
         plain = value.strip() if isinstance(value, str) else ""
-        if not plain or not plain.isprintable() or len(plain) > LONGEST_NAME:
+        unjoined = plain.replace("\N{ZERO WIDTH JOINER}", "").replace("\N{ZWNJ}", "")
+        if not unjoined or not unjoined.isprintable() or len(plain) > LONGEST_NAME:
             raise UserError(
                 f"{key} must be text in quotes, of 1 to {LONGEST_NAME} printable characters, "
                 f"not {_shown(value)}"
