@@ -54,12 +54,14 @@ def _check(name: Path, chip: Chip, board: Identity, is_built: bool) -> None:
         return
     # How much of the ROM it fills is checked when its image is made.
     unfit = [
-        key for key, size in board.sizes().items() if key != "rom" and chip.sizes()[key] > size
+        key for key in ("bank", "shared_ram", "ipc_ram") if chip.sizes()[key] > board.sizes()[key]
     ]
-    for key in [*unfit, *["clock_hz"] * (wanted.clock_hz != board.clock_hz)]:
+    if wanted.clock_hz != board.clock_hz:
+        unfit.append("clock_hz")
+    if unfit:
         raise UserError(
-            f"{name} was built for {key} = {getattr(wanted, key)}, but the board has "
-            f"{getattr(board, key)}: give its sources, and it is built for the board"
+            f"{name} was built for {unfit[0]} = {getattr(wanted, unfit[0])}, but the board has "
+            f"{getattr(board, unfit[0])}: give its sources, and it is built for the board"
         )
 
 
