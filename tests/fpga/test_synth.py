@@ -195,11 +195,11 @@ def test_four_cores_keep_their_area(words, most):
 
 @pytest.mark.soak
 def test_the_bitstream_holds_what_synthesis_would_make_of_the_application(tmp_path):
-    facts = synth("--target=ecp5", "--cores=1", "-o", tmp_path)
+    facts = synth("--target=ecp5", "-o", tmp_path)
     assert facts["fmax_mhz"] >= 40
     assert b"LFE5U-85F-6CABGA381" in (tmp_path / "ulx3s.bit").read_bytes()[:64]
 
-    chip, board = chip_for(ECP5, cores=1), BOARDS["ulx3s"]
+    chip, board = chip_for(ECP5), BOARDS["ulx3s"]
     rom = images.application_rom(elf.load(tmp_path / "firmware.elf"), chip.rom)
     netlist = yosys.synthesise(chip, board, images.placeholder_rom(chip.rom))
     swapped = ecp5.with_rom(ecp5.place_and_route(netlist, chip, board, 6, seed=1), chip, rom)
