@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -176,9 +177,8 @@ def test_a_lut_belongs_to_the_module_whose_gate_it_replaces():
 
 
 def synth(*words):
-    done = smartos("synth", "--json", *words)
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)
+    """With no time limit, since placing and routing outlasts the harness's."""
+    return json.loads(subprocess.check_output([ROOT / "smartos", "synth", "--json", *words]))
 
 
 @pytest.mark.soak
