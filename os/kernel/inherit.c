@@ -33,12 +33,11 @@ ARCH_INLINE void remove_contended(Task_t *owner, OsMutex_t *mutex)
     *link = mutex->next;
 }
 
-/* Carries a change among the waiters of `owner` along the chain. If that ends in a task of this
- * core, returns it, to be reranked after the unlock; another core is told to do so itself. */
-static Task_t *propagate(Task_t *owner)
+/* Carries what `owner` now inherits along the chain. If that ends in a task of this core, returns
+ * it, to be reranked after the unlock; another core is told to do so itself. */
+static Task_t *propagate(Task_t *owner, unsigned inherited)
 {
-    for (;;) {
-        unsigned inherited = highest_waiter(owner);
+    for (;; inherited = highest_waiter(owner)) {
         if (inherited == owner->inherited)
             return NULL;
         ARCH_WRITE(owner->inherited, inherited);
@@ -82,13 +81,15 @@ static void time_out(OsTimer_t *timer)
         return;
     uintptr_t ticket = os_lock(&inheritance);
     OsMutex_t *mutex = task->wanted;
-    if (mutex) {
+    task->wanted = NULL;
+    if (mutex && mutex->first != task) {
+        os_list_remove(&mutex->first, task); /* only the first waiter lends its rank */
+    } else if (mutex) {
         Task_t *owner = os_owner(mutex);
-        task->wanted = NULL;
-        os_list_remove(&mutex->first, task);
+        mutex->first = task->next;
         if (!mutex->first)
             remove_contended(owner, mutex);
-        changed = propagate(owner);
+        changed = propagate(owner, highest_waiter(owner));
         /* Last, because from here on the owner can unlock, end and be freed. */
         arch_fence();
         if (!mutex->first)
@@ -142,7 +143,7 @@ Result_t os_acquire(OsMutex_t *mutex, uintptr_t saved, Time_t time, unsigned cei
     self->patient = patient;
     self->rank = os_due_rank(self);
     os_list_join(&mutex->first, ticket, OS_ON_MUTEX);
-    Task_t *changed = propagate(owner);
+    Task_t *changed = self->rank > owner->inherited ? propagate(owner, self->rank) : NULL;
     os_unlock(&inheritance, ticket);
     if (changed)
         os_rerank(changed);

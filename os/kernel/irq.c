@@ -63,29 +63,32 @@ void os_line_interrupt(OsCore_t *core)
     os_board_release_line(number, line);
 }
 
-ARCH_INLINE bool has_kernel_work(const OsCore_t *core)
+/* For the work that comes after woken tasks. */
+ARCH_INLINE void signal_if_more(const OsCore_t *core)
 {
-    return (uintptr_t)core->arrivals | ARCH_READ(core->inbox) | (uintptr_t)ARCH_READ(core->stale);
-}
-
-/* One kind of work for each interrupt, which keeps the masked time short. */
-static __attribute__((noinline)) void serve_kernel(OsCore_t *core)
-{
-    if (core->arrivals || ARCH_READ(core->inbox))
-        os_admit(core);
-    else
-        os_refresh(core);
-    if (has_kernel_work(core) || (ARCH_READ(core->raised) && core->software))
+    if (OS_RARELY(ARCH_READ(core->stale)) || (OS_RARELY(ARCH_READ(core->raised)) && core->software))
         arch_signal(arch_core_index());
 }
 
-/* The signal is cleared before anything is looked at, so new work is seen or interrupts again. */
+static __attribute__((noinline)) void serve_stale(OsCore_t *core)
+{
+    os_refresh(core);
+    signal_if_more(core);
+}
+
+/* One kind of work for each interrupt, which keeps the masked time short. The signal is cleared
+ * before anything is looked at, so new work is seen or interrupts again. */
 void os_software_interrupt(OsCore_t *core)
 {
     arch_clear_signal();
     os_park_if_ending();
-    if (has_kernel_work(core)) {
-        serve_kernel(core);
+    if ((uintptr_t)core->arrivals | ARCH_READ(core->inbox)) {
+        signal_if_more(core); /* first, so that the rest is a tail call */
+        os_admit(core);
+        return;
+    }
+    if (OS_RARELY(ARCH_READ(core->stale))) {
+        serve_stale(core);
         return;
     }
     const OsRoutine_t *handler = core->software;

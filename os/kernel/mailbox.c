@@ -33,16 +33,17 @@ static void copy(void *to, const void *from, size_t bytes)
         memcpy(to, from, bytes);
 }
 
-/* Takes off the first waiter whose key matches in the bits of `mask`. */
-ARCH_INLINE Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key)
+/* Finds the first waiter whose key matches in the bits of `mask`, and takes it off if it is of this
+ * `kind`, SENDER or 0. All who wait for one `dest` are of one kind, so the first speaks for them.
+ */
+ARCH_INLINE Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key, uint32_t kind)
 {
     Task_t **link = &box->queue.first, *task;
-    for (; (task = *link); link = &task->next) {
-        if ((task->key & mask) == key) {
-            *link = task->next;
-            break;
-        }
-    }
+    while ((task = *link) && (task->key & mask) != key)
+        link = &task->next;
+    if (!task || (task->key & SENDER) != kind)
+        return NULL;
+    *link = task->next;
     return task;
 }
 
@@ -121,7 +122,7 @@ static __attribute__((noinline)) Result_t send_locked(Mailbox_t *box, uint8_t de
                                                       uintptr_t saved)
 {
     check(box, dest, data, time, saved);
-    Task_t *receiver = take_waiter(box, UINT32_MAX, dest);
+    Task_t *receiver = take_waiter(box, DEST, dest, 0);
     void *place;
     if (receiver) {
         place = deliver(receiver, source);
@@ -148,8 +149,8 @@ static __attribute__((noinline)) Result_t receive_locked(Mailbox_t *box, uint8_t
     while ((slot = *link) && slot->dest != dest)
         link = &slot->next;
     /* A slot that comes free goes to the first sender, whatever its `dest`. */
-    uint32_t mask = slot ? SENDER : SENDER | DEST;
-    Task_t *sender = take_waiter(box, mask, (SENDER | dest) & mask);
+    uint32_t mask = slot ? SENDER : DEST;
+    Task_t *sender = take_waiter(box, mask, (SENDER | dest) & mask, SENDER);
     if (slot) {
         remove_message(box, link, slot, source);
         copy(data, slot + 1, box->bytes);

@@ -72,7 +72,7 @@ Result_t os_queue_suspend(Time_t time)
 
 Result_t os_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
 {
-    if (os_has_passed(time)) {
+    if (time != FOREVER && time <= arch_now()) { /* no call, because the lock is held */
         os_unlock(&queue->lock, queue->lock.serving);
         arch_restore(saved);
         return FAILURE;

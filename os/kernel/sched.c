@@ -75,30 +75,35 @@ void os_wake_all_and_leave(Task_t *list, uintptr_t saved)
     os_leave(saved);
 }
 
+/* It holds a task at least. */
 static Task_t *empty_inbox(OsCore_t *core)
 {
-    Task_t *oldest = NULL;
-    for (Task_t *task = (Task_t *)arch_swap(&core->inbox, 0); task;) {
-        if (OS_RARELY(ARCH_READ(task->next) == task))
-            arch_await_change((uintptr_t *)&task->next, (uintptr_t)task);
+    Task_t *oldest = NULL, *task = (Task_t *)arch_swap(&core->inbox, 0);
+    do {
         Task_t *older = ARCH_READ(task->next);
+        if (OS_RARELY(older == task)) {
+            arch_await_change((uintptr_t *)&task->next, (uintptr_t)task);
+            older = ARCH_READ(task->next);
+        }
         task->next = oldest;
         oldest = task;
         task = older;
-    }
+    } while (OS_RARELY(task));
     return oldest;
 }
 
 void os_admit(OsCore_t *core)
 {
     uint32_t start = arch_cycles();
-    Task_t *task = core->arrivals ? core->arrivals : empty_inbox(core);
+    Task_t *task = OS_RARELY(core->arrivals) ? core->arrivals : empty_inbox(core);
     do {
         Task_t *newer = task->next;
         make_ready(core, task);
         task = newer;
-    } while (task && arch_cycles() - start < OS_BATCH_CYCLES);
+    } while (OS_RARELY(task) && arch_cycles() - start < OS_BATCH_CYCLES);
     core->arrivals = task;
+    if (OS_RARELY((uintptr_t)task | ARCH_READ(core->inbox)))
+        arch_signal(arch_core_index());
 }
 
 void os_rerank(Task_t *task)

@@ -44,7 +44,8 @@ Result_t os_wake_and_leave(Task_t *task, uintptr_t saved);
 /* The same for a whole list, letting interrupts in between its tasks if `saved` allows. */
 void os_wake_all_and_leave(Task_t *list, uintptr_t saved);
 
-/* Makes ready some of the tasks that other cores have woken. */
+/* Makes ready some of the tasks that other cores have woken, of which there must be one. Signals
+ * this core again if any are left. */
 void os_admit(OsCore_t *core);
 
 /* Gives a task of this core the rank that it is due, and moves it in the list that it is on. It

@@ -41,7 +41,7 @@ void os_timer_interrupt(OsCore_t *core)
 {
     uint32_t start = arch_cycles();
     OsTimer_t *timer = core->timers;
-    while (timer && os_has_passed(timer->when)) {
+    while (timer && timer->when <= arch_now()) {
         unlink(timer);
         timer->expire(timer);
         timer = core->timers;

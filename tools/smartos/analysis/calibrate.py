@@ -74,6 +74,12 @@ def _scenario(memory: str) -> tuple[TaskSet, player.Plan]:
                 order = (1, *order) if number % 3 == 0 else order
                 layout = player.Layout(order, raises=int(chance.random() < 0.1))
                 plan[task.name].append(player.Job(start + chance.randrange(spread), 0, layout))
+    # Last, a preempted owner is boosted from another core, and so takes its own core back.
+    for number, delay in enumerate((8000, 10_000, 12_000, 14_000), ROUNDS):
+        start, later = number * ROUND_NS, number * ROUND_NS + delay * slow
+        plan["1.1"].append(player.Job(start, 0, player.Layout((1,))))
+        plan["1.2"].append(player.Job(later, 0, player.Layout()))
+        plan["2.4"].append(player.Job(later, 0, player.Layout((1,))))
     return TaskSet(make_chip(memory=memory), tuple(tasks), locks=locks), plan
 
 
