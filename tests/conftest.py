@@ -1,6 +1,7 @@
 """The functions of harness.py, as fixtures."""
 
 import os
+import signal
 
 import pytest
 
@@ -9,6 +10,9 @@ from smartos import simulation
 
 # In the tests, a protocol checker watches every bus port of every simulated chip.
 os.environ.setdefault(simulation.CHECK_BUS, "1")
+
+# A shell starts a background job with Ctrl-C ignored, which programs under test would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _fixture(name):

@@ -131,7 +131,6 @@ def test_ending_a_run_leaves_nothing_behind(source, tmp_path, ending):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         assert run.stdout.readline() == b"0\n"
         if ending == signal.SIGPIPE:

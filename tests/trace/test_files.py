@@ -108,7 +108,6 @@ def test_a_run_that_is_stopped_leaves_whole_files(tmp_path, number):
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
         assert child.stdout.read(1) == b"."
         if number == signal.SIGPIPE:
