@@ -4,6 +4,7 @@ The key is the sources' content, and the build uses a copy of that content, so c
 builds and an edit made meanwhile cannot spoil one. Verilator's library is compiled once for all.
 """
 
+import functools
 import re
 import shlex
 import shutil
@@ -20,7 +21,14 @@ _PROGRAM = "simulator"
 _MODEL = "model"  # the folder that Verilator writes to
 _CXX_FLAGS = "-std=gnu++20 -w -fno-stack-protector -fcf-protection=none"
 _C_FLAGS = "-std=gnu11 -O2"
-_FAST, _SLOW, _LIBRARY = "-O1", "-O0", "-O1"  # the model runs no faster at -O2
+# The model is one long path of short branches, and runs faster without the passes that grow it.
+_FAST = (
+    "-O2 -fno-tree-vectorize -fno-tree-pre -fno-thread-jumps -freorder-blocks-algorithm=simple "
+    "-fno-schedule-insns2 -fno-align-jumps -fno-align-labels -fno-gcse -fno-code-hoisting "
+    "-fno-tree-sink -fno-if-conversion -fno-if-conversion2"
+)
+_HOST_EXTENSIONS = {"bmi1": "-mbmi", "bmi2": "-mbmi2"}  # by their names in /proc/cpuinfo
+_SLOW, _LIBRARY = "-O0", "-O1"
 _SWITCHES = ("VM_COVERAGE", "VM_SC", "VM_TRACE", "VM_TRACE_FST", "VM_TRACE_VCD", "VM_TIMING")
 
 
@@ -51,8 +59,23 @@ def build(title: str, top: str, files: Mapping[str, bytes], flags: Sequence[str]
     return cache.entry("simulators", key, make) / _PROGRAM
 
 
+@functools.cache
+def _fast() -> str:
+    """Extensions are named one by one, so hosts that share a cache get builds that they can run."""
+    cpuinfo = Path("/proc/cpuinfo")
+    words = cpuinfo.read_text().split() if cpuinfo.exists() else []
+    return " ".join([_FAST, *(flag for name, flag in _HOST_EXTENSIONS.items() if name in words)])
+
+
 def _recipe() -> object:
-    return [external.version(tool) for tool in TOOLS], _CXX_FLAGS, _C_FLAGS, _FAST, _SLOW, _LIBRARY
+    return (
+        [external.version(tool) for tool in TOOLS],
+        _CXX_FLAGS,
+        _C_FLAGS,
+        _fast(),
+        _SLOW,
+        _LIBRARY,
+    )
 
 
 def include_folder() -> Path:
@@ -91,7 +114,7 @@ def build_in(
     units = list(_model_units(work, plan, f"{common} {search}", own_flags))
     for name in files:
         if name.endswith(".cpp"):
-            units.append(_Unit(name, f"{common} {search} {_FAST} {own_flags}"))
+            units.append(_Unit(name, f"{common} {search} {_fast()} {own_flags}"))
         elif name.endswith(".c"):
             units.append(_Unit(name, f"{_C_FLAGS} {includes} {search}"))
     parts = plan["VM_GLOBAL_FAST"] + plan["VM_GLOBAL_SLOW"]
@@ -128,7 +151,7 @@ def _model_units(
     for part in sorted(fast, key=lambda part: -sizes[part]):
         min(groups, key=lambda group: sum(sizes[each] for each in group)).append(part)
     for index, group in enumerate(groups):
-        yield _Unit(_amalgamate(work, f"fast{index}.cpp", group), f"{flags} {_FAST} {own_flags}")
+        yield _Unit(_amalgamate(work, f"fast{index}.cpp", group), f"{flags} {_fast()} {own_flags}")
     slow = plan["VM_CLASSES_SLOW"] + plan["VM_SUPPORT_SLOW"]
     yield _Unit(_amalgamate(work, "slow.cpp", slow), f"{flags} {own_flags} {_SLOW}")
 
