@@ -77,6 +77,8 @@ def test_all_that_is_not_modelled_is_named(analyze):
         "napper has a wait of the kind sleep",
         "taker has a wait of the kind semaphore, on semaphore_plenty",
         "rare calls waitEvent",
+        "rare calls fread",
+        "rare calls printfx, which waits for room in the UART",
         "mutex_untaken was never taken",
         "nester takes mutex_inner while it holds mutex_outer",
         "restless changes its priority",

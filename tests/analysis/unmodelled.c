@@ -1,6 +1,8 @@
 /* Each task does something that the analysis has no model for. */
 #include <arch/mutex.h>
 #include <kernel/smartos.h>
+#include <libs/printfx.h>
+#include <stdio.h>
 
 OS_CREATE_SEMAPHORE(plenty, 1000);
 OS_CREATE_EVENT(never);
@@ -28,6 +30,9 @@ static __attribute__((noinline)) void wait_for_ever(void)
 {
     mutex_lock(&mutex_untaken);
     waitEvent(&event_never);
+    char key;
+    if (fread(&key, 1, 1, stdin))
+        printfx("%c", key);
 }
 
 EACH_MILLISECOND(rare, 2)

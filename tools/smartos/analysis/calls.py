@@ -9,7 +9,7 @@ from smartos import elf, external, process
 _WAITS = (
     *("sleepFor", "sleepUntil", "yield", "joinTaskUntil", "takeSemaphore", "waitEvent"),
     *("waitCondition", "waitConditionUntil", "uartReadUntil", "waitInputUntil", "dmaCopy"),
-    *("getchar", "fgetc", "fgets", "scanf"),
+    *("getchar", "fgetc", "fgets", "scanf", "fread", "getc", "gets", "fscanf", "vscanf", "vfscanf"),
 )
 _OBJECTS = (
     *("sendUntil", "receiveUntil", "giveSemaphore", "takeSemaphoreUntil", "setEvent"),
@@ -18,6 +18,7 @@ _OBJECTS = (
 UNMODELLED = (
     dict.fromkeys(_WAITS, "which waits")
     | dict.fromkeys(_OBJECTS, "which can wait for the object or for its lock")
+    | dict.fromkeys(("printfx", "vprintfx", "uartWrite"), "which waits for room in the UART")
     | dict.fromkeys(("mutex_lock_until", "getResourceUntil"), "a wait with a timeout")
     | {"createTask": "which adds a task", "setPriority": "which changes its priority"}
 )
