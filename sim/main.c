@@ -28,6 +28,7 @@ static struct outputs out;
 static volatile sig_atomic_t interrupted;
 static bool debugged, tohost_written;
 static uint32_t tohost;
+static uint64_t reset_cycle; /* of a debugger's latest reset, from which jitter starts again */
 
 void sim_saw_tohost(unsigned value)
 {
@@ -80,8 +81,10 @@ static void step(void)
     in.gpio = gpio_inputs(chip.cycle + 1);
     uint64_t earlier_pins = in.user_pins;
     in.user_pins = pins_inputs(chip.cycle + 1);
+    if (out.resetting)
+        reset_cycle = chip.cycle;
     if (options.jitter)
-        in.hold = jitter(chip.cycle + 1);
+        in.hold = jitter(chip.cycle - reset_cycle + 1);
     model_clock(&in, &out);
     chip.cycle++;
     console_clock(&out);
@@ -104,6 +107,8 @@ static void stand_still(void)
     jtag_clock(&in, &out);
     in.uart_rx = keyboard_clock(&before);
     in.hold = 0;
+    if (out.resetting)
+        reset_cycle = chip.cycle;
     model_clock(&in, &out);
     console_clock(&out);
     if (out.user_pins != before.user_pins)

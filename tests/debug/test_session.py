@@ -147,3 +147,10 @@ def test_an_adapter_that_fails_is_reported(smartos, tmp_path):
     run = smartos("debug", driving.SUBJECT, "--adapter", tmp_path / "a.cfg")
     assert run.returncode == 2
     assert_in_order(run.stderr, "OpenOCD cannot reach the chip", "none-such")
+
+
+def test_a_race_is_replayed_by_every_run(smartos):
+    race = ROOT / "examples/race"
+    seed = re.search(r"--seed (\d+) --jitter", smartos("run", race, "--seeds", "1..200").stderr)[1]
+    run = driving.debug("continue", "run", "run", app=race, options=["--seed", seed, "--jitter"])
+    assert run.stdout.count("fault: assertion in task reader") == 3, run.stdout
