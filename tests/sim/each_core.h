@@ -1,20 +1,7 @@
 /* Runs `run` on every core without the kernel, with interrupts masked: they only end a `wfi`. */
 #pragma once
 
-#include <soc/map.h>
-#include <stdint.h>
-
-#define WORD(address) (*(volatile uint32_t *)(uintptr_t)(address))
-#define UART(name)    (*(volatile uint8_t *)(SOC_UART_BASE + SOC_UART_##name))
-#define GPIO(name)    WORD(SOC_GPIO_BASE + SOC_GPIO_##name)
-#define SYSCTL(name)  WORD(SOC_SYSCTL_BASE + SOC_SYSCTL_##name)
-
-#define CSR(name)                                                    \
-    ({                                                               \
-        uint32_t value;                                              \
-        __asm__ volatile("csrr %0, " #name : "=r"(value)::"memory"); \
-        value;                                                       \
-    })
+#include "registers.h"
 
 enum { TIMER = 1 << 7, EXTERNAL = 1 << 11 };
 

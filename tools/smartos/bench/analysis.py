@@ -3,7 +3,6 @@
 import argparse
 import json
 import random
-import resource
 import subprocess
 import sys
 import tempfile
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import smartos
+from smartos import process
 from smartos.analysis import model, taskfile
 from smartos.analysis.model import HIGHEST_PRIORITY, RESOURCE, Lock, Task, TaskSet, Use
 from smartos.settings import make_chip
@@ -35,11 +35,6 @@ def large(kind: str) -> TaskSet:
     return TaskSet(make_chip(cores=CORES), tuple(tasks), locks=locks)
 
 
-def _children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def measure(_settings: Mapping[str, Any], _arguments: argparse.Namespace) -> dict[str, Any]:
     rows = {}
     with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
@@ -47,12 +42,15 @@ def measure(_settings: Mapping[str, Any], _arguments: argparse.Namespace) -> dic
         for kind in KINDS:
             file.write_text(taskfile.to_text(large(kind)))
             command = [sys.executable, "-m", "smartos", "analyze", str(file), "--json"]
-            before = _children_seconds()
+            before = process.children_seconds()
             done = subprocess.run(
                 command, capture_output=True, cwd=Path(smartos.__file__).parents[1]
             )
             on_time = sum(each["meets_deadline"] for each in json.loads(done.stdout)["tasks"])
-            rows[kind] = {"seconds": round(_children_seconds() - before, 2), "on_time": on_time}
+            rows[kind] = {
+                "seconds": round(process.children_seconds() - before, 2),
+                "on_time": on_time,
+            }
     return {"tasks": TASKS, "cores": CORES, "target_seconds": TARGET_SECONDS, "locks": rows}
 
 

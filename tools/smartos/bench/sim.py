@@ -1,10 +1,8 @@
 """The simulator's own speed, memory and build time, with every core busy."""
 
 import argparse
-import json
 import os
 import re
-import resource
 import subprocess
 import tempfile
 import time
@@ -23,11 +21,6 @@ CORE_CYCLES = 4_000_000  # in one run, over all cores
 RUNS = 5  # the fastest counts, since a busy host only ever slows one down
 
 
-def _children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def _peak_kib(pid: int) -> int:
     """From /proc, because the figure that `wait` gives includes this process's own memory."""
     peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
@@ -36,15 +29,16 @@ def _peak_kib(pid: int) -> int:
 
 def _run(command: list[str], scratch: Path) -> tuple[float, int]:
     """Cycles per second of processor time, start-up included, and the most memory, in KiB."""
-    start, peak = _children_seconds(), 0
+    start, peak = process.children_seconds(), 0
     with subprocess.Popen(command, stdin=subprocess.DEVNULL) as child:
         while not os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
             peak = max(peak, _peak_kib(child.pid))
             time.sleep(0.02)
-    facts = {} if child.returncode else json.loads((scratch / "outcome").read_text())
-    if facts.get("reason") != "time" or any(core["asleep"] for core in facts["cores"]):
+    simulation.check_status(child.returncode)
+    outcome = simulation.read_outcome(scratch)
+    if outcome.reason != "time" or any(core.asleep for core in outcome.cores):
         raise UserError("the benchmark's program did not keep every core busy")
-    return facts["cycles"] / (_children_seconds() - start), peak
+    return outcome.cycles / (process.children_seconds() - start), peak
 
 
 def _measure_one(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,10 +47,10 @@ def _measure_one(settings: Mapping[str, Any]) -> dict[str, Any]:
     ns = round(1e9 * CORE_CYCLES / app.chip.cores / app.chip.clock_hz)
     with tempfile.TemporaryDirectory(prefix="smartos-") as name:
         with Progress(f"building the chip ({app.chip})") as progress:
-            start, start_cpu = time.monotonic(), _children_seconds()
+            start, start_cpu = time.monotonic(), process.children_seconds()
             sources = simulation.sources(app.chip)
             executable = verilator.build_in(Path(name), simulation.TOP, sources, (), progress)
-            seconds, cpu_seconds = time.monotonic() - start, _children_seconds() - start_cpu
+            seconds, cpu_seconds = time.monotonic() - start, process.children_seconds() - start_cpu
         options = RunOptions(time_ns=ns)
         command = simulation.command_line(executable, program, app.chip, options, Path(name))
         with Progress(f"running the chip ({app.chip})"):
