@@ -1,15 +1,18 @@
 """`smartos load` against a simulated board's top level, through a pseudo-terminal."""
 
+import contextlib
+import json
 import os
-import struct
 import zlib
+from dataclasses import asdict
+from pathlib import Path
 
 import pytest
 
 from fpga import desk
 from harness import TARGET_FLAGS, build_app, smartos
-from smartos import external, generate, process
-from smartos.fpga import loader
+from smartos import elf, external, generate, process
+from smartos.fpga import identity, images, loader, postmortem
 from smartos.paths import ROOT
 from smartos.settings import make_chip
 
@@ -21,6 +24,7 @@ FIRST_OF_HEADER = 2 + len(loader.KNOCK)
 # Its constant holds a knock, and each byte that the protocol escapes.
 PROGRAM = r"""#include <assert.h>
 #include <drv/gpio.h>
+#include <drv/led.h>
 #include <drv/uart.h>
 #include <kernel/smartos.h>
 #include <libs/printfx.h>
@@ -29,6 +33,23 @@ PROGRAM = r"""#include <assert.h>
 const volatile char awkward[] = "\xC0loader!\xDB\xE0\xDB\xFB";
 
 OS_TASK(second, 2, 200, 10);
+
+#ifdef HOOK
+OS_FAULT_HOOK(safe)
+{
+    LEDsetState(LED_16, LED_ON);
+}
+#endif
+
+static __attribute__((noipa)) void print(const char *text)
+{
+    printfx("%s", text);
+}
+
+OS_IRQ_HANDLER(handler, 1, IRQ_SOFTWARE)
+{
+    print((const char *)0x70000000);
+}
 
 OS_TASKENTRY(second)
 {
@@ -42,6 +63,10 @@ OS_TASKENTRY(second)
         os_exit(*(volatile int *)SOC_BOOT_BASE); /* the boot ROM */
     if (order == 'a')
         assert(order != 'a');
+    if (order == 'h') {
+        raiseInterrupt(1);
+        sleepUntil(FOREVER);
+    }
     os_exit(order);
 }
 """
@@ -121,6 +146,59 @@ def test_a_fault_is_given_by_line_and_the_load_port_is_closed_to_applications(bo
     assert f"fault: access fault in task second on core 2 at {place}\n" in done.stderr
 
 
+def test_a_fault_deep_in_a_library_is_reported_as_in_the_simulator(board, program):
+    """Core 1's handler has the stack at the top of bank 1, which the loader must leave alone."""
+    done = smartos("load", program, "--port", board.port, *PATIENT, stdin="h")
+    simulated = smartos("run", program, "--cores=2", stdin="h").stderr
+    report = simulated[simulated.index("fault: ") :]
+    assert f"handler on core 1 at {program}/main.c:{line_of('%s')}\n" in report
+    assert f"main.c:{line_of('0x70000000')}\n" in report
+    assert (done.returncode, done.stderr[-len(report) :]) == (70, report)
+
+
+def test_no_backtrace_undoes_a_fault_hook_unasked(blink, program, tmp_path):
+    log = tmp_path / "leds.csv"
+    with desk.powered("ulx3s", blink, "--gpio-log", log) as board:
+        done = smartos("load", program, "-DHOOK", "--port", board.port, *PATIENT, stdin="w")
+    assert f"at {program}/main.c:{line_of('the load port')}\n" in done.stderr
+    assert (done.returncode, "--backtrace allows it" in done.stderr) == (70, True)
+    assert log.read_text().endswith(",0x8000\n")
+
+
+@pytest.mark.soak
+def test_a_backtrace_can_be_asked_for_and_declined(board, program):
+    for words, expected in ((["-DHOOK", "--backtrace"], True), (["--no-backtrace"], False)):
+        done = smartos("load", program, *words, "--port", board.port, *PATIENT, stdin="w")
+        assert (done.returncode, "it was a store to" in done.stderr) == (70, expected)
+        assert "no backtrace" not in done.stderr
+
+
+def test_a_damaged_read_is_noticed_and_can_be_repeated(board):
+    rom = images.application_rom(elf.load(build_app(BLINK)), 1 << 20)
+    with (
+        desk.cable(board, flipping(FIRST_OF_HEADER + 4)) as path,
+        contextlib.closing(loader.Port(Path(path), 2_500_000)) as port,
+    ):
+        loader.greet(port, desk.PATIENCE)
+        assert loader.read(port, 0, 4, desk.PATIENCE) is None
+        loader.greet(port, desk.PATIENCE)
+        assert loader.read(port, 0, 4, desk.PATIENCE) == rom[:4]
+
+
+def test_a_loader_that_cannot_send_its_ram_is_not_asked_to():
+    facts = asdict(identity.Identity.of(make_chip()))
+    del facts["reads"]
+    text = json.dumps(facts).encode()
+    line = b"smartos-loader 1 %s %08x\n" % (text, zlib.crc32(text))
+    board = identity.parse(identity.PATTERN.search(line))
+    program = elf.load(build_app(BLINK))
+    entry = program.symbols["entry_blink"]
+    console = b"fault: assertion in task blink on core 1 at 0x%08x from 0x00000000\n" % entry
+    report = postmortem.report(None, board, program, console, True, 1)
+    assert "blink/main.c:" in report.splitlines()[0]
+    assert "cannot send its RAM" in report
+
+
 @pytest.mark.soak
 @pytest.mark.parametrize(
     ("order", "kind", "text"), [("r", "access fault", "boot ROM"), ("a", "assertion", "assert(")]
@@ -190,8 +268,7 @@ def test_the_loader_hears_a_knock_whatever_the_uart_is_set_to(board, tiny):
 def test_the_loader_refuses_a_size_that_its_rom_cannot_take(board, words):
     os.write(board.line, b"\xc0loa" + loader.KNOCK)
     board.read_until(GREETING)
-    fields = struct.pack("<II", words, 0)
-    os.write(board.line, loader.escaped(fields + struct.pack("<I", zlib.crc32(fields))))
+    os.write(board.line, loader.escaped(loader.header(words, 0)))
     board.read_until(b"bad size\n")
 
 

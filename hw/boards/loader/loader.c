@@ -1,4 +1,5 @@
-/* The boot loader: takes an application over the UART, checks it, and starts it.
+/* The boot loader: takes an application over the UART, checks it, and starts it. It also sends
+ * back RAM, which a reset leaves as it was, so that the host can report a fault in full.
  * docs/fpga.md gives the protocol.
  *
  * It runs from a ROM of its own, on core 1, and has no data but its stack. It never waits for the
@@ -9,21 +10,18 @@
 #include <soc/settings.h>
 #include <stdint.h>
 
-#define UART(name)   (*(volatile uint8_t *)(SOC_UART_BASE + SOC_UART_##name))
-#define SYSCTL(name) ((volatile uint32_t *)(SOC_SYSCTL_BASE + SOC_SYSCTL_##name))
-#define BOOT(name)   ((volatile uint32_t *)(SOC_BOOT_BASE + SOC_BOOT_##name))
-
 enum { ESCAPE = 0xDB, ESCAPED_BIT = 0x20 };
 enum { WORDS_PER_TICK = 16, CHECKED_WORDS_PER_TICK = 256 };
 enum { MIE_EXTERNAL = 1 << 11 };
+#define READ_REQUEST 0x80000000U /* in a header's length */
 
 _Noreturn void loader_main(void);
 
 static void put(char byte)
 {
-    while (!(UART(LSR) & SOC_UART_LSR_ROOM)) {
+    while (!(*SOC_UART(LSR) & SOC_UART_LSR_ROOM)) {
     }
-    UART(DATA) = byte;
+    *SOC_UART(DATA) = byte;
 }
 
 static void say(const char *text)
@@ -34,9 +32,9 @@ static void say(const char *text)
 
 static inline uint8_t get_raw(void)
 {
-    while (!(UART(LSR) & SOC_UART_LSR_READY))
+    while (!(*SOC_UART(LSR) & SOC_UART_LSR_READY))
         __asm__ volatile("wfi");
-    return UART(DATA);
+    return *SOC_UART(DATA);
 }
 
 static uint32_t get_word(void)
@@ -49,6 +47,12 @@ static uint32_t get_word(void)
         word |= byte << shift;
     }
     return word;
+}
+
+static void put_word(uint32_t word)
+{
+    for (int shift = 0; shift < 32; shift += 8)
+        put((char)(word >> shift));
 }
 
 /* Four more bytes of CRC-32, as zlib has it. */
@@ -92,25 +96,23 @@ static _Noreturn void refuse(const char *reason)
     finish();
 }
 
-void loader_main(void)
+static void send_memory(const volatile uint32_t *from, uint32_t words, uint32_t crc)
 {
-    /* A byte ends `wfi`, but interrupts stay masked. */
-    UART(IER) = SOC_UART_IER_RX;
-    SYSCTL(IRQ_ROUTE)[SOC_IRQ_UART] = 1;
-    __asm__ volatile("csrw mie, %0" : : "r"(MIE_EXTERNAL));
+    while (words--) {
+        uint32_t word = *from++;
+        put_word(word);
+        crc = crc_add(crc, word);
+    }
+    put_word(crc);
+}
 
-    /* Reset may have cut a frame short. Bytes of all ones let the host find the next start bit. */
-    say("\xFF\xFF\n" IDENTITY "\n");
-
-    uint32_t words = get_word();
-    uint32_t crc = get_word();
-    if (get_word() != crc_add(crc_add(0, words), crc))
-        refuse("bad header\n");
+static _Noreturn void take_application(uint32_t words, uint32_t crc)
+{
     if (words == 0 || words > SOC_ROM_BYTES / 4)
         refuse("bad size\n");
 
     for (uint32_t i = 0; i < words; i++) {
-        BOOT(LOAD)[i] = get_word();
+        SOC_BOOT(LOAD)[i] = get_word();
         if (i % WORDS_PER_TICK == WORDS_PER_TICK - 1)
             put('.');
     }
@@ -118,8 +120,30 @@ void loader_main(void)
         refuse("bad checksum\n");
 
     say("started\n");
-    while (!(UART(LSR) & SOC_UART_LSR_DRAINED)) {
+    while (!(*SOC_UART(LSR) & SOC_UART_LSR_DRAINED)) {
     }
-    *BOOT(START) = 1;
+    *SOC_BOOT(START) = 1;
     finish();
+}
+
+void loader_main(void)
+{
+    /* A byte ends `wfi`, but interrupts stay masked. */
+    *SOC_UART(IER) = SOC_UART_IER_RX;
+    SOC_SYSCTL(IRQ_ROUTE)[SOC_IRQ_UART] = 1;
+    __asm__ volatile("csrw mie, %0" : : "r"(MIE_EXTERNAL));
+
+    /* Reset may have cut a frame short. Bytes of all ones let the host find the next start bit. */
+    say("\xFF\xFF\n" IDENTITY "\n");
+
+    for (;;) {
+        uint32_t words = get_word();
+        uint32_t operand = get_word();
+        uint32_t crc = crc_add(crc_add(0, words), operand);
+        if (get_word() != crc)
+            refuse("bad header\n");
+        if (!(words & READ_REQUEST))
+            take_application(words, operand);
+        send_memory((const volatile uint32_t *)operand, words - READ_REQUEST, crc);
+    }
 }

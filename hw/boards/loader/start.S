@@ -5,9 +5,16 @@
     .section .start, "ax", @progbits
     .globl _start
 _start:
+    /* A trap would otherwise go to the application's ROM, which may be half written. */
+    la t0, sleep
+    csrw mtvec, t0
     csrr t0, mhartid
-    bnez t0, 1f
-    li sp, SOC_BANKS_BASE + SOC_BANK_BYTES
+    bnez t0, sleep
+    /* The far end of the heap: the banks hold the stacks that a fault's report needs. */
+    li sp, SOC_SHARED_RAM_BASE + SOC_SHARED_RAM_BYTES
     j loader_main
-1:  wfi
-    j 1b
+
+    .balign 4
+sleep:
+    wfi
+    j sleep

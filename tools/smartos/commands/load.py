@@ -9,8 +9,8 @@ from pathlib import Path
 
 from smartos import application, elf, external, firmware, progress, runner
 from smartos.commands import options
-from smartos.errors import UserError
-from smartos.fpga import boards, images, loader, monitor
+from smartos.errors import EXIT_FAULT, UserError
+from smartos.fpga import boards, images, loader, monitor, postmortem
 from smartos.fpga.identity import Identity
 from smartos.settings import Chip, schema
 from smartos.units import parse_time
@@ -33,6 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=parse_time("3s"),
         metavar="T",
         help="how long the boot loader may be silent (default: 3s)",
+    )
+    add(
+        "--backtrace",
+        action=argparse.BooleanOptionalAction,
+        help="whether to reset the chip after a fault, to read its stack "
+        "(default: unless the application has a fault hook)",
     )
 
 
@@ -102,4 +108,9 @@ def main(arguments: argparse.Namespace) -> int:
         first = loader.send(port, image, patience)
         progress.note(f"started {len(image):,} bytes on {arguments.port}; Ctrl-C leaves it running")
         seconds = None if arguments.time is None else arguments.time / 1e9
-        return monitor.follow(port, replace(program, path=copy), first, seconds)
+        end = monitor.follow(port, first, seconds)
+        if isinstance(end, int):
+            return end
+        program, wanted = replace(program, path=copy), arguments.backtrace
+        progress.write(postmortem.report(port, board, program, end.console, wanted, patience))
+        return EXIT_FAULT

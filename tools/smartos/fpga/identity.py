@@ -25,12 +25,15 @@ class Identity:
     shared_ram: int
     ipc_ram: int
     peripherals: str  # a digest of all that firmware knows of them; empty if there is none
+    reads: bool = False  # whether the loader sends back RAM; one that cannot leaves this out
 
     @staticmethod
     def of(chip: Chip) -> "Identity":
         layout = [(each.name, each.base, each.irq and each.line) for each in chip.peripherals]
-        facts = {each.name: getattr(chip, each.name) for each in fields(Identity)}
-        return Identity(**facts | {"peripherals": cache.digest(layout)[:8] if layout else ""})
+        digest = cache.digest(layout)[:8] if layout else ""
+        return Identity(
+            chip.cores, chip.clock_hz, chip.baud, **chip.sizes(), peripherals=digest, reads=True
+        )
 
     def line(self) -> str:
         facts = json.dumps(asdict(self), separators=(",", ":"))
@@ -49,5 +52,5 @@ def parse(match: re.Match[bytes]) -> Identity | None:
             f"the board's boot loader speaks protocol {int(match[1])}, not {PROTOCOL}: "
             "use the smartos that made its bitstream"
         )
-    facts = json.loads(match[2])
-    return Identity(**{each.name: facts[each.name] for each in fields(Identity)})
+    known = {each.name for each in fields(Identity)}
+    return Identity(**{name: each for name, each in json.loads(match[2]).items() if name in known})

@@ -19,6 +19,7 @@ KNOCK = b"\xc0loader!"
 TICK_BYTES = 64  # the loader sends a dot for each
 _RESYNC = b"\xff\xff"  # after these a receiver is in step, wherever it was in a frame
 _KNOCKS = 3
+_READ_REQUEST = 1 << 31
 _WINDOW_SECONDS = 0.05  # how far we send ahead of the dots: more than a USB adapter's delay
 _REPLY = re.compile(rb"(started|bad \w+)\n")
 _REASONS = {
@@ -115,16 +116,28 @@ def escaped(data: bytes) -> bytes:
     return data.replace(b"\xdb", b"\xdb\xfb").replace(b"\xc0", b"\xdb\xe0")
 
 
-def header(image: bytes) -> bytes:
-    fields = struct.pack("<II", len(image) // 4, zlib.crc32(image))
+def header(words: int, operand: int) -> bytes:
+    fields = struct.pack("<II", words, operand)
     return fields + struct.pack("<I", zlib.crc32(fields))
+
+
+def read(port: Port, address: int, size: int, patience: float) -> bytes | None:
+    """Whole words of memory from the greeted loader. After None, it needs another greeting."""
+    request = header(_READ_REQUEST | size // 4, address)
+    unsent, heard, end = escaped(request), b"", time.monotonic() + patience
+    while len(heard) < size + 4 and time.monotonic() < end:
+        unsent = unsent[port.write(unsent) :]
+        if news := port.read():
+            heard, end = heard + news, time.monotonic() + patience
+    data, checksum = heard[:size], heard[size:]
+    return data if checksum == struct.pack("<I", zlib.crc32(request[:8] + data)) else None
 
 
 def send(port: Port, image: bytes, patience: float) -> bytes:
     """Has the greeted loader take and start this ROM. Returns the first bytes of its console."""
     blocks = [image[start : start + TICK_BYTES] for start in range(0, len(image), TICK_BYTES)]
     window = max(4, round(port.baud / 10 * _WINDOW_SECONDS / TICK_BYTES))
-    unsent, queued, heard = escaped(header(image)), 0, b""
+    unsent, queued, heard = escaped(header(len(image) // 4, zlib.crc32(image))), 0, b""
     end = time.monotonic() + patience
     with Progress(f"sending {len(image):,} bytes") as progress:
         while not (reply := _REPLY.search(heard)):
