@@ -88,7 +88,7 @@ module board_bench (
       .gn_leds   (scope),
       .ftdi_txd  (desk_q.rx),
       .ftdi_rxd  (tx),
-      .wifi_gpio0(1'b1),
+      .wifi_gpio0('1),
 `endif
       .tck_i      (tck),
       .tms_i      (tms),

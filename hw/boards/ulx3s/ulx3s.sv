@@ -8,7 +8,7 @@ module ulx3s (
     output logic [7:0] led,
     input  logic       ftdi_txd,
     output logic       ftdi_rxd,
-    input  logic       wifi_gpio0,  // only pulled up, so that the ESP32 boots as usual
+    input  logic [1:0] wifi_gpio0,  // only pulled up: while it is low, the ESP32 may take the FPGA over
 
     output logic [ 9:2]  gp_leds,    // LEDs 9 to 16
     output logic [ 3:2]  gn_leds,    // LEDs 1 and 2 again, for a scope
@@ -53,6 +53,6 @@ module ulx3s (
   assign gn_leds = led[1:0];
 
   logic unused;
-  assign unused = wifi_gpio0;
+  assign unused = ^wifi_gpio0;
 
 endmodule
