@@ -5,6 +5,7 @@ import os
 import select
 import signal
 import subprocess
+import termios
 import threading
 import time
 import tty
@@ -58,8 +59,9 @@ def powered(name, *words):
 
 
 @contextlib.contextmanager
-def cable(board, damage):
-    """A port for the host. The board gets `damage(n, byte)` for the host's nth byte."""
+def cable(board, damage=lambda count, byte: byte, speed=None):
+    """A port for the host. The board gets `damage(n, byte)` for the host's nth byte, and with a
+    `speed` of termios, only what is sent at that."""
     ours, theirs = os.openpty()
     tty.setraw(theirs)
     unplugged = threading.Event()
@@ -71,7 +73,8 @@ def cable(board, damage):
             if board.line in ready:
                 os.write(ours, os.read(board.line, 4096))
             if ours in ready:
-                for byte in os.read(ours, 4096):
+                understood = speed in (None, termios.tcgetattr(theirs)[5])
+                for byte in os.read(ours, 4096) * understood:
                     os.write(board.line, damage(count, bytes([byte])))
                     count += 1
 

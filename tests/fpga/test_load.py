@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import termios
 import zlib
 from dataclasses import asdict
 from pathlib import Path
@@ -173,6 +174,27 @@ def test_a_backtrace_can_be_asked_for_and_declined(board, program):
         assert "no backtrace" not in done.stderr
 
 
+@pytest.mark.soak
+@pytest.mark.parametrize(
+    ("harm", "text"),
+    [(b"\x55", "it was a store to"), (None, "no backtrace: no boot loader answers")],
+    ids=["one request", "all"],
+)
+def test_a_fault_is_reported_through_a_bad_line(board, program, harm, text):
+    sent = bytearray()
+
+    def damage(_, byte):
+        sent.extend(byte)
+        if harm is None:
+            return byte * (sent.count(loader.KNOCK[:-1]) < 2)
+        return harm if sent.count(loader.KNOCK) == 2 and sent[:-1].endswith(loader.KNOCK) else byte
+
+    with desk.cable(board, damage) as port:
+        done = smartos("load", program, "--port", port, "--timeout", "5s", stdin="w")
+    assert f"at {program}/main.c:{line_of('the load port')}\n" in done.stderr
+    assert (done.returncode, text in done.stderr) == (70, True), done.stderr
+
+
 def test_a_damaged_read_is_noticed_and_can_be_repeated(board):
     rom = images.application_rom(elf.load(build_app(BLINK)), 1 << 20)
     with (
@@ -282,6 +304,17 @@ def test_firmware_for_another_chip_is_refused(board, tmp_path):
     for app, message in cases.items():
         done = smartos("load", app, "--port", board.port, "--baud", 2_500_000, *PATIENT)
         assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+def test_a_board_is_found_at_its_usual_rate_when_the_application_has_the_simulators(board):
+    with desk.cable(board, speed=termios.B115200) as port:
+        done = smartos("load", build_app(BLINK, cores=1), "--port", port)
+    assert "but the board has 16384" in done.stderr
+
+
+def test_the_port_is_left_so_that_a_plain_read_waits(board, tiny):
+    load_tiny(tiny, board.port)
+    assert termios.tcgetattr(board.line)[6][termios.VMIN] == 1
 
 
 def test_a_port_with_no_board(tiny, tmp_path):

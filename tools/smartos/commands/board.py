@@ -50,6 +50,7 @@ def _connect_pty() -> None:
 
 
 def main(arguments: argparse.Namespace) -> NoReturn:
+    signal.signal(signal.SIGUSR1, signal.SIG_IGN)  # until the bench listens for it
     board = boards.BOARDS[arguments.name]
     if arguments.netlist and board.target is not boards.ECP5:
         raise UserError(f"--netlist is for the ulx3s: Vivado makes the {board.title}'s own")
@@ -77,6 +78,5 @@ def main(arguments: argparse.Namespace) -> NoReturn:
         _connect_pty()
     os.chdir(folder)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    signal.signal(signal.SIGUSR1, signal.SIG_IGN)  # until the bench listens for it
     # The simulation becomes this process, so that a signal to it presses the reset button.
     os.execv(program, [str(program), *words])

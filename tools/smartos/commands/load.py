@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--baud",
         type=options.checked(schema()["baud"].check),
         metavar="N",
-        help=f"the board's rate (default: that of smartos.toml, or {boards.BAUD})",
+        help=f"the board's rate (default: that of the application, then {boards.BAUD})",
     )
     add("--time", type=time, metavar="T", help="show the console for this long, then exit 0")
     add(
@@ -99,7 +99,8 @@ def main(arguments: argparse.Namespace) -> int:
 
     with contextlib.ExitStack() as stack:
         port = stack.enter_context(contextlib.closing(loader.Port(arguments.port, baud)))
-        board = loader.greet(port, patience)
+        # The application's rate may be meant for the simulator, as an ELF file's usually is.
+        board = loader.greet(port, patience, [] if arguments.baud else [boards.BAUD])
         program = _program(arguments, board)
         # Its own copy, for the lines of a fault that comes after the next build.
         copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smartos-"))) / "app.elf"

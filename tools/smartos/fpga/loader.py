@@ -4,9 +4,10 @@ import contextlib
 import os
 import re
 import struct
+import termios
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,11 +38,21 @@ class Port:
         environment.require_extra("serial")
         import serial
 
-        self.path, self.baud = path, baud
+        self.path = path
         try:
-            self._device: Any = serial.Serial(str(path), baud, timeout=0.05, exclusive=True)
-        except (OSError, ValueError) as error:
+            # Any inter-byte timeout leaves the port so that a later `cat` waits for its bytes.
+            self._device: Any = serial.Serial(
+                str(path), timeout=0.05, inter_byte_timeout=0, exclusive=True
+            )
+        except (OSError, termios.error) as error:
             raise UserError(f"cannot open {path}: {_why(path, error)}") from None
+        self.set_baud(baud)
+
+    def set_baud(self, baud: int) -> None:
+        try:
+            self._device.baudrate = self.baud = baud
+        except (OSError, ValueError, termios.error):
+            raise UserError(f"{self.path} cannot run at {baud} baud: give --baud") from None
 
     def close(self) -> None:
         self._device.close()
@@ -93,11 +104,15 @@ def _await_greeting(port: Port, patience: float) -> bytes:
     return heard
 
 
-def greet(port: Port, patience: float) -> identity.Identity:
-    """Resets the board into its boot loader, which says what chip it has."""
-    anything = False
+def greet(port: Port, patience: float, other_bauds: Sequence[int] = ()) -> identity.Identity:
+    """Resets the board into its boot loader, which says what chip it has.
+
+    The port is left at the rate at which it answered."""
+    anything, bauds = False, list(dict.fromkeys([port.baud, *other_bauds]))
     with Progress("calling the boot loader"):
-        for _ in range(_KNOCKS):
+        for baud in bauds * _KNOCKS:
+            if baud != port.baud:
+                port.set_baud(baud)
             port.read()
             port.write(_RESYNC + KNOCK)
             heard = _await_greeting(port, patience)
@@ -105,8 +120,9 @@ def greet(port: Port, patience: float) -> identity.Identity:
             if (line := identity.PATTERN.search(heard)) and (found := identity.parse(line)):
                 return found
     state = "sends something else" if anything else "is silent"
+    rates = " and ".join(map(str, bauds))
     raise UserError(
-        f"no boot loader answers on {port.path}, which {state} at {port.baud} baud: check --port "
+        f"no boot loader answers on {port.path}, which {state} at {rates} baud: check --port "
         "and --baud, and that the FPGA holds a bitstream from `smartos synth`"
     )
 
