@@ -12,7 +12,7 @@ from fpga import desk
 from harness import build_app, smartos
 from smartos import elf, external, process, verilator
 from smartos.errors import UserError
-from smartos.fpga import design, ecp5, fit, images, plan, rom_swap, shares, vivado, yosys
+from smartos.fpga import area, design, ecp5, fit, images, plan, rom_swap, shares, vivado, yosys
 from smartos.fpga.boards import BOARDS, ECP5, TARGETS, XC7
 from smartos.paths import ROOT
 from smartos.units import KIB
@@ -27,8 +27,8 @@ def chip_for(target, app=BLINK, **settings):
 @pytest.mark.parametrize(
     ("settings", "words", "message"),
     [
-        ('rom = "256KiB"', (), 'rom = "108KiB", or cores = 1, or memory = "shared"'),
-        ('cores = 16\nbank = "32KiB"', (), 'bank = "12KiB"'),
+        ('rom = "256KiB"', (), 'rom = "64KiB", or cores = 1, or memory = "shared"'),
+        ('cores = 16\nbank = "32KiB"', (), 'bank = "8KiB"'),
         ("", ("--target=ecp5", "--cores=16"), "16 cores cannot fit the 83,640 LUTs"),
         ("clock_mhz = 47.3", (), "set clock_mhz = 46.875 or 48"),
         ("baud = 5_000_000", (), "set baud = 3125000 or less"),
@@ -42,6 +42,14 @@ def test_what_cannot_work_is_refused_before_synthesis(settings, words, message, 
     assert message in done.stderr
 
 
+def test_a_full_rom_points_to_the_smaller_printf(tmp_path):
+    app = desk.application(tmp_path, ROOT / "examples/hello/main.c", 'rom = "12KiB"')
+    with pytest.raises(UserError, match="set printf_float = false"):
+        images.program(plan.make(app, XC7, {}).job.subject, print)
+    (app / "smartos.toml").write_text('rom = "12KiB"\nprintf_float = false')
+    images.program(plan.make(app, XC7, {}).job.subject, print)
+
+
 def test_an_elf_file_with_the_simulators_sizes_is_refused():
     with pytest.raises(UserError, match="give its sources"):
         plan.make(build_app(BLINK), XC7, {})
@@ -51,6 +59,22 @@ def test_every_number_of_cores_has_sizes_that_fit_the_artix():
     chips = [chip_for(XC7, cores=cores) for cores in range(1, 17)]
     assert [chip.rom // KIB for chip in chips] == [64] * 4 + [32] * 5 + [16] * 7
     assert all(chip.bank * 2 == chip.rom and chip.baud == 115_200 for chip in chips)
+
+
+def test_the_default_sizes_fit_if_vivado_rounds_the_one_ram_of_shared_up():
+    """Eight banks of 32 KiB and the shared RAM would take 512 KiB, of the 540."""
+    chips = [chip_for(XC7, cores=cores, memory="shared") for cores in range(1, 17)]
+    assert [chip.bank // KIB for chip in chips] == [32] * 6 + [16] * 6 + [8] * 4
+    assert not any(fit.doubt(chip, XC7) for chip in chips)
+
+
+def test_a_chip_that_may_not_fit_gets_a_warning():
+    chip = chip_for(XC7, rom="80KiB")
+    assert chip.bank == 32 * KIB
+    assert 'rom = "64KiB"' in fit.doubt(chip, XC7)
+    assert not fit.doubt(chip_for(ECP5, rom="36KiB", bank="36KiB"), ECP5)
+    roomy, crowded = (area.Area.of({"core": {"LUT6": n}}, 16) for n in (54_000, 62_000))
+    assert (roomy.doubt(XC7), "98% of the LUTs" in crowded.doubt(XC7)) == (None, True)
 
 
 @pytest.mark.parametrize("target", TARGETS.values(), ids=TARGETS)

@@ -10,7 +10,7 @@ from typing import Any
 from smartos import cache, external, firmware, progress
 from smartos.commands import options
 from smartos.errors import UserError
-from smartos.fpga import area, boards, design, ecp5, images, plan, vivado, yosys
+from smartos.fpga import area, boards, design, ecp5, fit, images, plan, vivado, yosys
 from smartos.settings import Setting
 from smartos.units import format_size
 
@@ -115,6 +115,7 @@ def main(arguments: argparse.Namespace) -> int:
     planned = plan.make(app, target, settings, arguments.defines, arguments.grade, arguments.debug)
     chip, board = planned.job.chip, boards.carrying(target)[0]
     design.user_pins(chip, board)
+    _warn(fit.doubt(chip, target))
     folder = _output_folder(arguments, planned)
     external.require("yosys", *firmware.TOOLS)
     if target is boards.ECP5:
@@ -127,6 +128,7 @@ def main(arguments: argparse.Namespace) -> int:
     facts = _facts(planned, used)
     try:
         used.check_fits(target)
+        _warn(used.doubt(target))
         if target is boards.XC7:
             _write(folder, vivado.project(chip, rom) | {FIRMWARE: program.image})
             facts["project"] = str(folder)
@@ -142,6 +144,11 @@ def main(arguments: argparse.Namespace) -> int:
         raise
     _print(facts, planned, arguments.json)
     return 0
+
+
+def _warn(doubt: str | None) -> None:
+    if doubt:
+        progress.note(f"warning: {doubt}")
 
 
 def _print(facts: Mapping[str, Any], planned: plan.Plan, as_json: bool) -> None:

@@ -12,6 +12,7 @@ from smartos.fpga.boards import Target
 FIGURES = ("luts", "flip_flops", "brams", "dsps")
 OTHER_LUTS = ("memory", "carry", "inverters")
 PER_CORE = ("core", "tile")
+_CROWDED = 0.9  # of the LUTs
 
 _CELLS = {
     r"LUT[1-6]": ("luts", 1),
@@ -77,6 +78,15 @@ class Area:
             if used > present:
                 has = f"the {target.part} has {present:,}"
                 raise UserError(f"the chip needs {used:,} {what}, but {has}: {remedy}")
+
+    def doubt(self, target: Target) -> str | None:
+        """A warning for a chip that passes `check_fits` with little to spare."""
+        if (share := self.all_luts / target.luts) <= _CROWDED:
+            return None
+        return (
+            f"the chip takes {share:.0%} of the LUTs, so placing and routing it may fail: "
+            "use fewer cores, or --no-debug"
+        )
 
 
 def _plain(number: float) -> float:

@@ -26,6 +26,7 @@ class Target:
     sizes: tuple[tuple[int, int], ...]  # choices of ROM and bank; the first that fits is taken
     shared_ram: int
     ipc_ram: int
+    rounds_up: bool = False  # its vendor's tool may give a memory a power of two of words
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ XC7 = Target(
     sizes=((64 * KIB, 32 * KIB), *_SMALL_SIZES),
     shared_ram=64 * KIB,
     ipc_ram=8 * KIB,
+    rounds_up=True,
 )
 ECP5 = Target(
     "ecp5",

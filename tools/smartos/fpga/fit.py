@@ -34,17 +34,45 @@ def memory_fits(chip: Chip, target: Target) -> bool:
     return block_ram(chip) <= target.brams * target.bram_bytes
 
 
+def surely_fits(chip: Chip, target: Target) -> bool:
+    """Whether the memories fit even if the vendor's tool rounds their sizes up."""
+    if not target.rounds_up:
+        return memory_fits(chip, target)
+    sizes = chip.sizes()
+    if chip.memory == "shared":  # the banks are then part of one memory with the shared RAM
+        sizes["shared_ram"] += chip.cores * sizes.pop("bank")
+    rounded = {name: max(BLOCK, 1 << (size - 1).bit_length()) for name, size in sizes.items()}
+    needed = BLOCK + sum(copies(chip)[name] * size for name, size in rounded.items())
+    return needed <= target.brams * target.bram_bytes
+
+
 def _remedies(chip: Chip, target: Target) -> Iterator[str]:
     """Each setting's largest value that would do, with the others as they are."""
     for name, present in chip.sizes().items():
         for size in range(present // BLOCK * BLOCK, 0, -BLOCK):
-            if memory_fits(chip.resized({name: size}), target):
+            if surely_fits(chip.resized({name: size}), target):
                 yield f'{name} = "{format_size(size)}"'
                 break
-    if fewer := [n for n in range(1, chip.cores) if memory_fits(replace(chip, cores=n), target)]:
+    if fewer := [n for n in range(1, chip.cores) if surely_fits(replace(chip, cores=n), target)]:
         yield f"cores = {fewer[-1]}"
-    if memory_fits(replace(chip, memory="shared"), target):
+    if surely_fits(replace(chip, memory="shared"), target):
         yield 'memory = "shared"'
+
+
+def _remedy(chip: Chip, target: Target) -> str:
+    if remedies := list(_remedies(chip, target)):
+        return f"shrink one of them in {SETTINGS_FILE}: {', or '.join(remedies)}"
+    return "shrink several of these sizes, or leave them to the board's defaults"
+
+
+def doubt(chip: Chip, target: Target) -> str | None:
+    """A warning for a chip that passes `check`, but may not fit."""
+    if surely_fits(chip, target):
+        return None
+    return (
+        "Vivado may round each memory up to a power of two, and the memories would then not fit "
+        f"the block RAM;\n    {_remedy(chip, target)}"
+    )
 
 
 def check(chip: Chip, target: Target) -> None:
@@ -56,13 +84,11 @@ def check(chip: Chip, target: Target) -> None:
         )
     if not memory_fits(chip, target):
         uses = ", ".join(f"{name} {n * BLOCK // KIB}" for name, n in _blocks(chip).items())
-        remedy = "shrink several of these sizes, or leave them to the board's defaults"
-        if remedies := list(_remedies(chip, target)):
-            remedy = f"shrink one of them in {SETTINGS_FILE}: {', or '.join(remedies)}"
         raise UserError(
             f"the chip ({chip}) cannot fit the {target.part}: it needs "
             f"{block_ram(chip) // KIB} KiB of block RAM ({uses}, boot loader {BLOCK // KIB}), "
-            f"and there are {target.brams * target.bram_bytes // KIB} KiB;\n    {remedy}"
+            f"and there are {target.brams * target.bram_bytes // KIB} KiB;\n"
+            f"    {_remedy(chip, target)}"
         )
     if chip.clock_hz < SHORTEST_BIT * chip.baud:
         raise UserError(

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import struct
 from collections.abc import Callable
 from pathlib import Path
@@ -36,7 +37,13 @@ def program(
                 f"{subject.path} was built for --board {subject.board}: give its sources"
             )
         return subject
-    built = firmware.build(subject)
+    try:
+        built = firmware.build(subject)
+    except UserError as error:
+        if not subject.chip.printf_float or not re.search(r"\brom \S+ overflows", str(error)):
+            raise
+        hint = "or, if it uses printf but no floating point, set printf_float = false"
+        raise UserError(f"{error}\n    {hint}") from None
     warn(built.warnings)
     return built.program
 

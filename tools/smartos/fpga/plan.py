@@ -51,10 +51,12 @@ def make(
 def _with_defaults(
     path: Path, target: Target, overrides: Mapping[str, Any], defines: Sequence[str], clock_mhz: int
 ) -> runner.Job:
+    choices = []
     for rom, bank in target.sizes:
         defaults = {"clock_mhz": clock_mhz, "baud": BAUD, "rom": rom, "bank": bank}
         defaults |= {"shared_ram": target.shared_ram, "ipc_ram": target.ipc_ram}
-        loaded = application.load(path, overrides, defines, defaults)
-        if fit.memory_fits(loaded.chip, target):
-            break
+        choices.append(application.load(path, overrides, defines, defaults))
+    tests = (fit.surely_fits, fit.memory_fits)
+    fitting = (each for fits in tests for each in choices if fits(each.chip, target))
+    loaded = next(fitting, choices[-1])
     return runner.Job(loaded, loaded.chip, "soc")
