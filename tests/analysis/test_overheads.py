@@ -39,13 +39,44 @@ def test_each_access_waits_as_long_as_was_proved(arbiter, cores):
         responses(task("a", 1, 1, MS, 99 * MS, bus_accesses=n), **chip)[0] for n in (1, 101)
     )
     crossbar = arbiters.Crossbar(arbiter, cores + 1)
-    assert many - few == 100 * arbiters.wait_bound(crossbar, arbiters.ATOMIC_CYCLE) * CYCLE
+    stall = arbiters.BANK_STALL
+    wait = arbiters.wait_bound(crossbar, arbiters.ATOMIC_CYCLE + stall)
+    assert many - few == 100 * (wait + stall) * CYCLE
 
 
 def test_a_slow_slave_lengthens_every_wait():
     plain = system(task("a", 1, 1, MS, 99 * MS, bus_accesses=100), overheads=True)
-    quick, slow = (analyse_system(replace(plain, longest_bus_cycle=n)).bounds[0] for n in (6, 12))
+    quick, slow = (analyse_system(replace(plain, longest_bus_cycle=n)).bounds[0] for n in (9, 15))
     assert slow.response - quick.response >= 100 * 54 * CYCLE
+
+
+def test_no_setting_shortens_the_chips_own_bus_cycle():
+    plain = system(task("a", 1, 1, MS, 99 * MS, bus_accesses=100), overheads=True)
+    assert costs.tariff(replace(plain, longest_bus_cycle=6)) == costs.tariff(plain)
+
+
+def test_the_accesses_of_a_section_count_for_its_job():
+    def response(**more):
+        user = task("a", 1, 1, MS, 99 * MS, ("s", 2, US, 50), **more)
+        return responses(user, overheads=True, locks={"s": "spinlock"}, arbiter="tdm")
+
+    assert response() == response(bus_accesses=100)
+
+
+def test_an_interrupt_waits_for_the_access_of_a_task_outside_the_set():
+    plain = system(task("a", 1, 1, MS, 99 * MS), overheads=True)
+    alone, beside = (analyse_system(replace(plain, longest_bus_cycle=n)) for n in (None, 9))
+    assert beside.bounds[0].response - alone.bounds[0].response >= 81 * CYCLE
+
+
+def test_a_lower_task_can_wait_for_the_bus_with_interrupts_masked():
+    """As in `watchdogFeed`. On 16 cores, each wait is longer than the kernel's end of a job."""
+
+    def response(accesses):
+        tasks = task("a", 1, 2, US, MS), task("b", 1, 1, US, MS, bus_accesses=accesses)
+        return responses(*tasks, overheads=True, cores=16)[0]
+
+    assert response(3) - response(1) >= 2 * 297 * CYCLE
 
 
 @pytest.mark.parametrize("arbiter", ["priority", "lottery"])

@@ -46,6 +46,7 @@ class Tariff:
     costs: Mapping[str, Cost]
     data_wait: int
     fetch_wait: int
+    longest_cycle: int  # for which one access of a core can have its slave
     # Whether each of the kernel's transfers and locks is charged its longest wait. If not, the
     # analysis charges all that the cores can keep from each other in a window.
     waits_in_full: bool = True
@@ -66,13 +67,16 @@ class Tariff:
 
 def tariff(system: TaskSet) -> Tariff:
     chip = system.chip
+    longest = arbiters.longest_cycle(chip, dma=False)
     data = arbiters.wait_bound(
-        arbiters.data_crossbar(chip), system.longest_bus_cycle or arbiters.ATOMIC_CYCLE
+        arbiters.data_crossbar(chip), max(longest, system.longest_bus_cycle or 0)
     )
+    if data is not None:
+        data += longest - arbiters.ATOMIC_CYCLE  # its own cycle can stall at a bank too
     fetch = arbiters.wait_bound(arbiters.fetch_crossbar(chip), arbiters.SINGLE_CYCLE)
     if chip.cores == 1 and chip.arbiter != "tdm" and not system.longest_bus_cycle:
         data = 0  # the only other master is the DMA engine, which is idle
     if chip.memory == "local":
         fetch = 0
     data, fetch = (ENDLESS if each is None else each for each in (data, fetch))
-    return Tariff(chip.clock_hz, table(chip.memory), data, fetch)
+    return Tariff(chip.clock_hz, table(chip.memory), data, fetch, longest)

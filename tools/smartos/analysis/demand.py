@@ -8,6 +8,8 @@ from smartos.analysis.costs import ACCESS_CYCLES, FETCH_CYCLES, INTERRUPT_CYCLES
 from smartos.analysis.model import RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
 
 INTERRUPT_LINES = 16  # that the kernel looks through
+# Calls such as `raiseInterrupt` and `watchdogFeed` mask interrupts for this much, with no lock.
+BRIEF_CYCLES, BRIEF_TRANSFERS = 40, 4
 
 
 @dataclass(eq=False)
@@ -105,11 +107,12 @@ class _Prices:
         self.crowd: dict[int, int] = defaultdict(int)
         self.on_bus: set[int] = set()
         self.inheriting: set[int] = set()  # cores that take the kernel's inheritance lock
+        anyone = self.shared or system.longest_bus_cycle  # can be on the bus, on any core
         longest_queue = 0
         for load in found:
             task = load.task
             self.crowd[task.core] += 1
-            if task.bus_accesses or task.uses or task.is_handler or self.shared:
+            if task.bus_accesses or task.uses or task.is_handler or anyone:
                 self.on_bus.add(task.core)
             for each in load.sections:
                 if each.suspends or (not each.spins and each.contest.lock.kind != RESOURCE):
@@ -134,7 +137,7 @@ class _Prices:
             if name in ("release", "handler", "signal"):
                 # A transfer that is under way finishes first, and an atomic is made again.
                 again = int(core in self.on_bus)
-                held = again * (arbiters.ATOMIC_CYCLE + 1)
+                held = again * (self.tariff.longest_cycle + 1)
                 cost = cost.plus(Cost(INTERRUPT_CYCLES, again, int(self.shared), held))
             turn = self.turn if name in ("lock", "unlock") else 0
             self._known[key] = _Call(
@@ -142,25 +145,33 @@ class _Prices:
             )
         return self._known[key]
 
+    def _accesses(self, task: Task) -> int | None:
+        """In a job. Its sections' count even where the task gives no figure of its own."""
+        if task.bus_accesses is not None or self.shared:
+            return task.bus_accesses
+        return sum(each.count * (each.bus_accesses or 0) for each in task.uses)
+
     def _waits(self, ns: int, accesses: int | None) -> int:
         """What the bus can add to this much of a task's own code."""
         tariff, cycles = self.tariff, self.tariff.cycles(ns)
         if accesses is None:
-            accesses = -(-cycles // self.access_cycles) if self.shared else 0
+            accesses = -(-cycles // self.access_cycles)
         fetches = -(-cycles // FETCH_CYCLES)
         return tariff.ns(accesses * tariff.data_wait + fetches * tariff.fetch_wait)
 
     def charge(self, load: Load) -> None:
         task, tariff = load.task, self.tariff
-        load.overhead = self._waits(task.wcet, task.bus_accesses)
-        load.traffic = tariff.ns((task.bus_accesses or 0) * (arbiters.ATOMIC_CYCLE + 1))
+        accesses = self._accesses(task)
+        load.overhead = self._waits(task.wcet, accesses)
+        load.traffic = tariff.ns((accesses or 0) * (tariff.longest_cycle + 1))
         if task.is_handler:
             self._pay(load, self._call("handler", task.core))
         else:
             release = self._call("release", task.core, ready=1)
             load.release = release.time
             load.traffic += release.traffic
-            load.masked = self._pay(load, self._call("job", task.core))
+            brief = Cost(BRIEF_CYCLES, min(accesses or 0, BRIEF_TRANSFERS))
+            load.masked = max(self._pay(load, self._call("job", task.core)), tariff.time(brief))
         for use, section in zip(task.uses, load.sections, strict=True):
             self._charge_section(use, section)
 
@@ -197,7 +208,6 @@ class _Prices:
         section.length += sum(times) + section.signals
         if self.tariff.waits_in_full:
             inside = use.bus_accesses
-            if inside is None and load.task.bus_accesses is not None:
-                fit = -(-self.tariff.cycles(use.length) // self.access_cycles)
-                inside = min(load.task.bus_accesses, fit)
+            if inside is None and (in_job := self._accesses(load.task)) is not None:
+                inside = min(in_job, -(-self.tariff.cycles(use.length) // self.access_cycles))
             section.length += self._waits(use.length, inside)
