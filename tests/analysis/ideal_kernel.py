@@ -20,6 +20,9 @@ class Thread:
 def _steps(task, chance):
     sections = [[use.length, use.lock] for use in task.uses for _ in range(use.count)]
     chance.shuffle(sections)
+    if sections and chance.random() < 0.2:  # a job may take fewer locks, and for less time
+        sections = [[chance.randint(1, length), lock] for length, lock in sections]
+        sections = sections[: chance.randint(1, len(sections))]
     rest = task.wcet - sum(length for length, _ in sections)
     rest = chance.choice((rest,) * 5 + (chance.randint(not sections, max(rest, 1)),)) if rest else 0
     cuts = sorted(chance.choice((0, rest, chance.randint(0, rest))) for _ in sections)

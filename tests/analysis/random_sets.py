@@ -3,7 +3,17 @@
 import random
 from dataclasses import replace
 
-from smartos.analysis.model import HANDLER_PRIORITY, KINDS, RESOURCE, Lock, Task, TaskSet, Use
+from smartos.analysis.model import (
+    HANDLER_PRIORITY,
+    KINDS,
+    MUTEX,
+    RESOURCE,
+    SPINLOCK,
+    Lock,
+    Task,
+    TaskSet,
+    Use,
+)
 from smartos.settings import make_chip
 
 US = 1000
@@ -85,3 +95,27 @@ def tiny_set(seed):
     handlers = tuple(each for each in tasks if each.is_handler)
     tasks = tuple(each for each in tasks if not each.is_handler)
     return TaskSet(make_chip(cores=cores), tasks, handlers, tuple(locks), overheads=False)
+
+
+def queueing_set(seed):
+    """As tiny, but about long queues for sleeping locks, whose holders other tasks preempt. Jobs
+    often outlast their periods, and some tasks are overloaded."""
+    chance = random.Random(seed)
+    cores, locks = chance.randint(2, 3), chance.randint(1, 2)
+    tasks = []
+    for number in range(chance.randint(3, 7)):
+        names = chance.choices(range(locks), k=chance.choice((0, 1, 1, 1, 2)))
+        uses = tuple(Use(f"l{e}", chance.randint(1, 3), chance.randint(1, 4)) for e in names)
+        wcet = sum(each.count * each.length for each in uses) + chance.randint(not uses, 8)
+        period = round(wcet * chance.choice((1, 2, 3, 3, 4, 4, 6, 9)) + chance.randrange(12))
+        jitter = chance.choice((0, 0, 0, chance.randrange(period)))
+        core, priority = chance.randint(1, cores), chance.randint(1, 6)
+        tasks.append(
+            Task(f"t{number}", core, priority, wcet, period, 9 * period, jitter, uses=uses)
+        )
+    made = []
+    for name in (f"l{number}" for number in range(locks)):
+        users = [each.priority for each in tasks if any(use.lock == name for use in each.uses)]
+        kind = chance.choice((MUTEX, MUTEX, MUTEX, RESOURCE, SPINLOCK))
+        made.append(Lock(name, kind, max(users, default=1) if kind == RESOURCE else 0))
+    return TaskSet(make_chip(cores=cores), tuple(tasks), (), tuple(made), overheads=False)

@@ -99,11 +99,12 @@ def test_a_mutex_is_handed_to_a_lower_waiter_between_two_requests(count, expecte
 
 @pytest.mark.parametrize("kind", ["mutex", 3])
 def test_a_queue_by_priority_across_cores(kind):
+    """MPCP's analysis gives the second task 16: it lets the first have the lock thrice in a row."""
     rows = enumerate(((3, 10), (5, 25), (7, 50)), 1)
     tasks = [
         task(f"t{n}", n, 4 - n, length, period, ("m", 1, length)) for n, (length, period) in rows
     ]
-    assert blocking(*tasks, locks={"m": kind}) == [7, 16, 19]
+    assert blocking(*tasks, locks={"m": kind}) == [7, 10, 19]
 
 
 def test_higher_tasks_preempt_a_remote_holder():
@@ -135,6 +136,29 @@ def test_lower_tasks_block_again_after_each_sleep():
         task("holder", 2, 1, 9, 1000, ("m", 2, 3)),
     )
     assert blocking(*tasks, locks={"m": "mutex", "s": "spinlock"})[0] == 2 * 3 + 3 * 10
+
+
+def test_a_remote_preemption_counts_only_as_often_as_it_can_occur():
+    tasks = (
+        task("waiter", 1, 5, 9, 1000, ("m", 3, 1)),
+        task("holder", 2, 1, 20, 1000, ("m", 3, 4)),
+        task("above", 2, 7, 30, 1000),
+    )
+    assert blocking(*tasks, locks={"m": "mutex"})[0] == 3 * 4 + 30
+
+
+def test_an_overloaded_rival_has_the_lock_once_before_it_must_hand_it_on():
+    tasks = task("a", 1, 1, 5, 99, ("m", 2, 1)), task("b", 2, 2, 11, 10, ("m", 1, 3))
+    assert responses(*tasks, locks={"m": "mutex"}) == [5 + 2 * 3, None]
+    # But two of them can pass it to and fro for ever.
+    third = task("c", 3, 2, 11, 10, ("m", 1, 3))
+    assert responses(*tasks, third, locks={"m": "mutex"})[0] is None
+
+
+def test_jobs_that_queue_share_the_sections_that_they_can_meet():
+    """One long section in 1,000 would overload the waiter, if each of its jobs met it."""
+    tasks = task("a", 1, 2, 4, 10, ("m", 1, 1)), task("b", 2, 1, 20, 1000, ("m", 1, 20))
+    assert responses(*tasks, locks={"m": "mutex"})[0] == 24
 
 
 def test_a_holder_that_never_runs_leaves_no_bound():

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 from ideal_kernel import Kernel
-from random_sets import random_set, tiny_set
+from random_sets import queueing_set, random_set, tiny_set
 
 from smartos.analysis import bounds, rehearsal, taskfile
 
@@ -19,10 +19,10 @@ OTHER_CHIPS = (
 TARGETS = {"no locks": 1.10, "locks": 1.35}
 
 
-def check_on_the_model(seeds, runs):
+def check_on_the_model(make, seeds, runs):
     reached = 0
     for seed in seeds:
-        system, chance = tiny_set(seed), random.Random(seed)
+        system, chance = make(seed), random.Random(seed)
         found = [each for each in bounds.analyse(system).bounds if each.response]
         worst = defaultdict(int)
         for _ in range(runs if found else 0):
@@ -37,14 +37,16 @@ def check_on_the_model(seeds, runs):
 
 
 @pytest.mark.parametrize("most_close", [bounds.MOST_CLOSE, 0], ids=["close", "plain"])
-def test_on_the_model(monkeypatch, most_close):
+@pytest.mark.parametrize("make", [tiny_set, queueing_set])
+def test_on_the_model(monkeypatch, make, most_close):
     monkeypatch.setattr(bounds, "MOST_CLOSE", most_close)
-    check_on_the_model(range(100), runs=4)
+    check_on_the_model(make, range(100), runs=4)
 
 
 @pytest.mark.soak
-def test_long_on_the_model():
-    check_on_the_model(range(100, 2100), runs=8)
+@pytest.mark.parametrize("make", [tiny_set, queueing_set])
+def test_long_on_the_model(make):
+    check_on_the_model(make, range(100, 2100), runs=8)
 
 
 def ratios(seed, system):

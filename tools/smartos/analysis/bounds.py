@@ -8,6 +8,7 @@ from smartos.analysis import costs, demand, window
 from smartos.analysis.locks import Blocking
 from smartos.analysis.model import SPINLOCK, Analysis, Bound, Part, Share, Task, TaskSet
 from smartos.analysis.response import Response, respond
+from smartos.analysis.sleep import Sleep
 from smartos.analysis.window import ENDLESS, HORIZON, Term
 
 MOST_CLOSE = 100  # tasks, and uses of locks, up to which the close bounds are worth their time
@@ -22,7 +23,7 @@ def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
     if solver.hopeful and not complete:
         solver = _Solver(system, hopeful=False)
         complete = solver.settle(stop_at_miss)
-    effort = sum(blocking.steps for _, blocking in solver.views) + 60 * len(solver.tasks)
+    effort = sum(sleep.blocking.steps for _, sleep in solver.views) + 60 * len(solver.tasks)
     if not complete:
         return Analysis(system, (), ("a deadline is missed",), effort)
     bounds = [solver.bound(index) for index in range(len(solver.tasks))]
@@ -63,10 +64,10 @@ class _Solver:
         only_data = chip.memory == "local" and not self.system.longest_bus_cycle
         return only_data and chip.arbiter != "tdm" and 0 < wait < HORIZON
 
-    def _view(self, tariff: costs.Tariff | None) -> tuple[list[demand.Load], Blocking]:
+    def _view(self, tariff: costs.Tariff | None) -> tuple[list[demand.Load], Sleep]:
         loads = demand.loads(self.system, tariff)
         by_traffic = tariff is not None and not tariff.waits_in_full
-        return loads, Blocking(loads, self.assumed, self.closely, by_traffic)
+        return loads, Sleep(Blocking(loads, self.assumed, self.closely, by_traffic))
 
     def _levels(self) -> Iterator[list[int]]:
         """The tasks that may depend on each other, highest first. Only the close bounds on locks
@@ -107,7 +108,7 @@ class _Solver:
         if self.assumed[index] >= ENDLESS:
             return ENDLESS
         task = self.tasks[index]
-        responses = [respond(loads[index], blocking) for loads, blocking in self.views]
+        responses = [respond(loads[index], sleep) for loads, sleep in self.views]
         found = self.found[index] = min(reversed(responses), key=lambda each: each.ns)
         if found.ns > self.assumed[index]:
             self.rises[index] += 1
@@ -117,8 +118,8 @@ class _Solver:
                 self.found[index] = found._replace(ns=ENDLESS)
             elif not self.closely and self.rises[index] > 1:
                 self.assumed[index] += found.ns // 8  # spares rounds among equals
-            for _, blocking in self.views:
-                blocking.forget(task)
+            for loads, sleep in self.views:
+                sleep.forget(loads[index])
         return self.found[index].ns
 
     def bound(self, index: int) -> Bound:

@@ -22,6 +22,7 @@ class Load:
     traffic: int = 0  # for which one job can keep other cores from a slave or a kernel lock
     spin: int = 0  # in each job, if every request finds every other core's longest section ahead
     suspensions: int = 0  # in each job: requests that can sleep while another core has the lock
+    sleeps_for: set["Contest"] = field(default_factory=set)  # and those locks
 
     @property
     def cost(self) -> int:
@@ -89,7 +90,9 @@ def _rank(contest: Contest) -> None:
             if section.spins:
                 section.spin = all_longest - sections[0].length
                 section.load.spin += section.count * section.spin
-            section.load.suspensions += section.count * section.suspends
+            elif section.suspends:
+                section.load.suspensions += section.count
+                section.load.sleeps_for.add(contest)
 
 
 @dataclass(frozen=True)

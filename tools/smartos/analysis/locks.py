@@ -1,16 +1,14 @@
-"""Blocking: spinning, lower tasks that run in a task's stead, and sleeping for another core.
+"""Blocking on a task's own core: spinning, and lower tasks that run in its stead.
 
 Each bound supposes that `responses` holds for every task. `bounds` makes that so.
 """
 
-import bisect
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from smartos.analysis import window
 from smartos.analysis.demand import Contest, Load, Section
-from smartos.analysis.model import RESOURCE, Part, Share, Task
+from smartos.analysis.model import RESOURCE, Part, Share
 from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
 
 Requests = Mapping[Contest, int]
@@ -20,11 +18,11 @@ def total(shares: Iterable[Share]) -> int:
     return sum([each.ns for each in shares])
 
 
-def _share(ns: int, section: Section) -> Share:
+def share_of(ns: int, section: Section) -> Share:
     return Share(ns, Part.BLOCKING, section.load.task.name, section.contest.lock.name)
 
 
-def _longest(wanted: int, offers: Iterable[tuple[Share, int]]) -> list[Share]:
+def longest(wanted: int, offers: Iterable[tuple[Share, int]]) -> list[Share]:
     """The `wanted` longest, of delays that each come up to so many times."""
     taken = []
     for share, times in sorted(offers, key=lambda offer: -offer[0].ns):
@@ -50,13 +48,6 @@ class _Offer(NamedTuple):
     boosted: list[tuple[Share, int, Contest]]
 
 
-class _Queue(NamedTuple):
-    """What can come before one request for a sleeping lock, each with its time as the holder."""
-
-    lower: list[tuple[Section, int]]  # one of these: whoever holds it already
-    ahead: list[tuple[Section, int, int]]  # and each of these, up to so many times
-
-
 class Blocking:
     def __init__(
         self, loads: Sequence[Load], responses: Sequence[int], closely: bool, by_traffic: bool
@@ -69,7 +60,7 @@ class Blocking:
         self._responses = responses
         self._index = {load: index for index, load in enumerate(loads)}
         senders = [each for each in loads if each.traffic and by_traffic]
-        self._senders = senders if closely else []
+        self.senders = senders if closely else []
         self._steady_traffic = _steady(senders) if senders and not closely else []
         self.releases = {
             core: [
@@ -79,29 +70,14 @@ class Blocking:
             ]
             for core, found in self.cores.items()
         }
-        self._longest_sleeping = {
-            core: max((s.length for e in found for s in e.sections if s.suspends), default=0)
-            for core, found in self.cores.items()
-        }
         self._lower: dict[tuple[int, int], list[Share]] = {}
-        self._priorities = {
-            core: sorted({0, *(each.task.priority for each in found)})
-            for core, found in self.cores.items()
-        }
-        # By the holder's core and priority.
-        self._delays: dict[int, dict[int, dict[object, int]]] = defaultdict(dict)
-        self._queues: dict[tuple[Load, Contest], _Queue] = {}
+        self._preemptions: dict[Load, Term] = {}
         self._traffic: list[Term] | None = None
 
-    def forget(self, task: Task) -> None:
+    def forget(self, load: Load) -> None:
         """Drops what was worked out from this task's response."""
-        if self._senders:
-            self._delays.clear()
-        known = self._delays[task.core]
-        for rank in [each for each in known if each <= task.priority]:
-            del known[rank]
-        self._queues.clear()
         self._traffic = None
+        self._preemptions.pop(load, None)
 
     def response(self, load: Load) -> int:
         return self._responses[self._index[load]]
@@ -115,7 +91,7 @@ class Blocking:
         if self._traffic is None:
             self._traffic = self._steady_traffic + [
                 Term(each.traffic, each.task.period, self.response(each), Part.OVERHEAD)
-                for each in self._senders
+                for each in self.senders
             ]
         return self._traffic
 
@@ -124,6 +100,14 @@ class Blocking:
         if load.suspensions or held_back:
             return max(self.response(load) - cost, load.task.jitter)
         return load.task.jitter
+
+    def preemption(self, load: Load) -> Term:
+        """What a task asks of its core, if each of its requests spins for as long as it can."""
+        if load not in self._preemptions:
+            cost, task = load.cost + load.spin, load.task
+            late = self.lateness(load, cost)
+            self._preemptions[load] = Term(cost, task.period, late, Part.PREEMPTION, task.name)
+        return self._preemptions[load]
 
     # Spinlocks
 
@@ -136,7 +120,7 @@ class Blocking:
                 if left <= 0:
                     break
                 times = min(left, section.count * self.jobs(section.load, span))
-                shares.append(_share(times * section.length, section))
+                shares.append(share_of(times * section.length, section))
                 left -= times
         self.steps += 8 * len(shares)
         return shares
@@ -148,6 +132,10 @@ class Blocking:
         if (core, rank) not in self._lower:
             self._lower[core, rank] = self._once(self._offers(core, rank), None)
         return self._lower[core, rank]
+
+    def beside(self, holder: Section, rank: int) -> list[Share]:
+        """The same while one section runs at `rank`: no other can be on its lock."""
+        return self._once(self._offers(holder.load.task.core, rank, holder=holder), None)
 
     def lower_in(self, load: Load, requests: Requests, gaps: int, span: int) -> list[Share]:
         """The same in one window, in which lower tasks get `gaps` more chances to take a lock.
@@ -164,9 +152,9 @@ class Blocking:
         once = self._once(offers, requests)
         if not gaps:
             return once
-        shares = _longest(gaps + 1, [offer for alone, _ in offers for offer in alone])
+        shares = longest(gaps + 1, [offer for alone, _ in offers for offer in alone])
         for _, boosted in offers:
-            shares += _longest(gaps + 1, [(share, times) for share, times, _ in boosted])
+            shares += longest(gaps + 1, [(share, times) for share, times, _ in boosted])
         return min(shares, [Share(e.ns * (gaps + 1), *e[1:]) for e in once], key=total)
 
     def _offers(
@@ -191,11 +179,11 @@ class Blocking:
                 rises = each.boost >= rank and not (holder and contest is holder.contest)
                 if each.spins:
                     spin = spins.get(contest, 0) if spins else each.spin
-                    alone.append((_share(each.length + spin, each), times))
+                    alone.append((share_of(each.length + spin, each), times))
                 elif rises and contest.lock.kind == RESOURCE and not contest.is_global:
-                    alone.append((_share(each.length, each), times))
+                    alone.append((share_of(each.length, each), times))
                 elif rises:
-                    boosted.append((_share(each.length, each), times, contest))
+                    boosted.append((share_of(each.length, each), times, contest))
                 elif each.signals:
                     waking = Share(load.masked + each.signals, Part.OVERHEAD)
                     boosted.append((waking, times, contest))
@@ -228,97 +216,5 @@ class Blocking:
             for share, _, contest in boosted:
                 groups[contest].append((share, 1))
         for contest, group in groups.items():
-            by_lock += _longest(ENDLESS if contest.is_global else requests.get(contest, 0), group)
+            by_lock += longest(ENDLESS if contest.is_global else requests.get(contest, 0), group)
         return min(by_task, by_lock, key=total)
-
-    # Mutexes and resources that other cores use
-
-    def sleeping(self, load: Load, span: int = ENDLESS) -> list[Share]:
-        """For how long, in one job of at most `span`, another core has what it waits for."""
-        requests: Counter[Contest] = Counter()
-        for each in load.sections:
-            if each.suspends:
-                requests[each.contest] += each.count
-        shares, core = [], load.task.core
-        for contest, count in requests.items():
-            queue = self._queue(load, contest)
-            remote = [
-                (_share(held, each), each.count * self.jobs(each.load, span))
-                for each, held in queue.lower
-                if each.load.task.core != core
-            ]
-            shares += _longest(count, remote)
-            for each, held, times in queue.ahead:
-                if each.load.task.core != core:
-                    times = min(count * times, each.count * self.jobs(each.load, span))
-                    shares.append(_share(times * held, each))
-            self.steps += 8 * (len(queue.lower) + len(queue.ahead))
-        return shares
-
-    def _queue(self, load: Load, contest: Contest) -> _Queue:
-        if (load, contest) in self._queues:
-            return self._queues[load, contest]
-        priority = load.task.priority
-        lower: list[tuple[Section, int]] = []
-        equal, higher = [], []
-        for sections in contest.by_core.values():
-            for each in sections:
-                other = each.load.task.priority
-                if other > priority:
-                    higher.append((each, self._holding(each, load)))
-                elif each.load is load:
-                    continue
-                elif other == priority:
-                    equal.append((each, self._holding(each, load), 1))
-                elif self.closely or not (lower and lower[-1][0] in sections):
-                    lower.append((each, self._holding(each, load)))
-        once = max((held for _, held in lower), default=0) + sum(each[1] for each in equal)
-        terms = [
-            Term(held * each.count, each.load.task.period, self.response(each.load), Part.BLOCKING)
-            for each, held in higher
-        ]
-        wait = self._solve(terms + self.traffic(), max(once, 1))
-        ahead = [(each, held, each.count * self.jobs(each.load, wait)) for each, held in higher]
-        queue = self._queues[load, contest] = _Queue(lower, equal + ahead)
-        return queue
-
-    def _holding(self, section: Section, waiter: Load) -> int:
-        """From when a section has the lock, with `waiter` behind it, until it lets go."""
-        task = section.load.task
-        rank = max(task.priority, waiter.task.priority, section.contest.lock.ceiling)
-        absent = waiter if (waiter.task.core, waiter.task.priority) == (task.core, rank) else None
-        key: object = (section, absent)
-        if not self.closely and task.priority < rank:
-            # In a large set, holders that have the same tasks above them share one figure.
-            priorities = self._priorities[task.core]
-            key, rank = absent, priorities[bisect.bisect_left(priorities, rank) - 1] + 1
-        known = self._delays[task.core].setdefault(rank, {})
-        if key not in known:
-            known[key] = self._delay(section, rank, absent)
-        return section.length + known[key]
-
-    def _delay(self, section: Section, rank: int, absent: Load | None) -> int:
-        """What the holder's own core adds: inheritance does not lift it above higher tasks."""
-        core = section.load.task.core
-        if self.closely:
-            length = section.length
-            blocked = self._once(self._offers(core, rank, holder=section), None)
-        else:
-            length, blocked = self._longest_sleeping[core], self.lower(core, rank)
-        terms = self.releases[core] + self.traffic()
-        for load in self.cores[core]:
-            task = load.task
-            if task.priority >= rank and load is not section.load and load is not absent:
-                cost = load.cost + load.spin
-                late = self.lateness(load, cost, held_back=task.priority == rank)
-                terms.append(Term(cost, task.period, late, Part.PREEMPTION))
-        span = self._solve(terms, length + total(blocked))
-        if span >= HORIZON:
-            return ENDLESS
-        # The waiter is charged the traffic of its whole window, this span's included.
-        return span - window.demand(self.traffic(), span) - length
-
-    def _solve(self, terms: Sequence[Term], once: int) -> int:
-        solution = window.solve(terms, once)
-        self.steps += solution.steps + 4 * len(terms)
-        return solution.response

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from smartos.analysis import window
 from smartos.analysis.demand import Contest, Load
-from smartos.analysis.locks import Blocking, total
+from smartos.analysis.locks import total
 from smartos.analysis.model import Part, Share
+from smartos.analysis.sleep import Sleep
 from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
 
-MOST_ROUNDS = 200  # of the close bound, before the plain one is used
+MOST_ROUNDS, MOST_JOBS = 200, 8  # of the close bound's window, before the plain one is used
 
 
 class Response(NamedTuple):
@@ -19,14 +20,24 @@ class Response(NamedTuple):
     terms: Sequence[Term] = ()  # where there is no bound: all that recurs
 
 
-def respond(load: Load, blocking: Blocking) -> Response:
+def respond(load: Load, sleep: Sleep) -> Response:
+    blocking = sleep.blocking
     above = [
         each
         for each in blocking.cores[load.task.core]
         if each.task.priority >= load.task.priority and each is not load
     ]
-    close = _one_job(load, above, blocking) if blocking.closely else None
-    return close or _any_jobs(load, above, blocking)
+    if not blocking.closely:
+        return _plain(load, above, sleep)
+    # A higher task that sleeps can do its work late. Or else its sleep can count as work.
+    sleepers = [each for each in above if each.suspensions]
+    best = _Window(load, above, sleepers, sleep).respond(HORIZON)
+    if sleepers:
+        best = _Window(load, above, (), sleep).respond(best.ns if best else HORIZON) or best
+    if best and best.ns <= load.task.period:
+        return best
+    plain = _plain(load, above, sleep)
+    return best if best and best.ns < plain.ns else plain
 
 
 def _work(load: Load, jobs: int, part: Part = Part.PREEMPTION) -> list[Share]:
@@ -36,29 +47,27 @@ def _work(load: Load, jobs: int, part: Part = Part.PREEMPTION) -> list[Share]:
 
 def _meets(load: Load, other: Load) -> bool:
     """Whether `other` can be handed a lock while `load` sleeps in the same queue."""
-    wanted = [each.contest for each in load.sections if each.suspends]
-    return any(each.contest in wanted for each in other.sections)
+    return not load.sleeps_for.isdisjoint(other.sleeps_for)
 
 
-def _any_jobs(load: Load, above: Sequence[Load], blocking: Blocking) -> Response:
+def _plain(load: Load, above: Sequence[Load], sleep: Sleep) -> Response:
     """The plain bound: every job meets its worst blocking, and jobs may queue behind each other."""
-    task = load.task
+    task, blocking = load.task, sleep.blocking
     lower = blocking.lower(task.core, task.priority)
     each_job = _work(load, 1, Part.OWN)
     each_job += [Share(each.ns * load.suspensions, *each[1:]) for each in lower]
     each_job += [_spin(each.count * each.spin, each.contest) for each in load.sections]
-    terms = blocking.releases[task.core] + blocking.traffic()
-    for other in above:
-        cost, period = other.cost + other.spin, other.task.period
-        late = blocking.lateness(other, cost)
-        terms.append(Term(cost, period, late, Part.PREEMPTION, other.task.name))
-        if load.suspensions and other.suspensions and _meets(load, other):
-            late = blocking.response(other)
-            terms += [Term(e.ns * other.suspensions, period, late, *e[1:]) for e in lower]
+    kernel = blocking.releases[task.core] + blocking.traffic()
+    work = [blocking.preemption(each) for each in above]
+    again = [
+        Term(each.ns * other.suspensions, other.task.period, blocking.response(other), *each[1:])
+        for other in above
+        if _meets(load, other)
+        for each in lower
+    ]
+    terms = kernel + work + again
     if all(each.jitter < HORIZON for each in terms):  # or else there is no bound in any case
-        each_job += blocking.sleeping(
-            load, blocking.response(load) if blocking.closely else ENDLESS
-        )
+        each_job += sleep.of_job(load, blocking.response(load) if blocking.closely else ENDLESS)
     own = Term(total(each_job), task.period, task.jitter, Part.OWN, task.name)
     found = window.solve(terms, total(lower), own)
     blocking.steps += found.steps + 8 * len(terms)
@@ -66,17 +75,17 @@ def _any_jobs(load: Load, above: Sequence[Load], blocking: Blocking) -> Response
         return Response(ENDLESS, [*each_job, *lower], [*terms, own])
 
     shares = [*lower, *(Share(each.ns * found.jobs, *each[1:]) for each in each_job)]
-    loads = {each.task.name: each for each in above}
-    for term in terms:
+    shares += [Share(window.demand([each], found.window), *each[3:]) for each in again]
+    overhead = window.demand(kernel, found.window)
+    for other, term in zip(above, work, strict=True):
         jobs = arrivals(found.window, term.period, term.jitter)
-        if term.part is Part.PREEMPTION:
-            other = loads[term.task]
-            shares += _work(other, jobs)
+        overhead += jobs * other.overhead
+        shares.append(Share(jobs * other.task.wcet, Part.PREEMPTION, term.task))
+        if other.spin:
             shares += [_spin(jobs * e.count * e.spin, e.contest) for e in other.sections if e.spin]
-        else:
-            shares.append(Share(jobs * term.cost, *term[3:]))
+    shares.append(Share(overhead, Part.OVERHEAD))
     if total(shares) != found.response - task.jitter:
-        shares = _one_of_many(shares, each_job, found.response - task.jitter)
+        shares = _one_of_many(shares, load, found.response - task.jitter)
     return Response(found.response, [*shares, Share(task.jitter, Part.JITTER)])
 
 
@@ -84,9 +93,9 @@ def _spin(ns: int, contest: Contest) -> Share:
     return Share(ns, Part.BLOCKING, "", contest.lock.name)
 
 
-def _one_of_many(shares: Sequence[Share], each_job: Sequence[Share], ns: int) -> list[Share]:
+def _one_of_many(shares: Sequence[Share], load: Load, ns: int) -> list[Share]:
     """A late job's response, split as its whole busy window is, but with one job's own work."""
-    own = each_job[0]
+    own = Share(load.task.wcet, Part.OWN, load.task.name)
     rest = [
         Share(each.ns - own.ns, Part.PREEMPTION, own.task) if each.part is Part.OWN else each
         for each in shares
@@ -96,83 +105,95 @@ def _one_of_many(shares: Sequence[Share], each_job: Sequence[Share], ns: int) ->
     return [own, *rest, Share(ns - own.ns - total(rest), Part.PREEMPTION, own.task)]
 
 
-def _one_job(load: Load, above: Sequence[Load], blocking: Blocking) -> Response | None:
-    """The close bound, for a job that ends before the next is due: it counts only the sections
-    that its window has room for, and each only once."""
-    task = load.task
-    keeps_place = not task.is_handler and all(each.spins for each in load.sections)
-    single: list[Load] = []
-    steady: list[Load] = []
-    sleepers: list[Load] = []
-    for other in above:
+class _Window:
+    """The close bound: it counts only the sections that a busy window has room for, and each only
+    once. The window lasts while the task, or one above it that is not `late`, has a job."""
+
+    def __init__(
+        self, load: Load, above: Sequence[Load], late: Sequence[Load], sleep: Sleep
+    ) -> None:
+        self.load, self.sleep, self.blocking = load, sleep, sleep.blocking
+        task, blocking = load.task, sleep.blocking
         # First in, first out. But a task that is late starts its next job without queueing again.
-        is_equal = keeps_place and other.task.priority == task.priority
-        if is_equal and blocking.response(other) < other.task.period:
-            single.append(other)
-        else:
-            (sleepers if other.suspensions else steady).append(other)
-    kernel = blocking.releases[task.core] + blocking.traffic()
-    terms = kernel + [Term(e.cost, e.task.period, e.task.jitter, Part.PREEMPTION) for e in steady]
-    fixed = load.cost + sum(each.cost for each in single)
-    lockers = [each for each in steady if each.sections]
-    has_locks = any(each.sections for each in blocking.cores[task.core])
+        keeps_place = not task.is_handler and all(each.spins for each in load.sections)
+        keeps_place = keeps_place and all(e in late for e in above if e.suspensions)
+        self.single = [
+            each
+            for each in (above if keeps_place else ())
+            if each.task.priority == task.priority and blocking.response(each) < each.task.period
+        ]
+        self.above, self.late = above, late
+        self.kernel = blocking.releases[task.core] + blocking.traffic()
+        self.has_locks = any(each.sections for each in blocking.cores[task.core])
 
-    span, delays = fixed, blocking.lower(task.core, task.priority)
-    for _ in range(MOST_ROUNDS):
-        if task.jitter + span > task.period:
-            break
-        if has_locks:
-            jobs = dict.fromkeys([load, *single], 1)
-            jobs |= {e: arrivals(span, e.task.period, e.task.jitter) for e in lockers}
-            delays = _delays(load, jobs, sleepers, span, blocking)
-        asked = fixed + window.demand(terms, span) + total(delays)
-        blocking.steps += len(terms) + 8
-        if asked > span:
-            span = asked
-            continue
-        shares = [*_work(load, 1, Part.OWN), *delays, Share(task.jitter, Part.JITTER)]
-        shares.append(Share(window.demand(kernel, span), Part.OVERHEAD))
-        for each in single:
-            shares += _work(each, 1)
-        for each in steady:
-            shares += _work(each, arrivals(span, each.task.period, each.task.jitter))
-        blocking.steps += 4 * len(shares)
-        rest = Share(span - asked, Part.BLOCKING)
-        return Response(task.jitter + span, [*shares, rest])
-    return None
+    def respond(self, to_beat: int) -> Response | None:
+        if self.single and (found := self._solve(self.single, to_beat, most_jobs=1)):
+            return found
+        # Without locks, the plain bound is as close for a task whose jobs queue.
+        return self._solve((), to_beat, MOST_JOBS if self.has_locks else 1)
 
+    def _solve(self, single: Sequence[Load], to_beat: int, most_jobs: int) -> Response | None:
+        load, blocking, task = self.load, self.blocking, self.load.task
+        late = [each for each in self.late if each not in single]
+        terms = {
+            each: Term(each.cost, each.task.period, each.task.jitter, Part.PREEMPTION)
+            for each in self.above
+            if each not in single
+        }
+        for each in late:
+            terms[each] = terms[each]._replace(jitter=blocking.lateness(each, each.cost))
+        recurring = [*self.kernel, *terms.values()]
+        lockers = {e: term for e, term in terms.items() if e.sections and e not in late}
+        span, jobs, worst = load.cost, 1, Response(0, ())
+        delays = blocking.lower(task.core, task.priority)
+        for _ in range(MOST_ROUNDS):
+            response = task.jitter + span - (jobs - 1) * task.period
+            if response >= to_beat or task.jitter + span > most_jobs * task.period:
+                break
+            if self.has_locks:
+                counts = {load: jobs} | dict.fromkeys(single, 1)
+                counts |= {e: arrivals(span, t.period, t.jitter) for e, t in lockers.items()}
+                delays = self._delays(counts, single, late, span)
+            asked = jobs * load.cost + sum(each.cost for each in single)
+            asked += window.demand(recurring, span) + total(delays)
+            blocking.steps += len(recurring) + 8
+            if asked > span:
+                span = asked
+                continue
+            if response > worst.ns:
+                shares = [*_work(load, jobs, Part.OWN), *delays]
+                shares.append(Share(window.demand(self.kernel, span), Part.OVERHEAD))
+                shares.append(Share(span - asked, Part.BLOCKING))
+                for each in single:
+                    shares += _work(each, 1)
+                for each, term in terms.items():
+                    shares += _work(each, arrivals(span, term.period, term.jitter))
+                blocking.steps += 4 * len(shares)
+                if jobs > 1:
+                    shares = _one_of_many(shares, load, response - task.jitter)
+                worst = Response(response, [*shares, Share(task.jitter, Part.JITTER)])
+            if response <= task.period:
+                return worst
+            span, jobs = span + load.cost, jobs + 1
+        return None
 
-def _delays(
-    load: Load, jobs: dict[Load, int], sleepers: Sequence[Load], span: int, blocking: Blocking
-) -> list[Share]:
-    """All that locks add to a window, with the work of the higher tasks that sleep for them."""
-    jobs = jobs | {each: blocking.jobs(each, span) for each in sleepers}
-    requests: Counter[Contest] = Counter()
-    for each, count in jobs.items():
-        for section in each.sections:
-            requests[section.contest] += count * section.count
-    shares = blocking.sleeping(load, span)
-    for contest, count in requests.items():
-        if contest.is_global and contest.by_core[load.task.core][0].spins:
-            shares += blocking.spinning(load.task.core, contest, count, span)
-
-    # A higher task that sleeps can do its work late. Or else its sleep can count as work, and then
-    # lower tasks get a chance in each sleep.
-    late: list[Share] = []
-    either: list[Share] = []
-    for each in sleepers:
-        period = each.task.period
-        as_late = _work(each, arrivals(span, period, blocking.lateness(each, each.cost)))
-        count = arrivals(span, period, each.task.jitter)
-        sleeps = blocking.sleeping(each, blocking.response(each))
-        as_work = _work(each, count) + [Share(count * e.ns, *e[1:]) for e in sleeps]
-        late += as_late
-        either += min(as_late, as_work, key=total)
-    gaps = load.suspensions
-    met = sum(jobs[each] * each.suspensions for each in sleepers if _meets(load, each))
-    choices = [late + blocking.lower_in(load, requests, gaps + met, span)]
-    if total(either) < total(late):
-        gaps += sum(count * each.suspensions for each, count in jobs.items() if each is not load)
-        choices.append(either + blocking.lower_in(load, requests, gaps, span))
-    blocking.steps += 30 * len(jobs)
-    return shares + min(choices, key=total)
+    def _delays(
+        self, jobs: dict[Load, int], single: Sequence[Load], late: Sequence[Load], span: int
+    ) -> list[Share]:
+        """All that locks add to a window with these jobs, and those of the `late` tasks."""
+        load, blocking = self.load, self.blocking
+        sleepers = {e: count for e, count in jobs.items() if e.suspensions and e not in single}
+        shares = self.sleep.in_window(sleepers, load, span) if sleepers else []
+        jobs = jobs | {each: blocking.jobs(each, span) for each in late}
+        requests: Counter[Contest] = Counter()
+        for each, count in jobs.items():
+            for section in each.sections:
+                requests[section.contest] += count * section.count
+        for contest, count in requests.items():
+            if contest.is_global and contest.by_core[load.task.core][0].spins:
+                shares += blocking.spinning(load.task.core, contest, count, span)
+        # Lower tasks get a chance in each sleep, and in that of a late task in the same queue.
+        asleep = [*sleepers, *(e for e in late if any(_meets(s, e) for s in sleepers))]
+        gaps = sum(jobs[each] * each.suspensions for each in asleep)
+        blocking.steps += 30 * len(jobs)
+        return shares + blocking.lower_in(load, requests, gaps, span)
