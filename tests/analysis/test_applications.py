@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from smartos import cli
-from smartos.analysis import taskfile
+from smartos import arbiters, cli
+from smartos.analysis import calls, taskfile
 from smartos.paths import ROOT
 
 MOTOR = ROOT / "examples/motor"
@@ -62,6 +62,7 @@ def test_what_is_measured(analyze, tmp_path):
         4 * 10**6,
     )
     assert 1.5 * 70_000 < first.wcet < 1.5 * 85_000
+    assert [each.pinned for each in system.tasks] == [True, False], "enterCritical is of one core"
     uses = {each.lock: each for each in first.uses}
     assert uses["m"].count == 2
     assert 1.5 * 20_000 < uses["m"].length < 1.5 * 26_000
@@ -87,6 +88,73 @@ def test_all_that_is_not_modelled_is_named(analyze):
         "the handler silent did not run twice",
     ):
         assert expected in doubts
+
+
+def test_waits_that_a_run_does_not_show_are_named(analyze):
+    result = analyze(HERE / "unseen.c", "--time", "3ms")
+    assert [each.split(",")[0] for each in result["doubts"]] == [
+        "monitor calls getTaskInfo",
+        "core 2 takes interrupts that no handler serves",
+        "seldom can call",  # a stream's function could be `work`
+        "seldom can take mutex_other",
+        "checker calls checkEvent",
+        "copier calls a wide atomic",
+        "watcher waits in a loop that polls",
+        "spinner waits in a loop that polls",
+        "presser waits in a loop that polls",
+        "hasty calls sleepFor",
+        "hired can call",
+    ]
+    assert any(each.startswith("seldom can call puts") for each in result["notes"])
+
+
+def test_a_wait_is_found_in_a_call_that_no_list_has(analyze, monkeypatch):
+    monkeypatch.setattr(calls, "UNMODELLED", {})
+    doubts = analyze(HERE / "unmodelled.c", "--time", "3ms")["doubts"]
+    for name in ("waitEvent", "printfx", "fread"):
+        assert f"rare calls {name}, which can wait" in doubts
+
+
+def test_switches_callbacks_and_printf_are_no_obstacle(analyze):
+    result = analyze(HERE / "pointers.c", "--time", "5ms")
+    assert result["schedulable"], result["doubts"]
+
+
+@pytest.mark.parametrize(
+    ("way", "task", "place"),
+    [
+        ("IN_A_TABLE", "jumper", "act"),
+        ("SET_AT_START", "caller", "entry_caller"),
+        ("IN_A_COMPARISON", "sorter", "qsort"),
+        ("IN_A_STREAM", "writer", "snprintf"),
+    ],
+)
+def test_a_wait_behind_a_pointer_is_found(analyze, way, task, place):
+    doubts = analyze(HERE / "pointers.c", "--time", "5ms", "-D", way)["doubts"]
+    assert f"{task} can call, through a pointer in {place}, sleepFor, which waits" in doubts
+    assert not any(each.startswith("chooser") for each in doubts), "a switch is no pointer"
+
+
+def test_printing_is_charged_a_full_uart_that_the_run_did_not_meet(analyze):
+    apart, together = (
+        analyze(HERE / "printers.c", "--cores", 1, "--time", "9ms", "-D", f"APART={us}")
+        for us in (2000, 0)
+    )
+    assert apart["schedulable"]
+    worst, bound = together["tasks"]["second"]["in_run_ns"], apart["tasks"]["second"]["response_ns"]
+    assert worst <= bound < 3 * worst
+    assert together["tasks"]["second"]["response_ns"] < 1.1 * bound, "no wait counts twice"
+
+
+def test_a_text_so_long_that_printf_sleeps_is_not_modelled(analyze):
+    result = analyze(HERE / "printers.c", "--cores", 1, "--time", "9ms", "-DAPART=0", "-DLINES=5")
+    assert "first prints so much in one call that it sleeps" in "\n".join(result["doubts"])
+
+
+def test_dma_in_a_run_lengthens_every_wait(analyze, tmp_path):
+    analyze(HERE / "own_dma.c", "--time", "3ms", "-o", tmp_path / "set")
+    system = taskfile.load(tmp_path / "set", {})
+    assert system.longest_bus_cycle == arbiters.longest_cycle(system.chip, dma=True)
 
 
 def test_an_application_with_no_periodic_task_is_not_schedulable(analyze):

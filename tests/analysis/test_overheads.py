@@ -63,10 +63,11 @@ def test_the_accesses_of_a_section_count_for_its_job():
     assert response() == response(bus_accesses=100)
 
 
-def test_an_interrupt_waits_for_the_access_of_a_task_outside_the_set():
+def test_a_release_waits_for_the_accesses_of_a_task_outside_the_set():
+    """Three with interrupts masked, as in `watchdogFeed`."""
     plain = system(task("a", 1, 1, MS, 99 * MS), overheads=True)
     alone, beside = (analyse_system(replace(plain, longest_bus_cycle=n)) for n in (None, 9))
-    assert beside.bounds[0].response - alone.bounds[0].response >= 81 * CYCLE
+    assert beside.bounds[0].response - alone.bounds[0].response >= 3 * 81 * CYCLE
 
 
 def test_a_lower_task_can_wait_for_the_bus_with_interrupts_masked():

@@ -181,6 +181,16 @@ def test_options_change_the_chip(analyze):
     assert analyze(text, "--arbiter", "priority")[0] == 1
 
 
+def test_it_says_when_it_takes_bus_accesses_as_zero(analyze):
+    def notes(text, *words):
+        return " ".join(json.loads(analyze(text, "--json", *words)[1])["notes"])
+
+    text = SAMPLE.replace('overheads = "none"', "").replace('"2ms"', '"2ms"\nbus_accesses = 0')
+    assert "bus_accesses is taken as 0 for control, encoder," in notes(text)
+    assert "taken as 0 for control" in analyze(text)[1]
+    assert "taken as 0" not in notes(SAMPLE) + notes(text, "--memory", "shared")
+
+
 def test_simulate_prints_what_it_saw_beside_each_bound(analyze):
     text = SAMPLE.replace('overheads = "none"', "").replace('"2us"', '"4us"')
     status, out, _ = analyze(text, "--simulate", "--json", "--cores", 4)

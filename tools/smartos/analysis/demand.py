@@ -9,7 +9,7 @@ from smartos.analysis.model import RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
 
 INTERRUPT_LINES = 16  # that the kernel looks through
 # Calls such as `raiseInterrupt` and `watchdogFeed` mask interrupts for this much, with no lock.
-BRIEF_CYCLES, BRIEF_TRANSFERS = 40, 4
+BRIEF = Cost(cycles=40, transfers=4)
 
 
 @dataclass(eq=False)
@@ -110,12 +110,12 @@ class _Prices:
         self.crowd: dict[int, int] = defaultdict(int)
         self.on_bus: set[int] = set()
         self.inheriting: set[int] = set()  # cores that take the kernel's inheritance lock
-        anyone = self.shared or system.longest_bus_cycle  # can be on the bus, on any core
+        self.outsiders = bool(system.longest_bus_cycle)  # on any core, below the set's tasks
         longest_queue = 0
         for load in found:
             task = load.task
             self.crowd[task.core] += 1
-            if task.bus_accesses or task.uses or task.is_handler or anyone:
+            if task.bus_accesses or task.uses or task.is_handler or self.shared or self.outsiders:
                 self.on_bus.add(task.core)
             for each in load.sections:
                 if each.suspends or (not each.spins and each.contest.lock.kind != RESOURCE):
@@ -137,6 +137,8 @@ class _Prices:
                 cost = cost.plus(costs["timer_step"], others)
             if name == "handler":
                 cost = cost.plus(costs["line_step"], INTERRUPT_LINES - 1)
+            if name in ("job", "handler", "signal") and self.outsiders:
+                cost = cost.plus(BRIEF)
             if name in ("release", "handler", "signal"):
                 # A transfer that is under way finishes first, and an atomic is made again.
                 again = int(core in self.on_bus)
@@ -173,7 +175,7 @@ class _Prices:
             release = self._call("release", task.core, ready=1)
             load.release = release.time
             load.traffic += release.traffic
-            brief = Cost(BRIEF_CYCLES, min(accesses or 0, BRIEF_TRANSFERS))
+            brief = BRIEF._replace(transfers=min(accesses or 0, BRIEF.transfers))
             load.masked = max(self._pay(load, self._call("job", task.core)), tariff.time(brief))
         for use, section in zip(task.uses, load.sections, strict=True):
             self._charge_section(use, section)

@@ -3,27 +3,27 @@
 import contextlib
 import subprocess
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from smartos import arbiters, elf, firmware, memory_map, progress, runner
+from smartos import arbiters, elf, firmware, progress, runner
 from smartos.analysis.calls import CallGraph
+from smartos.analysis.doubts import Doubts, routines
 from smartos.analysis.model import (
     HANDLER_PRIORITY,
     KINDS,
-    MUTEX,
     SPINLOCK,
     Lock,
     Task,
     TaskSet,
     Use,
 )
+from smartos.analysis.observer import Observer
 from smartos.errors import UserError
-from smartos.outcome import RunOptions, Streams
+from smartos.outcome import Outcome, RunOptions, Streams
+from smartos.settings import Chip
 from smartos.tracing import events
 from smartos.tracing.events import Actor
-from smartos.tracing.landmarks import Landmarks
 from smartos.tracing.recorder import Recorder
 from smartos.units import MAX_TIME_NS, format_time
 
@@ -58,6 +58,15 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         span = max(FEWEST_PERIODS * longest, min(PERIODS * longest, LONG_RUN))
         span += max(each.offset for each in timings) + BOOT_CYCLES * 10**9 // job.chip.clock_hz
         options = replace(options, time_ns=min(span, MAX_TIME_NS))
+    only_the_kernels = {each.entry for each in landmarks.tasks}
+    only_the_kernels |= {
+        each["run"]
+        for table in ("handlers", "startups", "hooks")
+        for each in routines(program, landmarks, table)
+    }
+    graph = CallGraph(program, only_the_kernels)
+    observer = Observer(graph, job.chip)
+    recorder.listeners, recorder.points = [observer], observer.points
     with contextlib.ExitStack() as stack:
         stdin = stack.enter_context(console.open("rb")) if console else subprocess.DEVNULL
         stack.enter_context(progress.Progress(f"running for {format_time(options.time_ns or 0)}"))
@@ -67,46 +76,51 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         )
     if result.outcome.reason == "interrupted":
         raise KeyboardInterrupt
-    return _Reader(job, landmarks, recorder, result, margin).read()
+    doubts = Doubts(result, landmarks, graph, observer, recorder.tasks)
+    return _Reader(job.chip, recorder, observer, result.outcome, margin).read(doubts)
 
 
 class _Reader:
     def __init__(
-        self,
-        job: runner.Job,
-        landmarks: Landmarks,
-        recorder: Recorder,
-        result: runner.Result,
-        margin: int,
+        self, chip: Chip, recorder: Recorder, observer: Observer, outcome: Outcome, margin: int
     ) -> None:
-        self.chip, self.landmarks, self.result, self.margin = job.chip, landmarks, result, margin
-        self.figures, self.summary = recorder.summary.actors, recorder.summary
-        self.periodic = [each for each in recorder.tasks if each.periodic]
-        self.others = [each for each in recorder.tasks if not each.periodic]
-        self.handlers = [each for each in self.figures if each.kind == "handler"]
+        self.chip, self.recorder, self.observer, self.margin = chip, recorder, observer, margin
+        self.figures = observer.summary.actors
         self.locks: dict[events.Lock, Lock] = {}
-        self.notes = [f"that run lasted {format_time(result.outcome.time_ns)}"]
-        if result.outcome.reason == "exit":
+        self.notes = [f"that run lasted {format_time(outcome.time_ns)}"]
+        if outcome.reason == "exit":
             self.notes[0] += ", and jobs that had not ended at its exit are not counted"
+        if observer.has_printed:
+            self.notes.append(
+                f"every byte that a task prints is taken to wait for the UART, at {chip.baud} baud"
+            )
         self._names: Counter[str] = Counter()
 
-    def read(self) -> Measured:
-        tasks = {each: self._task(each) for each in self.periodic if self.figures[each].jobs}
-        handlers = [self._task(each) for each in self.handlers if self.figures[each].least_interval]
-        unmodelled = tuple(dict.fromkeys(self._unmodelled()))
-        longest = arbiters.ATOMIC_CYCLE if self.others else None
+    def read(self, doubts: Doubts) -> Measured:
+        tasks = {each: self._task(each) for each in doubts.periodic if self.figures[each].jobs}
+        timed = [each for each in doubts.handlers if self.figures[each].least_interval]
+        handlers = tuple(map(self._task, timed))
+        locks, longest = tuple(self.locks.values()), self._longest_cycle()
+        unmodelled = tuple(dict.fromkeys(doubts.find()))
+        system = TaskSet(
+            self.chip, tuple(tasks.values()), handlers, locks, True, longest, unmodelled
+        )
+        responses = {task.name: self.figures[actor].worst_response for actor, task in tasks.items()}
+        return Measured(system, responses, self.notes + doubts.notes)
+
+    def _longest_cycle(self) -> int | None:
+        """Where there is more on the bus than the tasks' `bus_accesses`."""
         if self.chip.peripherals:
             longest = arbiters.CYCLE_LIMIT + arbiters.CUT_CLOCKS
             self.notes.append(
                 f"a peripheral is taken to hold the bus for up to {longest} clocks: if yours are "
                 "quicker, use --write and lower longest_bus_cycle"
             )
-        locks = tuple(self.locks.values())
-        system = TaskSet(
-            self.chip, tuple(tasks.values()), tuple(handlers), locks, True, longest, unmodelled
-        )
-        responses = {task.name: self.figures[actor].worst_response for actor, task in tasks.items()}
-        return Measured(system, responses, self.notes)
+            return longest
+        dma = any(each.name == "dma" for each in self.recorder.counters.masters)
+        if dma or not all(each.periodic for each in self.recorder.tasks):
+            return arbiters.longest_cycle(self.chip, dma)
+        return None
 
     def _unique(self, kind: str, name: str) -> str:
         self._names[kind + name] += 1
@@ -141,84 +155,7 @@ class _Reader:
         deadline = min(timing.deadline, MAX_TIME_NS) if timing else period
         priority = actor.priority if timing else HANDLER_PRIORITY
         name = self._unique("task", actor.name)
-        return Task(
-            name, actor.core, priority, wcet, period, deadline, 0, seen.most_transfers, uses
-        )
-
-    def _unmodelled(self) -> Iterator[str]:
-        if self.result.outcome.reason == "fault":
-            yield f"the run ended with a {self.result.message.splitlines()[0]}"
-        for actor in self.periodic:
-            yield from self._about_periodic(actor)
-        for actor in self.others:
-            yield from self._about_background(actor)
-        for actor in (*self.periodic, *self.handlers):
-            yield from self._about_nesting(actor)
-        yield from self._about_code()
-
-    def _about_periodic(self, actor: Actor) -> Iterator[str]:
-        seen = self.figures[actor]
-        for kind, target in sorted(seen.waits):
-            if kind not in (*KINDS, "release"):
-                yield f"{actor.name} has a wait of the kind {kind}" + f", on {target}" * bool(
-                    target
-                )
-        if len(seen.priorities) > 1:
-            yield f"{actor.name} changes its priority"
-        late = (
-            seen.deadline_misses
-            and actor.periodic
-            and seen.worst_response <= actor.periodic.deadline
-        )
-        if not seen.jobs:
-            yield f"no job of {actor.name} ended in the run, so its time is unknown: see --time"
-        elif late and self.result.outcome.reason != "exit":
-            yield f"a job of {actor.name} was still running past its deadline when the run ended"
-        elif self.result.outcome.reason != "exit":
-            for lock, use in seen.uses.items():
-                if not use.most_per_job:
-                    yield f"{actor.name} took {lock.name} only in a job that did not end"
-
-    def _about_background(self, actor: Actor) -> Iterator[str]:
-        """A task with no period does no harm if it only computes, below all that have one."""
-        seen, head = self.figures[actor], f"{actor.name} is not periodic, and"
-        highest = max([actor.priority, *seen.priorities])
-        below = [e.name for e in self.periodic if e.core == actor.core and e.priority <= highest]
-        if below:
-            yield f"{head} nothing limits how long it keeps {below[0]} from core {actor.core}"
-        elif seen.uses:
-            yield f"{head} nothing limits how often it takes {next(iter(seen.uses)).name}"
-        elif seen.waits:
-            yield f"{head} has a wait of the kind {min(seen.waits)[0]}"
-        else:
-            self.notes.append(f"{actor.name} is not periodic, and has no deadline or bound")
-
-    def _about_nesting(self, actor: Actor) -> Iterator[str]:
-        """An inner lock does no harm if nobody can ever wait for it."""
-        for lock, use in self.figures[actor].uses.items():
-            users = [e for e in (*self.periodic, *self.handlers) if lock in self.figures[e].uses]
-            masks = lock.kind in (SPINLOCK, "critical") and len({e.core for e in users}) == 1
-            if use.inside and not masks and not (lock.kind == MUTEX and len(users) == 1):
-                outer = min(each.name for each in use.inside)
-                yield f"{actor.name} takes {lock.name} while it holds {outer}: locks may not nest"
-
-    def _about_code(self) -> Iterator[str]:
-        """What the ELF file has, whether or not the run came to it."""
-        program, layouts = self.result.program, self.landmarks.layouts
-        graph, symbols = CallGraph(program), program.symbols
-        entries = [(each.name, each.entry) for each in self.landmarks.tasks]
-        rows = symbols["os_handlers_start"], symbols["os_handlers_end"], layouts.size("OsRoutine_t")
-        declared = [layouts.at("OsRoutine_t", each) for each in range(*rows)]
-        entries += [(each.text("name"), each["run"]) for each in declared]
-        for name, entry in entries:
-            yield from (f"{name} calls {each}" for each in graph.unmodelled(entry))
-        timed = {each.name for each in self.handlers if self.figures[each].least_interval}
-        for name in [*(each.text("name") for each in declared), *(e.name for e in self.handlers)]:
-            if name not in timed:
-                yield f"the handler {name} did not run twice, so its rate is unknown"
-        ipc = memory_map.load().regions["ipc_ram"]
-        taken = {each.name for each in self.summary.locks}
-        for name, address in symbols.items():
-            is_lock = name.startswith(tuple(f"{kind}_" for kind in KINDS)) and "_os_" not in name
-            if is_lock and 0 <= address - ipc.base < ipc.window and name not in taken:
-                yield f"{name} was never taken in the run, so its sections are unknown: see --time"
+        # Masked interrupts keep out only the tasks of one core.
+        pinned = any(each.kind == "critical" for each in seen.uses)
+        accesses = seen.most_transfers
+        return Task(name, actor.core, priority, wcet, period, deadline, 0, accesses, uses, pinned)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from smartos.analysis import costs
 from smartos.analysis.model import MUTEX, SPINLOCK, Analysis, Bound, Part, Share, Task, TaskSet
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 WIDTH = 100
 MOST_EXPLAINED = 12  # misses
+MOST_NAMED = 6  # tasks, in a note
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,27 @@ def brief(ns: int | None, up: bool = True) -> str:
     whole, part = divmod(abs(ns), scale)
     decimals = str(scale + part)[1:].rstrip("0")
     return f"{'-' * (ns < 0)}{whole}{'.' * bool(decimals)}{decimals}{unit}"
+
+
+def assumptions(system: TaskSet) -> list[str]:
+    """Notes on what the bounds take for granted, where the set does not say."""
+    chip = system.chip
+    if not system.overheads:
+        return []
+    if chip.memory == "shared":
+        return [
+            "on the shared topology every fetch is charged the arbiter's longest wait, and so is "
+            "every third cycle of a task that gives no bus_accesses"
+        ]
+    silent = [each.name for each in system.everything if each.bus_accesses is None]
+    if not silent or not costs.tariff(system).data_wait:
+        return []
+    more = f" and {len(silent) - MOST_NAMED} more" * (len(silent) > MOST_NAMED)
+    return [
+        f"bus_accesses is taken as 0 for {', '.join(silent[:MOST_NAMED])}{more}, apart from any "
+        "that their uses give. That holds for code that keeps to its stack and its own OS_ON_CORE "
+        "data: ordinary globals, the heap and devices are over the bus"
+    ]
 
 
 def blame(bound: Bound) -> Share | None:

@@ -152,8 +152,8 @@ class Sleep:
         once = max((each.ns for each in lower), default=0) + sum(each.ns for each in equal)
         terms = []
         for hold in higher:
-            other, cost = hold.section.load, hold.ns * hold.section.count
-            terms.append(Term(cost, other.task.period, blocking.response(other), Part.BLOCKING))
+            rival, cost = hold.section.load, hold.ns * hold.section.count
+            terms.append(Term(cost, rival.task.period, blocking.response(rival), Part.BLOCKING))
         wait = self._solve(terms + blocking.traffic(), max(once, 1))
         ahead = [(each, 1) for each in equal]
         ahead += [(e, e.section.count * blocking.jobs(e.section.load, wait)) for e in higher]

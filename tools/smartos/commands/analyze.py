@@ -123,11 +123,7 @@ def _analyse(arguments: argparse.Namespace) -> Findings:
         system = _from_file(arguments)
     else:
         system, in_run, notes = _from_application(arguments)
-    if system.overheads and system.chip.memory == "shared":
-        notes += [
-            "on the shared topology every fetch is charged the arbiter's longest wait, and so is "
-            "every third cycle of a task that gives no bus_accesses"
-        ]
+    notes += report.assumptions(system)
     with Progress("analysing"):
         analysis = bounds.analyse(system)
         grown = None

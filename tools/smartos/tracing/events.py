@@ -153,6 +153,17 @@ class Mark:
 
 
 @dataclass(slots=True)
+class Reached:
+    """An actor executes an instruction that the recorder was asked about."""
+
+    actor: Actor
+    time: int
+    address: int
+    execution: int  # its own time on the core so far
+    transfers: int  # and its own transfers
+
+
+@dataclass(slots=True)
 class Pins:
     """All of the chip's pins, when one has changed."""
 
@@ -178,6 +189,7 @@ Event = (
     | Job
     | Miss
     | Mark
+    | Reached
     | Pins
 )
 Listener = Callable[[Event], object]

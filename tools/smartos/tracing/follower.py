@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from smartos.tracing import wire
-from smartos.tracing.events import Actor, Attempt, Listener, Mark, Priority, Wait
+from smartos.tracing.events import Actor, Attempt, Listener, Mark, Priority, Reached, Wait
 from smartos.tracing.jobs import Jobs
 from smartos.tracing.landmarks import DeclaredTask, Landmarks
 from smartos.tracing.locks import Locks
@@ -28,6 +28,7 @@ class Follower:
         self._scheduler = Scheduler(self._jobs, emit)
         self.tasks: list[Actor] = []
         self.ended: int | None = None  # when the kernel began to end the run, or the run ended
+        self._entries = {each.entry for each in landmarks.tasks}
         self._started = False
         self._text = b""
         self._states: dict[int, str] = {}
@@ -175,8 +176,13 @@ class Follower:
             used = min((task.stack_top - record[WORDS + 1]) // 4, task.actor.stack_words)
             task.actor.stack_used_words = max(task.actor.stack_used_words, used)
 
-    def _point(self, core: Core, now: int, _record: Record) -> None:
-        self._jobs.begin(core.thread, now)
+    def _point(self, core: Core, now: int, record: Record) -> None:
+        thread, address = core.thread, record[WORDS]
+        if address in self._entries:
+            self._jobs.begin(thread, now)
+        else:
+            execution, transfers = thread.execution(now), thread.all_transfers()
+            self._emit(Reached(thread.actor, now, address, execution, transfers))
 
     def _job_ended(self, task: Thread, _core: Core, now: int, record: Record) -> None:
         self._jobs.end(task, now, record[WORDS + 2])

@@ -34,6 +34,7 @@ class Recorder:
     follows_kernel: bool = True
     profile: bool = False
     pins: bool = False
+    points: Sequence[int] = ()  # the addresses of instructions to tell of, as `Reached`
 
     summary: Summary = field(default_factory=Summary)
     counters: Counters = field(default_factory=Counters)
@@ -56,6 +57,7 @@ class Recorder:
     ) -> Outcome:
         landmarks = self._landmarks or self.find_kernel(program)
         rules = [Rule.PROFILE.pack()] * self.profile + [Rule.PINS.pack()] * self.pins
+        rules += map(Rule.POINT.pack, self.points)
         (scratch / "rules").write_bytes(b"".join(rules) + (landmarks.rules if landmarks else b""))
         follower = Follower(landmarks, self._emit) if landmarks else None
         command = simulation.command_line(executable, program, chip, options, scratch)
