@@ -9,6 +9,8 @@ from task_sets import analyse, handler, task
 from smartos.analysis import bounds, growth, report, suggest, taskfile
 from smartos.analysis.model import Part
 
+US, MS = 10**3, 10**6
+
 
 def blamed(analysis, index):
     cause = report.blame(analysis.bounds[index])
@@ -32,6 +34,25 @@ def test_blame_falls_on_the_largest_cause():
         "h",
         "",
     )
+
+
+def test_the_cause_of_missing_bounds_is_named_first():
+    tasks = [task(f"t{n}", 1, n, US, MS) for n in range(1, 20)]
+    tasks += task("waiter", 1, 50, 9 * US, MS, ("m", 1, US)), task("hog", 2, 60, MS, MS)
+    tasks.append(task("holder", 2, 1, 9 * US, MS, ("m", 1, US)))
+    text = report.to_text(report.Findings(analyse(*tasks, locks={"m": "mutex"})))
+    assert text.index("waiter has no bound") < text.index(
+        "t19 has no bound: it is delayed by waiter"
+    )
+    assert "holder has no bound: core 2 is overloaded" in text
+
+
+def test_a_task_that_only_lacks_the_bound_of_anothers_traffic_names_it():
+    tasks = [task(name, n, 1, 9 * US, 90 * US, ("m", 1, US)) for n, name in enumerate("ab", 1)]
+    options = {"locks": {"m": "mutex"}, "overheads": True}
+    assert analyse(*tasks, **options).bounds[0].response
+    first = analyse(*tasks, task("hog", 3, 1, MS, MS, bus_accesses=1), **options).bounds[0]
+    assert first.why == "it is delayed by hog, which uses the bus and has no bound itself"
 
 
 def test_growth_stops_at_any_deadline():

@@ -157,7 +157,9 @@ def test_dma_in_a_run_lengthens_every_wait(analyze, tmp_path):
     assert system.longest_bus_cycle == arbiters.longest_cycle(system.chip, dma=True)
 
 
-def test_an_application_with_no_periodic_task_is_not_schedulable(analyze):
-    result = analyze(ROOT / "examples/hello")
+def test_an_application_with_no_periodic_task_is_not_schedulable(analyze, tmp_path):
+    result = analyze(ROOT / "examples/hello", "-o", tmp_path / "set", "--plot", tmp_path / "p.svg")
+    assert not list(tmp_path.iterdir())
+    assert not result["notes"], "nothing was measured"
     assert not result["schedulable"]
     assert "OS_PERIODIC_TASK" in result["doubts"][0]

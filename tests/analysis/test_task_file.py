@@ -179,6 +179,7 @@ def test_options_change_the_chip(analyze):
     text = SAMPLE.replace('overheads = "none"', "")
     assert analyze(text)[0] == 0
     assert analyze(text, "--arbiter", "priority")[0] == 1
+    assert "too low for shared" in " ".join(analyze(text, "--memory", "shared")[1].split())
 
 
 def test_it_says_when_it_takes_bus_accesses_as_zero(analyze):

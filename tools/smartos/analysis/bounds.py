@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from smartos.analysis import costs, demand, window
 from smartos.analysis.locks import Blocking
-from smartos.analysis.model import SPINLOCK, Analysis, Bound, Part, Share, Task, TaskSet
+from smartos.analysis.model import DELAYED, SPINLOCK, Analysis, Bound, Part, Share, Task, TaskSet
 from smartos.analysis.response import Response, respond
 from smartos.analysis.sleep import Sleep
 from smartos.analysis.window import ENDLESS, HORIZON, Term
@@ -44,6 +44,7 @@ class _Solver:
         self.system, self.tasks = system, system.everything
         self.assumed = [each.jitter + each.wcet for each in self.tasks]
         self.found: dict[int, Response] = {}
+        self._given_up: dict[str, int] = {}  # the tasks with no bound, by when that showed
         self.rises: Counter[int] = Counter()
         self.uses = sum(len(each.uses) for each in self.tasks)
         small = max(len(self.tasks), self.uses) <= MOST_CLOSE
@@ -118,6 +119,8 @@ class _Solver:
                 self.found[index] = found._replace(ns=ENDLESS)
             elif not self.closely and self.rises[index] > 1:
                 self.assumed[index] += found.ns // 8  # spares rounds among equals
+            if self.assumed[index] >= ENDLESS:
+                self._given_up[task.name] = len(self._given_up)
             for loads, sleep in self.views:
                 sleep.forget(loads[index])
         return self.found[index].ns
@@ -151,9 +154,11 @@ class _Solver:
                 "from it: that task's core or that lock is overloaded"
             ), culprit
         if late := [each for each in terms if each.jitter >= HORIZON]:
-            first = max(late, key=lambda each: bool(each.task))
-            how = f"{first.task}, which sleeps for a lock and" if first.task else "a task that"
-            return f"it is delayed by {how} has no bound itself", Share(0, *first[3:])
+            late.sort(key=lambda each: self._given_up.get(each.task, 0))
+            first = max(late, key=lambda each: each.part is Part.PREEMPTION)
+            does = "sleeps for a lock" if first.part is Part.PREEMPTION else "uses the bus"
+            why = f"{DELAYED} {first.task}, which {does} and has no bound itself"
+            return why, Share(0, *first[3:])
         above_all = f", above all the lock {worst.lock}" * bool(worst.lock)
         if not terms:
             return f"its bound and others' keep raising each other{above_all}", culprit

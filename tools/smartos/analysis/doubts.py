@@ -153,8 +153,10 @@ class Doubts:
             else:
                 missed[call] = None
         if missed:
+            *most, last = missed
+            calls = f"{', '.join(most)} and {last}" if most else last
             self.notes.append(
-                f"{actor.name} can call {' and '.join(missed)}, which no bound counts, since no "
+                f"{actor.name} can call {calls}, which no bound counts, since no "
                 "job that ended in that run did"
             )
 

@@ -90,8 +90,8 @@ class Blocking:
         """All that cores keep each other waiting for, where no call is charged its own waits."""
         if self._traffic is None:
             self._traffic = self._steady_traffic + [
-                Term(each.traffic, each.task.period, self.response(each), Part.OVERHEAD)
-                for each in self.senders
+                Term(e.traffic, e.task.period, self.response(e), Part.OVERHEAD, e.task.name)
+                for e in self.senders
             ]
         return self._traffic
 

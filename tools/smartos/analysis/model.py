@@ -9,6 +9,7 @@ from smartos.settings import Chip
 SPINLOCK, MUTEX, RESOURCE = KINDS = ("spinlock", "mutex", "resource")
 LOWEST_PRIORITY, HIGHEST_PRIORITY = 1, 253
 HANDLER_PRIORITY = 254
+DELAYED = "it is delayed by"  # so begins the reason of a task that only lacks another's bound
 
 
 @dataclass(frozen=True)

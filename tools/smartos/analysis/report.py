@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from smartos.analysis import costs
-from smartos.analysis.model import MUTEX, SPINLOCK, Analysis, Bound, Part, Share, Task, TaskSet
+from smartos.analysis.model import (
+    DELAYED,
+    MUTEX,
+    SPINLOCK,
+    Analysis,
+    Bound,
+    Part,
+    Share,
+    Task,
+    TaskSet,
+)
 
 if TYPE_CHECKING:
     from smartos.analysis.rehearsal import Observed
@@ -201,15 +211,16 @@ def _verdict(findings: Findings) -> str:
     if findings.schedulable:
         return "Schedulable: every task meets its deadline."
     if late := sum(not each.meets_deadline for each in bounds):
-        return f"Not shown to be schedulable: {late} of {len(bounds)} tasks can miss a deadline."
-    return "Not shown to be schedulable, so the bounds above promise nothing."
+        who = f"{late} of {len(bounds)} tasks" if len(bounds) > 1 else "the task"
+        return f"Not shown to be schedulable: {who} can miss a deadline."
+    return f"Not shown to be schedulable{', so the bounds above promise nothing' * bool(bounds)}."
 
 
 def _suggestion(findings: Findings) -> list[str]:
     if not findings.suggestion:
         return [
-            "No placement was found that meets all deadlines. Try more cores, shorter critical "
-            "sections or other kinds of lock."
+            "No placement was found that meets all deadlines.",
+            "Try more cores, shorter critical sections or other kinds of lock.",
         ]
     changes = _changes(findings.analysis.system, findings.suggestion.system)
     if not changes:
@@ -226,6 +237,8 @@ def to_text(findings: Findings) -> str:
     if analysis.bounds:
         lines += [*_table(findings), ""]
     late = [each for each in analysis.bounds if not each.meets_deadline]
+    # Causes before their consequences.
+    late.sort(key=lambda each: (each.why.startswith(DELAYED), -each.task.priority))
     talk = [_explain(each, system) for each in late[:MOST_EXPLAINED]]
     if len(late) > MOST_EXPLAINED:
         talk.append(f"And {len(late) - MOST_EXPLAINED} more: --json has the cause of each.")

@@ -98,7 +98,7 @@ def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str,
     pins = gpio_input.load(arguments.gpio_input) if arguments.gpio_input else None
     run = RunOptions(time_ns=arguments.time, seed=arguments.seed, gpio_input=pins)
     found = measure.measure(job, run, arguments.input, arguments.margin or 0)
-    return found.system, found.responses, [MEASURED, *found.notes]
+    return found.system, found.responses, [MEASURED, *found.notes] if found.notes else []
 
 
 def _rehearse(findings: Findings, arguments: argparse.Namespace) -> Findings:
@@ -121,6 +121,11 @@ def _analyse(arguments: argparse.Namespace) -> Findings:
     notes: list[str] = []
     if _is_task_set(arguments.subject):
         system = _from_file(arguments)
+        if arguments.memory == "shared":
+            notes.append(
+                "wcet and bus_accesses are as the file gives them: figures for local memory are "
+                "too low for shared"
+            )
     else:
         system, in_run, notes = _from_application(arguments)
     notes += report.assumptions(system)
@@ -139,6 +144,18 @@ def _analyse(arguments: argparse.Namespace) -> Findings:
     return _rehearse(findings, arguments) if arguments.simulate and system.tasks else findings
 
 
+def _write_files(findings: Findings, arguments: argparse.Namespace) -> None:
+    if arguments.write:
+        chosen = findings.suggestion or findings.analysis
+        comments = (
+            [] if findings.in_run is None else f"The {MEASURED}.".replace(". ", ".\n").split("\n")
+        )
+        arguments.write.write_text(taskfile.to_text(chosen.system, comments), encoding="utf-8")
+        note(f"wrote {arguments.write}")
+    if arguments.plot:
+        plot.draw(findings, arguments.plot)
+
+
 def main(arguments: argparse.Namespace) -> int:
     if arguments.calibrate:
         from smartos.analysis import calibrate
@@ -152,15 +169,10 @@ def main(arguments: argparse.Namespace) -> int:
         raise UserError("--budget needs --simulate, and a time above zero")
     gc.set_threshold(200_000)  # the analysis makes millions of small tuples, and few cycles
     findings = _analyse(arguments)
-    if arguments.write:
-        chosen = findings.suggestion or findings.analysis
-        comments = (
-            [] if findings.in_run is None else f"The {MEASURED}.".replace(". ", ".\n").split("\n")
-        )
-        arguments.write.write_text(taskfile.to_text(chosen.system, comments), encoding="utf-8")
-        note(f"wrote {arguments.write}")
-    if arguments.plot:
-        plot.draw(findings, arguments.plot)
+    if findings.analysis.bounds:
+        _write_files(findings, arguments)
+    elif arguments.write or arguments.plot:
+        note("with no task measured, there is nothing to write or draw")
     print(
         json.dumps(report.to_json(findings), indent=2)
         if arguments.json
