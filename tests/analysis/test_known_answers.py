@@ -147,6 +147,16 @@ def test_a_remote_preemption_counts_only_as_often_as_it_can_occur():
     assert blocking(*tasks, locks={"m": "mutex"})[0] == 3 * 4 + 30
 
 
+def test_a_remote_task_that_has_slept_can_preempt_twice_in_less_than_its_period():
+    tasks = (
+        task("waiter", 1, 5, 9, 1000, ("m", 3, 1)),
+        task("holder", 2, 1, 3, 1000, ("m", 3, 1)),
+        task("above", 2, 7, 10, 100, ("n", 1, 1)),
+        task("far", 3, 1, 85, 1000, ("n", 1, 85)),
+    )
+    assert blocking(*tasks, locks={"m": "mutex", "n": "mutex"})[0] == 3 * 1 + 2 * 10
+
+
 def test_an_overloaded_rival_has_the_lock_once_before_it_must_hand_it_on():
     tasks = task("a", 1, 1, 5, 99, ("m", 2, 1)), task("b", 2, 2, 11, 10, ("m", 1, 3))
     assert responses(*tasks, locks={"m": "mutex"}) == [5 + 2 * 3, None]

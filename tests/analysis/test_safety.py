@@ -49,16 +49,23 @@ def test_long_on_the_model(make):
     check_on_the_model(make, range(100, 2100), runs=8)
 
 
-def ratios(seed, system):
-    """Bound over observed, for each task that has a bound."""
+def rehearse(seed, system):
+    """Bound over observed for each task that has a bound, and for each other one whether it missed
+    its deadline. A set with no bound at all is not run."""
     analysis = bounds.analyse(system)
     if not (found := [each for each in analysis.bounds if each.response]):
-        return []
-    seen = rehearsal.rehearse(analysis, seed, budget_ns=15 * 10**6).worst
+        return [], [], 0
+    observed = rehearsal.rehearse(analysis, seed, budget_ns=15 * 10**6)
+    seen = observed.worst
     for each in found:
         name = each.task.name
         assert seen[name] <= each.response, f"seed {seed}, {name}\n{taskfile.to_text(system)}"
-    return [each.response / seen[each.task.name] for each in found]
+    missed = [seen[e.task.name] > e.task.deadline for e in analysis.bounds if not e.response]
+    return [each.response / seen[each.task.name] for each in found], missed, observed.jobs
+
+
+def ratios(seed, system):
+    return rehearse(seed, system)[0]
 
 
 @pytest.mark.parametrize(
@@ -87,12 +94,14 @@ def test_on_the_shared_topology():
 def test_500_sets_on_the_chip():
     """With -s, it prints the figures of docs/analysis.md."""
     groups, tasks, sets = defaultdict(list), defaultdict(int), defaultdict(int)
+    all_missed, all_jobs = [], 0
     for seed in range(550):
         locks = seed % 3 != 0
         usual = seed not in range(500, 518)
         chip = {"cores": CORES[seed % len(CORES)]} if usual else OTHER_CHIPS[seed // 6 % 3]
         system = random_set(seed, locks=locks, **chip)
-        found = ratios(seed, system)
+        found, missed, jobs = rehearse(seed, system)
+        all_missed, all_jobs = all_missed + missed, all_jobs + jobs
         kind = "locks" if locks else "no locks"
         names = [kind, f"{kind}, cores = {chip['cores']}"] if usual else [str(system.chip)]
         for name in names:
@@ -104,6 +113,9 @@ def test_500_sets_on_the_chip():
         spread = min(found), *statistics.quantiles(found, n=10)[4::4], max(found)
         row = name, sets[name], tasks[name], len(found), *(f"{each:.3f}" for each in spread)
         print("|", " | ".join(map(str, row)), "|")
+    print(
+        f"{all_jobs} jobs. Of {len(all_missed)} tasks run with no bound, {sum(all_missed)} missed."
+    )
     assert sum(sets[name] for name in TARGETS) >= 500
     for name, target in TARGETS.items():
         assert statistics.median(groups[name]) <= target
