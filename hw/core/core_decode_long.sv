@@ -37,7 +37,7 @@ module core_decode_long
   always_comb begin
     {s, c, immediate_o, offset_o, legal} = 'x;
     if (enable_i) begin
-      s             = '{rs1: rs1, b_is_immediate: 1'b1, default: '0};
+      s             = '{rs1: rs1, rs2: rs2, b_is_immediate: 1'b1, default: '0};
       c             = '0;
       c.rd          = rd;
       c.funct3      = funct3;
@@ -57,7 +57,6 @@ module core_decode_long
         end
 
         OP_REG[6:2]: begin
-          s.rs2            = rs2;
           s.b_is_immediate = 1'b0;
           c.alternate      = i[30] || funct3[1];
           c.moves_stack    = funct3 == 3'b000 && !i[25] && rd == SP && rs1 == SP;
@@ -68,7 +67,7 @@ module core_decode_long
         end
 
         OP_LUI[6:2], OP_AUIPC[6:2]: begin
-          s.rs1       = ZERO;
+          s.skips_rs1 = 1'b1;
           s.a_is_pc   = !i[5];
           immediate_o = {i[31:12], 12'b0};
         end
@@ -79,7 +78,6 @@ module core_decode_long
         end
 
         OP_STORE[6:2]: begin
-          s.rs2            = rs2;
           s.b_is_immediate = 1'b0;
           c.rd             = ZERO;
           c.store          = 1'b1;
@@ -88,7 +86,6 @@ module core_decode_long
         end
 
         OP_BRANCH[6:2]: begin
-          s.rs2            = rs2;
           s.b_is_immediate = 1'b0;
           s.base_is_pc     = 1'b1;
           c.rd             = ZERO;
@@ -101,7 +98,7 @@ module core_decode_long
         end
 
         OP_JAL[6:2]: begin
-          s.rs1       = ZERO;
+          s.skips_rs1 = 1'b1;
           s.a_is_pc   = 1'b1;
           immediate_o = LENGTH;
         end
@@ -115,7 +112,7 @@ module core_decode_long
 
         // Accesses complete in order, so `fence` has nothing to do. `fence.i` fetches anew.
         OP_MISC_MEM[6:2]: begin
-          s.rs1        = ZERO;
+          s.skips_rs1  = 1'b1;
           s.base_is_pc = 1'b1;
           c.rd         = ZERO;
           c.jump       = funct3[0];
@@ -124,7 +121,6 @@ module core_decode_long
         end
 
         OP_AMO[6:2]: begin
-          s.rs2            = rs2;
           s.b_is_immediate = 1'b0;
           c.unit           = i[31:29] == 3'b000 ? UNIT_ADD : UNIT_LOGIC;
           c.logic_op       = i[31] ? LOGIC_PASS : logic_e'({i[30], i[30] && i[29]});
@@ -147,7 +143,7 @@ module core_decode_long
         OP_SYSTEM[6:2]:
         if (funct3[1:0] != 2'b00) begin
           // The value to write is a | b: a register and zero, or zero and the immediate.
-          s.rs1        = funct3[2] ? ZERO : rs1;
+          s.skips_rs1  = funct3[2];
           s.drain      = i[31] && i[21];  // the counters of retired instructions
           c.unit       = UNIT_CSR;
           c.writes_csr = !funct3[1] || rs1 != ZERO;

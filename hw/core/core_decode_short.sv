@@ -38,27 +38,32 @@ module core_decode_short
       immediate_o = {{27{i[12]}}, i[6:2]};
       offset_o    = '0;
 
+      if (i[0]) s.rs1 = i[15] ? high_register : rd;
+      else if (i[1]) s.rs1 = i[14] ? SP : rd;
+      else s.rs1 = i[14] ? high_register : SP;
+      s.rs2 = i[1] ? rs2 : low_register;
+
       if (i[0]) begin
         unique casez (i[15:13])
           3'b0?0: begin  // c.addi, c.li
-            s.rs1         = i[14] ? ZERO : rd;
+            s.skips_rs1   = i[14];
             c.rd          = rd;
             c.moves_stack = !i[14] && rd == SP;
           end
           3'b?01: begin  // c.jal, c.j: fetch has followed the offset already
+            s.skips_rs1 = 1'b1;
             s.a_is_pc   = 1'b1;
             c.rd        = i[15] ? ZERO : RA;
             immediate_o = LENGTH;
           end
           3'b011: begin  // c.addi16sp, c.lui
-            s.rs1         = rd == SP ? SP : ZERO;
+            s.skips_rs1   = rd != SP;
             c.rd          = rd;
             c.moves_stack = rd == SP;
             c.exception   = {i[12], i[6:2]} == '0;
             immediate_o   = rd == SP ? {{23{i[12]}}, i[4:3], i[5], i[2], i[6], 4'b0} : {{15{i[12]}}, i[6:2], 12'b0};
           end
           3'b100: begin
-            s.rs1       = high_register;
             c.rd        = high_register;
             c.exception = i[12] && i[11:10] != 2'b10;
             if (!i[11]) begin  // c.srli, c.srai
@@ -69,7 +74,6 @@ module core_decode_short
               c.unit     = UNIT_LOGIC;
               c.logic_op = LOGIC_AND;
             end else begin  // c.sub, c.xor, c.or, c.and
-              s.rs2            = low_register;
               s.b_is_immediate = 1'b0;
               c.unit           = i[6:5] == 2'b00 ? UNIT_ADD : UNIT_LOGIC;
               c.logic_op       = logic_e'({i[6], &i[6:5]});
@@ -77,22 +81,19 @@ module core_decode_short
             end
           end
           default: begin  // c.beqz, c.bnez
-            s.rs1            = high_register;
-            s.b_is_immediate = 1'b0;
-            s.base_is_pc     = 1'b1;
-            c.branch         = 1'b1;
-            c.predicted      = i[12];
-            c.funct3[0]      = i[13];
-            offset_o         = i[12] ? 13'(LENGTH) : {5'b0, i[6:5], i[2], i[11:10], i[4:3], 1'b0};
+            s.base_is_pc = 1'b1;
+            c.branch     = 1'b1;
+            c.predicted  = i[12];
+            c.funct3[0]  = i[13];
+            immediate_o  = '0;
+            offset_o     = i[12] ? 13'(LENGTH) : {5'b0, i[6:5], i[2], i[11:10], i[4:3], 1'b0};
           end
         endcase
       end else if (!i[1]) begin
         c.exception = i[13] || (!i[14] && (i[15] || i[12:5] == '0));
-        s.rs1       = i[14] ? high_register : SP;
         immediate_o = {22'b0, i[10:7], i[12:11], i[5], i[6], 2'b0};
         offset_o    = {6'b0, i[5], i[12:10], i[6], 2'b0};
         if (i[15]) begin  // c.sw
-          s.rs2            = low_register;
           s.b_is_immediate = 1'b0;
           c.store          = 1'b1;
         end else begin  // c.lw, c.addi4spn
@@ -102,21 +103,18 @@ module core_decode_short
       end else begin
         unique case (i[15:14])
           2'b00: begin  // c.slli
-            s.rs1       = rd;
             c.rd        = rd;
             c.unit      = UNIT_SHIFT;
             c.exception = i[12];
           end
           2'b01: begin  // c.lwsp
-            s.rs1       = SP;
             c.rd        = rd;
             c.load      = 1'b1;
             c.exception = rd == ZERO;
             offset_o    = {5'b0, i[3:2], i[12], i[6:4], 2'b0};
           end
           2'b10: begin
-            s.rs1       = i[12] || rs2 == ZERO ? rd : ZERO;
-            s.rs2       = rs2;
+            s.skips_rs1 = !i[12] && rs2 != ZERO;
             immediate_o = LENGTH;
             if (rs2 != ZERO) begin  // c.add, c.mv
               s.b_is_immediate = 1'b0;
@@ -132,8 +130,6 @@ module core_decode_short
             end
           end
           default: begin  // c.swsp
-            s.rs1            = SP;
-            s.rs2            = rs2;
             s.b_is_immediate = 1'b0;
             c.store          = 1'b1;
             offset_o         = {5'b0, i[8:7], i[12:9], 2'b0};

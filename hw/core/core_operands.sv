@@ -57,17 +57,21 @@ module core_operands
   assign waiting_o = waiting_q && execute_valid_i;
 
   always_ff @(posedge clk_i) begin
-    if (advance_i || a_is_due_q) a_o <= sources_i.a_is_pc && !waiting_o ? pc_i : rs1;
+    if (advance_i || a_is_due_q) begin
+      a_o <= sources_i.a_is_pc && !waiting_o ? pc_i : sources_i.skips_rs1 && !waiting_o ? '0 : rs1;
+    end
     if (advance_i || base_is_due_q) base_o <= sources_i.base_is_pc && !waiting_o ? pc_i : rs1;
     if (advance_i || b_is_due_q || replace_b_i) begin
       b_o <= sources_i.b_is_immediate && !waiting_o && !replace_b_i ? immediate_i : rs2;
     end
 
     if (advance_i) begin
-      a_is_due_q    <= execute_loads_i && rs1_in_execute && !sources_i.a_is_pc;
-      base_is_due_q <= execute_loads_i && rs1_in_execute && !sources_i.base_is_pc;
-      b_is_due_q    <= execute_loads_i && rs2_in_execute;
-      waiting_q     <= (execute_loads_i && (rs1_in_execute || rs2_in_execute)) || sources_i.drain;
+      automatic logic rs1_is_due = execute_loads_i && rs1_in_execute && !sources_i.skips_rs1;
+      automatic logic rs2_is_due = execute_loads_i && rs2_in_execute && !sources_i.b_is_immediate;
+      a_is_due_q    <= rs1_is_due && !sources_i.a_is_pc;
+      base_is_due_q <= rs1_is_due && !sources_i.base_is_pc;
+      b_is_due_q    <= rs2_is_due;
+      waiting_q     <= rs1_is_due || rs2_is_due || sources_i.drain;
     end else if (memory_done_i) begin
       a_is_due_q    <= reload_a_i;
       base_is_due_q <= 1'b0;

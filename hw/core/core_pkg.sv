@@ -92,13 +92,15 @@ package core_pkg;
     EXCEPTION_ECALL
   } exception_e;
 
-  // Where the operands come from. An unused register is ZERO, so it causes no hazard.
+  // Where the operands come from. The register file is read before the rest is decoded, so `rs1`
+  // and `rs2` name a register even where the instruction uses none.
   typedef struct packed {
     register_t rs1;
     register_t rs2;
+    logic      skips_rs1;       // take zero in its place
     logic      a_is_pc;
     logic      base_is_pc;
-    logic      b_is_immediate;
+    logic      b_is_immediate;  // or else `rs2`
     logic      drain;           // the instruction before must retire first
   } sources_t;
 
