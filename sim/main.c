@@ -57,16 +57,21 @@ static uint8_t jitter(uint64_t cycle)
     return cycle % 4 ? (uint8_t)(noise & (noise >> 8 | noise >> 16)) : 0;
 }
 
+static void hold_reset(void)
+{
+    for (int i = 0; i < RESET_CYCLES; i++)
+        model_clock(&in, &out);
+}
+
 static void boot(void)
 {
     in = (struct inputs){.reset = true, .reset_vector = (uint32_t)options.entry, .uart_rx = true};
     in.halt = debugged;
     in.gpio = gpio_inputs(0);
     in.user_pins = pins_inputs(0);
-    model_clock(&in, &out);
+    hold_reset(); /* until it acts, the flip-flops' first values can write anywhere */
     memory_power_on(options.seed);
-    for (int i = 0; i < RESET_CYCLES; i++)
-        model_clock(&in, &out);
+    hold_reset(); /* clears x0 */
     memory_load(options.image, &in, &out);
     in.reset = in.halt = false;
     model_clock(&in, &out);

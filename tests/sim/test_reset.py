@@ -31,7 +31,7 @@ def test_no_run_depends_on_what_flip_flops_hold_at_power_on(monkeypatch):
 
     monkeypatch.setattr(simulation, "sources", with_garbage)
     monkeypatch.setenv(simulation.CHECK_BUS, "0")  # it would see the bus before reset
-    for seed in range(1, 9):
+    for seed in range(1, 25):
         monkeypatch.setenv("SEED", str(seed))
         run = run_bare(NAPS, **options)
         assert (run.output, run.logs) == (expected.output, expected.logs), f"seed {seed}"
