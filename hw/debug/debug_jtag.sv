@@ -37,8 +37,8 @@ module debug_jtag
     UPDATE
   } state_e;
 
-  logic [2:0] tck_q;
-  logic [1:0] tms_q, tdi_q;
+  (* ASYNC_REG = "TRUE" *) logic [2:0] tck_q;
+  (* ASYNC_REG = "TRUE" *) logic [1:0] tms_q, tdi_q;
   logic rises, falls, tms, tdi;
   assign {rises, falls} = {tck_q[2:1] == 2'b01, tck_q[2:1] == 2'b10};
   assign {tms, tdi}     = {tms_q[1], tdi_q[1]};

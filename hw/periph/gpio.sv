@@ -14,18 +14,18 @@ module gpio
     output logic        irq_o,
     output logic        quiet_o,
     input  logic [15:0] inputs_i,
-    output logic [15:0] inputs_o,  // synchronised
     output logic [15:0] leds_o
 );
 
-  logic [15:0] unsettled_q, earlier_q;
+  (* ASYNC_REG = "TRUE" *) logic [15:0] unsettled_q, settled_q;
+  logic [15:0] earlier_q;
   logic [15:0] rise_enable_q, fall_enable_q, rose_q, fell_q;
   logic [15:0] rising, falling;
 
-  assign rising  = inputs_o & ~earlier_q & rise_enable_q;
-  assign falling = ~inputs_o & earlier_q & fall_enable_q;
+  assign rising  = settled_q & ~earlier_q & rise_enable_q;
+  assign falling = ~settled_q & earlier_q & fall_enable_q;
   assign irq_o   = (rose_q | fell_q) != '0;
-  assign quiet_o = inputs_i == unsettled_q && unsettled_q == inputs_o && inputs_o == earlier_q;
+  assign quiet_o = inputs_i == unsettled_q && unsettled_q == settled_q && settled_q == earlier_q;
 
   always_ff @(posedge clk_i) begin
     rsp_o  <= '0;
@@ -41,7 +41,7 @@ module gpio
       rsp_o.err <= offset > GPIO_FELL;
       case (offset)
         GPIO_LEDS:        rsp_o.dat[15:0] <= leds_o;
-        GPIO_INPUTS:      rsp_o.dat[15:0] <= inputs_o;
+        GPIO_INPUTS:      rsp_o.dat[15:0] <= settled_q;
         GPIO_RISE_ENABLE: rsp_o.dat[15:0] <= rise_enable_q;
         GPIO_FALL_ENABLE: rsp_o.dat[15:0] <= fall_enable_q;
         GPIO_ROSE:        rsp_o.dat[15:0] <= rose_q;
@@ -63,8 +63,8 @@ module gpio
       end
     end
 
-    earlier_q   <= inputs_o;
-    inputs_o    <= unsettled_q;
+    earlier_q   <= settled_q;
+    settled_q   <= unsettled_q;
     unsettled_q <= inputs_i;
 
     if (rst_i) begin

@@ -4,6 +4,7 @@
 module peripherals
   import wb_pkg::*;
   import map_pkg::*;
+  import soc_pkg::in_window;
 #(
     parameter config_pkg::config_t CFG = '{cores: 4, clock_hz: 50_000_000, baud: 115_200, default: '0}
 ) (
@@ -38,25 +39,20 @@ module peripherals
 
   localparam int LINES = IRQ_USER + user_pkg::IRQS;
 
-  function automatic logic in_window(logic [31:0] base, logic [31:0] window);
-    return (req_i.adr & ~(window - 1)) == base;
-  endfunction
-
   logic to_uart, to_gpio, to_sysctl, to_dma, to_user, to_none;
   logic uart_quiet, gpio_quiet, sysctl_quiet, dma_quiet, user_quiet;
   logic hole_q, halted;
   logic [IRQ_USER-1:0] lines;
   logic [IRQ_LINES-1:IRQ_USER] user_lines;
-  logic [15:0] unused_inputs;
   wb_rsp_t uart_rsp, gpio_rsp, sysctl_rsp, dma_rsp, user_rsp;
 
   always_comb begin
     {to_uart, to_gpio, to_sysctl, to_dma, to_none} = '0;
     if (req_i.cyc && req_i.stb) begin
-      to_uart   = in_window(UART_BASE, UART_WINDOW);
-      to_gpio   = in_window(GPIO_BASE, GPIO_WINDOW);
-      to_sysctl = in_window(SYSCTL_BASE, SYSCTL_WINDOW);
-      to_dma    = in_window(DMA_BASE, DMA_WINDOW);
+      to_uart   = in_window(req_i.adr, UART_BASE, UART_WINDOW);
+      to_gpio   = in_window(req_i.adr, GPIO_BASE, GPIO_WINDOW);
+      to_sysctl = in_window(req_i.adr, SYSCTL_BASE, SYSCTL_WINDOW);
+      to_dma    = in_window(req_i.adr, DMA_BASE, DMA_WINDOW);
       to_none   = !(to_uart || to_gpio || to_sysctl || to_dma);
     end
   end
@@ -91,7 +87,6 @@ module peripherals
       .irq_o   (lines[IRQ_GPIO]),
       .quiet_o (gpio_quiet),
       .inputs_i,
-      .inputs_o(unused_inputs),
       .leds_o
   );
 

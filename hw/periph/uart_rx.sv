@@ -12,7 +12,8 @@ module uart_rx (
     output logic        quiet_o
 );
 
-  logic [2:0]  line_q;    // two stages to synchronise, and one to find the edge
+  // Two stages to synchronise, and one to find the edge.
+  (* ASYNC_REG = "TRUE" *) logic [2:0] line_q;
   logic [3:0]  bits_q;    // left to sample
   logic [19:0] clocks_q;  // until the next sample
   logic level, sampling;
