@@ -2,3 +2,6 @@
 -O3
 --x-assign fast
 --x-initial fast
+// These two passes move work out of the conditions that let the model skip it.
+-fno-dfg
+-fno-split

@@ -5,7 +5,8 @@
 // to no slave gets `err`, as does all that is left of a bus cycle that outlasts LIMIT.
 //
 // Assumes: `target_i` is one-hot or zero, and a slave answers after the clock in which it takes a
-// transfer. Only `stall` may depend on a request of the same clock.
+// transfer. Only `stall` may depend on a request of the same clock. A master's `target_i` counts only
+// with its strobe, and a slave's request is unknown while its `cyc`, `stb` and `lock` are low.
 //
 // Latency: a free slave sees a strobe in the same clock if the master was its latest owner, and
 // else in the next. A stream then moves a word a clock. Replies are not delayed.
@@ -68,6 +69,20 @@ module wb_crossbar
   assign refused = strobe & ~open & (cut_q | ~any(strobe_at));
 
   for (genvar s = 0; s < SLAVES; s++) begin : g_port
+    logic [arbiter_pkg::index_bits(MASTERS)-1:0] owner;
+    logic slave_cyc, slave_stb;
+    wb_req_t req;
+
+    always_comb begin
+      req = '{cyc: 1'b0, stb: 1'b0, lock: 1'b0, cti: cti_e'('x), default: 'x};
+      if (slave_cyc) begin
+        req     = master_req_i[owner];
+        req.cyc = 1'b1;
+        req.stb = slave_stb;
+      end
+    end
+    assign slave_req_o[s] = req;
+
     wb_port #(
         .MASTERS (MASTERS),
         .ARBITER (ARBITER),
@@ -77,19 +92,23 @@ module wb_crossbar
     ) u_port (
         .clk_i,
         .rst_i,
-        .master_req_i,
-        .tag_i      (tag),
-        .strobe_i   (strobe_at[s]),
-        .eligible_i (eligible),
-        .open_o     (open_at[s]),
-        .taken_o    (taken_at[s]),
-        .ack_o      (ack_at[s]),
-        .err_o      (err_at[s]),
-        .cut_o      (cut_at[s]),
-        .slave_req_o(slave_req_o[s]),
-        .stall_i    (slave_rsp_i[s].stall),
-        .ack_i      (slave_rsp_i[s].ack),
-        .err_i      (slave_rsp_i[s].err)
+        .tag_i       (tag),
+        .cyc_i       (cyc),
+        .any_strobe_i(strobe),
+        .strobe_i    (strobe_at[s]),
+        .eligible_i  (eligible),
+        .open_o      (open_at[s]),
+        .taken_o     (taken_at[s]),
+        .ack_o       (ack_at[s]),
+        .err_o       (err_at[s]),
+        .cut_o       (cut_at[s]),
+        .owner_o     (owner),
+        .cyc_o       (slave_cyc),
+        .stb_o       (slave_stb),
+        .cti_i       (req.cti),
+        .stall_i     (slave_rsp_i[s].stall),
+        .ack_i       (slave_rsp_i[s].ack),
+        .err_i       (slave_rsp_i[s].err)
     );
   end
 
@@ -119,8 +138,8 @@ module wb_crossbar
       if (refused != '0) cut_q <= cyc & (cut_q | any(cut_at)) & ~(refused & marked_end());
       refused_q <= refused;
     end
-    for (int m = 0; m < MASTERS; m++) begin
-      if (strobe[m] && !open[m]) route_q[m] <= index_of(target_i[m]);
+    if (strobe != '0) begin
+      for (int m = 0; m < MASTERS; m++) if (strobe[m] && !open[m]) route_q[m] <= index_of(target_i[m]);
     end
   end
 

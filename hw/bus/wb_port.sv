@@ -13,30 +13,35 @@ module wb_port
     parameter config_pkg::name_t ARBITER = "bounded",
     parameter int PATIENCE = MASTERS,
     parameter int SLOT = arbiter_pkg::SLOT,
-    parameter int LIMIT = 128
+    parameter int LIMIT = 128,
+    localparam int INDEX_BITS = arbiter_pkg::index_bits(MASTERS)
 ) (
     input logic clk_i,
     input logic rst_i,
 
-    input wb_req_t master_req_i[MASTERS],
-    input tag_t    tag_i[MASTERS],
+    input tag_t tag_i[MASTERS],
 
     // One bit for each master.
-    input  logic [MASTERS-1:0] strobe_i,    // strobes for this slave
-    input  logic [MASTERS-1:0] eligible_i,  // may open a bus cycle
-    output logic [MASTERS-1:0] open_o,      // has a bus cycle open here
-    output logic [MASTERS-1:0] taken_o,     // its transfer is taken in this clock
+    input  logic [MASTERS-1:0] cyc_i,
+    input  logic [MASTERS-1:0] any_strobe_i,  // strobes, for whichever slave
+    input  logic [MASTERS-1:0] strobe_i,      // strobes for this slave
+    input  logic [MASTERS-1:0] eligible_i,    // may open a bus cycle
+    output logic [MASTERS-1:0] open_o,        // has a bus cycle open here
+    output logic [MASTERS-1:0] taken_o,       // its transfer is taken in this clock
     output logic [MASTERS-1:0] ack_o,
     output logic [MASTERS-1:0] err_o,
-    output logic [MASTERS-1:0] cut_o,       // its bus cycle was cut before its last transfer
+    output logic [MASTERS-1:0] cut_o,         // its bus cycle was cut before its last transfer
 
-    output wb_req_t slave_req_o,
-    input  logic    stall_i,
-    input  logic    ack_i,
-    input  logic    err_i
+    // The slave's side. The rest of its request is the owner's.
+    output logic [INDEX_BITS-1:0] owner_o,
+    output logic                  cyc_o,
+    output logic                  stb_o,
+    input  cti_e                  cti_i,
+    input  logic                  stall_i,
+    input  logic                  ack_i,
+    input  logic                  err_i
 );
 
-  localparam int INDEX_BITS = arbiter_pkg::index_bits(MASTERS);
   localparam int CLOCK_BITS = $clog2(LIMIT);
   localparam logic PARKS = arbiter_pkg::frame_cycles(ARBITER, MASTERS) == 1;
 
@@ -49,37 +54,42 @@ module wb_port
   logic [CLOCK_BITS-1:0] clocks_q;
 
   logic [MASTERS-1:0] owner, request, last;
-  logic opening;  // the first clock of a bus cycle
-  logic holding;  // a later one, in which the owner still wants this slave
-  logic taken, answered, ending, free, grant;
+  logic holding;  // the owner of the open bus cycle still wants this slave
+  logic taken, answered, free, grant;
   logic [INDEX_BITS-1:0] winner;
 
   assign owner   = MASTERS'(1) << owner_q;
   assign request = strobe_i & eligible_i;
   assign last    = closing_q ? owner : '0;
   assign open_o  = open_q ? owner : '0;
-  assign opening = granted_q && request[owner_q];
-
-  // A master that turns to another slave lets go of this one first, so no two can deadlock.
-  assign holding = open_q && master_req_i[owner_q].cyc &&
-      (pending_q != '0 || strobe_i[owner_q] || !master_req_i[owner_q].stb);
+  assign cut_o   = expired_q && !closing_q ? owner : '0;
+  assign owner_o = owner_q;
 
   always_comb begin
-    slave_req_o      = master_req_i[owner_q];
-    slave_req_o.cyc  = opening || holding && !expired_q;
-    slave_req_o.stb  = opening || open_q && strobe_i[owner_q] && !closing_q && !expired_q && pending_q != '1;
-    slave_req_o.lock = slave_req_o.lock && slave_req_o.cyc;
+    holding = 1'b0;
+    if (open_q) begin
+      // A master that turns to another slave lets go of this one first, so no two can deadlock.
+      holding = cyc_i[owner_q] && (pending_q != '0 || strobe_i[owner_q] || !any_strobe_i[owner_q]);
+      cyc_o   = holding && !expired_q;
+      stb_o   = strobe_i[owner_q] && !closing_q && !expired_q && pending_q != '1;
+    end else begin
+      cyc_o = granted_q && (request & owner) != '0;
+      stb_o = cyc_o;
+    end
   end
 
+  assign taken   = stb_o && !stall_i;
+  assign taken_o = taken ? owner : '0;
+
   always_comb begin
-    taken    = slave_req_o.stb && !stall_i;
-    answered = pending_q != '0 && (ack_i || err_i || expired_q);
-    ending   = !holding || (expired_q ? pending_q <= 2'd1 : closing_q && answered && pending_q == 2'd1);
-    free     = open_q ? ending : !opening;
-    taken_o  = taken ? owner : '0;
-    ack_o    = answered && !err_i && !expired_q ? owner : '0;
-    err_o    = answered && (err_i || expired_q) ? owner : '0;
-    cut_o    = expired_q && !closing_q ? owner : '0;
+    {answered, ack_o, err_o} = '0;
+    free = !cyc_o;
+    if (open_q) begin
+      answered = pending_q != '0 && (ack_i || err_i || expired_q);
+      free     = !holding || (expired_q ? pending_q <= 2'd1 : closing_q && answered && pending_q == 2'd1);
+      ack_o    = answered && !err_i && !expired_q ? owner : '0;
+      err_o    = answered && (err_i || expired_q) ? owner : '0;
+    end
   end
 
   arbiter #(
@@ -109,7 +119,7 @@ module wb_port
     end else begin
       granted_q <= 1'b0;
       open_q    <= 1'b1;
-      if (taken && slave_req_o.cti == CTI_END) closing_q <= 1'b1;
+      if (taken && cti_i == CTI_END) closing_q <= 1'b1;
       if (clocks_q == CLOCK_BITS'(LIMIT - 1)) expired_q <= 1'b1;
       pending_q <= pending_q + 2'(taken) - 2'(answered);
       clocks_q  <= clocks_q + 1'b1;

@@ -19,7 +19,7 @@ module core_atomic
     output logic replace_b_o,
     output logic write_o,
     output logic done_o,
-    output logic failed_o,
+    output logic failed_o,     // known only with `busy_o`
 
     input  logic        reserve_i,
     input  logic        release_i,
@@ -30,15 +30,18 @@ module core_atomic
 
   logic modified_q;
 
-  logic needs_alu, is_reserved;
-  assign needs_alu   = kind_i != ATOMIC_CONDITIONAL && kind_i != ATOMIC_SWAP && !modified_q;
-  assign is_reserved = reservation_o.valid && reservation_o.address == address_i;
-
-  assign read_o      = kind_i != ATOMIC_NONE && !busy_o;
-  assign done_o      = busy_o && !needs_alu;
-  assign failed_o    = kind_i == ATOMIC_CONDITIONAL && !is_reserved;
-  assign write_o     = done_o && !failed_o;
-  assign replace_b_o = busy_o && needs_alu && (kind_i == ATOMIC_ALU || less_i == (kind_i == ATOMIC_MIN));
+  always_comb begin
+    {read_o, replace_b_o, write_o, done_o} = '0;
+    failed_o = 'x;
+    if (busy_o) begin
+      done_o      = kind_i == ATOMIC_CONDITIONAL || kind_i == ATOMIC_SWAP || modified_q;
+      failed_o    = kind_i == ATOMIC_CONDITIONAL && !(reservation_o.valid && reservation_o.address == address_i);
+      write_o     = done_o && !failed_o;
+      replace_b_o = !done_o && (kind_i == ATOMIC_ALU || less_i == (kind_i == ATOMIC_MIN));
+    end else begin
+      read_o = kind_i != ATOMIC_NONE;
+    end
+  end
 
   always_ff @(posedge clk_i) begin
     if (cancel_i) begin

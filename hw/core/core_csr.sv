@@ -66,14 +66,11 @@ module core_csr
   logic [2:0] lines;
   assign lines = {interrupts_i.external, interrupts_i.timer, interrupts_i.software};
 
-  // Performance counters 3 to 31 and their event selectors exist, and read as zero.
   logic is_spare_counter;
-  assign is_spare_counter = number_i[4:0] >= 5'd3 &&
-      (number_i[11:5] == MCOUNTINHIBIT[11:5] || (number_i & ~(HIGH | 12'h1F)) == MHPMCOUNTER);
-
   always_comb begin
-    value_o   = '0;
-    illegal_o = 1'b0;
+    value_o          = '0;
+    illegal_o        = 1'b0;
+    is_spare_counter = 'x;
     if (access_i) begin
       unique case (number_i)
         MSTATUS: value_o = {19'b0, 2'b11, 3'b0, was_enabled_q, 3'b0, enabled_q, 3'b0};
@@ -95,7 +92,12 @@ module core_csr
         map_pkg::CSR_TAG: value_o = word_t'(tag_q);
         map_pkg::CSR_STACK_LIMIT: value_o = stack_limit_o;
         MSTATUSH, MCOUNTINHIBIT, MVENDORID, MARCHID, MIMPID, MCONFIGPTR: ;
-        default: {value_o, illegal_o} = {other_value_i, !is_spare_counter && !other_exists_i};
+        default: begin
+          // Performance counters 3 to 31 and their event selectors exist, and read as zero.
+          is_spare_counter = number_i[4:0] >= 5'd3 &&
+              (number_i[11:5] == MCOUNTINHIBIT[11:5] || (number_i & ~(HIGH | 12'h1F)) == MHPMCOUNTER);
+          {value_o, illegal_o} = {other_value_i, !is_spare_counter && !other_exists_i};
+        end
       endcase
       if (writes_i && number_i[11:10] == 2'b11) illegal_o = 1'b1;
     end
@@ -103,10 +105,19 @@ module core_csr
 
   logic  write;
   word_t data;
-  assign write = run_i && writes_i;
-  assign data = !operation_i[1] ? operand_i : operation_i[0] ? value_o & ~operand_i : value_o | operand_i;
+  assign write  = run_i && writes_i;
   assign data_o = data;
-  assign sets_instret_o = writes_i && (number_i & ~HIGH) == MINSTRET;
+
+  logic sets_cycle;
+  always_comb begin
+    data = 'x;
+    {sets_cycle, sets_instret_o} = '0;
+    if (writes_i) begin
+      data           = !operation_i[1] ? operand_i : operation_i[0] ? value_o & ~operand_i : value_o | operand_i;
+      sets_cycle     = (number_i & ~HIGH) == MCYCLE;
+      sets_instret_o = (number_i & ~HIGH) == MINSTRET;
+    end
+  end
 
   logic has_address;
   assign has_address = !trap_is_interrupt_i && !trap_cause_i[3] && trap_cause_i != ILLEGAL;
@@ -151,7 +162,7 @@ module core_csr
       .clk_i,
       .rst_i,
       .count_i(tick_i),
-      .write_i(write && (number_i & ~HIGH) == MCYCLE),
+      .write_i(run_i && sets_cycle),
       .high_i (number_i[7]),
       .data_i (data),
       .value_o(cycles)

@@ -17,22 +17,20 @@ module core_divide
 
   logic [5:0] step_q;
   word_t quotient_q, remainder_q;
-  logic divisor_is_zero_q;
-
-  logic dividend_negative, divisor_negative;
-  assign dividend_negative = !is_unsigned_i && dividend_i[31];
-  assign divisor_negative  = !is_unsigned_i && divisor_i[31];
+  logic negative_q;  // the result
 
   always_ff @(posedge clk_i) begin
     step_q <= '0;
     done_o <= 1'b0;
     if (run_i && !done_o) begin : divide
+      automatic logic dividend_negative = !is_unsigned_i && dividend_i[31];
+      automatic logic divisor_negative = !is_unsigned_i && divisor_i[31];
       // Adding a negative divisor subtracts its magnitude, which saves a negation.
       automatic logic [32:0] shifted = {remainder_q, quotient_q[31]};
       automatic logic [32:0] reduced = shifted + {1'b1, divisor_i ^ {32{!divisor_negative}}} + 33'(!divisor_negative);
-      step_q            <= step_q + 6'd1;
-      done_o            <= step_q[5];
-      divisor_is_zero_q <= divisor_i == '0;
+      step_q     <= step_q + 6'd1;
+      done_o     <= step_q[5];
+      negative_q <= wants_remainder_i ? dividend_negative : dividend_negative != divisor_negative && divisor_i != '0;
       if (step_q == '0) begin
         quotient_q  <= (dividend_i ^ {32{dividend_negative}}) + word_t'(dividend_negative);
         remainder_q <= '0;
@@ -44,14 +42,9 @@ module core_divide
   end
 
   // Unknown until it is done, which costs no logic and lets a simulator skip the work.
-  logic negative;
   always_comb begin
-    negative = 'x;
     result_o = 'x;
-    if (done_o) begin
-      negative = wants_remainder_i ? dividend_negative : dividend_negative != divisor_negative && !divisor_is_zero_q;
-      result_o = ((wants_remainder_i ? remainder_q : quotient_q) ^ {32{negative}}) + word_t'(negative);
-    end
+    if (done_o) result_o = ((wants_remainder_i ? remainder_q : quotient_q) ^ {32{negative_q}}) + word_t'(negative_q);
   end
 
 endmodule

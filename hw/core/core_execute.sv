@@ -89,7 +89,8 @@ module core_execute
 
   cause_t cause;
   always_comb begin
-    if (interrupted) cause = interrupt_cause_i;
+    if (!traps) cause = ILLEGAL;  // should the CSR prove to be
+    else if (interrupted) cause = interrupt_cause_i;
     else if (c.exception) begin
       unique case (c.kind)
         EXCEPTION_FETCH:      cause = FETCH_FAULT;
@@ -97,9 +98,7 @@ module core_execute
         EXCEPTION_BREAKPOINT: cause = BREAKPOINT;
         EXCEPTION_ECALL:      cause = ECALL;
       endcase
-    end else if (stores) cause = misaligned ? STORE_MISALIGNED : STORE_FAULT;
-    else if (c.load) cause = misaligned ? LOAD_MISALIGNED : LOAD_FAULT;
-    else cause = c.moves_stack ? STACK_OVERFLOW : ILLEGAL;
+    end else cause = stores ? STORE_MISALIGNED : LOAD_MISALIGNED;
   end
 
   // Results
@@ -186,8 +185,12 @@ module core_execute
   assign redirect_o  = run && (c.jump || c.mret || (c.branch && taken != c.predicted));
   assign returning_o = c.mret;
   assign mret_o      = run && c.mret;
-  assign sleeps      = c.sleep && !wake_i && (!c.on_reservation || reservation_o.valid);
   assign asleep_o    = !memory_i.valid && (stop_i || (run && sleeps));
+
+  always_comb begin
+    sleeps = 1'b0;
+    if (c.sleep) sleeps = !wake_i && (!c.on_reservation || reservation_o.valid);
+  end
 
   assign finished  = c.unit == UNIT_DIVIDE ? divided : c.atomic != ATOMIC_NONE ? atomic_done : !sleeps;
   assign advance_o = may_act && (!valid_q || (!waiting_i && finished));
@@ -203,6 +206,7 @@ module core_execute
           funct3: c.funct3,
           memory: requests,
           load: c.load || atomic_read,
+          faults_as_load: c.load,
           reserve: commits && c.reserve,
           moves_stack: commits && c.moves_stack,
           slept: commits && c.sleep,

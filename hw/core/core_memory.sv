@@ -50,7 +50,8 @@ module core_memory
       address_o <= address_i;
       result_q  <= result_i;
     end else if (overflows || reply_i.err) begin
-      stage_o.trap <= 1'b1;
+      stage_o.trap  <= 1'b1;
+      stage_o.cause <= !stage_o.memory ? STACK_OVERFLOW : stage_o.faults_as_load ? LOAD_FAULT : STORE_FAULT;
     end
     if (rst_i || stage_o.trap) stage_o <= '0;
     if (rst_i) result_q <= '0;

@@ -137,12 +137,13 @@ package core_pkg;
     logic [2:0] funct3;
     logic       memory;     // a reply is due
     logic       load;
+    logic       faults_as_load;  // unlike the read half of an atomic
     logic       reserve;
     logic       moves_stack;
     logic       slept;
     logic       trap;
     logic       is_interrupt;
-    cause_t     cause;      // of the trap, or of the one that a failure here would be
+    cause_t     cause;      // of the trap
   } completion_t;
 
 endpackage

@@ -28,12 +28,23 @@ module bank
 
   localparam int TOP = $clog2(BYTES) - 1;
 
-  logic visitor_wants, visitor_has;
-  assign visitor_wants = visited_i && visit_i.bank;
-  assign visitor_has   = visited_i && (visit_i.bank || visit_i.lock);
+  logic visitor_wants;
+  logic [3:0] visitor_write;
 
-  assign stall_o   = visitor_wants && locked_i && visit_i.offset[TOP:2] == locked_offset_i[TOP:2];
-  assign refused_o = visitor_has && !locked_i && visit_i.offset[TOP:2] == offset_i[TOP:2];
+  always_comb begin
+    {visitor_wants, stall_o} = '0;
+    visitor_write = 'x;
+    if (visit_i.bank) begin
+      visitor_wants = visited_i;
+      stall_o       = visited_i && locked_i && visit_i.offset[TOP:2] == locked_offset_i[TOP:2];
+      visitor_write = visit_i.write && !stall_o ? visit_i.lanes : '0;
+    end
+  end
+
+  always_comb begin
+    refused_o = 1'b0;
+    if (visit_i.bank || visit_i.lock) refused_o = visited_i && !locked_i && visit_i.offset[TOP:2] == offset_i[TOP:2];
+  end
 
   block_ram #(
       .WORDS(BYTES / 4)
@@ -45,7 +56,7 @@ module bank
       .a_data_i  (data_i),
       .a_data_o  (data_o),
       .b_enable_i(visitor_wants),
-      .b_write_i (visit_i.write && !stall_o ? visit_i.lanes : '0),
+      .b_write_i (visitor_write),
       .b_index_i (visit_i.offset[TOP:2]),
       .b_data_i  (visit_i.data),
       .b_data_o  (visit_data_o)

@@ -51,7 +51,10 @@ module fabric
 
   logic [SLAVES-1:0] target[MASTERS];
   for (genvar m = 0; m < MASTERS; m++) begin : g_target
-    assign target[m] = SLAVES'(target_of(data_req_i[m].adr));
+    always_comb begin
+      target[m] = 'x;
+      if (data_req_i[m].stb) target[m] = SLAVES'(target_of(data_req_i[m].adr));
+    end
   end
 
   wb_req_t port_req[SLAVES], req[SLAVES], fetch_req[FETCH_SLAVES];

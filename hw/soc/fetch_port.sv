@@ -45,18 +45,24 @@ module fetch_port
       .own_o    (own)
   );
 
-  logic is_code;
   assign address = {word_q, 2'b00};
-  assign is_code = address < map_pkg::CLINT_BASE;
-  assign bank_request_o = new_q && own.bank && !bank_busy_i;
+
+  logic bank_waits, is_remote, is_device;
+  always_comb begin
+    {bank_request_o, bank_waits, is_remote, is_device} = '0;
+    if (new_q && !own.rom) begin
+      if (own.bank) {bank_request_o, bank_waits} = {!bank_busy_i, bank_busy_i};
+      else if (address < map_pkg::CLINT_BASE) is_remote = 1'b1;
+      else is_device = 1'b1;
+    end
+  end
 
   // With no memory of its own, the port has nothing to decide, and strobes at once.
   logic to_bus;
-  assign to_bus = !CFG.local_memory ? request_i :
-                  new_q && is_code && !own.rom && (!own.bank || (bank_request_o && bank_refused_i));
+  assign to_bus = !CFG.local_memory ? request_i : is_remote || (bank_request_o && bank_refused_i);
 
   always_ff @(posedge clk_i) begin
-    new_q       <= CFG.local_memory && (request_i || (new_q && own.bank && bank_busy_i));
+    new_q       <= CFG.local_memory && (request_i || bank_waits);
     from_bank_q <= bank_request_o && !bank_refused_i;
     pending_q   <= to_bus || (pending_q && !bus_i.ack && !bus_i.err);
     strobe_q    <= to_bus || (strobe_q && bus_i.stall);
@@ -82,7 +88,7 @@ module fetch_port
 
   always_ff @(posedge clk_i) begin
     bus_ack_q  <= bus_i.ack && !rst_i;
-    bus_err_q  <= (bus_i.err || (new_q && !is_code)) && !rst_i;
+    bus_err_q  <= (bus_i.err || is_device) && !rst_i;
     bus_data_q <= bus_i.dat;
   end
 

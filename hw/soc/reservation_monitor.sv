@@ -23,7 +23,8 @@ module reservation_monitor
   localparam word_t COMPARED = map_pkg::CLINT_BASE | ((1 << RAM_BITS) - 1);
 
   function automatic logic hits(watch_t write, word_t mask);
-    return write.valid && (({write.address, 2'b00} ^ address) & mask) == '0;
+    hits = 1'b0;
+    if (write.valid) hits = (({write.address, 2'b00} ^ address) & mask) == '0;
   endfunction
 
   always_comb begin

@@ -25,21 +25,27 @@ module tile_hub
   localparam int TILE_BITS = CFG.cores > 1 ? $clog2(CFG.cores) : 1;
 
   logic is_bank, is_timer, is_time, strobe;
-  assign is_bank = CFG.local_memory && in_a_bank(CFG, req_i.adr);
-  assign is_timer = (is_msip(req_i.adr) || is_mtimecmp(req_i.adr)) && 32'(timer_of(req_i.adr)) < CFG.cores;
-  assign is_time = is_mtime(req_i.adr);
   assign strobe = req_i.cyc && req_i.stb;
 
-  assign visit_o = '{
-          bank: strobe && is_bank,
-          timer: strobe && is_timer,
-          lock: req_i.cyc && req_i.lock && is_bank,
+  always_comb begin
+    {is_bank, is_timer, is_time} = 'x;
+    visit_o = '{bank: 1'b0, timer: 1'b0, lock: 1'b0, default: 'x};
+    if (req_i.cyc) begin
+      is_bank = CFG.local_memory && in_a_bank(CFG, req_i.adr);
+      is_timer = (is_msip(req_i.adr) || is_mtimecmp(req_i.adr)) && 32'(timer_of(req_i.adr)) < CFG.cores;
+      is_time = is_mtime(req_i.adr);
+      visit_o = '{
+          bank: req_i.stb && is_bank,
+          timer: req_i.stb && is_timer,
+          lock: req_i.lock && is_bank,
           write: req_i.we,
           lanes: req_i.sel,
           tile: (req_i.adr & map_pkg::CLINT_BASE) != '0 ? timer_of(req_i.adr) : bank_of(req_i.adr),
           offset: req_i.adr[BANK_BITS-1:2],
           data: req_i.dat
       };
+    end
+  end
 
   timebase #(
       .CLOCK_HZ(CFG.clock_hz)

@@ -37,7 +37,7 @@ FAULTS = {
     "an idle clock between cycles": ("wb_port", "closing_q && answered && pending_q == 2'd1", "closing_q && pending_q == '0", wait("round-robin")),
     "a reply goes to every master": ("wb_port", "!err_i && !expired_q ? owner", "!err_i && !expired_q ? '1", CROSSBAR),
     "data from the wrong slave": ("wb_crossbar", "strobe[m] && !open[m]) route_q", "strobe[m]) route_q", CROSSBAR),
-    "the bus is let go inside a read-modify-write": ("wb_port", " || !master_req_i[owner_q].stb)", ")", CROSSBAR),
+    "the bus is let go inside a read-modify-write": ("wb_port", " || !any_strobe_i[owner_q])", ")", CROSSBAR),
     "a cut cycle goes on": ("wb_crossbar", "~(open | cut_q)", "~open", CROSSBAR),
     "a silent slave keeps the bus": ("wb_port", "expired_q <= 1'b1", "expired_q <= 1'b0", CROSSBAR),
 }  # fmt: skip
