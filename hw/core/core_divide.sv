@@ -17,7 +17,7 @@ module core_divide
 
   logic [5:0] step_q;
   word_t quotient_q, remainder_q;
-  logic negative_q;  // the result
+  logic negative_q;  // the result's sign
 
   always_ff @(posedge clk_i) begin
     step_q <= '0;

@@ -89,7 +89,7 @@ module core_execute
 
   cause_t cause;
   always_comb begin
-    if (!traps) cause = ILLEGAL;  // should the CSR prove to be
+    if (!traps) cause = ILLEGAL;  // all that is left is a bad CSR access
     else if (interrupted) cause = interrupt_cause_i;
     else if (c.exception) begin
       unique case (c.kind)
@@ -209,6 +209,7 @@ module core_execute
           faults_as_load: c.load,
           reserve: commits && c.reserve,
           moves_stack: commits && c.moves_stack,
+          wraps_stack: c.alternate && b_i[31],
           slept: commits && c.sleep,
           trap: raises,
           is_interrupt: interrupted,

@@ -28,7 +28,13 @@ module core_memory
 
   // Signed, so that a frame larger than `sp` itself does not wrap past the limit.
   logic overflows;
-  assign overflows = stage_o.moves_stack && stack_limit_i != '0 && signed'(result_q) < signed'(stack_limit_i);
+  always_comb begin
+    overflows = 1'b0;
+    if (stage_o.moves_stack && stack_limit_i != '0) begin
+      overflows = stage_o.wraps_stack || signed'(result_q) < signed'(stack_limit_i);
+    end
+  end
+
   assign done_o = !stage_o.trap && !overflows && (!stage_o.memory || reply_i.ack);
 
   logic [15:0] half;

@@ -131,19 +131,20 @@ package core_pkg;
   // What the memory stage does.
   typedef struct packed {
     logic       valid;
-    logic       retires;    // not the read half of an atomic
-    logic       counts;     // in `minstret`
+    logic       retires;         // not the read half of an atomic
+    logic       counts;          // in `minstret`
     register_t  rd;
     logic [2:0] funct3;
-    logic       memory;     // a reply is due
+    logic       memory;          // a reply is due
     logic       load;
     logic       faults_as_load;  // unlike the read half of an atomic
     logic       reserve;
     logic       moves_stack;
+    logic       wraps_stack;     // by a `sub` of 2 GiB or more
     logic       slept;
     logic       trap;
     logic       is_interrupt;
-    cause_t     cause;      // of the trap
+    cause_t     cause;           // of the trap
   } completion_t;
 
 endpackage

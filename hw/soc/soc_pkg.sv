@@ -18,7 +18,8 @@ package soc_pkg;
   } rom_load_t;
 
   // An access from the crossbar to a tile's bank or timer. All tiles see it; `tile` says whose it
-  // is. The tile answers in the next cycle, unless it stalls.
+  // is. The tile answers in the next cycle, unless it stalls. Without one of the first three bits,
+  // the rest is unknown.
   typedef struct packed {
     logic                 bank;
     logic                 timer;

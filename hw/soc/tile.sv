@@ -161,7 +161,7 @@ module tile
         .load_i         (rom_load_i),
         .fetch_address_i(fetch_address),
         .fetch_data_o   (rom_instruction),
-        .read_address_i (access.valid ? address : 'x),
+        .read_address_i (access.valid ? address : 'x),  // spares a simulator's cache
         .read_data_o    (rom_data)
     );
 

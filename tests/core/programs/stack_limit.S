@@ -20,6 +20,8 @@
     OVERFLOWS(.option norvc; add sp, sp, a2; .option rvc)
     OVERFLOWS(sub sp, sp, a1)
     OVERFLOWS(sub sp, sp, a3) /* past address 0 */
+    OVERFLOWS(sub sp, sp, a2) /* nearly 4 GiB, as for an array of negative length */
+    REACHES(LIMIT + 33, add sp, sp, a1)
 
     /* The store that follows, as in a prologue, does not happen. */
     PUT(LIMIT - 16, 0x55)
