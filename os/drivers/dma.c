@@ -51,7 +51,7 @@ static Task_t *end_piece(bool failed)
 static void on_interrupt(void)
 {
     Task_t *finished = NULL;
-    uintptr_t ticket = os_lock(&waiters.lock);
+    uintptr_t ticket = os_lock(&waiters.lock, ARCH_MASKED);
     uint32_t status = DMA(STATUS);
     if (status & SOC_DMA_STATUS_DONE) { /* or else the line has moved, and another core was first */
         DMA(STATUS) = 0;
@@ -67,13 +67,13 @@ static void on_interrupt(void)
         os_wake_and_leave(finished, arch_mask());
 }
 
-static const OsRoutine_t driver = {on_interrupt, "dma", 0, IRQ_DMA};
+static const OsRoutine_t driver = {on_interrupt, "dma", 0, IRQ_DMA, NULL};
 
 /* Leaves in `copy` what the engine could not do. */
 static void copy_by_engine(Copy_t *copy)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&waiters.lock);
+    uintptr_t ticket = os_lock(&waiters.lock, saved);
     if (!os_attach_driver(&driver)) {
         os_unlock(&waiters.lock, ticket);
         arch_restore(saved);

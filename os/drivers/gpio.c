@@ -16,7 +16,7 @@ static void on_interrupt(void)
 {
     Task_t *woken = NULL, **last = &woken, *task;
     uint32_t wanted = 0;
-    uintptr_t ticket = os_lock(&waiters.lock);
+    uintptr_t ticket = os_lock(&waiters.lock, ARCH_MASKED);
     uint32_t seen = os_board_take_edges(UINT32_MAX);
     for (Task_t **link = &waiters.first; (task = *link);) {
         if (task->key & seen) {
@@ -34,7 +34,7 @@ static void on_interrupt(void)
     os_wake_all_and_leave(woken, arch_mask());
 }
 
-static const OsRoutine_t driver = {on_interrupt, "gpio", 0, IRQ_GPIO};
+static const OsRoutine_t driver = {on_interrupt, "gpio", 0, IRQ_GPIO, NULL};
 
 uint16_t readInputs(void)
 {
@@ -48,7 +48,7 @@ Result_t waitInputUntil(uint16_t mask, int edge, Time_t time)
         return FAILURE;
     uintptr_t saved = os_mask_to_wait(time);
     bool attached = os_attach_driver(&driver);
-    os_lock(&waiters.lock);
+    os_lock(&waiters.lock, saved);
     if (attached) {
         for (const Task_t *task = waiters.first; task; task = task->next)
             wanted |= task->key;

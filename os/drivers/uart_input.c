@@ -22,7 +22,7 @@ static bool has_byte(void)
 
 static void on_interrupt(void)
 {
-    uintptr_t ticket = os_lock(&input.readers.lock);
+    uintptr_t ticket = os_lock(&input.readers.lock, ARCH_MASKED);
     Task_t *reader = has_byte() ? os_queue_pop(&input.readers) : NULL;
     if (reader)
         *(uint8_t *)reader->buffer = UART(DATA);
@@ -38,13 +38,13 @@ static void on_interrupt(void)
         os_wake(reader);
 }
 
-static const OsRoutine_t driver = {on_interrupt, "uart", 0, IRQ_UART};
+static const OsRoutine_t driver = {on_interrupt, "uart", 0, IRQ_UART, NULL};
 
 /* `attached` is false if the application has its own handler. */
 static Result_t read_byte(uint8_t *byte, Time_t time, bool attached)
 {
     uintptr_t saved = os_mask_to_wait(time);
-    uintptr_t ticket = os_lock(&input.readers.lock);
+    uintptr_t ticket = os_lock(&input.readers.lock, saved);
     if (attached && !input.listening && input.added - input.taken <= CAPACITY / 2)
         os_uart_listen(input.listening = true);
     if (input.added != input.taken) {

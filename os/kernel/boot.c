@@ -2,6 +2,7 @@
  */
 #include <boards/board.h>
 #include <kernel/boot_info.h>
+#include <kernel/clerk.h>
 #include <kernel/irq.h>
 #include <kernel/lifecycle.h>
 #include <kernel/run.h>
@@ -39,6 +40,15 @@ static void fill(const OsImage_t *image)
     memset(image->zeros, 0, image->zero_bytes);
 }
 
+/* One of the three tasks that every core has. They share their thread-local data. */
+static __attribute__((noinline)) void prepare_own(OsCore_t *core, Task_t *task, const char *name,
+                                                  unsigned rank, uint32_t *stack, uint32_t *top)
+{
+    task->name = name;
+    task->stack = task->stack_limit = stack;
+    os_task_init(task, core, rank, top, os_banks[arch_index_of(core)].tls);
+}
+
 static void call_entry(void *entry)
 {
     ((void (*)(void))entry)();
@@ -59,6 +69,7 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
         task->stack_words = row->words;
         task->periodic = row->periodic;
         os_make_ready(task);
+        arch_fetch_add(&os_alive, 1);
         if (row->periodic)
             lead += next_lead += LEAD_PER_PAIR;
     }
@@ -68,15 +79,19 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
 static void start_up(void)
 {
     arch_await(&os_cores_ready, OS_CORES);
-    os_alive = os_tasks_end - os_tasks_start;
-    os_install_handlers();
+    OsCore_t *core = os_self->core;
+    for (const OsRoutine_t *each = os_handlers_start; each < os_handlers_end; each++) {
+        core->routine = each; /* so that a fault has its name */
+        each->install(each);
+    }
+    core->routine = NULL;
     for (void (*const *each)(void) = os_constructors_start; each < os_constructors_end; each++)
         (*each)();
     for (const OsRoutine_t *each = os_startups_start; each < os_startups_end; each++) {
-        os_run_routine(os_self->core, each);
+        os_run_routine(core, each);
         OS_CHECK(!os_self->spinlocks, OS_WRONG_CONTEXT);
     }
-    os_self->core->routine = NULL;
+    core->routine = NULL;
     if (!os_alive && os_handlers_end - os_handlers_start == 0)
         os_exit(0);
     os_start_time = arch_now() + (Time_t)(LEAD_PER_CORE + lead_cycles) * CYCLE_NS;
@@ -90,7 +105,7 @@ static void boot_core(void)
     OsCore_t *core = os_self->core;
     const OsBank_t *bank = &os_banks[index];
     os_board_start_core((int)index + 1);
-    arch_clear_signal();
+    arch_clear_signal(core);
     prepare_tasks(core, bank);
     os_print_boot_info(core, bank);
     arch_fetch_add(&os_cores_ready, 1);
@@ -115,17 +130,18 @@ void os_boot(unsigned index)
         fill(&os_shared_images[0]);
         fill(&os_shared_images[1]);
         for (unsigned other = 1; other < OS_CORES; other++)
-            arch_signal(other);
+            arch_signal(arch_core_at(other));
     }
     arch_fence();
     const OsBank_t *bank = &os_banks[index];
     OsCore_t *core = arch_core_at(index);
     fill(&bank->image);
-    os_task_init(&core->idle, core, 0, NULL, bank->tls);
-    core->idle.name = "idle";
+    prepare_own(core, &core->idle, "idle", 0, NULL, NULL);
     core->ready = &core->idle;
-    os_task_init(&core->handler, core, TAG_MASKED, bank->end, bank->tls);
-    core->handler.name = "start-up";
-    core->handler.stack = core->handler.stack_limit = bank->handler_stack;
+    prepare_own(core, &core->clerk, "kernel", TAG_MASKED, core->clerk_stack,
+                core->clerk_stack + OS_CLERK_STACK_WORDS);
+    core->clerk.entry = os_clerk_main;
+    core->clerk.state = OS_SLEEPING;
+    prepare_own(core, &core->handler, "start-up", TAG_MASKED, bank->handler_stack, bank->end);
     arch_become(&core->handler, boot_core);
 }

@@ -36,7 +36,8 @@ Time_t getTimeAfter(Time_t ns)
 
 static void wake_sleeper(OsTimer_t *timer)
 {
-    os_make_ready(os_timer_task(timer));
+    Task_t *task = os_timer_task(timer);
+    os_make_ready_on(task->core, task);
 }
 
 void os_put_to_sleep(Task_t *task, Time_t time)

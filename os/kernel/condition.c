@@ -12,11 +12,14 @@ Result_t waitConditionUntil(Condition_t *condition, Lock_var_t *mutex, Time_t ti
         return FAILURE;
     os_self->mutexes--;
     arch_mask();
-    os_lock(&condition->queue.lock);
+    os_lock(&condition->queue.lock, ARCH_UNMASKED);
     os_queue_join(&condition->queue, OS_ON_CONDITION);
     if (!os_release_quickly(&mutex->mutex)) {
         os_let_interrupts_in();
-        Task_t *heir = os_release(&mutex->mutex, 0);
+        os_self->core->pins++;
+        Task_t *heir = os_release(&mutex->mutex, ARCH_UNMASKED, 0);
+        os_self->core->pins--;
+        os_rerank(os_self);
         if (heir)
             os_wake(heir);
     }
@@ -33,7 +36,7 @@ void waitCondition(Condition_t *condition, Lock_var_t *mutex)
 void signalCondition(Condition_t *condition)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&condition->queue.lock);
+    uintptr_t ticket = os_lock(&condition->queue.lock, saved);
     Task_t *waiter = os_queue_pop(&condition->queue);
     os_unlock(&condition->queue.lock, ticket);
     if (waiter)
@@ -45,5 +48,5 @@ void signalCondition(Condition_t *condition)
 void broadcastCondition(Condition_t *condition)
 {
     uintptr_t saved = arch_mask();
-    os_wake_all_and_leave(os_queue_detach(&condition->queue), saved);
+    os_wake_all_and_leave(os_queue_detach(&condition->queue, saved), saved);
 }

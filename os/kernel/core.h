@@ -1,4 +1,4 @@
-/* A core's state, its locks and its checks: what every file of the kernel starts from. */
+/* A core's state and its checks: what every file of the kernel starts from. */
 #ifndef OS_KERNEL_CORE_H
 #define OS_KERNEL_CORE_H
 
@@ -6,6 +6,17 @@
 #include <kernel/task.h>
 
 #define OS_RARELY(condition) __builtin_expect(!!(condition), 0)
+
+/* A kernel that is built for size leaves out the short cuts, and calls what it would inline. */
+#ifdef __OPTIMIZE_SIZE__
+#define OS_FOR_SPEED false
+#define OS_FLATTEN
+#define OS_UNROLL
+#else
+#define OS_FOR_SPEED true
+#define OS_FLATTEN   __attribute__((flatten))
+#define OS_UNROLL    _Pragma("GCC unroll 16")
+#endif
 
 typedef enum {
     OS_WATCHDOG, /* first, because it alone can cut in before a kind is recorded */
@@ -48,6 +59,8 @@ typedef enum {
     OS_ON_DEVICE,
 } OsState_t;
 
+enum { OS_CLERK_STACK_WORDS = 64 };
+
 /* At the start of the core's bank. A field with no note is the core's own, with interrupts masked.
  */
 typedef struct OsCore {
@@ -57,13 +70,22 @@ typedef struct OsCore {
     OsTimer_t *timers;           /* soonest first */
     uintptr_t inbox;             /* atomic: tasks that other cores have woken, newest first */
     Task_t *arrivals;            /* taken from the inbox, oldest first */
-    Task_t *stale;               /* the inheritance lock: tasks whose `inherited` has changed */
+    uintptr_t stale;             /* atomic: tasks whose `inherited` another core has changed */
     uint32_t raised;             /* any core sets it: IRQ_SOFTWARE is pending */
     const OsRoutine_t *software; /* the handler of IRQ_SOFTWARE, while that is enabled */
     const OsRoutine_t *routine;  /* the one that is running */
     const OsRoutine_t *declared_software;
+    void (*serve_line)(struct OsCore *core); /* set before a line is routed here */
+    OsLock_t *awaited;                       /* while the running task waits for it, unmasked */
+    OsLock_t *aside;  /* any core reads it: that lock, from an interrupt until the task is back */
+    uintptr_t ticket; /* any core reads it: the task's place there */
+    Task_t *outdated; /* taken from `stale`, and left to the clerk */
+    const struct OsSpinlock *spinning; /* any core reads it: wanted by one that holds others */
+    const Task_t *spinner;             /* any core reads it: that one */
     Task_t handler;
     Task_t idle;
+    Task_t clerk;
+    uint32_t clerk_stack[OS_CLERK_STACK_WORDS];
 } OsCore_t;
 
 /* The linker script's tables. */
@@ -133,22 +155,6 @@ ARCH_INLINE void os_let_interrupts_in(void)
     arch_unmask();
     arch_mask();
     core->pins--;
-}
-
-/* With interrupts masked. Returns the ticket to unlock with. */
-ARCH_INLINE uintptr_t os_lock(OsLock_t *lock)
-{
-    uintptr_t ticket = arch_fetch_add(&lock->issued, 1);
-    if (OS_RARELY(ARCH_READ(lock->serving) != ticket))
-        arch_await(&lock->serving, ticket);
-    arch_fence();
-    return ticket;
-}
-
-ARCH_INLINE void os_unlock(OsLock_t *lock, uintptr_t ticket)
-{
-    arch_fence();
-    ARCH_WRITE(lock->serving, ticket + 1);
 }
 
 #endif

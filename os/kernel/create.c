@@ -1,4 +1,5 @@
 /* Tasks made at run time, and waiting for a task to end. */
+#include <kernel/inherit.h>
 #include <kernel/lifecycle.h>
 #include <kernel/priority.h>
 #include <kernel/queue.h>
@@ -23,7 +24,7 @@ static bool is_alive(const Task_t *task)
             return true;
     }
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&os_registry);
+    uintptr_t ticket = os_lock(&os_registry, saved);
     const Task_t *each = os_created;
     while (each && each != task)
         each = each->next_created;
@@ -54,7 +55,7 @@ void createTask(Task_t *task, const char *name, int core, uint32_t *stack, size_
     arch_fetch_add(&os_alive, 1);
 
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&os_registry);
+    uintptr_t ticket = os_lock(&os_registry, saved);
     task->created_link = os_created_end;
     *os_created_end = task;
     os_created_end = &task->next_created;
@@ -68,7 +69,12 @@ Result_t joinTaskUntil(Task_t *task, Time_t time)
     if (task == os_self)
         ARCH_TRAP(OS_DEADLOCK, NULL);
     uintptr_t saved = os_mask_to_wait(time);
-    uintptr_t ticket = os_lock(&task->joiners.lock);
+    if (time == FOREVER) {
+        os_await_end(task);
+        arch_unmask(); /* so that the two sections do not add up */
+        arch_mask();
+    }
+    uintptr_t ticket = os_lock(&task->joiners.lock, saved);
     if (ARCH_READ(task->state) != OS_ENDED)
         return os_wait(&task->joiners, saved, time, OS_ON_JOIN);
     os_unlock(&task->joiners.lock, ticket);

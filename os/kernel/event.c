@@ -6,7 +6,7 @@
 void setEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&event->queue.lock);
+    uintptr_t ticket = os_lock(&event->queue.lock, saved);
     Task_t *waiter = os_queue_pop(&event->queue);
     if (!waiter)
         event->latched = true;
@@ -20,13 +20,13 @@ void setEvent(Event_t *event)
 void notifyEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
-    os_wake_all_and_leave(os_queue_detach(&event->queue), saved);
+    os_wake_all_and_leave(os_queue_detach(&event->queue, saved), saved);
 }
 
 Result_t waitEventUntil(Event_t *event, Time_t time)
 {
     uintptr_t saved = os_mask_to_wait(time);
-    uintptr_t ticket = os_lock(&event->queue.lock);
+    uintptr_t ticket = os_lock(&event->queue.lock, saved);
     if (!event->latched)
         return os_wait(&event->queue, saved, time, OS_ON_EVENT);
     event->latched = false;
@@ -56,7 +56,7 @@ void clearEvent(Event_t *event)
 bool checkEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&event->queue.lock);
+    uintptr_t ticket = os_lock(&event->queue.lock, saved);
     bool latched = event->latched;
     os_unlock(&event->queue.lock, ticket);
     arch_restore(saved);

@@ -1,5 +1,6 @@
 /* Describing tasks to the application. */
 #include <kernel/lifecycle.h>
+#include <kernel/lock.h>
 
 static TaskState_t state_of(const Task_t *task)
 {
@@ -35,7 +36,7 @@ static void describe_jobs(Task_t *task, TaskInfo_t *info)
     const OsPeriodic_t *periodic = task->periodic;
     const OsJobs_t *jobs = periodic->jobs;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&task->joiners.lock);
+    uintptr_t ticket = os_lock(&task->joiners.lock, saved);
     info->jobs = jobs->ended;
     info->deadline_misses = jobs->late;
     info->worst_response_ns = jobs->worst_response;
@@ -49,7 +50,7 @@ static void describe_jobs(Task_t *task, TaskInfo_t *info)
 static const uint32_t *describe_created(size_t index, TaskInfo_t *info)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&os_registry);
+    uintptr_t ticket = os_lock(&os_registry, saved);
     Task_t *task = os_created;
     for (; task && index; index--)
         task = task->next_created;

@@ -35,12 +35,19 @@ ARCH_INLINE bool os_release_quickly(OsMutex_t *mutex)
 /* Interrupts are masked for the rest. Whoever comes to own the mutex is raised to `ceiling`. */
 
 /* Restores `saved`, which is from `os_mask_to_wait`. */
-Result_t os_acquire(OsMutex_t *mutex, uintptr_t saved, Time_t time, unsigned ceiling);
+Result_t os_acquire_until(OsMutex_t *mutex, uintptr_t saved, Time_t time, unsigned ceiling);
 
-/* Brings the caller's rank up to date too. Returns the heir, if any, for the caller to wake. */
-Task_t *os_release(OsMutex_t *mutex, unsigned ceiling);
+/* The heart of that. A program whose waits for mutexes have no timeout links only this. */
+typedef enum { OS_TRY, OS_WAIT_FOR_TIMER, OS_WAIT_FOR_EVER } OsPatience_t;
+Result_t os_acquire(OsMutex_t *mutex, uintptr_t saved, OsPatience_t patience, unsigned ceiling);
 
-/* Brings the rank of one task on this core's `stale` list up to date. */
-void os_refresh(OsCore_t *core);
+/* Returns the heir, if any. The caller reranks itself, and then wakes the heir. */
+Task_t *os_release(OsMutex_t *mutex, uintptr_t saved, unsigned ceiling);
+
+/* Notes that the running task is about to wait, with no timeout, for the end of `task`. */
+void os_await_end(Task_t *task);
+
+/* At the end of the running task, which owns nothing: leaves no pointer to it here. */
+void os_disinherit(void);
 
 #endif

@@ -7,13 +7,13 @@
 
 extern const OsRoutine_t os_handlers_start[], os_handlers_end[];
 
-/* At boot, on core 1: enables the application's handlers. */
-void os_install_handlers(void);
-
 /* Makes a driver's handler serve its line, on the caller's core, so that an interrupt disturbs only
  * the core that waits for it. Returns false, and does nothing, if the application has its own. A
  * driver's `core` is 0. */
 bool os_attach_driver(const OsRoutine_t *driver);
+
+/* With interrupts masked. */
+void os_enable_line(int line, bool enabled);
 
 void os_software_interrupt(OsCore_t *core);
 void os_line_interrupt(OsCore_t *core);

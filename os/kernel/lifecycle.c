@@ -27,7 +27,7 @@ void os_task_paint(Task_t *task, uint32_t *stack, uint32_t *limit, uint32_t *top
 
 static void unregister(Task_t *task)
 {
-    uintptr_t ticket = os_lock(&os_registry);
+    uintptr_t ticket = os_lock(&os_registry, ARCH_UNMASKED);
     *task->created_link = task->next_created;
     if (task->next_created)
         task->next_created->created_link = task->created_link;
@@ -41,7 +41,7 @@ static void unregister(Task_t *task)
 static void bury(Task_t *task)
 {
     os_remove_ready(task->core, task);
-    uintptr_t ticket = os_lock(&task->joiners.lock);
+    uintptr_t ticket = os_lock(&task->joiners.lock, ARCH_MASKED);
     Task_t *joiner = task->joiners.first;
     task->joiners.first = NULL;
     task->state = OS_ENDED;
@@ -61,9 +61,7 @@ void os_task_main(void)
     if (arch_fetch_add(&os_alive, -1) == 1)
         os_exit(0);
     arch_mask();
-    /* It owns nothing, so it cannot become stale again. */
-    while (OS_RARELY(ARCH_READ(self->stale)))
-        os_refresh(self->core);
+    os_disinherit();
     if (self->created_link)
         unregister(self);
     arch_abandon(bury);

@@ -27,7 +27,8 @@ ARCH_INLINE void copy_short(void *to, const void *from)
 
 static void copy(void *to, const void *from, size_t bytes)
 {
-    if (bytes == 2 * sizeof(Word_t) && ((uintptr_t)to | (uintptr_t)from) % sizeof(Word_t) == 0)
+    if (OS_FOR_SPEED && bytes == 2 * sizeof(Word_t) &&
+        ((uintptr_t)to | (uintptr_t)from) % sizeof(Word_t) == 0)
         copy_short(to, from);
     else if (bytes)
         memcpy(to, from, bytes);
@@ -36,7 +37,7 @@ static void copy(void *to, const void *from, size_t bytes)
 /* Finds the first waiter whose key matches in the bits of `mask`, and takes it off if it is of this
  * `kind`, SENDER or 0. All who wait for one `dest` are of one kind, so the first speaks for them.
  */
-ARCH_INLINE Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key, uint32_t kind)
+static inline Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key, uint32_t kind)
 {
     Task_t **link = &box->queue.first, *task;
     while ((task = *link) && (task->key & mask) != key)
@@ -69,7 +70,7 @@ static OsSlot_t *take_slot(Mailbox_t *box)
     return slot;
 }
 
-ARCH_INLINE void append(Mailbox_t *box, OsSlot_t *slot, uint8_t dest, uint8_t source)
+static inline void append(Mailbox_t *box, OsSlot_t *slot, uint8_t dest, uint8_t source)
 {
     slot->next = NULL;
     slot->dest = dest;
@@ -96,10 +97,16 @@ void initMailbox(Mailbox_t *box, uint32_t *storage, size_t capacity, size_t byte
         .last = &box->first, .fresh = (char *)storage, .fresh_slots = capacity, .bytes = bytes};
 }
 
-/* From here on the box is locked. Those that return a result unlock it. */
+/* From here on the caller has a ticket for the box. Those that return a result unlock it. */
 
-ARCH_INLINE void check(const Mailbox_t *box, uint8_t dest, const void *data, Time_t time,
-                       uintptr_t saved)
+ARCH_INLINE void await_turn(Mailbox_t *box, uintptr_t ticket, uintptr_t saved)
+{
+    if (!OS_FOR_SPEED || OS_RARELY(!os_is_served(&box->queue.lock, ticket)))
+        os_await_turn(&box->queue.lock, ticket, saved);
+}
+
+static inline void check(const Mailbox_t *box, uint8_t dest, const void *data, Time_t time,
+                         uintptr_t saved)
 {
     OS_CHECK(dest && (data || !box->bytes), OS_BAD_ARGUMENT);
     os_check_may_wait(arch_was_unmasked(saved), time);
@@ -111,17 +118,18 @@ static Result_t wait(Mailbox_t *box, uintptr_t saved, Time_t time, OsState_t sta
     return os_wait(&box->queue, saved, time, state);
 }
 
-ARCH_INLINE Result_t finish(Mailbox_t *box, uintptr_t saved, Task_t *woken)
+static inline Result_t finish(Mailbox_t *box, uintptr_t saved, Task_t *woken)
 {
     os_unlock(&box->queue.lock, box->queue.lock.serving);
-    return woken ? os_wake_and_leave(woken, saved) : os_leave(saved);
+    return os_wake_and_leave(woken, saved);
 }
 
-static __attribute__((noinline)) Result_t send_locked(Mailbox_t *box, uint8_t dest, uint8_t source,
-                                                      const void *data, Time_t time,
-                                                      uintptr_t saved)
+static __attribute__((noinline)) Result_t send_in_turn(Mailbox_t *box, uint8_t dest, uint8_t source,
+                                                       const void *data, Time_t time,
+                                                       uintptr_t saved, uintptr_t ticket)
 {
     check(box, dest, data, time, saved);
+    await_turn(box, ticket, saved);
     Task_t *receiver = take_waiter(box, DEST, dest, 0);
     void *place;
     if (receiver) {
@@ -140,11 +148,12 @@ static __attribute__((noinline)) Result_t send_locked(Mailbox_t *box, uint8_t de
     return finish(box, saved, receiver);
 }
 
-static __attribute__((noinline)) Result_t receive_locked(Mailbox_t *box, uint8_t dest,
-                                                         uint8_t *source, void *data, Time_t time,
-                                                         uintptr_t saved)
+static __attribute__((noinline)) Result_t receive_in_turn(Mailbox_t *box, uint8_t dest,
+                                                          uint8_t *source, void *data, Time_t time,
+                                                          uintptr_t saved, uintptr_t ticket)
 {
     check(box, dest, data, time, saved);
+    await_turn(box, ticket, saved);
     OsSlot_t **link = &box->first, *slot;
     while ((slot = *link) && slot->dest != dest)
         link = &slot->next;
@@ -173,17 +182,19 @@ static __attribute__((noinline)) Result_t receive_locked(Mailbox_t *box, uint8_t
 
 /* A short message that needs no search is done in a leaf. Faults are left to the long way. */
 
-ARCH_INLINE bool is_plain(const Mailbox_t *box, const void *data, Time_t time, uintptr_t saved)
+ARCH_INLINE bool is_plain(const Mailbox_t *box, const void *data, Time_t time, uintptr_t saved,
+                          uintptr_t ticket)
 {
-    return is_short(box, data) && !(OS_RARELY(!arch_was_unmasked(saved)) && time);
+    return OS_FOR_SPEED && os_is_served(&box->queue.lock, ticket) && is_short(box, data) &&
+           !(OS_RARELY(!arch_was_unmasked(saved)) && time);
 }
 
 Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data, Time_t time)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&box->queue.lock);
-    if (OS_RARELY(!is_plain(box, data, time, saved)))
-        return send_locked(box, dest, source, data, time, saved);
+    uintptr_t ticket = os_draw_ticket(&box->queue.lock);
+    if (OS_RARELY(!is_plain(box, data, time, saved, ticket)))
+        return send_in_turn(box, dest, source, data, time, saved, ticket);
     Task_t *waiter = box->queue.first;
     OsSlot_t *slot;
     if (!waiter && (slot = box->free) && dest) {
@@ -195,7 +206,7 @@ Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *dat
         return SUCCESS;
     }
     if (!waiter || waiter->key != dest || (uintptr_t)waiter->buffer % sizeof(Word_t))
-        return send_locked(box, dest, source, data, time, saved);
+        return send_in_turn(box, dest, source, data, time, saved, ticket);
     box->queue.first = waiter->next;
     copy_short(deliver(waiter, source), data);
     os_unlock(&box->queue.lock, ticket);
@@ -205,11 +216,11 @@ Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *dat
 Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&box->queue.lock);
-    OsSlot_t *slot = box->first;
-    if (OS_RARELY(!slot || slot->dest != dest || box->queue.first ||
-                  !is_plain(box, data, time, saved)))
-        return receive_locked(box, dest, source, data, time, saved);
+    uintptr_t ticket = os_draw_ticket(&box->queue.lock);
+    OsSlot_t *slot;
+    if (OS_RARELY(!is_plain(box, data, time, saved, ticket) || !(slot = box->first) ||
+                  slot->dest != dest || box->queue.first))
+        return receive_in_turn(box, dest, source, data, time, saved, ticket);
     remove_message(box, &box->first, slot, source);
     copy_short(data, slot + 1);
     os_unlock(&box->queue.lock, ticket);

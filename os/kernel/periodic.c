@@ -1,6 +1,7 @@
 /* Periodic tasks. */
 #include <kernel/clock.h>
 #include <kernel/lifecycle.h>
+#include <kernel/lock.h>
 #include <kernel/timer.h>
 
 /* `smartos run --fail-on-miss` changes this word of the program. */
@@ -28,7 +29,7 @@ static void end_job(const OsPeriodic_t *periodic)
     arch_mask();
     Time_t response = arch_now() - jobs->release;
     bool late = response > periodic->deadline;
-    uintptr_t ticket = os_lock(lock);
+    uintptr_t ticket = os_lock(lock, ARCH_MASKED);
     jobs->ended++;
     jobs->late += late;
     if (response > jobs->worst_response)

@@ -58,9 +58,14 @@ static void time_out(OsTimer_t *timer)
     if (task->state == OS_READY)
         return;
     OsQueue_t *queue = task->queue;
-    uintptr_t ticket = os_lock(&queue->lock);
+    if (!os_in_handler()) {
+        os_lock(&queue->lock, ARCH_UNMASKED);
+    } else if (!os_try_lock(&queue->lock)) {
+        os_timer_defer(timer);
+        return;
+    }
     task->timed_out = os_list_remove(&queue->first, task);
-    os_unlock(&queue->lock, ticket);
+    os_unlock(&queue->lock, queue->lock.serving);
     if (task->timed_out)
         os_make_ready(task);
 }
@@ -81,19 +86,25 @@ Result_t os_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state
     return os_queue_suspend(time);
 }
 
-Task_t *os_queue_detach(OsQueue_t *queue)
+Task_t *os_queue_detach(OsQueue_t *queue, uintptr_t saved)
 {
-    uintptr_t ticket = os_lock(&queue->lock);
+    uintptr_t ticket = os_lock(&queue->lock, saved);
     Task_t *list = queue->first;
     queue->first = NULL;
     os_unlock(&queue->lock, ticket);
     return list;
 }
 
-void os_queue_rerank(Task_t *task, unsigned rank)
+void os_queue_rerank(Task_t *task)
 {
     OsQueue_t *queue = task->queue;
-    uintptr_t ticket = os_lock(&queue->lock);
-    os_list_rerank(&queue->first, task, rank);
+    task->core->pins++;
+    uintptr_t ticket = os_lock(&queue->lock, ARCH_UNMASKED);
+    task->core->pins--;
+    bool waits = task->state != OS_READY;
+    if (waits)
+        os_list_rerank(&queue->first, task, os_due_rank(task));
     os_unlock(&queue->lock, ticket);
+    if (!waits)
+        os_rerank(task);
 }

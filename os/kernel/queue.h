@@ -4,6 +4,7 @@
 #ifndef OS_KERNEL_QUEUE_H
 #define OS_KERNEL_QUEUE_H
 
+#include <kernel/lock.h>
 #include <kernel/sched.h>
 
 /* Lists of waiters. The caller holds the lock that guards the list. */
@@ -37,9 +38,9 @@ ARCH_INLINE Task_t *os_queue_pop(OsQueue_t *queue)
 }
 
 /* Locks the queue, and takes off all its waiters, as a list. */
-Task_t *os_queue_detach(OsQueue_t *queue);
+Task_t *os_queue_detach(OsQueue_t *queue, uintptr_t saved);
 
-/* `os_rerank`, for a task that has joined its `queue`. */
-void os_queue_rerank(Task_t *task, unsigned rank);
+/* `os_rerank`, for a task that has joined its `queue`. It may let interrupts in, pinned. */
+void os_queue_rerank(Task_t *task);
 
 #endif

@@ -16,7 +16,7 @@ static Result_t acquire(Resource_t *resource, Time_t time)
     Task_t *self = os_self;
     uintptr_t saved = arch_mask();
     if (!os_acquire_quickly(&resource->mutex))
-        return os_acquire(&resource->mutex, saved, time, resource->ceiling);
+        return os_acquire_until(&resource->mutex, saved, time, resource->ceiling);
     if (resource->ceiling > self->own) {
         self->own = resource->ceiling;
         os_rerank(self);
@@ -57,14 +57,12 @@ void releaseResource(Resource_t *resource)
     *link = resource->next;
     unsigned own = os_own_rank();
 
+    /* It keeps its rank for as long as it may have to wait for the inheritance lock. */
     uintptr_t saved = arch_mask();
-    self->own = own;
     Task_t *heir = NULL;
-    if (os_release_quickly(&resource->mutex))
-        os_rerank(self);
-    else
-        heir = os_release(&resource->mutex, resource->ceiling);
-    if (heir)
-        os_wake(heir);
-    os_leave(saved);
+    if (!os_release_quickly(&resource->mutex))
+        heir = os_release(&resource->mutex, saved, resource->ceiling);
+    self->own = own;
+    os_rerank(self);
+    os_wake_and_leave(heir, saved);
 }

@@ -2,62 +2,37 @@
 #include <kernel/queue.h>
 #include <kernel/sched.h>
 
-ARCH_INLINE void make_ready(OsCore_t *core, Task_t *task)
+void os_make_ready(Task_t *task)
 {
-    task->state = OS_READY;
-    os_insert_ready(core, task, task->rank);
+    os_make_ready_on(task->core, task);
 }
 
-/* One swap, so that a push never retries. Until the link is written, the task points at itself. */
-ARCH_INLINE void post(OsCore_t *core, Task_t *task)
+OS_FLATTEN void os_wake(Task_t *task)
 {
-    task->next = task;
-    Task_t *older = (Task_t *)arch_swap(&core->inbox, (uintptr_t)task);
-    ARCH_WRITE(task->next, older);
-    arch_signal(arch_index_of(core));
-}
-
-ARCH_INLINE void wake(Task_t *task)
-{
-    OsCore_t *core = task->core;
-    if (core == os_self->core)
-        make_ready(core, task);
+    if (task->core == os_self->core)
+        os_make_ready(task);
     else
-        post(core, task);
+        os_post_end(task, os_post_begin(task));
 }
 
-ARCH_INLINE Result_t leave(uintptr_t saved)
+Result_t os_leave(uintptr_t saved)
 {
     OsCore_t *core = os_self->core;
     if (core->ready != os_self) {
         if (arch_was_unmasked(saved))
             return arch_switch(core->ready);
         if (os_self != &core->handler)
-            arch_signal(arch_core_index());
+            arch_signal(core);
     }
     arch_restore(saved);
     return SUCCESS;
 }
 
-void os_make_ready(Task_t *task)
+OS_FLATTEN Result_t os_wake_and_leave(Task_t *task, uintptr_t saved)
 {
-    make_ready(task->core, task);
-}
-
-void os_wake(Task_t *task)
-{
-    wake(task);
-}
-
-Result_t os_leave(uintptr_t saved)
-{
-    return leave(saved);
-}
-
-Result_t os_wake_and_leave(Task_t *task, uintptr_t saved)
-{
-    wake(task);
-    return leave(saved);
+    if (task)
+        os_wake(task);
+    return os_leave(saved);
 }
 
 void os_wake_all_and_leave(Task_t *list, uintptr_t saved)
@@ -75,35 +50,35 @@ void os_wake_all_and_leave(Task_t *list, uintptr_t saved)
     os_leave(saved);
 }
 
-/* It holds a task at least. */
-static Task_t *empty_inbox(OsCore_t *core)
+static Task_t *oldest_first(Task_t *task)
 {
-    Task_t *oldest = NULL, *task = (Task_t *)arch_swap(&core->inbox, 0);
+    Task_t *oldest = NULL;
     do {
         Task_t *older = ARCH_READ(task->next);
         if (OS_RARELY(older == task)) {
             arch_await_change((uintptr_t *)&task->next, (uintptr_t)task);
             older = ARCH_READ(task->next);
         }
+        arch_fence();
         task->next = oldest;
         oldest = task;
         task = older;
-    } while (OS_RARELY(task));
+    } while (task);
     return oldest;
 }
 
-void os_admit(OsCore_t *core)
+OS_FLATTEN void os_admit(OsCore_t *core, Task_t *newest)
 {
+    Task_t *task = newest ? oldest_first(newest) : core->arrivals;
     uint32_t start = arch_cycles();
-    Task_t *task = OS_RARELY(core->arrivals) ? core->arrivals : empty_inbox(core);
     do {
         Task_t *newer = task->next;
-        make_ready(core, task);
+        os_make_ready(task);
         task = newer;
-    } while (OS_RARELY(task) && arch_cycles() - start < OS_BATCH_CYCLES);
+    } while (task && arch_cycles() - start < OS_BATCH_CYCLES);
     core->arrivals = task;
-    if (OS_RARELY((uintptr_t)task | ARCH_READ(core->inbox)))
-        arch_signal(arch_core_index());
+    if (task)
+        arch_signal(core);
 }
 
 void os_rerank(Task_t *task)
@@ -111,8 +86,8 @@ void os_rerank(Task_t *task)
     unsigned rank = os_due_rank(task), old = task->rank;
     if (rank == old)
         return;
-    if (task->state > OS_ON_MUTEX) {
-        os_queue_rerank(task, rank);
+    if (OS_RARELY(task->state > OS_ON_MUTEX)) {
+        os_queue_rerank(task);
         return;
     }
     task->rank = rank;

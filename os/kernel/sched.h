@@ -31,6 +31,30 @@ ARCH_INLINE unsigned os_due_rank(const Task_t *task)
 /* For a task of this core that is on no list. */
 void os_make_ready(Task_t *task);
 
+ARCH_INLINE void os_make_ready_on(OsCore_t *core, Task_t *task)
+{
+    task->state = OS_READY;
+    os_insert_ready(core, task, task->rank);
+}
+
+/* The halves of waking a task of another core. The first pushes it on that core's inbox, with one
+ * swap, so that it never retries. The task points at itself, and cannot run, until the second. A
+ * caller may unlock in between, while the other core is on its way into the interrupt. */
+ARCH_INLINE Task_t *os_post_begin(Task_t *task)
+{
+    OsCore_t *core = task->core;
+    task->next = task;
+    Task_t *older = (Task_t *)arch_swap(&core->inbox, (uintptr_t)task);
+    arch_signal(core);
+    return older;
+}
+
+ARCH_INLINE void os_post_end(Task_t *task, Task_t *older)
+{
+    arch_fence();
+    ARCH_WRITE(task->next, older);
+}
+
 /* The same for a task of any core. The caller holds no kernel lock. */
 void os_wake(Task_t *task);
 
@@ -38,18 +62,19 @@ void os_wake(Task_t *task);
  * ready task as soon as that allows. Returns SUCCESS, for the sake of tail calls. */
 Result_t os_leave(uintptr_t saved);
 
-/* `os_wake`, then `os_leave`. */
+/* `os_wake` unless the task is NULL, then `os_leave`. */
 Result_t os_wake_and_leave(Task_t *task, uintptr_t saved);
 
 /* The same for a whole list, letting interrupts in between its tasks if `saved` allows. */
 void os_wake_all_and_leave(Task_t *list, uintptr_t saved);
 
-/* Makes ready some of the tasks that other cores have woken, of which there must be one. Signals
- * this core again if any are left. */
-void os_admit(OsCore_t *core);
+/* Makes ready some of the tasks that other cores have woken: of a list just taken from the inbox,
+ * or with NULL of the core's `arrivals`. Signals this core again if any are left. */
+void os_admit(OsCore_t *core, Task_t *newest);
 
 /* Gives a task of this core the rank that it is due, and moves it in the list that it is on. It
- * must not be waiting for a mutex, and the caller holds no kernel lock. */
+ * must not be waiting for a mutex, and the caller holds no kernel lock. If it waits in a queue, the
+ * caller is a task that may let interrupts in. */
 void os_rerank(Task_t *task);
 
 #endif

@@ -1,4 +1,5 @@
 /* Timers: one sorted list for each core, with the alarm set for its head. There is no tick. */
+#include <kernel/clerk.h>
 #include <kernel/timer.h>
 
 static void set_alarm(const OsTimer_t *first)
@@ -6,20 +7,27 @@ static void set_alarm(const OsTimer_t *first)
     arch_set_alarm(first ? first->when : FOREVER);
 }
 
+static inline void link_at(OsTimer_t **link, OsTimer_t *timer)
+{
+    timer->link = link;
+    if ((timer->next = *link))
+        timer->next->link = &timer->next;
+    *link = timer;
+}
+
 void os_timer_start(OsTimer_t *timer, Time_t when, OsExpire_t *expire)
 {
     OsTimer_t **head = &os_self->core->timers, **link = head, *next;
     while ((next = *link) && next->when <= when)
         link = &next->next;
-    *timer = (OsTimer_t){.when = when, .next = next, .link = link, .expire = expire};
-    *link = timer;
-    if (next)
-        next->link = &timer->next;
+    timer->when = when;
+    timer->expire = expire;
+    link_at(link, timer);
     if (link == head)
-        arch_set_alarm(when);
+        set_alarm(timer);
 }
 
-ARCH_INLINE void unlink(OsTimer_t *timer)
+static inline void unlink(OsTimer_t *timer)
 {
     *timer->link = timer->next;
     if (timer->next)
@@ -37,18 +45,35 @@ void os_timer_stop(OsTimer_t *timer)
         set_alarm(*link);
 }
 
-void os_timer_interrupt(OsCore_t *core)
+bool os_timer_serve(OsCore_t *core)
+{
+    OsTimer_t *timer = core->timers;
+    if (!timer || timer->when > arch_now()) {
+        set_alarm(timer);
+        return false;
+    }
+    unlink(timer);
+    timer->expire(timer);
+    return true;
+}
+
+void os_timer_defer(OsTimer_t *timer)
+{
+    link_at(&os_self->core->timers, timer);
+    os_summon_clerk(os_self->core);
+}
+
+/* Once the clerk is at work it takes all timers, so that they keep their order. */
+OS_FLATTEN void os_timer_interrupt(OsCore_t *core)
 {
     uint32_t start = arch_cycles();
-    OsTimer_t *timer = core->timers;
-    while (timer && timer->when <= arch_now()) {
-        unlink(timer);
-        timer->expire(timer);
-        timer = core->timers;
+    while (!os_clerk_is_at_work(core)) {
+        if (!os_timer_serve(core))
+            return;
         if (arch_cycles() - start >= OS_BATCH_CYCLES)
             break;
     }
-    set_alarm(timer);
+    set_alarm(os_clerk_is_at_work(core) ? NULL : core->timers);
 }
 
 Result_t os_suspend(Time_t time, OsExpire_t *expire)

@@ -12,7 +12,13 @@ void os_timer_start(OsTimer_t *timer, Time_t when, OsExpire_t *expire);
 /* Does nothing to a timer that has expired or never started. */
 void os_timer_stop(OsTimer_t *timer);
 
+/* For an `expire` in the handler that has done nothing: the clerk is to call it again. */
+void os_timer_defer(OsTimer_t *timer);
+
 void os_timer_interrupt(OsCore_t *core);
+
+/* Expires the first timer, or returns false if it is not due, with the alarm set. */
+bool os_timer_serve(OsCore_t *core);
 
 /* Switches away from the running task, which has left the ready list. Returns unmasked: FAILURE if
  * `expire`, called at `time`, has set the task's `timed_out`. */

@@ -2,7 +2,7 @@
  *
  * It reads and writes 8 and 16 bits directly, so those must be lock-free too: they change their
  * part of a word. Anything wider takes one of a few locks, chosen by its address. */
-#include <kernel/core.h>
+#include <kernel/lock.h>
 #include <string.h>
 
 enum { LOCKS = 8 };
@@ -17,7 +17,7 @@ typedef struct {
 ARCH_INLINE Held_t hold(const volatile void *object)
 {
     Held_t held = {.lock = &locks[(uintptr_t)object / 8 % LOCKS], .saved = arch_mask()};
-    held.ticket = os_lock(held.lock);
+    held.ticket = os_lock(held.lock, held.saved);
     return held;
 }
 

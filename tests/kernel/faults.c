@@ -16,6 +16,7 @@ OS_TASK(bystander, 3, 128, 10);
 OS_CREATE_MUTEX(a);
 OS_CREATE_MUTEX(b);
 OS_CREATE_SPINLOCK(it);
+OS_CREATE_SPINLOCK(other);
 OS_CREATE_RESOURCE(it, 12);
 OS_CREATE_SEMAPHORE(it, 1);
 OS_CREATE_EVENT(it);
@@ -24,6 +25,7 @@ OS_CREATE_MAILBOX(it, 1, 4);
 
 static volatile uintptr_t zero, unmapped = SOC_UNMAPPED_BASE;
 static int word[2];
+static uint32_t stack[64];
 static void (*in_handler)(void);
 
 #define CASE(name, kind, task) __attribute__((noipa)) static void name(void)
@@ -65,6 +67,22 @@ CASE(cycle, "deadlock", victim)
     getResource(&resource_it); /* here */
 }
 CASE(self_join, "deadlock", victim) { joinTaskUntil(getCurrentTask(), FOREVER); } /* here */
+static void join(void *task) { joinTaskUntil(task, FOREVER); }
+static void lock_a(void *unused) { (void)unused; mutex_lock(&mutex_a); }
+CASE(join_cycle, "deadlock", victim)
+{
+    mutex_lock(&mutex_a);
+    joinTaskUntil(start(4, 5, join, (uintptr_t)start(1, 5, lock_a, 0)), FOREVER); /* here */
+}
+static void other_then_it(void *unused) { (void)unused; spinlock_lock(&spinlock_other); spinlock_lock(&spinlock_it); }
+CASE(spinlock_cycle, "deadlock", victim)
+{
+    spinlock_lock(&spinlock_it);
+    createTask(helpers, "helper", 1, stack, 64, 5, other_then_it, NULL);
+    while (!*(Task_t *volatile *)&spinlock_other.spinlock.owner);
+    burnFor(MOMENT);
+    spinlock_lock(&spinlock_other); /* here */
+}
 
 CASE(load, "access fault", victim) { word[0] = *(volatile int *)unmapped; } /* here */
 CASE(store_to_rom, "access fault", victim) { *(volatile int *)&chosen = 1; } /* here */
@@ -115,7 +133,6 @@ CASE(no_such_core, "bad argument", victim) { raiseInterrupt(OS_CORES + 1); } /* 
 CASE(no_such_led, "bad argument", victim) { LEDtoggle(LED_16 + 1); } /* here */
 CASE(no_such_edge, "bad argument", victim) { waitInputUntil(1, 0, FOREVER); } /* here */
 CASE(count_overflow, "bad argument", victim) { initSemaphore(&semaphore_it, OS_SEMAPHORE_MAX); giveSemaphore(&semaphore_it); } /* here */
-static uint32_t stack[64];
 CASE(tiny_stack, "bad argument", victim) { createTask(helpers, "x", 1, stack, 8, 1, keep_a, NULL); } /* here */
 CASE(created_twice, "bad argument", victim) { createTask(start(1, 1, keep_a, 0), "x", 1, stack, 64, 1, keep_a, NULL); } /* here */
 
@@ -138,7 +155,8 @@ CASE(stops_feeding, "watchdog", victim)
 
 static void (*const cases[])(void) = {
     recursion, large_frame, variable_frame, handler_recursion, relock, timed_relock, spinlock_relock,
-    cycle, self_join, load, store_to_rom, null_call, wild_call, in_the_library, in_memcpy,
+    cycle, self_join, join_cycle, spinlock_cycle,
+    load, store_to_rom, null_call, wild_call, in_the_library, in_memcpy,
     in_the_kernel, handler_store, odd_load, bad_opcode, own_ecall, free_mutex, others_mutex,
     free_spinlock, free_resource, unheld_monitor, masked_take, masked_lock, masked_yield,
     spinning_sleep, handler_wait, handler_receive, handler_try_lock, handler_unlock, handler_resource,

@@ -91,6 +91,11 @@ def test_operations_meet_their_targets_whatever_else_runs():
             assert figures[row]["instructions"]["worst"] <= alone[row]["instructions"]["worst"], row
 
 
+def test_the_text_meets_its_target_when_counted_like_the_peers():
+    size = bench.text_bytes(make_chip())
+    assert 4000 < size["like_the_peers"] <= bench.TEXT_BYTES[0]
+
+
 def test_masked_time_is_measured_to_the_cycle(run_app):
     source = """#include <kernel/smartos.h>
         OS_TASK(t, 1, 64, 1);
@@ -102,5 +107,11 @@ def test_masked_time_is_measured_to_the_cycle(run_app):
     assert 700 < cycles < 730
 
 
+@pytest.mark.parametrize("defines", [[], ["CONTEND"]], ids=["own", "shared"])
+def test_masked_time_meets_its_target(defines):
+    assert 200 < bench.masked_cycles({}, defines)["worst"] <= bench.MASKED_TARGET
+
+
 def test_a_wake_up_across_cores_meets_its_target():
-    assert 100 < bench.cross_core_wake({})["idle"]["worst"] <= bench.WAKE_TARGET
+    for load, figures in bench.cross_core_wake({}).items():
+        assert 100 < figures["worst"] <= bench.WAKE_TARGET, load

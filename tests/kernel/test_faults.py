@@ -19,7 +19,7 @@ CASES = {
 MARKS = [number for number, line in enumerate(TEXT.splitlines(), 1) if "/* here */" in line]
 # The others go the same way through the same code, or need our own core.
 ON_QEMU = """recursion large_frame handler_recursion cycle load store_to_rom null_call bad_opcode
-             masked_take second_assertion hangs stops_feeding""".split()  # noqa: SIM905
+             join_cycle spinlock_cycle masked_take second_assertion hangs stops_feeding""".split()  # noqa: SIM905
 HEAD = "#include <kernel/smartos.h>\n#include <libs/printfx.h>\n"
 
 
@@ -62,6 +62,34 @@ def test_a_deadlock_shows_its_cycle(tmp_path):
         ("helper", "mutex_b", "helper"),
         ("helper", "mutex_a", "victim"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "waits"),
+    [
+        (
+            "join_cycle",
+            [
+                "victim waits for the end of helper",
+                "helper waits for the end of helper, at static void join(",
+                "helper waits for mutex_a, held by victim, at static void lock_a(",
+            ],
+        ),
+        (
+            "spinlock_cycle",
+            [
+                "victim waits for spinlock_other, held by helper",
+                "helper waits for spinlock_it, held by victim, at static void other_then_it(",
+            ],
+        ),
+    ],
+)
+def test_a_cycle_of_joins_or_spinlocks_is_shown_too(name, waits, tmp_path):
+    def source(place):
+        return TEXT.splitlines()[int(place[1]) - 1].partition("(")[0] + "("
+
+    report = re.sub(r"\S*faults.c:(\d+)", source, run_case(name, tmp_path).stderr)
+    assert re.findall(r"^  (\w+ waits .*)", report, re.M) == waits
 
 
 def test_outputs_stay_as_the_hook_left_them(tmp_path):

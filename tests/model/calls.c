@@ -4,11 +4,11 @@
 #include "state.h"
 #include "watch.h"
 
-enum { MAX_CAPACITY = 2, MAX_MESSAGE = 12, STACK_WORDS = OS_MIN_STACK_WORDS + 8 };
+enum { MAX_CAPACITY = 2, MAX_MESSAGE = 12, SPINLOCKS = 3, STACK_WORDS = OS_MIN_STACK_WORDS + 8 };
 
 static const uint8_t ceilings[RESOURCES] = {6, 8};
 
-static IN_MEMORY Lock_var_t mutexes[MUTEXES], spinlock;
+static IN_MEMORY Lock_var_t mutexes[MUTEXES], spinlocks[SPINLOCKS];
 static IN_MEMORY Resource_t resources[RESOURCES];
 static IN_MEMORY Semaphore_t semaphore;
 static IN_MEMORY Event_t event;
@@ -21,8 +21,8 @@ static IN_MEMORY struct {
     uint8_t source;
 } messages[MAX_TASKS];
 
-/* Whoever holds a lock writes its byte, so two holders race. The spinlock's is the last. */
-static IN_MEMORY char guarded[LOCKS + 1];
+/* Whoever holds a lock writes its byte, so two holders race. The spinlocks' are the last. */
+static IN_MEMORY char guarded[LOCKS + SPINLOCKS];
 
 void calls_prepare(World_t *world, size_t mailbox_capacity, size_t message_bytes)
 {
@@ -45,7 +45,8 @@ void calls_prepare(World_t *world, size_t mailbox_capacity, size_t message_bytes
 
 bool script_is_spinlock(const OsLock_t *lock)
 {
-    return lock == &spinlock.spinlock.lock;
+    return (const void *)lock >= (void *)spinlocks &&
+           (const void *)lock < (void *)(spinlocks + SPINLOCKS);
 }
 
 unsigned calls_own_rank(const Actor_t *actor)
@@ -135,9 +136,8 @@ static void do_await(const Call_t *call)
 
 static void do_spin(const Call_t *call)
 {
-    (void)call;
-    spinlock_lock(&spinlock);
-    watch_plain(&guarded[LOCKS], 1, true);
+    spinlock_lock(&spinlocks[lock_index(call)]);
+    watch_plain(&guarded[LOCKS + lock_index(call)], 1, true);
 }
 
 /* Messages. Every byte of one is its number, and its source is the sender's letter. */
@@ -216,7 +216,7 @@ static void do_free(const Call_t *call)
     X(check, bool set = checkEvent(&event); append(me()->notes, '0' + set))    \
     X(signal, signalCondition(&condition))                                     \
     X(broadcast, broadcastCondition(&condition))                               \
-    X(unspin, spinlock_unlock(&spinlock))                                      \
+    X(unspin, spinlock_unlock(&spinlocks[lock_index(call)]))                   \
     X(mask, uint32_t saved = enterCritical(); me()->saved = saved)             \
     X(unmask, exitCritical(me()->saved))                                       \
     X(raise, raiseInterrupt((int)scripts[call->letter - 'A'].core + 1))        \

@@ -7,6 +7,7 @@
 #include "machine.h"
 #include "script.h"
 #include "state.h"
+#include <kernel/clerk.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -83,17 +84,21 @@ static void check_unmasked_core(const Core_t *core, const OsCore_t *kernel)
     require(core->self == kernel->ready || kernel->pins || core->own_signal,
             "the highest ready task does not run");
     /* A task that has joined a queue runs on only as far as its switch. */
-    require(core->tag == core->self->rank || core->self->state != OS_READY,
+    require(kernel->awaited ? core->tag == TAG_MASKED
+                            : core->tag == core->self->rank || core->self->state != OS_READY,
             "the bus tag is not the running task's rank");
-    require(core->alarm == (kernel->timers ? kernel->timers->when : FOREVER),
+    require(core->alarm == (kernel->timers ? kernel->timers->when : FOREVER) ||
+                os_clerk_is_at_work(kernel),
             "the alarm is not set for the first timer");
 }
 
 static void check_state(void)
 {
     bool all_unmasked = true;
-    for (unsigned index = 0; index < OS_CORES; index++)
+    for (unsigned index = 0; index < OS_CORES; index++) {
         all_unmasked &= !machine_cores[index].masked;
+        require(!machine_kernels[index].awaited || !machine_is_at_rest(), "a core spins for ever");
+    }
     if (!all_unmasked) {
         require(!machine_is_at_rest(), "a core spins for ever");
         return;
@@ -103,6 +108,7 @@ static void check_state(void)
         const OsCore_t *kernel = &machine_kernels[index];
         bool has_work = kernel->inbox || kernel->arrivals || kernel->stale || kernel->raised;
         require(!has_work || machine_cores[index].signal, "a core has work and no signal");
+        require(!kernel->outdated || os_clerk_is_at_work(kernel), "a clerk has work and sleeps");
     }
 }
 

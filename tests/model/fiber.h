@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-enum { MAX_FIBERS = 12 };
+enum { MAX_FIBERS = 15 };
 
 /* Runs `body` up to its first pause. It never returns. */
 void fiber_create(unsigned fiber, void (*body)(void));

@@ -93,13 +93,18 @@ static inline void check_rank(const World_t *world, const Task_t *task)
     for (const OsMutex_t *mutex = task->contended; mutex; mutex = mutex->next)
         require(contended-- && holder_of(mutex) == task && mutex->first, "`contended` is wrong");
     require(!contended, "`contended` is wrong");
-    for (const Task_t *each = task->core->stale; each; each = each->next_stale) {
-        stale += each == task;
-        require(stale <= 1, "a task is twice on the stale list");
+    const Task_t *lists[] = {(const Task_t *)task->core->stale, task->core->outdated};
+    for (size_t index = 0; index < 2; index++) {
+        for (const Task_t *each = lists[index]; each; each = each->next_stale) {
+            stale += each == task;
+            require(stale <= 1, "a task is twice on the stale lists");
+        }
     }
     require(stale == task->stale, "`stale` is wrong");
     require(task->inherited == lent, "a task inherits other than what its waiters lend");
-    require(task->rank == (lent > task->own ? lent : task->own) || (stale && !task->wanted),
+    /* A core that waits for a lock, pinned, may be in the middle of a rerank. */
+    bool is_pending = stale || task->core->awaited || task->core->aside;
+    require(task->rank == (lent > task->own ? lent : task->own) || (is_pending && !task->wanted),
             "a task's rank is not what its waiters imply");
 }
 

@@ -4,12 +4,14 @@
 #include "state.h"
 #include "verdict.h"
 #include "watch.h"
+#include <kernel/clerk.h>
 #include <kernel/irq.h>
 #include <kernel/lifecycle.h>
+#include <kernel/lock.h>
 #include <kernel/sched.h>
 #include <kernel/timer.h>
 
-enum { NO_FIBER = MAX_TASKS + OS_CORES };
+enum { FIRST_CLERK = MAX_TASKS + OS_CORES, NO_FIBER = FIRST_CLERK + OS_CORES };
 _Static_assert(NO_FIBER < (int)MAX_FIBERS, "too few fibers");
 
 Options_t machine_options;
@@ -33,6 +35,8 @@ const OsDeclaredTask_t os_tasks_start[1]; /* the linker makes this table empty *
 
 static unsigned fiber_of(const Task_t *task)
 {
+    if (task == &task->core->clerk)
+        return FIRST_CLERK + arch_index_of(task->core);
     return task == &task->core->idle ? NO_FIBER : task - machine_tasks;
 }
 
@@ -43,6 +47,8 @@ static bool can_pass(const Point_t *point)
         return *point->word == point->value;
     case AT_AWAIT_CHANGE:
         return *point->word != point->value;
+    case AT_AWAIT_UNMASKED:
+        return *point->word != point->value || !*point->patience;
     case AT_LOCK:
         return ((const OsLock_t *)point->word)->issued == ((const OsLock_t *)point->word)->serving;
     default:
@@ -58,6 +64,7 @@ static void pause_at(Point_t point)
     place->word = point.word;
     place->value = point.value;
     place->site = point.site;
+    place->patience = point.patience;
     fiber_pause();
 }
 
@@ -96,11 +103,22 @@ static void task_body(void)
     os_task_main();
 }
 
+static void step_aside(OsCore_t *kernel)
+{
+    const OsLock_t *lock = kernel->awaited;
+    os_step_aside(kernel);
+    require(lock->serving != kernel->ticket, "a lock waits for a handler");
+}
+
 static void handler_body(void)
 {
     for (fiber_pause();;) {
         OsCore_t *kernel = machine_core->self->core;
-        if (fiber_learn(move_kind) == TAKE_SIGNAL)
+        bool signalled = fiber_learn(move_kind) == TAKE_SIGNAL;
+        watch_plain(&kernel->awaited, sizeof(void *), false);
+        if (kernel->awaited)
+            step_aside(kernel);
+        if (signalled)
             os_software_interrupt(kernel);
         else
             os_timer_interrupt(kernel);
@@ -222,11 +240,13 @@ void machine_start(void (*declare)(void))
 {
     machine_core = machine_cores;
     for (unsigned fiber = 0; fiber < NO_FIBER; fiber++)
-        fiber_create(fiber, fiber < MAX_TASKS ? task_body : handler_body);
+        fiber_create(fiber, fiber < MAX_TASKS || fiber >= FIRST_CLERK ? task_body : handler_body);
     for (unsigned index = 0; index < OS_CORES; index++) {
         OsCore_t *kernel = arch_core_at(index);
-        kernel->idle.core = kernel->handler.core = kernel;
-        kernel->handler.rank = TAG_MASKED;
+        kernel->idle.core = kernel->handler.core = kernel->clerk.core = kernel;
+        kernel->handler.rank = kernel->clerk.rank = TAG_MASKED;
+        kernel->clerk.state = OS_SLEEPING;
+        kernel->clerk.entry = os_clerk_main;
         kernel->ready = &kernel->idle;
         machine_cores[index].masked = true;
         machine_cores[index].alarm = FOREVER;

@@ -12,7 +12,7 @@
 
 #include <kernel/core.h>
 
-/* A task's fiber has the task's index, and the handlers' follow. */
+/* A task's fiber has the task's index, and the handlers' and the clerks' follow. */
 enum { MAX_TASKS = 6, ROUND = 10 };
 
 typedef enum {
@@ -22,7 +22,8 @@ typedef enum {
     AT_COMMIT, /* an `sc.w`, which may fail for no reason */
     AT_AWAIT,
     AT_AWAIT_CHANGE,
-    AT_LOCK, /* until the lock at `word` is free */
+    AT_AWAIT_UNMASKED, /* until a change, or until the word at `patience` is 0 */
+    AT_LOCK,           /* until the lock at `word` is free */
 } PointKind_t;
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
     const uintptr_t *word;
     uintptr_t value;
     const char *site;
+    const uintptr_t *patience;
 } Point_t;
 
 typedef struct {
@@ -38,6 +40,7 @@ typedef struct {
     const uintptr_t *reserved;
     uintptr_t reserved_value;
     const OsLock_t *lock; /* the kernel lock that it holds or waits for */
+    uintptr_t ticket;
     Time_t clock, alarm;
     uint16_t cycles;
     uint8_t tag;

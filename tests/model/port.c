@@ -41,6 +41,12 @@ static void plain_point(const char *site)
     machine_point((Point_t){.kind = AT_ACCESS, .site = site});
 }
 
+static void drop_ticket(void)
+{
+    machine_core->lock = NULL;
+    machine_core->ticket = 0;
+}
+
 uintptr_t port_load(const void *place, size_t bytes, const char *site)
 {
     if (!just_locked || place != &just_locked->serving)
@@ -58,7 +64,7 @@ void port_store(void *place, size_t bytes, uintptr_t value, const char *site)
     watch_atomic(place, bytes, true);
     memcpy(place, &value, bytes);
     if (machine_core->lock && place == &machine_core->lock->serving)
-        machine_core->lock = NULL;
+        drop_ticket();
 }
 
 static uintptr_t begin_update(uintptr_t *word)
@@ -68,8 +74,8 @@ static uintptr_t begin_update(uintptr_t *word)
     return *word;
 }
 
-/* A core does nothing between drawing a ticket and being served, and tickets are served in order.
- * So to draw only when the lock is free leaves out no order of its holders. */
+/* Tickets are served in order, so to draw only when the lock is free leaves out no order of its
+ * holders. It does leave out the interrupts of a core that waits. */
 static void draw_ticket(const OsLock_t *lock, const char *site)
 {
     require(machine_core->masked, "a lock is taken with interrupts unmasked");
@@ -77,8 +83,10 @@ static void draw_ticket(const OsLock_t *lock, const char *site)
     PointKind_t kind = machine_options.tickets ? AT_ACCESS : AT_LOCK;
     machine_point((Point_t){.kind = kind, .word = &lock->issued, .site = site});
     just_locked = machine_options.tickets ? NULL : lock;
-    if (!script_is_spinlock(lock))
+    if (!script_is_spinlock(lock)) {
         machine_core->lock = lock;
+        machine_core->ticket = lock->issued;
+    }
 }
 
 uintptr_t port_fetch_add(uintptr_t *word, uintptr_t operand, const char *site)
@@ -131,10 +139,48 @@ bool port_commit(uintptr_t *word, uintptr_t value, const char *site)
     return fiber_learn(done);
 }
 
+/* The kernel uses it in lock.h to try a lock, and in lock.c to pass a turn on. */
+bool port_replace(uintptr_t *word, uintptr_t old, uintptr_t value, const char *site)
+{
+    plain_point(site);
+    watch_atomic(word, sizeof *word, false);
+    bool done = *word == old;
+    if (done) {
+        watch_atomic(word, sizeof *word, true);
+        *word = value;
+    }
+    if (done && strstr(site, "lock.h")) {
+        require(machine_core->masked && !machine_core->lock, "a lock is tried in the wrong place");
+        machine_core->lock = (const OsLock_t *)word;
+        machine_core->ticket = old;
+    }
+    if (machine_core->lock && word == &machine_core->lock->serving && old == machine_core->ticket)
+        drop_ticket();
+    return done;
+}
+
+/* The ticket is the task's, so a handler may draw another meanwhile. */
+void port_await_unmasked(const uintptr_t *word, uintptr_t value, const uintptr_t *patience,
+                         const char *site)
+{
+    require(machine_core->masked && os_self->core->pins,
+            "a core waits unmasked, and is not pinned");
+    require(!os_in_handler(), "a handler waits unmasked");
+    const OsLock_t *lock = machine_core->lock;
+    uintptr_t ticket = machine_core->ticket;
+    drop_ticket();
+    arch_unmask();
+    machine_point((Point_t){AT_AWAIT_UNMASKED, word, value, site, patience});
+    machine_core->masked = true;
+    machine_core->lock = lock;
+    machine_core->ticket = ticket;
+    machine_has_acted = false;
+}
+
 void port_await(const uintptr_t *word, uintptr_t value, bool equal, const char *site)
 {
     require(machine_core->masked, "a core spins with interrupts unmasked");
-    machine_point((Point_t){equal ? AT_AWAIT : AT_AWAIT_CHANGE, word, value, site});
+    machine_point((Point_t){equal ? AT_AWAIT : AT_AWAIT_CHANGE, word, value, site, NULL});
     watch_atomic(word, sizeof *word, false);
 }
 
@@ -195,6 +241,8 @@ Result_t arch_switch(Task_t *next)
 {
     require(machine_core->masked, "a switch with interrupts unmasked");
     require(!os_in_handler() && !os_self->core->pins, "a switch in a handler, or while pinned");
+    if (os_self == &os_self->core->clerk) /* it has no work in hand */
+        fiber_forget();
     machine_resume(next);
     return SUCCESS;
 }

@@ -132,7 +132,7 @@ const World_t *script_world(void)
 
 char script_name(const Task_t *task)
 {
-    if (task == &task->core->idle || task == &task->core->handler)
+    if (task == &task->core->idle || task == &task->core->handler || task == &task->core->clerk)
         return ' ';
     return (char)('A' + index_of(task));
 }
@@ -140,7 +140,9 @@ char script_name(const Task_t *task)
 const char *script_call(const Task_t *task)
 {
     if (script_name(task) == ' ')
-        return task == &task->core->idle ? "idle" : "handler";
+        return task == &task->core->idle    ? "idle"
+               : task == &task->core->clerk ? "clerk"
+                                            : "handler";
     size_t index = index_of(task);
     bool done = actors[index].next_call == scripts[index].call_count;
     return done ? "done" : scripts[index].calls[actors[index].next_call].text;

@@ -60,6 +60,7 @@ def test_random_scenarios(batch):
         scenario = {name: f"{chance.randint(2, 6)}: {random_calls(chance)}" for name in names}
         scenario["cores"] = [chance.choice(explorer.placements(len(names)))]
         scenario["batches"] = chance.random() < 0.5
+        scenario["tickets"] = chance.random() < 0.5
         try:
             result = explorer.explore(scenario, limit=200_000)
         except explorer.TooLarge:

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from smartos.bench.kernel import build_for_size
+from smartos.settings import make_chip
+
 APP = Path(__file__).parent
 
 CHIPS = {
@@ -19,11 +22,11 @@ CHIPS = {
 }
 
 
-def stress(run_app, chip, seed, calls):
+def stress(run_app, chip, seed, calls, app=APP):
     # The referee finds a task that hangs. The timeout is for a core that does.
     timeout = "3600s" if "qemu" in chip else f"{100 + calls // 10}ms"
     run = run_app(
-        APP,
+        app,
         stdin=f"{seed} {calls}\n",
         seed=None if "qemu" in chip else seed,
         timeout=timeout,
@@ -40,6 +43,12 @@ def stress(run_app, chip, seed, calls):
 @pytest.mark.parametrize(("chip", "calls"), [("local", 8000), ("shared", 3000), ("qemu", 50_000)])
 def test_short_run(run_app, chip, calls):
     stress(run_app, chip, 1, calls)
+
+
+def test_a_kernel_built_for_size(run_app, tmp_path):
+    """It leaves out the short cuts."""
+    program = build_for_size(make_chip(), sorted(APP.glob("*.c")), tmp_path)
+    stress(run_app, "local", 1, 3000, program)
 
 
 @pytest.mark.soak

@@ -20,10 +20,10 @@ from smartos.tracing.recorder import Recorder
 US, SEED = 1000, 1
 
 
-def observe(path, settings=(), stdin=subprocess.DEVNULL, **options):
+def observe(path, settings=(), stdin=subprocess.DEVNULL, defines=(), **options):
     events = []
     recorder = Recorder([events.append], needs_kernel="the test", profile=True)
-    job = runner.load(path, dict(settings))
+    job = runner.load(path, dict(settings), defines)
     result = runner.run(
         job, RunOptions(**options), Streams.captured(stdin), execute=recorder.execute
     )
@@ -140,6 +140,38 @@ def test_messages_lead_from_each_send_to_its_receive(busy):
     assert len(arrows) == 4
     assert all(0 < b.start - a.time < 5 * US for a, b in zip(calls, arrows, strict=True))
     assert all(b.end - a.end > 20 * US for a, b in pairwise(arrows))
+
+
+CROWDED_BOX = """
+#include <arch/message_passing.h>
+#include <kernel/smartos.h>
+#include <libs/printfx.h>
+enum { EACH = 30, BYTES = 128 };
+static Mailbox_t box;
+static uint32_t slots[OS_MAILBOX_WORDS(4 * EACH, BYTES)], message[BYTES / 4];
+OS_STARTUP(prepare) { initMailbox(&box, slots, 4 * EACH, BYTES); }
+OS_TASK_EACH_CORE(sender, 128, 1); OS_TASK_EACH_CORE(ticker, 128, 9); OS_TASK(reader, 1, 128, 5);
+OS_TASKENTRY(sender) { for (int n = 0; n < EACH; n++) send(&box, 1, getCoreId(), message); }
+OS_TASKENTRY(ticker) { while (getTime() < OS_MS(2)) sleepFor(OS_US(20 + getCoreId())); }
+OS_TASKENTRY(reader) {
+    sleepUntil(OS_MS(3));
+    for (uint8_t source; receive(&box, 1, &source, message);) printfx("%d", source);
+}
+"""
+
+
+def test_messages_keep_their_senders_when_turns_at_the_box_are_passed_on(tmp_path):
+    (tmp_path / "main.c").write_text(CROWDED_BOX)
+    seen = observe(tmp_path)
+    senders = "".join(str(each.source.core) for each in seen.find(model.Arrow, kind="message"))
+    assert (len(senders), senders) == (120, seen.result.output.decode())
+
+
+def test_the_clerk_is_shown_and_its_timeouts_are_no_wake_ups():
+    seen = observe(ROOT / "bench/kernel/masked.c", defines=["CONTEND"], time_ns=10_000 * US)
+    assert seen.find(model.Running, "kernel clerk")
+    assert seen.find(model.Wait, kind="mutex", timed_out=True)
+    assert {each.source.kind for each in seen.find(model.Arrow, kind="wake")} == {"task"}
 
 
 def test_created_tasks_are_listed_once_with_their_stacks(busy):

@@ -1,6 +1,11 @@
 /* Waiting off the bus. Any pending interrupt that `mie` enables would end a sleep at once, even
- * with interrupts masked, so each of these changes `mie` meanwhile. */
+ * with interrupts masked, so each masked wait changes `mie` meanwhile. */
 #include <arch/riscv/macros.inc>
+
+/* Sleeps until the reserved word is written. */
+.macro wrs_nto
+    .insn i 0x73, 0, x0, x0, 0x00d
+.endm
 
 /* Sleeps until the word at t3 and the value in t2 satisfy `branch`. Returns through t0. */
 .macro await name, branch
@@ -9,7 +14,7 @@ function \name
     csrrw t4, mie, zero
 1:  lr.w.aq t1, (t3)
     \branch t1, t2, 2f
-    .insn i 0x73, 0, x0, x0, 0x00d /* wrs.nto: until the word is written */
+    wrs_nto
     j 1b
 2:  csrw mie, t4
     jr t0
@@ -19,6 +24,21 @@ end \name
 #if BOARD_HAS_WRS
     await arch_await_slowly, beq
     await arch_await_change_slowly, bne
+
+/* Like the last, but it also ends once the word at t4 is 0. An interrupt ends the sleep, or drops the reservation
+ * so that none begins. */
+function arch_await_unmasked_slowly
+    .cfi_return_column t0
+    csrsi mstatus, MSTATUS_MIE
+1:  lr.w.aq t1, (t3)
+    bne t1, t2, 2f
+    lw t1, 0(t4)
+    beqz t1, 2f
+    wrs_nto
+    j 1b
+2:  csrci mstatus, MSTATUS_MIE
+    jr t0
+end arch_await_unmasked_slowly
 #endif
 
 function arch_await_alarm

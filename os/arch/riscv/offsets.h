@@ -7,13 +7,15 @@
 #define TASK_STACK       16
 #define TASK_STACK_LIMIT 20
 #define TASK_SPINLOCKS   64
-#define TASK_CONTEXT     136
+#define TASK_CONTEXT     152
 
 #define CORE_READY       0
 #define CORE_INTERRUPTED 4
 #define CORE_PINS        8
 #define CORE_ROUTINE     36
-#define CORE_HANDLER     48
+#define CORE_SERVE_LINE  44
+#define CORE_AWAITED     48
+#define CORE_HANDLER     72
 
 #define FAULT_REGISTERS 4
 
@@ -33,5 +35,6 @@
 #define KIND_STACK_OVERFLOW 1
 #define KIND_ACCESS_FAULT   3
 #define KIND_WRONG_CONTEXT  7
+#define KIND_BAD_ARGUMENT   8
 
 #endif

@@ -22,7 +22,10 @@ register Task_t *os_self __asm__("gp");
 #define CSR_WRITE(csr, value) \
     __asm__ volatile("csrw " OS_TEXT_(csr) ", %z0" : : "rJ"(value) : "memory")
 
-/* Interrupt masking. `saved` is opaque. */
+/* Interrupt masking. `saved` is opaque. These two stand for one, but cannot be restored. */
+
+#define ARCH_MASKED   0
+#define ARCH_UNMASKED MSTATUS_MIE
 
 ARCH_INLINE uintptr_t arch_mask(void)
 {
@@ -94,6 +97,16 @@ ARCH_INLINE bool arch_commit(uintptr_t *word, uintptr_t value)
     return !failed;
 }
 
+/* Stores `value` if the word holds `old`. It tries again only if the word was written meanwhile. */
+ARCH_INLINE bool arch_replace(uintptr_t *word, uintptr_t old, uintptr_t value)
+{
+    while (arch_reserve(word) == old) {
+        if (arch_commit(word, value))
+            return true;
+    }
+    return false;
+}
+
 /* Wait, with interrupts masked and off the bus, until a word does or does not hold a value. */
 #if BOARD_HAS_WRS
 /* A call that links through t0 and spares all but five registers, so that its caller stays a leaf.
@@ -116,6 +129,20 @@ ARCH_INLINE bool arch_commit(uintptr_t *word, uintptr_t value)
 void arch_poll(uintptr_t *word, uintptr_t value, bool equal);
 ARCH_AWAIT_(arch_await, true)
 ARCH_AWAIT_(arch_await_change, false)
+
+/* Waits, off the bus, until a word does not hold a value or a handler has cleared `patience`.
+ * Interrupts are masked before and after, and open meanwhile. */
+#if BOARD_HAS_WRS
+ARCH_INLINE void arch_await_unmasked(uintptr_t *word, uintptr_t value, const uintptr_t *patience)
+{
+    __asm__ volatile("mv t3, %0\nmv t2, %z1\nmv t4, %2\ncall t0, arch_await_unmasked_slowly"
+                     :
+                     : "r"(word), "rJ"(value), "r"(patience)
+                     : "t0", "t1", "t2", "t3", "t4", "memory");
+}
+#else
+void arch_await_unmasked(uintptr_t *word, uintptr_t value, const uintptr_t *patience);
+#endif
 
 /* Waits, with interrupts masked and off the bus, until this core's alarm has come. */
 void arch_await_alarm(void);
@@ -183,15 +210,28 @@ ARCH_INLINE void arch_set_alarm(Time_t when)
 
 /* A core's software interrupt. What was written before a signal is seen after it is cleared. */
 
-ARCH_INLINE void arch_signal(unsigned index)
+ARCH_INLINE volatile uint32_t *arch_signal_register(const struct OsCore *core)
 {
-    arch_fence();
-    ((volatile uint32_t *)(BOARD_CLINT_BASE + SOC_CLINT_MSIP))[index] = 1;
+    /* The `|` keeps the last term apart, as the store's offset. */
+    enum {
+        SCALE = BOARD_BANKS_STRIDE / sizeof(uint32_t),
+        BASE = BOARD_CLINT_BASE + SOC_CLINT_MSIP
+    };
+    _Static_assert(BASE % (UINTPTR_MAX / SCALE + 1) == 0, "the CLINT is not aligned");
+    return (volatile uint32_t *)(BASE | (uintptr_t)core / SCALE) -
+           BOARD_BANKS_BASE / BOARD_BANKS_STRIDE;
 }
 
-ARCH_INLINE void arch_clear_signal(void)
+ARCH_INLINE void arch_signal(const struct OsCore *core)
 {
-    ((volatile uint32_t *)(BOARD_CLINT_BASE + SOC_CLINT_MSIP))[arch_core_index()] = 0;
+    arch_fence();
+    *arch_signal_register(core) = 1;
+}
+
+/* For the caller's own core. */
+ARCH_INLINE void arch_clear_signal(const struct OsCore *core)
+{
+    *arch_signal_register(core) = 0;
     arch_fence();
 }
 

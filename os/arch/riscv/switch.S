@@ -74,10 +74,12 @@ function arch_interrupt, .text.arch_switch
     lw a0, TASK_CORE(gp)
     sw t0, SAVED(0)(gp)
     check_guard
+    lw a1, CORE_AWAITED(a0)
     sw gp, CORE_INTERRUPTED(a0)
     addi gp, a0, CORE_HANDLER
     take_stack
-    csrr t0, mcause /* 3 for software, 7 for the timer, 11 for a line */
+    bnez a1, 6f
+0:  csrr t0, mcause /* 3 for software, 7 for the timer, 11 for a line */
     andi t0, t0, 12
     bnez t0, 2f
     call os_software_interrupt
@@ -108,9 +110,15 @@ resume_preempted:
     bnez t0, 3f
     call os_timer_interrupt
     j 1b
-3:  call os_line_interrupt
+3:  lw a1, CORE_SERVE_LINE(a0)
+    beqz a1, 7f
+    jalr a1
     j 1b
 5:  fault KIND_WRONG_CONTEXT /* a handler has kept a spinlock */
+6:  call os_step_aside
+    addi a0, gp, -CORE_HANDLER
+    j 0b
+7:  fault KIND_BAD_ARGUMENT /* the application has routed a line by hand */
 end arch_interrupt
 
 function arch_abandon, .text.arch_switch

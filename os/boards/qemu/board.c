@@ -2,9 +2,9 @@
  * no pins, so the LEDs are a variable and the inputs stay low. */
 #include <arch/riscv/pmp.h>
 #include <boards/board.h>
-#include <kernel/core.h>
 #include <kernel/end.h>
-#include <kernel/interrupt.h>
+#include <kernel/irq.h>
+#include <kernel/lock.h>
 
 #define WORD(address) (*(volatile uint32_t *)(address))
 
@@ -46,6 +46,7 @@ void os_board_start_core(int core)
         {(uintptr_t)os_shared_moat, (uintptr_t)os_shared_start, ARCH_NO_ACCESS},
     };
     arch_protect(regions);
+    os_self->core->serve_line = os_line_interrupt; /* the watchdog is a line here */
     PLIC_THRESHOLD(core) = 0;
     if (core == 1) {
         *(volatile uint8_t *)(BOARD_UART_BASE + SOC_UART_FCR) = SOC_UART_FCR_ENABLE;
@@ -70,7 +71,7 @@ void os_board_route_line(int line, int core)
     if (line != IRQ_UART)
         return;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&devices);
+    uintptr_t ticket = os_lock(&devices, ARCH_MASKED);
     route(SOURCE_UART, core);
     os_unlock(&devices, ticket);
     arch_restore(saved);
@@ -134,7 +135,7 @@ void os_board_feed_watchdog(int core)
     if (ARCH_READ(os_phase) == OS_ENDING || !core)
         return;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&devices);
+    uintptr_t ticket = os_lock(&devices, ARCH_MASKED);
     uint64_t alarm = RTC_TIME_LOW;
     alarm += ((uint64_t)RTC_TIME_HIGH << 32) + 1024ULL * watchdog_period;
     RTC_ALARM_HIGH = alarm >> 32;
@@ -151,7 +152,7 @@ void os_board_stop_others(int core)
 {
     for (int other = 1; other <= OS_CORES; other++) {
         if (other != core)
-            arch_signal(other - 1);
+            arch_signal(arch_core_at(other - 1));
     }
     Time_t limit = arch_now() + STOP_PATIENCE;
     while (ARCH_READ(arch_parked) < OS_CORES - 1 && arch_now() < limit)

@@ -36,8 +36,8 @@ Result_t mutex_lock_until(Lock_var_t *mutex, Time_t time);
 void mutex_unlock(Lock_var_t *mutex);
 
 /* First in, first out. Interrupts stay masked from the first lock to the last unlock, in whatever
- * order those come. Anywhere. Relocking is a `deadlock`, and a stranger's unlock `not the owner`.
- */
+ * order those come. Anywhere. Relocking, and closing a cycle of waits, is a `deadlock`; a
+ * stranger's unlock is `not the owner`. */
 void spinlock_lock(Lock_var_t *spinlock);
 void spinlock_unlock(Lock_var_t *spinlock);
 

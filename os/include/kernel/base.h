@@ -89,11 +89,13 @@ typedef struct OsRoutine {
     const char *name;
     uint8_t core;
     uint8_t source;
+    void (*install)(const struct OsRoutine *handler); /* at boot, for the application's handlers */
 } OsRoutine_t;
 
-#define OS_ROUTINE_(table, function, name, core, source)                                        \
-    static void function(void);                                                                 \
-    OS_ROW_(table) static const OsRoutine_t os_row_##function = {function, name, core, source}; \
+#define OS_ROUTINE_(table, function, name, core, source, install)                         \
+    static void function(void);                                                           \
+    OS_ROW_(table)                                                                        \
+    static const OsRoutine_t os_row_##function = {function, name, core, source, install}; \
     static void function(void)
 
 #endif

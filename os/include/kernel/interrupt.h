@@ -3,6 +3,7 @@
 #define OS_KERNEL_INTERRUPT_H
 
 #include <kernel/base.h>
+#include <kernel/task_layout.h>
 #include <soc/map.h>
 
 /* Each core has its own IRQ_SOFTWARE, which clears itself. The others are levels, which the handler
@@ -18,7 +19,8 @@
 #define OS_IRQ_HANDLER(name, core, source)                                                       \
     OS_REQUIRE_CORE_(core, "the handler " #name);                                                \
     OS_REQUIRE_((unsigned)(source) <= IRQ_SOFTWARE, "the handler " #name " has no such source"); \
-    OS_ROUTINE_(".os_handlers", handler_##name, #name, core, source)
+    OS_ROUTINE_(".os_handlers", handler_##name, #name, core, source,                             \
+                (source) == IRQ_SOFTWARE ? os_install_software_handler : os_install_line_handler)
 
 OS_BEGIN_C_
 

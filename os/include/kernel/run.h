@@ -6,12 +6,12 @@
 
 /* `OS_STARTUP(name) { ... }` runs once on core 1, after C++ constructors and before any task on any
  * core, with interrupts masked. It may do what a handler may, and use `printf` and `malloc`. */
-#define OS_STARTUP(name) OS_ROUTINE_(".os_startups", startup_##name, #name, 1, 0)
+#define OS_STARTUP(name) OS_ROUTINE_(".os_startups", startup_##name, #name, 1, 0, NULL)
 
 /* `OS_FAULT_HOOK(name) { ... }` runs on the faulting core, to make outputs safe. No task or handler
  * runs beside it or after it. It has 2 KiB of stack, and should take no lock: the holder may have
  * been stopped. */
-#define OS_FAULT_HOOK(name) OS_ROUTINE_(".os_hooks", hook_##name, #name, 0, 0)
+#define OS_FAULT_HOOK(name) OS_ROUTINE_(".os_hooks", hook_##name, #name, 0, 0, NULL)
 
 OS_BEGIN_C_
 

@@ -69,7 +69,8 @@ OS_BEGIN_C_
 void createTask(Task_t *task, const char *name, int core, uint32_t *stack, size_t words,
                 int priority, void (*entry)(void *), void *argument);
 
-/* Waits for a task to end. Blocks. To wait for oneself is a `deadlock`. */
+/* Waits for a task to end. Blocks. To wait for oneself is a `deadlock`, and so is closing a cycle
+ * of joins and waits for mutexes that have no timeout. */
 Result_t joinTaskUntil(Task_t *task, Time_t time);
 
 /* Anywhere. Outside a task, the task is NULL and the priority 254. */

@@ -42,7 +42,8 @@ struct OsTask {
     uint8_t state;
     bool timed_out;
     bool patient; /* the inheritance lock: it waits for `wanted` with no timeout */
-    bool stale;   /* the inheritance lock: it is on its core's list of that name */
+    bool stale;   /* atomic: it is on its core's list of that name, or is outdated */
+    bool ending;  /* the inheritance lock */
     uint32_t *stack;
     uint32_t *stack_limit; /* above the guard, on a board that has one */
 
@@ -55,7 +56,7 @@ struct OsTask {
 
     struct OsMutex *wanted;    /* the inheritance lock */
     struct OsMutex *contended; /* the inheritance lock: its mutexes that have waiters */
-    Task_t *next_stale;        /* the inheritance lock */
+    Task_t *next_stale;        /* whoever has the list that it is on */
 
     /* Only the task itself changes these. */
     struct OsResource *resources;
@@ -71,6 +72,11 @@ struct OsTask {
     void *argument;
     uint32_t stack_words;
     const OsPeriodic_t *periodic;
+
+    /* The inheritance lock: joins with no timeout, by which a cycle is found. */
+    Task_t *joined;
+    Task_t *patient_joiners;
+    Task_t *next_joiner;
 
     OsQueue_t joiners;
     Task_t *next_created;  /* the registry lock */
@@ -89,8 +95,11 @@ typedef struct OsDeclaredTask {
     uint32_t priority : 8;
 } OsDeclaredTask_t;
 
+/* For the macros that declare tasks and handlers. */
 OS_BEGIN_C_
 void os_periodic_begin(Task_t *task);
+void os_install_software_handler(const OsRoutine_t *handler);
+void os_install_line_handler(const OsRoutine_t *handler);
 OS_END_C_
 
 #define OS_MIN_STACK_WORDS 32

@@ -125,7 +125,7 @@ static Result_t race(int cycles, bool arrives)
 OS_TASKENTRY(waiter)
 {
     for (kind = 0; kind < KINDS; kind++) {
-        int turn = -REACH, wins = 0;
+        int turn = -6 * REACH, wins = 0;
         while (!race(turn, false))
             turn += STEP;
         for (int cycles = turn - REACH; cycles < turn + REACH; cycles++)

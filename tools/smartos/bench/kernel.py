@@ -30,8 +30,9 @@ ROWS = {
     "irq_to_task": (165, 235, 581, 176),
 }
 TEXT_BYTES = (6000, 5068, 7382, 5142)
-# The files for boot, for faults and exit, for the board, and for `memcpy` and `memset`.
-AROUND_THE_KERNEL = ("start", "boot", "end", "board", "uart_output", "string")
+# The files for what the peers leave to the application: the reset code, faults and exit, the board
+# and its UART, `memcpy` and `memset`.
+NOT_IN_THE_PEERS = ("start", "exception", "end", "board", "uart_output", "string")
 WAKE_TARGET, MASKED_TARGET = 250, 400
 LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
 MASKED_CYCLES = 1_000_000
@@ -44,7 +45,7 @@ include(toolchain.cmake)
 project(small C)
 find_package(SmartOS REQUIRED)
 target_compile_options(smartos_kernel PRIVATE -Os)
-add_executable(small.elf {source})
+add_executable(small.elf {sources})
 target_link_options(small.elf PRIVATE LINKER:-Map=small.map)
 target_link_libraries(small.elf PRIVATE SmartOS::kernel)
 """
@@ -102,23 +103,36 @@ def masked_cycles(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> F
     }
 
 
-def text_bytes(chip: Chip) -> Figures:
-    """Of the kernel at -Os, from the reset vector on, as the program of the rows links it."""
+def build_for_size(chip: Chip, sources: Sequence[Path], folder: Path) -> Path:
+    """A program with the kernel at -Os. Its link map is beside it."""
     external.require(*firmware.TOOLS)
-    project = _SMALL_PROJECT.format(source=generate.cmake_literal(SOURCES / "rows.c"))
-    with tempfile.TemporaryDirectory() as name, Progress("building the kernel at -Os") as progress:
-        folder = Path(name)
+    project = _SMALL_PROJECT.format(sources=" ".join(map(generate.cmake_literal, sources)))
+    with Progress("building the kernel at -Os") as progress:
         generate.write(folder, generate.firmware(chip, "soc") | {"CMakeLists.txt": project})
         firmware.configure(folder)
         process.ninja(folder, progress)
-        program = elf.load(folder / "small.elf")
+    return folder / "small.elf"
+
+
+def text_bytes(chip: Chip) -> Figures:
+    """Of the kernel at -Os, from the reset vector on, as the program of the rows links it."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        program = elf.load(build_for_size(chip, [SOURCES / "rows.c"], folder))
         placed = (folder / "small.map").read_text().partition("Linker script and memory map")[2]
     whole = program.symbols["os_libraries_start"] - program.entry
     pieces = re.findall(
         r"^ \.(?:text|os_reset|os_vectors)\S*\s+0x\w+ +(0x\w+) \S+\((\w+)\.", placed, re.M
     )
-    around = sum(int(size, 16) for size, file in pieces if file in AROUND_THE_KERNEL)
-    return {"whole": whole, "without_boot_and_faults": whole - around}
+
+    def without(*files: str) -> int:
+        return whole - sum(int(size, 16) for size, file in pieces if file in files)
+
+    return {
+        "whole": whole,
+        "like_the_peers": without(*NOT_IN_THE_PEERS),
+        "without_boot_and_faults": without(*NOT_IN_THE_PEERS, "boot"),
+    }
 
 
 def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figures:
@@ -178,6 +192,7 @@ def format_text(result: Figures) -> str:
             [name, row["instructions"], row["target"], *row["peers"].values(), row["cycles"]]
         )
     costs.append(["text at -Os, bytes", size["whole"], size["target"], *size["peers"].values(), ""])
+    costs.append(["  counted like the peers", size["like_the_peers"], *[""] * 5])
     costs.append(["  less boot and faults", size["without_boot_and_faults"], *[""] * 5])
 
     loads: list[list[object]] = [

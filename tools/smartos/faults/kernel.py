@@ -106,12 +106,20 @@ class Kernel:
             return self.lock_wait(task["wanted"]) + until if task["wanted"] else "is ready"
         if state == "OS_ON_JOIN":
             other = self.task(task["queue"] - self.layouts.member("Task_t", "joiners")[0])
-            return f"waits for the end of {self.name(other)}{until}"
+            return self.join_wait(other) + until
         text, offset = _QUEUES[state]
         return text.format(self.symbols.object(task["queue"], offset), key=task["key"]) + until
 
     def lock_wait(self, mutex: int) -> str:
         return f"waits for {self.lock_name(mutex)}, held by {self.name(self.owner(mutex))}"
+
+    def join_wait(self, other: Record) -> str:
+        return f"waits for the end of {self.name(other)}"
+
+    def spinlock_wanted(self, task: Record) -> int:
+        """The spinlock that it waits for while it holds others, or 0."""
+        core = self.core_of(task)
+        return core["spinning"] if core["spinner"] == task.address else 0
 
     def frames(self, task: Record, registers: Sequence[int] | None) -> list[Frame]:
         """A task's stack. `registers` are its core's, with the pc first, if they are known."""

@@ -36,7 +36,7 @@ def _report(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
     fault = kernel.layouts.at("OsFault_t", kernel.addresses["os_fault"])
     # A hook that hangs leaves a fault too. Before RAM is cleared, the record is garbage.
     if outcome.reason == "fault" or (fault["claimed"] == fault.address and _kind(fault) != "exit"):
-        yield from _fault(kernel, fault)
+        yield from _fault(kernel, fault, outcome)
         return
     if outcome.reason == "stuck":
         yield "fault: stuck"
@@ -51,7 +51,7 @@ def _kind(fault: Record) -> str:
     return name.removeprefix("OS_").replace("_", " ").lower()
 
 
-def _fault(kernel: Kernel, fault: Record) -> Iterator[str]:
+def _fault(kernel: Kernel, fault: Record, outcome: Outcome) -> Iterator[str]:
     kind, registers = _kind(fault), fault.words("registers", 32)
     task = kernel.task(fault["task"] or registers[GP])
     try:
@@ -69,6 +69,8 @@ def _fault(kernel: Kernel, fault: Record) -> Iterator[str]:
         place = _own(kernel.symbols.lines(_feeder(kernel)["caller"] - 1)) or place
     yield f"fault: {kind} in task {name} on core {core} at {place or '??:0'}"
     yield from _backtrace(lines)
+    if kind == "deadlock":
+        yield from (f"  {text}" for text in _cycle(kernel, task, fault["detail"], outcome))
     yield from (f"  {text}" for text in _details(kernel, fault, task, kind))
 
 
@@ -120,29 +122,37 @@ def _details(kernel: Kernel, fault: Record, task: Record, kind: str) -> Iterator
         yield "it was a call through a null pointer"
     elif kind == "assertion" and detail:
         yield f"this is false: {kernel.layouts.at('OsAssertion_t', detail).text('text')}"
-    elif kind == "deadlock" and detail:
-        yield from _cycle(kernel, task, detail)
     elif kind == "deadline miss":
         periodic = kernel.layouts.at("OsPeriodic_t", task["periodic"])
         jobs = kernel.layouts.at("OsJobs_t", periodic["jobs"])
         yield f"its deadline is {periodic['deadline']} ns; {jobs['ended']} jobs have ended"
 
 
-def _cycle(kernel: Kernel, task: Record, lock: int) -> Iterator[str]:
-    yield f"{kernel.name(task)} {kernel.lock_wait(lock)}"
-    seen = {task.address}
-    while (other := kernel.owner(lock)).address not in seen and other["wanted"]:
-        seen.add(other.address)
-        lock = other["wanted"]
-        place = _place(kernel, other, _lines(kernel, kernel.frames(other, None)))
-        yield f"{kernel.name(other)} {kernel.lock_wait(lock)}, at {place}"
+def _registers(outcome: Outcome, core: int) -> tuple[int, ...] | None:
+    state = outcome.cores[core - 1] if outcome.cores else None
+    return (state.pc, *state.regs[1:]) if state else None
+
+
+def _cycle(kernel: Kernel, task: Record, lock: int, outcome: Outcome) -> Iterator[str]:
+    """From the task that has closed it, which wants `lock` or, if that is 0, a task's end."""
+    seen: set[int] = set()
+    place = ""
+    while task.address not in seen and (lock or task["joined"]):
+        seen.add(task.address)
+        other = kernel.owner(lock) if lock else kernel.task(task["joined"])
+        wait = kernel.lock_wait(lock) if lock else kernel.join_wait(other)
+        yield f"{kernel.name(task)} {wait}{place and ',' + place}"
+        task, spinlock = other, kernel.spinlock_wanted(other)
+        lock = spinlock or task["wanted"]
+        # One that spins has saved no registers.
+        live = _registers(outcome, kernel.core_number(task["core"])) if spinlock else None
+        place = whereabouts(kernel, task, live) if live or not spinlock else ""
 
 
 def _activities(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
-    registers = [(core.pc, *core.regs[1:]) for core in outcome.cores]
     tasks = list(kernel.tasks())
     for number, core in enumerate(kernel.cores, 1):
-        live = registers[number - 1] if registers else None
+        live = _registers(outcome, number)
         running = live[GP] if live else core["ready"]
         if running == core.place("idle"):
             yield f"  core {number} is idle"
@@ -155,6 +165,8 @@ def _activities(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
         for task in (each for each in tasks if each["core"] == core.address):
             if task.address != running:
                 activity = kernel.activity(task)
+            elif core["awaited"]:
+                activity = "waits for a lock of the kernel's"
             elif live and outcome.cores[number - 1].asleep:
                 activity = "waits for a spinlock" if task["spinlocks"] else "has halted its core"
             else:

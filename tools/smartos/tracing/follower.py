@@ -9,7 +9,7 @@ from smartos.tracing.jobs import Jobs
 from smartos.tracing.landmarks import DeclaredTask, Landmarks
 from smartos.tracing.locks import Locks
 from smartos.tracing.mail import Mail
-from smartos.tracing.scheduler import TIMER, Scheduler
+from smartos.tracing.scheduler import CLERK, Scheduler
 from smartos.tracing.state import Call, Core, Thread
 from smartos.tracing.wire import INDEX, LOW_WORD, TRANSFERS, WORDS, Kind, Record
 
@@ -35,6 +35,7 @@ class Follower:
         self._threads: dict[int, Thread] = {}  # by the task's address
         self._retired: dict[tuple[str, int], list[Actor]] = {}  # created tasks that have ended
         self._cores = [Core(n, each.place("idle")) for n, each in enumerate(landmarks.cores, 1)]
+        self._clerks = {each.place("clerk") for each in landmarks.cores}
         self._stores: dict[int, Handler] = {
             landmarks.phase: self._phase,
             landmarks.start_time: partial(self._start_time, 0),
@@ -99,6 +100,7 @@ class Follower:
             "rank": self._rank,
             "priority": self._priority,
             "stack_limit": self._stack_limit,
+            "timed_out": self._timed_out,
         }
         for name, offset in self._landmarks.fields.items():
             self._stores[address + offset] = partial(handlers[name], thread)
@@ -124,7 +126,8 @@ class Follower:
             if state == "OS_STARTING" and not task.executed:
                 self._begin_created(task, now)
         elif state == "OS_READY":
-            by_timer = core.interrupt == TIMER
+            by_timer = task.timed_out or (task.wait and task.wait.kind in ("sleep", "release"))
+            task.timed_out = False
             waker = task.waker or (None if by_timer else (core.thread.actor, now))
             if waker:
                 self._mail.place(task)
@@ -166,6 +169,9 @@ class Follower:
     def _priority(self, task: Thread, _core: Core, _now: int, record: Record) -> None:
         if task.alive:
             task.priority = record[WORDS + 1] & 0xFF
+
+    def _timed_out(self, task: Thread, _core: Core, _now: int, record: Record) -> None:
+        task.timed_out = task.alive and bool(record[WORDS + 1] & 0xFF)
 
     def _stack_limit(self, task: Thread, _core: Core, _now: int, record: Record) -> None:
         if not task.alive:
@@ -224,6 +230,8 @@ class Follower:
         task = core.idle if record[WORDS] == core.idle_address else self._threads.get(record[WORDS])
         if task and task.core is core and (task.alive or task is core.idle):
             self._scheduler.switch(core, task, now)
+        elif record[WORDS] in self._clerks:
+            self._scheduler.interrupt(core, CLERK, now)
 
     def _unmask(self, core: Core, now: int, record: Record) -> None:
         if core.interrupt is None:

@@ -15,7 +15,7 @@ from smartos.outcome import Memory
 from smartos.tracing.events import Period
 from smartos.tracing.wire import A0, Rule
 
-TASK_FIELDS = ("state", "rank", "priority", "stack_limit")
+TASK_FIELDS = ("state", "rank", "priority", "stack_limit", "timed_out")
 
 # The linker drops the debug data of a file that is not used, so each kind of object has its own.
 _UNITS = tuple(

@@ -39,10 +39,13 @@ class Mail:
             del self._lines[address]
 
     def unlocked(self, thread: Thread, call: Call, now: int) -> None:
-        if thread not in self._open:
-            self._open[thread] = _End(thread.actor, now)
-            if not thread.wait:
-                self.place(thread)
+        """The last store counts. Any before it has passed on a turn at the lock."""
+        if (early := self._open.get(thread)) and early.placed:
+            with contextlib.suppress(ValueError):
+                self._lines[_address(call)][call.function.action].remove(early)
+        self._open[thread] = _End(thread.actor, now)
+        if not thread.wait:
+            self.place(thread)
 
     def place(self, thread: Thread) -> None:
         end, call = self._open.get(thread), thread.call

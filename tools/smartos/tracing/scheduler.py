@@ -14,7 +14,8 @@ from smartos.tracing.jobs import Jobs
 from smartos.tracing.state import Core, Thread
 
 SOFTWARE, TIMER = 3, 7  # causes of interrupts
-_KERNEL_WORK = {SOFTWARE: "inter-core interrupt", TIMER: "timer interrupt"}
+CLERK = -1  # stands for one, where the kernel's own task follows a task and not an interrupt
+_KERNEL_WORK = {SOFTWARE: "inter-core interrupt", TIMER: "timer interrupt", CLERK: "kernel clerk"}
 
 
 class Scheduler:

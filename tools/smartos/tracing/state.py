@@ -40,6 +40,7 @@ class Thread:
     stack_top: int = 0
     ready_since: int | None = None  # while it is ready, and another has the core
     wait: Wait | None = None
+    timed_out: bool = False  # until it is ready
     waker: "tuple[Actor, int] | None" = None  # on another core, and when
     arrow: Arrow | None = None  # that ends when it next runs
 

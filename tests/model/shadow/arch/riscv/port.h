@@ -15,6 +15,8 @@
 Task_t *port_self(void);
 #define os_self port_self()
 
+#define ARCH_MASKED   false
+#define ARCH_UNMASKED true
 uintptr_t port_mask(const char *site);
 #define arch_mask()              port_mask(MODEL_SITE)
 #define arch_unmask()            arch_restore(true)
@@ -37,14 +39,20 @@ uintptr_t port_fetch_or(uintptr_t *word, uintptr_t operand, const char *site);
 uintptr_t port_swap(uintptr_t *word, uintptr_t operand, const char *site);
 uintptr_t port_reserve(uintptr_t *word, const char *site);
 bool port_commit(uintptr_t *word, uintptr_t value, const char *site);
+bool port_replace(uintptr_t *word, uintptr_t old, uintptr_t value, const char *site);
+void port_await_unmasked(const uintptr_t *word, uintptr_t value, const uintptr_t *patience,
+                         const char *site);
 void port_await(const uintptr_t *word, uintptr_t value, bool equal, const char *site);
 #define arch_fetch_add(word, operand)  port_fetch_add(word, operand, MODEL_SITE)
 #define arch_fetch_or(word, operand)   port_fetch_or(word, operand, MODEL_SITE)
 #define arch_swap(word, operand)       port_swap(word, operand, MODEL_SITE)
 #define arch_reserve(word)             port_reserve(word, MODEL_SITE)
 #define arch_commit(word, value)       port_commit(word, value, MODEL_SITE)
+#define arch_replace(word, old, value) port_replace(word, old, value, MODEL_SITE)
 #define arch_await(word, value)        port_await(word, value, true, MODEL_SITE)
 #define arch_await_change(word, value) port_await(word, value, false, MODEL_SITE)
+#define arch_await_unmasked(word, value, patience) \
+    port_await_unmasked(word, value, patience, MODEL_SITE)
 
 unsigned arch_core_index(void);
 struct OsCore *arch_core_at(unsigned index);
@@ -56,8 +64,8 @@ void arch_set_alarm(Time_t when);
 
 void port_signal(unsigned index, const char *site);
 void port_clear_signal(const char *site);
-#define arch_signal(index)  port_signal(index, MODEL_SITE)
-#define arch_clear_signal() port_clear_signal(MODEL_SITE)
+#define arch_signal(core)       port_signal(arch_index_of(core), MODEL_SITE)
+#define arch_clear_signal(core) port_clear_signal(MODEL_SITE)
 
 Result_t arch_switch(Task_t *next);
 __attribute__((noreturn)) void arch_abandon(void (*then)(Task_t *task));

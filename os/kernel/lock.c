@@ -1,0 +1,101 @@
+/* Waiting for a kernel lock.
+ *
+ * A core that is interrupted while it waits steps aside. If its turn comes meanwhile, whoever
+ * notices passes it on, and the core draws again. If not, it has kept its place. */
+#include <kernel/lock.h>
+
+/* The ticket is read twice, since the core may go on from one lock to another between the reads. */
+ARCH_INLINE bool is_aside(const OsLock_t *lock, uintptr_t ticket)
+{
+    OS_UNROLL
+    for (unsigned index = 0; index < OS_CORES; index++) {
+        const OsCore_t *core = arch_core_at(index);
+        if (!OS_RARELY(ARCH_READ(core->ticket) == ticket))
+            continue;
+        arch_fence();
+        const OsLock_t *aside = ARCH_READ(core->aside);
+        arch_fence();
+        if (aside == lock && ARCH_READ(core->ticket) == ticket)
+            return true;
+    }
+    return false;
+}
+
+/* Does nothing unless the ticket is being served, so several cores may try at once. */
+ARCH_INLINE void pass_turn(OsLock_t *lock, uintptr_t ticket)
+{
+    arch_replace(&lock->serving, ticket, ticket + 1);
+}
+
+void os_step_aside(OsCore_t *core)
+{
+    OsLock_t *lock = core->awaited;
+    core->awaited = NULL;
+    arch_fence();
+    ARCH_WRITE(core->aside, lock);
+    arch_fence();
+    pass_turn(lock, core->ticket);
+}
+
+/* Sleeps, pinned and unmasked, until the lock moves on or an interrupt has come. Returns whether
+ * one has. The tag stays high, since the next on the bus may be the lock's holder. */
+ARCH_INLINE bool sleep_unmasked(OsLock_t *lock, uintptr_t serving, uintptr_t ticket)
+{
+    OsCore_t *core = os_self->core;
+    ARCH_WRITE(core->ticket, ticket);
+    core->awaited = lock;
+    core->pins++;
+    arch_set_tag(TAG_MASKED);
+    arch_await_unmasked(&lock->serving, serving, (uintptr_t *)&core->awaited);
+    arch_set_tag(os_self->rank);
+    core->pins--;
+    bool interrupted = !core->awaited;
+    core->awaited = NULL;
+    if (interrupted) {
+        ARCH_WRITE(core->aside, NULL);
+        arch_fence();
+    }
+    return interrupted;
+}
+
+/* Whether an interrupt has made a higher task ready, which may have the core. */
+ARCH_INLINE bool is_overtaken(void)
+{
+    return os_self->core->ready != os_self && !os_self->core->pins;
+}
+
+/* Apart, so that the wait itself takes no stack. */
+static __attribute__((noinline)) uintptr_t give_way(OsLock_t *lock)
+{
+    arch_switch(os_self->core->ready);
+    return os_draw_and_await(lock, arch_mask());
+}
+
+/* A caller that is overtaken passes its turn on too, so it holds no ticket while others run. */
+uintptr_t os_await_turn(OsLock_t *lock, uintptr_t ticket, uintptr_t saved)
+{
+    for (bool must_pass = false;;) {
+        uintptr_t serving = ARCH_READ(lock->serving);
+        arch_fence();
+        if (OS_RARELY(must_pass) && (intptr_t)(serving - ticket) >= 0) {
+            pass_turn(lock, ticket); /* another core may have seen it aside, and be about to */
+            if (is_overtaken())
+                return give_way(lock);
+            ticket = os_draw_ticket(lock);
+            must_pass = false;
+        } else if (serving == ticket) {
+            return ticket;
+        } else if (is_aside(lock, serving)) {
+            pass_turn(lock, serving);
+        } else if (arch_was_unmasked(saved)) {
+            must_pass = sleep_unmasked(lock, serving, ticket) || is_overtaken();
+        } else {
+            arch_await_change(&lock->serving, serving);
+        }
+    }
+}
+
+uintptr_t os_draw_and_await(OsLock_t *lock, uintptr_t saved)
+{
+    return os_await_turn(lock, os_draw_ticket(lock), saved);
+}
