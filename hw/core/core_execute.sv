@@ -67,6 +67,9 @@ module core_execute
     output logic asleep_o
 );
 
+  // libgcc's `__riscv_save_N` gives back what it did not use of a frame by subtracting a negative size.
+  localparam int LONGEST_RETURN = 64;
+
   control_t    c;
   logic        valid_q;
   logic        resumable_q;  // `pc_o` is the next instruction to run, even if this is a bubble
@@ -209,7 +212,7 @@ module core_execute
           faults_as_load: c.load,
           reserve: commits && c.reserve,
           moves_stack: commits && c.moves_stack,
-          wraps_stack: c.alternate && b_i[31],
+          wraps_stack: c.alternate && b_i[31] && (b_i | (LONGEST_RETURN - 1)) != '1,
           slept: commits && c.sleep,
           trap: raises,
           is_interrupt: interrupted,

@@ -20,8 +20,16 @@
     OVERFLOWS(.option norvc; add sp, sp, a2; .option rvc)
     OVERFLOWS(sub sp, sp, a1)
     OVERFLOWS(sub sp, sp, a3) /* past address 0 */
-    OVERFLOWS(sub sp, sp, a2) /* nearly 4 GiB, as for an array of negative length */
-    REACHES(LIMIT + 33, add sp, sp, a1)
+
+    /* A size that wraps round, as that of an array of negative length; but libgcc's own are small. */
+    li a4, 0x80000000
+    OVERFLOWS(sub sp, sp, a4)
+    li a4, -65
+    OVERFLOWS(sub sp, sp, a4)
+    li a4, -64
+    REACHES(LIMIT + 80, sub sp, sp, a4)
+    li a4, 0x1000
+    REACHES(LIMIT + 0x1010, add sp, sp, a4)
 
     /* The store that follows, as in a prologue, does not happen. */
     PUT(LIMIT - 16, 0x55)
