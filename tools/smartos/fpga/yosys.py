@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from smartos import cache, external, process, verilator
+from smartos import cache, external, generate, process, verilator
 from smartos.errors import UserError
 from smartos.fpga import area, design, shares
-from smartos.fpga.boards import Board
+from smartos.fpga.boards import ECP5, Board
 from smartos.progress import Progress
 from smartos.settings import Chip
 
@@ -16,6 +16,14 @@ NETLIST = "netlist.json"
 LOG = "yosys.log"
 _GATES, _LUTS, _AREA = "gates.json", "luts.json", "area.json"
 _COMMANDS = {"xc7": "synth_xilinx -family xc7 -flatten", "ecp5": "synth_ecp5"}
+_DELAYS = "ecp5_delays.sv"
+# In place of synth_ecp5's own step, which has a third of the delay for a wire and joins LUTs into
+# wider ones. Here those take more room, route more slowly, and give no faster clock.
+_ECP5_LUTS = [
+    f"read_verilog -sv -lib -specify -overwrite {_DELAYS}",
+    "abc9 -W 900 -maxlut 4",
+    "clean",
+]
 _PHASES = {
     "SLANG": "reading",
     "OPT_EXPR": "optimising",
@@ -44,11 +52,15 @@ def synthesise(chip: Chip, board: Board, rom: bytes) -> Path:
     """A folder with the netlist and the log, for `measure`."""
     yosys, files = external.path("yosys"), sources(chip, board)
     synth = f"{_COMMANDS[board.target.name]} -top {board.name}"
+    read, map_luts = reading(files, board), [f"{synth} -run map_luts:check"]
+    if board.target is ECP5:
+        files[_DELAYS] = generate.render(f"fpga/{_DELAYS}.j2").encode()
+        map_luts = [*_ECP5_LUTS, f"{synth} -run map_cells:check"]
     commands = [
-        *reading(files, board),
+        *read,
         f"{synth} -run :map_luts",
         f"json -o {_GATES} {board.name}",
-        f"{synth} -run map_luts:check",
+        *map_luts,
         f"json -o {_LUTS} {board.name}",
         f"{synth} -run check:",
         f"write_json {NETLIST}",
