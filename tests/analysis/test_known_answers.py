@@ -157,6 +157,15 @@ def test_a_remote_task_that_has_slept_can_preempt_twice_in_less_than_its_period(
     assert blocking(*tasks, locks={"m": "mutex", "n": "mutex"})[0] == 3 * 1 + 2 * 10
 
 
+def test_what_holds_up_a_remote_holder_counts_only_as_often_as_it_can_occur():
+    tasks = (
+        task("waiter", 1, 5, 9, 1000, ("m", 3, 1)),
+        task("holder", 2, 7, 20, 1000, ("m", 3, 4)),
+        task("below", 2, 1, 30, 1000, ("s", 1, 30)),
+    )
+    assert blocking(*tasks, locks={"m": "mutex", "s": "spinlock"})[0] == 3 * 4 + 30
+
+
 def test_an_overloaded_rival_has_the_lock_once_before_it_must_hand_it_on():
     tasks = task("a", 1, 1, 5, 99, ("m", 2, 1)), task("b", 2, 2, 11, 10, ("m", 1, 3))
     assert responses(*tasks, locks={"m": "mutex"}) == [5 + 2 * 3, None]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from task_sets import analyse, responses, system, task
+from task_sets import analyse, handler, responses, system, task
 
 from smartos import arbiters
 from smartos.analysis import calibrate, costs, rehearsal
@@ -97,6 +97,29 @@ def test_overheads_follow_the_clock_and_the_crowd():
 
     assert overhead(1, clock_mhz=25) == 2 * overhead(1)
     assert overhead(1) < overhead(2) < overhead(20)
+
+
+def test_an_interrupt_can_cost_a_turn_at_the_inheritance_lock():
+    """But not to a task above all that can wait for that lock."""
+
+    def cost_of_an_interrupt(kind, index):
+        def response(interval):
+            tasks = [task(f"t{n}", n, 1, 500 * US, 99 * MS, ("m", 1, US)) for n in (1, 2)]
+            tasks += task("top", 1, 9, 500 * US, 99 * MS), handler("h", 1, US, interval)
+            return responses(*tasks, locks={"m": kind}, overheads=True, cores=2)[index]
+
+        return response(400 * US) - response(99 * MS)
+
+    redraw = costs.table("local")["redraw"].cycles * CYCLE
+    assert cost_of_an_interrupt("mutex", 0) - cost_of_an_interrupt("spinlock", 0) > 2 * redraw
+    assert cost_of_an_interrupt("mutex", 2) - cost_of_an_interrupt("spinlock", 2) < redraw
+
+
+def test_turns_are_limited_by_the_other_cores_calls_whatever_the_arbiter():
+    """If each of the handler's interrupts could cost a whole turn, they would overload the core."""
+    tasks = [task(f"t{n}", n, 1, 100 * US, 20 * MS, ("m", 1, US)) for n in range(1, 5)]
+    options = {"locks": {"m": "mutex"}, "overheads": True, "arbiter": "tdm"}
+    assert analyse(*tasks, handler("h", 1, US, 80 * US), **options).schedulable
 
 
 def test_a_crowded_core_keeps_to_its_bounds():

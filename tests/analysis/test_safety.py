@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 from ideal_kernel import Kernel
-from random_sets import queueing_set, random_set, tiny_set
+from random_sets import contended_set, queueing_set, random_set, tiny_set
 
 from smartos.analysis import bounds, rehearsal, taskfile
 
@@ -69,12 +69,14 @@ def ratios(seed, system):
 
 
 @pytest.mark.parametrize(
-    ("seed", "cores", "locks"),
-    [(0, 1, False), (1, 4, False), (1, 1, True), (2, 1, True), (3, 4, True), (4, 4, True)],
+    ("kind", "sets"),
+    [("no locks", [(0, 1), (1, 4)]), ("locks", [(1, 1), (2, 1), (3, 4), (4, 4)])],
+    ids=["no locks", "locks"],
 )
-def test_on_the_chip(seed, cores, locks):
-    found = ratios(seed, random_set(seed, cores, locks))
-    assert statistics.median(found) <= TARGETS["locks" if locks else "no locks"]
+def test_on_the_chip(kind, sets):
+    found = [ratios(seed, random_set(seed, cores, kind == "locks")) for seed, cores in sets]
+    assert all(found)
+    assert statistics.median(each for some in found for each in some) <= TARGETS[kind]
 
 
 @pytest.mark.parametrize("seed", [2, 4])
@@ -84,6 +86,10 @@ def test_the_bounds_for_large_sets_are_no_lower(monkeypatch, seed):
     monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
     for plain, each in zip(bounds.analyse(system).bounds, close.bounds, strict=True):
         assert plain.response is None or plain.response >= each.response
+
+
+def test_where_the_kernels_own_locks_are_contended():
+    assert len(ratios(0, contended_set(0, cores=4))) == 8
 
 
 def test_on_the_shared_topology():

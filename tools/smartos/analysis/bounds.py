@@ -51,9 +51,11 @@ class _Solver:
         self.closely = small or not self.uses
         self.tariff = costs.tariff(system) if system.overheads else None
         by_traffic = None
-        if self.tariff and self.uses and self._knows_all_traffic():
-            by_traffic = replace(self.tariff, waits_in_full=False)
         sleeps = any(each.kind != SPINLOCK for each in system.locks)
+        if self.tariff and self.uses and self._knows_all_traffic():
+            by_traffic = replace(self.tariff, waits_in_full=False, turns_in_full=False)
+        elif self.tariff and self.uses and sleeps and system.chip.cores > 1:
+            by_traffic = replace(self.tariff, turns_in_full=False)
         self.hopeful = hopeful and by_traffic is not None and sleeps and not small
         self.views = [self._view(by_traffic if self.hopeful else self.tariff)]
         if by_traffic and small:
@@ -67,7 +69,7 @@ class _Solver:
 
     def _view(self, tariff: costs.Tariff | None) -> tuple[list[demand.Load], Sleep]:
         loads = demand.loads(self.system, tariff)
-        by_traffic = tariff is not None and not tariff.waits_in_full
+        by_traffic = tariff is not None and not tariff.turns_in_full
         return loads, Sleep(Blocking(loads, self.assumed, self.closely, by_traffic))
 
     def _levels(self) -> Iterator[list[int]]:

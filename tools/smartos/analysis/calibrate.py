@@ -16,13 +16,13 @@ from pathlib import Path
 
 from smartos import elf
 from smartos.analysis import player
-from smartos.analysis.costs import TABLE, Cost
+from smartos.analysis.costs import CORES, TABLE, Cost
 from smartos.analysis.model import MUTEX, RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
 from smartos.errors import UserError
 from smartos.outcome import RunOptions
 from smartos.settings import make_chip, schema
 
-ROUNDS = 40
+ROUNDS, SWEEP = 40, 16
 ROUND_NS = 10**7  # mostly idle, which the simulator jumps over
 
 _RETIRED = struct.Struct("<QIIBBB5x")
@@ -36,10 +36,15 @@ _CALLS = {
     "getResource": "get",
     "releaseResource": "put",
     "run_jobs": "job",
+    "os_clerk_main": "clerk",
 }
 _SLOWLY = {("get", "os_acquire"): "lock", ("put", "os_release"): "unlock"}
+# What a wait for the inheritance lock adds to a call and to an interrupt. A `look` lasts from one
+# sleep of that wait to the next, and is a `redraw` once an interrupt has come.
+_APART = {"os_await_turn": "look", "os_step_aside": "aside"}
 _STEPS = ("ready_step", "timer_step", "queue_step", "line_step")
-NAMES = (*dict.fromkeys(_CALLS.values()), "release", "handler", "signal", "held", *_STEPS)
+_INTERRUPTS = ("release", "handler", "signal")
+NAMES = (*_CALLS.values(), *_INTERRUPTS, "held", *_APART.values(), "redraw", *_STEPS)
 
 
 def _scenario(memory: str) -> tuple[TaskSet, player.Plan]:
@@ -74,13 +79,31 @@ def _scenario(memory: str) -> tuple[TaskSet, player.Plan]:
                 order = (1, *order) if number % 3 == 0 else order
                 layout = player.Layout(order, raises=int(chance.random() < 0.1))
                 plan[task.name].append(player.Job(start + chance.randrange(spread), 0, layout))
-    # Last, a preempted owner is boosted from another core, and so takes its own core back.
+    # Then a preempted owner is boosted from another core, and so takes its own core back.
     for number, delay in enumerate((8000, 10_000, 12_000, 14_000), ROUNDS):
         start, later = number * ROUND_NS, number * ROUND_NS + delay * slow
         plan["1.1"].append(player.Job(start, 0, player.Layout((1,))))
         plan["1.2"].append(player.Job(later, 0, player.Layout()))
         plan["2.4"].append(player.Job(later, 0, player.Layout((1,))))
-    return TaskSet(make_chip(memory=memory), tuple(tasks), locks=locks), plan
+    # Two owners are boosted while their core is masked, which leaves one to its clerk.
+    start = (ROUNDS + 4) * ROUND_NS
+    plan["hog"].append(player.Job(start, 0, player.Layout()))
+    for number, (name, priority) in enumerate((("r", 2), ("s", 5)), 1):
+        use = Use(name, 1, 80_000 * slow)
+        tasks.append(Task(name, 4, priority, 90_000 * slow, ROUND_NS, ROUND_NS, uses=(use,)))
+        plan[name].append(player.Job(start + number * 15_000 * slow, 0, player.Layout()))
+    plan["1.4"].append(player.Job(start + 45_000 * slow, 0, player.Layout((1,))))
+    plan["2.4"].append(player.Job(start + 45_000 * slow, 0, player.Layout((2,))))
+    # Last, three cores want the inheritance lock at once, and a higher task is released on the
+    # second of them at each moment of its wait.
+    tasks.append(Task("third", 4, 1, 8000, ROUND_NS, ROUND_NS, uses=(Use("m", 1, 3000),)))
+    for step in range(SWEEP):
+        start = (ROUNDS + 5 + step) * ROUND_NS
+        delays = {"3.1": 0, "2.1": 4000, "1.1": 4200, "third": 4400, "1.2": 7000 + 400 * step}
+        for name, delay in delays.items():
+            layout = player.Layout((name not in ("1.2", "third"),), brief=True)
+            plan[name].append(player.Job(start + delay * slow, 0, layout))
+    return TaskSet(make_chip(cores=CORES, memory=memory), tuple(tasks), locks=locks), plan
 
 
 @dataclass
@@ -90,6 +113,7 @@ class _Operation:
     wakes: int = 0
     function: str = ""
     seen: dict[int, Cost] = field(default_factory=dict)  # the cost so far, at each address
+    apart: "_Operation | None" = None  # the part of a wait that it is in
 
 
 class _Reader:
@@ -154,6 +178,8 @@ class _Reader:
             gp = value if rd == _GP and not trap else gp
             if trap == _INTERRUPT:
                 interrupt = _Operation("release" if value & 15 == _TIMER else "signal")
+                if (call := calls.get(owner)) and call.apart:
+                    call.apart.name = "redraw"
                 continue
             if pc >= self._application:
                 if interrupt:
@@ -165,25 +191,42 @@ class _Reader:
                 continue
             function = self._functions[pc // 2]
             operation = interrupt or calls.get(owner)
-            if not operation and owner in started:
+            if not operation and (owner in started or _CALLS.get(function) == "clerk"):
                 operation = calls[owner] = _Operation(_CALLS.get(function, ""))
             if operation:
                 cost = Cost(cycle + 1 - first)
                 for each in range(first, cycle + 1):
                     cost = cost.plus(clocks[each]) if each in clocks else cost
-                self._advance(operation, function, pc, cost)
+                self._advance(self._part(operation, function, pc), function, pc, cost)
             # A switch ends with `mret`, or with the `ret` just before the interrupt's entry.
             if pc == switch_ends - 2 or self._rom[pc : pc + 4] == _MRET:
+                if not interrupt and operation and operation.name == "clerk":
+                    self._finish(calls.pop(owner))
                 self._finish(interrupt)
                 interrupt, owner = None, gp
+
+    def _part(self, operation: _Operation, function: str, pc: int) -> _Operation:
+        """The operation itself, or the part of a wait that this instruction belongs to."""
+        if not (part := operation.apart):
+            operation.apart = _Operation(_APART[function]) if function in _APART else None
+        elif function == operation.function:
+            self._finish(part)
+            operation.apart = None
+        elif function.startswith("arch_await") and pc == self._symbols[function]:
+            self._finish(part)
+            operation.apart = _Operation(part.name)
+        return operation.apart or operation
 
     def _advance(self, operation: _Operation, function: str, pc: int, cost: Cost) -> None:
         if function != operation.function:
             operation.function, operation.seen = function, {}
             operation.name = _SLOWLY.get((operation.name, function), operation.name)
             operation.wakes += pc == self._symbols["wake_sleeper"]
+            operation.wakes += pc == self._symbols["os_refresh"] and operation.name == "clerk"
         if pc in operation.seen:
             turn = operation.cost.plus(operation.seen[pc], -1)
+            if function in _APART:
+                self.note(operation.name, operation.cost)
             operation.cost, operation.seen = operation.seen[pc], {}
             if function == "os_timer_start":
                 self.note("timer_step", turn)
@@ -191,7 +234,7 @@ class _Reader:
                 self.note("queue_step", turn._replace(exclusive=turn.cycles))
             elif function == "os_board_claim_line":
                 self.note("line_step", turn)
-            elif function != "os_admit" and not function.startswith("arch_await"):
+            elif function not in ("os_admit", *_APART) and not function.startswith("arch_await"):
                 self.note("ready_step", turn._replace(exclusive=0))
         operation.seen[pc] = operation.cost
         operation.cost = operation.cost.plus(cost)

@@ -13,6 +13,7 @@ from smartos.analysis.window import ENDLESS
 
 TABLE = Path(__file__).with_name("kernel_costs.json")
 MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet
+CORES = 4  # of the chip that they were measured on
 
 # From docs/timing.md: an interrupt waits for a clock edge, for `mip` and for the pipeline, and
 # makes a division start again.
@@ -47,9 +48,11 @@ class Tariff:
     data_wait: int
     fetch_wait: int
     longest_cycle: int  # for which one access of a core can have its slave
-    # Whether each of the kernel's transfers and locks is charged its longest wait. If not, the
-    # analysis charges all that the cores can keep from each other in a window.
+    # Whether each of the kernel's transfers is charged its longest wait, and each of its turns at
+    # the inheritance lock. If not, the analysis charges all that the cores can keep from each other
+    # in a window.
     waits_in_full: bool = True
+    turns_in_full: bool = True
 
     def ns(self, cycles: int) -> int:
         return -(-cycles * 10**9 // self.clock_hz)

@@ -4,12 +4,22 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from smartos import arbiters
-from smartos.analysis.costs import ACCESS_CYCLES, FETCH_CYCLES, INTERRUPT_CYCLES, Cost, Tariff
+from smartos.analysis.costs import (
+    ACCESS_CYCLES,
+    CORES,
+    FETCH_CYCLES,
+    INTERRUPT_CYCLES,
+    Cost,
+    Tariff,
+)
 from smartos.analysis.model import RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
 
+ONE_READ = arbiters.SINGLE_CYCLE + 1  # clocks for which it has its slave
 INTERRUPT_LINES = 16  # that the kernel looks through
 # Calls such as `raiseInterrupt` and `watchdogFeed` mask interrupts for this much, with no lock.
 BRIEF = Cost(cycles=40, transfers=4)
+# A core reads the lists that others have just posted to over the bus, if they are still at them.
+REFUSED = Cost(cycles=4, transfers=2, exclusive=6)
 
 
 @dataclass(eq=False)
@@ -18,6 +28,7 @@ class Load:
     sections: list["Section"] = field(default_factory=list)
     overhead: int = 0  # in each job
     release: int = 0  # the timer's interrupt, which every task of the core pays for
+    redraw: int = 0  # what that, or a handler's, costs a task that waits for the inheritance lock
     masked: int = 0  # the longest of the kernel's own sections
     traffic: int = 0  # for which one job can keep other cores from a slave or a kernel lock
     spin: int = 0  # in each job, if every request finds every other core's longest section ahead
@@ -100,6 +111,34 @@ class _Call:
     time: int
     traffic: int
 
+    def plus(self, other: "_Call") -> "_Call":
+        return _Call(self.time + other.time, self.traffic + other.traffic)
+
+
+class _Turns:
+    """What waits for the kernel's inheritance lock add. It is first in, first out, but a core that
+    is interrupted while it waits can lose its turn, and must then draw again."""
+
+    def __init__(self, tariff: Tariff, cores: int, rivals: int, longest_queue: int) -> None:
+        costs = tariff.costs
+        # A look reads a word of every core. The lock lies idle for one whenever it moves on.
+        part = Cost(*(-(-each // CORES) for each in costs["look"]))
+        wider = Cost().plus(part._replace(transfers=1, exclusive=ONE_READ), max(cores - CORES, 0))
+        look = costs["look"].plus(wider)
+        held = costs["held"].plus(costs["queue_step"], longest_queue).plus(look)
+        if tariff.waits_in_full:
+            taking, passing = tariff.time(held), tariff.time(costs["aside"].plus(look))
+        else:
+            # Each ticket looks once for each that is ahead. A call's `exclusive` has its hold.
+            ticket = look.cycles + rivals * look.exclusive
+            again = costs["aside"].exclusive + costs["redraw"].exclusive - costs["look"].exclusive
+            taking, passing = tariff.padded(ticket), tariff.padded(ticket + again)
+        turn = rivals * tariff.time(held) * tariff.turns_in_full
+        self.call = _Call(tariff.time(look) + turn, taking)
+        self.aside = _Call(tariff.time(costs["aside"]), passing)  # in the interrupt
+        self.giving_way = tariff.time(costs["redraw"].plus(wider))
+        self.redraw = self.giving_way + turn  # after it
+
 
 class _Prices:
     """The kernel's costs for one task set: its lists are as long as the set makes them."""
@@ -109,7 +148,7 @@ class _Prices:
         self.access_cycles = ACCESS_CYCLES[system.chip.memory]
         self.crowd: dict[int, int] = defaultdict(int)
         self.on_bus: set[int] = set()
-        self.inheriting: set[int] = set()  # cores that take the kernel's inheritance lock
+        self.inheriting: dict[int, set[Load]] = {}  # by core: who takes the inheritance lock
         self.outsiders = bool(system.longest_bus_cycle)  # on any core, below the set's tasks
         longest_queue = 0
         for load in found:
@@ -119,10 +158,12 @@ class _Prices:
                 self.on_bus.add(task.core)
             for each in load.sections:
                 if each.suspends or (not each.spins and each.contest.lock.kind != RESOURCE):
-                    self.inheriting.add(task.core)
+                    self.inheriting.setdefault(task.core, set()).add(load)
                     longest_queue = max(longest_queue, len(each.contest.users) - 2)
-        held = tariff.costs["held"].plus(tariff.costs["queue_step"], longest_queue)
-        self.turn = tariff.time(held) * (len(self.inheriting) - 1) * tariff.waits_in_full
+        rivals = len(self.inheriting) - 1
+        self.turns = (
+            _Turns(tariff, system.chip.cores, rivals, longest_queue) if rivals > 0 else None
+        )
         self._known: dict[tuple[object, ...], _Call] = {}
         self._lenders: dict[tuple[Contest, int], int] = {}
 
@@ -137,6 +178,8 @@ class _Prices:
                 cost = cost.plus(costs["timer_step"], others)
             if name == "handler":
                 cost = cost.plus(costs["line_step"], INTERRUPT_LINES - 1)
+            if name == "signal" and not self.shared:
+                cost = cost.plus(REFUSED)
             if name in ("job", "handler", "signal") and self.outsiders:
                 cost = cost.plus(BRIEF)
             if name in ("release", "handler", "signal"):
@@ -144,11 +187,23 @@ class _Prices:
                 again = int(core in self.on_bus)
                 held = again * (self.tariff.longest_cycle + 1)
                 cost = cost.plus(Cost(INTERRUPT_CYCLES, again, int(self.shared), held))
-            turn = self.turn if name in ("lock", "unlock") else 0
-            self._known[key] = _Call(
-                self.tariff.time(cost) + turn, self.tariff.padded(cost.exclusive)
-            )
+            call = _Call(self.tariff.time(cost), self._on_bus(self.tariff.padded(cost.exclusive)))
+            if name in ("lock", "unlock") and self.turns:
+                call = call.plus(self.turns.call)
+            self._known[key] = call
         return self._known[key]
+
+    def _on_bus(self, ns: int) -> int:
+        """Time at a slave is traffic, unless those who wait for it are charged in full."""
+        return 0 if self.tariff.waits_in_full else ns
+
+    def _interrupting(self, load: Load, is_asleep: bool) -> tuple[_Call, int]:
+        """What an interrupt for this task adds if it finds its core waiting for the inheritance
+        lock: to the interrupt, and to the wait."""
+        waiting = self.inheriting.get(load.task.core, ())
+        if not self.turns or len(waiting) <= (is_asleep and load in waiting):
+            return _Call(0, 0), 0
+        return self.turns.aside, self.turns.redraw
 
     def _accesses(self, task: Task) -> int | None:
         """In a job. Its sections' count even where the task gives no figure of its own."""
@@ -168,11 +223,12 @@ class _Prices:
         task, tariff = load.task, self.tariff
         accesses = self._accesses(task)
         load.overhead = self._waits(task.wcet, accesses)
-        load.traffic = tariff.ns((accesses or 0) * (tariff.longest_cycle + 1))
+        load.traffic = self._on_bus(tariff.ns((accesses or 0) * (tariff.longest_cycle + 1)))
+        aside, load.redraw = self._interrupting(load, is_asleep=True)
         if task.is_handler:
-            self._pay(load, self._call("handler", task.core))
+            self._pay(load, self._call("handler", task.core).plus(aside))
         else:
-            release = self._call("release", task.core, ready=1)
+            release = self._call("release", task.core, ready=1).plus(aside)
             load.release = release.time
             load.traffic += release.traffic
             brief = BRIEF._replace(transfers=min(accesses or 0, BRIEF.transfers))
@@ -196,23 +252,38 @@ class _Prices:
         else:
             calls = [self._call("get", core), self._call("put", core, 1)]
         times = [self._pay(load, each, use.count) for each in calls]
-        if not section.spins:
-            load.masked = max(load.masked, *times)
+        if section.spins:
+            # Each unlock of a ticket lock makes the cores that wait for it read it again.
+            reads = use.count * (len(contest.by_core) - 1)
+            load.traffic += self._on_bus(self.tariff.ns(reads * ONE_READ))
+        else:
+            pinned = self.turns.giving_way if self.turns and core in self.inheriting else 0
+            load.masked = max(load.masked, max(times) + pinned)
         if section.suspends:
-            if (contest, core) not in self._lenders:
-                lent = {each.priority for each in contest.users if each.core != core}
-                self._lenders[contest, core] = len(lent)
-            # One interrupt hands it the lock, and one more comes for each priority that is lent.
-            lenders, signal = self._lenders[contest, core], self._call("signal", core, 2)
-            lending = _Call(signal.time + self.turn, signal.traffic)
-            section.signals = self._pay(load, signal, use.count)
-            section.signals += lenders * self._pay(load, lending, use.count * lenders)
-        # Each unlock of a ticket lock makes the cores that wait for it read it again.
-        readers = 2 * len(self.inheriting) if not section.spins else len(contest.by_core) - 1
-        load.traffic += self.tariff.ns(use.count * readers * (arbiters.SINGLE_CYCLE + 1))
+            section.signals = self._charge_signals(use, section)
         section.length += sum(times) + section.signals
         if self.tariff.waits_in_full:
             inside = use.bus_accesses
             if inside is None and (in_job := self._accesses(load.task)) is not None:
                 inside = min(in_job, -(-self.tariff.cycles(use.length) // self.access_cycles))
             section.length += self._waits(use.length, inside)
+
+    def _charge_signals(self, use: Use, section: Section) -> int:
+        """One interrupt hands it the lock, and one more comes for each priority that is lent."""
+        load, contest = section.load, section.contest
+        core = load.task.core
+        if (contest, core) not in self._lenders:
+            lent = {each.priority for each in contest.users if each.core != core}
+            self._lenders[contest, core] = len(lent)
+        lenders, signal = self._lenders[contest, core], self._call("signal", core, 2)
+        aside, redraw = self._interrupting(load, is_asleep=True)
+        handing = self._pay(load, signal.plus(aside).plus(_Call(redraw, 0)), use.count)
+        # One interrupt serves all that are lent to at once, and leaves all but one to the clerk.
+        aside, redraw = self._interrupting(load, is_asleep=False)
+        lending = max(signal.time, self._call("clerk", core, 2).time) + aside.time + redraw
+        load.overhead += use.count * lenders * lending
+        # For traffic it is the request that counts: each lends at most once, to whichever core.
+        load.traffic += use.count * (
+            signal.traffic + (self.turns.aside.traffic if self.turns else 0)
+        )
+        return handing + lenders * lending

@@ -62,14 +62,12 @@ class Blocking:
         senders = [each for each in loads if each.traffic and by_traffic]
         self.senders = senders if closely else []
         self._steady_traffic = _steady(senders) if senders and not closely else []
-        self.releases = {
-            core: [
-                Term(each.release, each.task.period, each.task.jitter, Part.OVERHEAD)
-                for each in found
-                if each.release
-            ]
+        # The highest priority at which each core can wait for the inheritance lock.
+        self._waits_at = {
+            core: max((s.boost for e in found for s in e.sections if not s.spins), default=0)
             for core, found in self.cores.items()
         }
+        self._interrupts: dict[tuple[int, bool], list[Term]] = {}
         self._lower: dict[tuple[int, int], list[Share]] = {}
         self._preemptions: dict[Load, Term] = {}
         self._traffic: list[Term] | None = None
@@ -86,6 +84,18 @@ class Blocking:
         """How many of a task's jobs can overlap any span of time."""
         return arrivals(span, load.task.period, self._responses[self._index[load]])
 
+    def interrupts(self, core: int, rank: int) -> list[Term]:
+        """The releases of all of a core's tasks, and the turns that work of priority `rank` loses
+        to them and to the handlers."""
+        key = core, rank <= self._waits_at[core]
+        if key not in self._interrupts:
+            self._interrupts[key] = [
+                Term(cost, each.task.period, each.task.jitter, Part.OVERHEAD)
+                for each in self.cores[core]
+                if (cost := each.release + each.redraw * key[1])
+            ]
+        return self._interrupts[key]
+
     def traffic(self) -> list[Term]:
         """All that cores keep each other waiting for, where no call is charged its own waits."""
         if self._traffic is None:
@@ -94,6 +104,14 @@ class Blocking:
                 for e in self.senders
             ]
         return self._traffic
+
+    def traffic_in(self, load: Load, sleeps: bool) -> list[Term]:
+        """The part of it that a task's window does not have already, as work of its own core."""
+        if not self.senders:
+            return self._steady_traffic
+        core, below = load.task.core, load.task.priority * sleeps
+        pairs = zip(self.senders, self.traffic(), strict=True)
+        return [term for e, term in pairs if e.task.core != core or e.task.priority < below]
 
     def lateness(self, load: Load, cost: int, held_back: bool = False) -> int:
         """The jitter with which a task preempts. One that sleeps can do its work at the last."""
@@ -137,6 +155,17 @@ class Blocking:
         """The same while one section runs at `rank`: no other can be on its lock."""
         return self._once(self._offers(holder.load.task.core, rank, holder=holder), None)
 
+    def all_lower(self, core: int, rank: int, span: int) -> int:
+        """The same in any span of time, however many chances they get."""
+        most = 0
+        for load in self.cores[core]:
+            if load.task.priority < rank:
+                rising = [each for each in load.sections if each.spins or each.boost >= rank]
+                each_job = load.masked + load.overhead
+                each_job += sum(each.count * (each.length + each.spin) for each in rising)
+                most += each_job and each_job * self.jobs(load, span)
+        return most
+
     def lower_in(self, load: Load, requests: Requests, gaps: int, span: int) -> list[Share]:
         """The same in one window, in which lower tasks get `gaps` more chances to take a lock.
         `requests` counts those of the task, its equals and those above it."""
@@ -176,7 +205,9 @@ class Blocking:
                 alone.append((Share(load.masked, Part.OVERHEAD), jobs * calls))
             for each in load.sections:
                 contest, times = each.contest, jobs * each.count
-                rises = each.boost >= rank and not (holder and contest is holder.contest)
+                rises = each.boost >= rank
+                if holder and contest is holder.contest:
+                    continue
                 if each.spins:
                     spin = spins.get(contest, 0) if spins else each.spin
                     alone.append((share_of(each.length + spin, each), times))

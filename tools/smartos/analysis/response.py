@@ -57,7 +57,8 @@ def _plain(load: Load, above: Sequence[Load], sleep: Sleep) -> Response:
     each_job = _work(load, 1, Part.OWN)
     each_job += [Share(each.ns * load.suspensions, *each[1:]) for each in lower]
     each_job += [_spin(each.count * each.spin, each.contest) for each in load.sections]
-    kernel = blocking.releases[task.core] + blocking.traffic()
+    traffic = blocking.traffic_in(load, bool(load.suspensions))
+    kernel = blocking.interrupts(task.core, task.priority) + traffic
     work = [blocking.preemption(each) for each in above]
     again = [
         Term(each.ns * other.suspensions, other.task.period, blocking.response(other), *each[1:])
@@ -123,7 +124,9 @@ class _Window:
             if each.task.priority == task.priority and blocking.response(each) < each.task.period
         ]
         self.above, self.late = above, late
-        self.kernel = blocking.releases[task.core] + blocking.traffic()
+        sleeps = any(each.suspensions and each not in late for each in (load, *above))
+        traffic = blocking.traffic_in(load, sleeps)
+        self.kernel = blocking.interrupts(task.core, task.priority) + traffic
         self.has_locks = any(each.sections for each in blocking.cores[task.core])
 
     def respond(self, to_beat: int) -> Response | None:

@@ -16,12 +16,27 @@ from smartos.analysis.model import Part, Share
 from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
 
 
+class _Below(NamedTuple):
+    """The tasks of a core that are below a holder's priority."""
+
+    core: int
+    rank: int
+
+
+class _Interrupts(NamedTuple):
+    """The kernel's own, on a core."""
+
+    core: int
+
+
+_Cause = Load | _Below | _Interrupts
+
+
 class _Delay(NamedTuple):
     """What a holder's own core adds to its section."""
 
     ns: int
-    rest: int  # all of it but `jobs`
-    jobs: Mapping[Load, int]  # of the tasks that can run first
+    causes: Mapping[_Cause, int]  # that add up to it, where the close bound is used
 
 
 class _Hold(NamedTuple):
@@ -83,23 +98,33 @@ class Sleep:
         """While any of these jobs, all of one core, sleeps in the window of the task `own`."""
         blocking = self.blocking
         every: list[_Met] = []
-        preemptions: Counter[Load] = Counter()
+        delays: Counter[_Cause] = Counter()
         for waiter, count in jobs.items():
             life = span if waiter is own else min(span, blocking.response(waiter))
             every += (met := self._met(waiter, count, life, span))
-            for other, times in _preemptions(met).items():
-                preemptions[other] += min(times, count * self._room(other, life))
+            for cause, ns in _delays(met).items():
+                delays[cause] += min(ns, count * self._room(cause, life)) if life < span else ns
         in_full = _in_full(every)
-        counted = sum(map(_unpreempted, every))
-        for other, times in preemptions.items():
-            counted += min(times, self._room(other, span)) * (other.cost + other.spin)
-        blocking.steps += 8 * len(in_full)
-        return _scaled(in_full, counted) if counted < total(in_full) else in_full
+        counted = sum(map(_sections, every))
+        counted += sum(min(ns, self._room(cause, span)) for cause, ns in delays.items())
+        blocking.steps += 8 * (len(in_full) + len(delays))
+        holds = (hold for each in every for hold, times in (*each.lower, *each.ahead) if times)
+        if counted >= total(in_full) or any(each.ns >= HORIZON for each in holds):
+            return in_full
+        return _scaled(in_full, counted)
 
-    def _room(self, load: Load, span: int) -> int:
-        """How many jobs' worth of work another core's task can do in any span of time."""
-        late = self.blocking.lateness(load, load.cost + load.spin, held_back=True)
-        return arrivals(span, load.task.period, late)
+    def _room(self, cause: _Cause, span: int) -> int:
+        """The most that it can run in any span of time."""
+        blocking = self.blocking
+        if isinstance(cause, _Below):
+            return blocking.all_lower(cause.core, cause.rank, span)
+        if isinstance(cause, _Interrupts):
+            # One of each can have been held back from before the span.
+            terms = blocking.interrupts(cause.core, 0)
+            return window.demand(terms, span) + sum(each.cost for each in terms)
+        cost = cause.cost + cause.spin
+        late = blocking.lateness(cause, cost, held_back=True)
+        return arrivals(span, cause.task.period, late) * cost
 
     def _met(self, load: Load, jobs: int, life: int, span: int) -> list[_Met]:
         """For `jobs` that last up to `life` each, all within `span`."""
@@ -189,16 +214,18 @@ class Sleep:
                 if task.priority == rank:
                     late = blocking.lateness(load, term.cost, held_back=True)
                     above[load] = term._replace(jitter=late)
-        releases, traffic = blocking.releases[core], blocking.traffic()
+        releases, traffic = blocking.interrupts(core, rank), blocking.traffic()
         span = self._solve([*releases, *traffic, *above.values()], length + blocked)
         if span >= HORIZON:
-            return _Delay(ENDLESS, ENDLESS, {})
+            return _Delay(ENDLESS, {})
         # The waiter is charged the traffic of its whole window, this span's included.
         ns = span - window.demand(traffic, span) - length
         if not blocking.closely:
-            return _Delay(ns, ns, {})
-        jobs = {load: arrivals(span, each.period, each.jitter) for load, each in above.items()}
-        return _Delay(ns, blocked + window.demand(releases, span), jobs)
+            return _Delay(ns, {})
+        causes: dict[_Cause, int] = {e: window.demand([term], span) for e, term in above.items()}
+        causes[_Below(core, rank)] = blocked
+        causes[_Interrupts(core)] = ns - sum(causes.values())
+        return _Delay(ns, causes)
 
     def _solve(self, terms: Sequence[Term], once: int) -> int:
         solution = window.solve(terms, once)
@@ -214,27 +241,28 @@ def _in_full(met: Iterable[_Met]) -> list[Share]:
     return shares
 
 
-def _unpreempted(met: _Met) -> int:
-    lower = [(share_of(e.section.length + e.delay.rest, e.section), n) for e, n in met.lower]
-    ahead = sum(times * (hold.section.length + hold.delay.rest) for hold, times in met.ahead)
+def _sections(met: _Met) -> int:
+    """Their time with nothing in their way."""
+    lower = [(share_of(hold.section.length, hold.section), times) for hold, times in met.lower]
+    ahead = sum(times * hold.section.length for hold, times in met.ahead)
     return total(longest(met.requests, lower)) + ahead
 
 
-def _preemptions(met: Iterable[_Met]) -> Counter[Load]:
-    """The most jobs of each task that can keep these sections from running."""
-    jobs: Counter[Load] = Counter()
+def _delays(met: Iterable[_Met]) -> Counter[_Cause]:
+    """The most that each cause can keep these sections from running."""
+    delays: Counter[_Cause] = Counter()
     for requests, lower, ahead in met:
         for hold, times in ahead:
-            for other, count in hold.delay.jobs.items():
-                jobs[other] += times * count
-        most: Counter[Load] = Counter()
-        every: Counter[Load] = Counter()
+            for cause, ns in hold.delay.causes.items():
+                delays[cause] += times * ns
+        most: Counter[_Cause] = Counter()
+        every: Counter[_Cause] = Counter()
         for hold, times in lower:
-            for other, count in hold.delay.jobs.items():
-                most[other] = max(most[other], requests * count)
-                every[other] += times * count
-        jobs += most & every
-    return jobs
+            for cause, ns in hold.delay.causes.items():
+                most[cause] = max(most[cause], requests * ns)
+                every[cause] += times * ns
+        delays += most & every
+    return delays
 
 
 def _scaled(shares: Sequence[Share], ns: int) -> list[Share]:

@@ -22,9 +22,9 @@ TARGET_SECONDS = 2
 
 
 def large(kind: str) -> TaskSet:
-    """Each core is 40% busy, and each task takes one lock of this kind once."""
+    """Periods are 0.5 to 10 s, each core is 40% busy, and each task takes one lock of this kind."""
     chance = random.Random(1)
-    periods = sorted((chance.randint(200, 5000) * 10**6 for _ in range(TASKS)), reverse=True)
+    periods = sorted((chance.randint(500, 10_000) * 10**6 for _ in range(TASKS)), reverse=True)
     ceiling = HIGHEST_PRIORITY * (kind == RESOURCE)
     locks = tuple(Lock(f"l{n}", kind, ceiling) for n in range(LOCKS) if kind != "none")
     tasks = []
