@@ -180,6 +180,11 @@ def test_jobs_that_queue_share_the_sections_that_they_can_meet():
     assert responses(*tasks, locks={"m": "mutex"})[0] == 24
 
 
+def test_a_long_queue_of_jobs_still_shares_them():
+    tasks = task("a", 1, 2, 9, 10, ("m", 1, 1)), task("b", 2, 1, 60, 9000, ("m", 1, 60))
+    assert responses(*tasks, locks={"m": "mutex"})[0] == 69
+
+
 def test_a_holder_that_never_runs_leaves_no_bound():
     tasks = task("a", 1, 2, 2, 99, ("m", 1, 1)), task("b", 2, 1, 2, 99, ("m", 1, 1))
     first = analyse(*tasks, task("hog", 2, 3, 10, 10), locks={"m": "mutex"}).bounds[0]

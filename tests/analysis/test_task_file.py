@@ -4,6 +4,7 @@ import json
 from xml.etree import ElementTree
 
 import pytest
+from task_sets import analyse, task
 
 from smartos import cli
 from smartos.analysis import bounds
@@ -204,6 +205,17 @@ def test_simulate_refuses_what_would_take_too_long(analyze):
     status, _, err = analyze(SAMPLE, "--simulate", "--budget", "1ms")
     assert status == 2
     assert "--budget" in err
+
+
+def test_an_overloaded_set_with_long_queues_takes_little_work():
+    periods = [round(10**7 * 1.035**n) for n in range(100)]
+    tasks = [
+        task(f"t{n}", 1 + n % 2, 100 - n, period // 45, period, (f"m{n % 3}", 1, 5000))
+        for n, period in enumerate(periods)
+    ]
+    analysis = analyse(*tasks, locks=dict.fromkeys(("m0", "m1", "m2"), "mutex"))
+    assert not analysis.schedulable
+    assert analysis.effort < 4 * bounds.PATIENT_EFFORT
 
 
 @pytest.mark.parametrize("kind", speed.KINDS)

@@ -14,6 +14,8 @@ from smartos.analysis.window import ENDLESS, HORIZON, Term
 MOST_CLOSE = 100  # tasks, and uses of locks, up to which the close bounds are worth their time
 # A bound that has risen this often is given up: sooner if it has passed its deadline already.
 RISES_WHEN_LATE, RISES = 12, 100
+# Past this effort, a task that misses its deadline anyway is not worth more of it.
+PATIENT_EFFORT, RISES_IN_HASTE = 1_500_000, 3
 
 
 def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
@@ -23,7 +25,7 @@ def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
     if solver.hopeful and not complete:
         solver = _Solver(system, hopeful=False)
         complete = solver.settle(stop_at_miss)
-    effort = sum(sleep.blocking.steps for _, sleep in solver.views) + 60 * len(solver.tasks)
+    effort = solver.effort
     if not complete:
         return Analysis(system, (), ("a deadline is missed",), effort)
     bounds = [solver.bound(index) for index in range(len(solver.tasks))]
@@ -61,6 +63,10 @@ class _Solver:
         if by_traffic and small:
             self.views.append(self._view(by_traffic))
 
+    @property
+    def effort(self) -> int:
+        return sum(sleep.blocking.steps for _, sleep in self.views) + 60 * len(self.tasks)
+
     def _knows_all_traffic(self) -> bool:
         """Whether a core waits only while another does what the task set says."""
         chip, wait = self.system.chip, self.tariff.data_wait if self.tariff else 0
@@ -89,7 +95,7 @@ class _Solver:
                 before = [self.assumed[index] for index in level]
                 for index in level:
                     task = self.tasks[index]
-                    late = self._update(index) > task.deadline
+                    late = self._update(index, stop_at_miss) > task.deadline
                     if late and stop_at_miss and (self.hopeful or not task.is_handler):
                         return False
                 if not self._matters(level, before):
@@ -107,16 +113,20 @@ class _Solver:
     def _suspends(self, index: int) -> bool:
         return bool(self.views[0][0][index].suspensions)
 
-    def _update(self, index: int) -> int:
+    def _update(self, index: int, stop_at_miss: bool) -> int:
         if self.assumed[index] >= ENDLESS:
             return ENDLESS
         task = self.tasks[index]
-        responses = [respond(loads[index], sleep) for loads, sleep in self.views]
+        can_queue = task.deadline > task.period and self.assumed[index] <= task.deadline
+        tired = self.closely and self.effort > PATIENT_EFFORT
+        in_haste = (tired or stop_at_miss) and not can_queue and not task.is_handler
+        responses = [respond(loads[index], sleep, in_haste) for loads, sleep in self.views]
         found = self.found[index] = min(reversed(responses), key=lambda each: each.ns)
         if found.ns > self.assumed[index]:
             self.rises[index] += 1
             self.assumed[index] = found.ns
-            if self.rises[index] > (RISES_WHEN_LATE if found.ns > task.deadline else RISES):
+            when_late = RISES_IN_HASTE if tired else RISES_WHEN_LATE
+            if self.rises[index] > (when_late if found.ns > task.deadline else RISES):
                 self.assumed[index] = ENDLESS
                 self.found[index] = found._replace(ns=ENDLESS)
             elif not self.closely and self.rises[index] > 1:

@@ -69,6 +69,7 @@ class Blocking:
         }
         self._interrupts: dict[tuple[int, bool], list[Term]] = {}
         self._lower: dict[tuple[int, int], list[Share]] = {}
+        self._beside: dict[tuple[Section, int], int] = {}
         self._preemptions: dict[Load, Term] = {}
         self._traffic: list[Term] | None = None
 
@@ -151,9 +152,12 @@ class Blocking:
             self._lower[core, rank] = self._once(self._offers(core, rank), None)
         return self._lower[core, rank]
 
-    def beside(self, holder: Section, rank: int) -> list[Share]:
+    def beside(self, holder: Section, rank: int) -> int:
         """The same while one section runs at `rank`: no other can be on its lock."""
-        return self._once(self._offers(holder.load.task.core, rank, holder=holder), None)
+        if (holder, rank) not in self._beside:
+            offers = self._offers(holder.load.task.core, rank, holder=holder)
+            self._beside[holder, rank] = total(self._once(offers, None))
+        return self._beside[holder, rank]
 
     def all_lower(self, core: int, rank: int, span: int) -> int:
         """The same in any span of time, however many chances they get."""

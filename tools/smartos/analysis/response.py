@@ -11,7 +11,7 @@ from smartos.analysis.model import Part, Share
 from smartos.analysis.sleep import Sleep
 from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
 
-MOST_ROUNDS, MOST_JOBS = 200, 8  # of the close bound's window, before the plain one is used
+MOST_ROUNDS, MOST_JOBS = 1000, 100  # of the close bound's window, before the plain one is used
 
 
 class Response(NamedTuple):
@@ -20,7 +20,8 @@ class Response(NamedTuple):
     terms: Sequence[Term] = ()  # where there is no bound: all that recurs
 
 
-def respond(load: Load, sleep: Sleep) -> Response:
+def respond(load: Load, sleep: Sleep, in_haste: bool) -> Response:
+    """`in_haste`, a task whose jobs queue gets only the plain bound."""
     blocking = sleep.blocking
     above = [
         each
@@ -31,9 +32,10 @@ def respond(load: Load, sleep: Sleep) -> Response:
         return _plain(load, above, sleep)
     # A higher task that sleeps can do its work late. Or else its sleep can count as work.
     sleepers = [each for each in above if each.suspensions]
-    best = _Window(load, above, sleepers, sleep).respond(HORIZON)
-    if sleepers:
-        best = _Window(load, above, (), sleep).respond(best.ns if best else HORIZON) or best
+    best: Response | None = None
+    for late in (sleepers, []) if sleepers else ([],):
+        close = _Window(load, above, late, sleep)
+        best = close.respond(best.ns if best else HORIZON, 1 if in_haste else MOST_JOBS) or best
     if best and best.ns <= load.task.period:
         return best
     plain = _plain(load, above, sleep)
@@ -129,11 +131,11 @@ class _Window:
         self.kernel = blocking.interrupts(task.core, task.priority) + traffic
         self.has_locks = any(each.sections for each in blocking.cores[task.core])
 
-    def respond(self, to_beat: int) -> Response | None:
+    def respond(self, to_beat: int, most_jobs: int) -> Response | None:
         if self.single and (found := self._solve(self.single, to_beat, most_jobs=1)):
             return found
         # Without locks, the plain bound is as close for a task whose jobs queue.
-        return self._solve((), to_beat, MOST_JOBS if self.has_locks else 1)
+        return self._solve((), to_beat, most_jobs if self.has_locks else 1)
 
     def _solve(self, single: Sequence[Load], to_beat: int, most_jobs: int) -> Response | None:
         load, blocking, task = self.load, self.blocking, self.load.task
@@ -147,19 +149,24 @@ class _Window:
             terms[each] = terms[each]._replace(jitter=blocking.lateness(each, each.cost))
         recurring = [*self.kernel, *terms.values()]
         lockers = {e: term for e, term in terms.items() if e.sections and e not in late}
-        span, jobs, worst = load.cost, 1, Response(0, ())
-        delays = blocking.lower(task.core, task.priority)
-        for _ in range(MOST_ROUNDS):
-            response = task.jitter + span - (jobs - 1) * task.period
-            if response >= to_beat or task.jitter + span > most_jobs * task.period:
-                break
+
+        def demand(jobs: int, span: int) -> tuple[int, list[Share]]:
+            delays = blocking.lower(task.core, task.priority)
             if self.has_locks:
                 counts = {load: jobs} | dict.fromkeys(single, 1)
                 counts |= {e: arrivals(span, t.period, t.jitter) for e, t in lockers.items()}
                 delays = self._delays(counts, single, late, span)
-            asked = jobs * load.cost + sum(each.cost for each in single)
-            asked += window.demand(recurring, span) + total(delays)
+            work = jobs * load.cost + sum(each.cost for each in single)
             blocking.steps += len(recurring) + 8
+            return work + window.demand(recurring, span) + total(delays), delays
+
+        span, jobs, worst = load.cost, 1, Response(0, ())
+        longest = most_jobs * task.period - task.jitter
+        for _ in range(MOST_ROUNDS):
+            response = task.jitter + span - (jobs - 1) * task.period
+            if response >= to_beat or span > longest:
+                break
+            asked, delays = demand(jobs, span)
             if asked > span:
                 span = asked
                 continue
@@ -177,6 +184,8 @@ class _Window:
                 worst = Response(response, [*shares, Share(task.jitter, Part.JITTER)])
             if response <= task.period:
                 return worst
+            if jobs == 1 and demand(most_jobs, longest)[0] > longest:
+                break  # it is unlikely to close
             span, jobs = span + load.cost, jobs + 1
         return None
 

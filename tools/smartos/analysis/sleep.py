@@ -203,7 +203,7 @@ class Sleep:
         """A busy window on the holder's core: inheritance does not lift it above higher tasks."""
         blocking, core = self.blocking, section.load.task.core
         if blocking.closely:
-            length, blocked = section.length, total(blocking.beside(section, rank))
+            length, blocked = section.length, blocking.beside(section, rank)
         else:
             length, blocked = self._longest[core], total(blocking.lower(core, rank))
         above = {}

@@ -55,9 +55,10 @@ def solve(terms: Sequence[Term], once: int, own: Term | None = None) -> Solution
     """The worst response of the jobs of `own`, which `terms` and `once` delay. With no `own`, the
     time to finish `once`."""
     cost, period, jitter = own[:3] if own else (0, ENDLESS, 0)
+    if max([once, *[each.jitter for each in terms]]) >= HORIZON:
+        return Solution(ENDLESS)
     spare = _ONE - sum([-(-each.cost * _ONE // each.period) for each in terms])
-    late = max((each.jitter for each in terms), default=0)
-    if spare <= 0 or max(once, late) >= HORIZON or (own and is_overloaded([*terms, own])):
+    if spare <= 0 or (own and is_overloaded([*terms, own])):
         return Solution(ENDLESS)
     worst, steps, window, jobs, hyperperiod = Solution(0), 0, 0, 1, 0
     while steps < MOST_STEPS:
