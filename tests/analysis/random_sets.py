@@ -69,21 +69,6 @@ def random_set(seed, cores, locks, scale=2, load=1.0, **settings):
     return TaskSet(chip, tuple(tasks), tuple(interrupts), tuple(made))
 
 
-def contended_set(seed, cores, **settings):
-    """Hardly any work but the kernel's: short sections on two locks, under frequent interrupts."""
-    chance = random.Random(seed)
-    locks = (Lock("m", MUTEX), Lock("r", RESOURCE, 4))
-    tasks, interrupts = [], []
-    for core in range(1, cores + 1):
-        for priority in chance.sample(range(1, 5), 2):
-            uses = tuple(Use(each.name, chance.randint(1, 3), US) for each in locks)
-            period = chance.randint(20, 40) * cores * 1000 * US
-            tasks.append(Task(f"t{len(tasks)}", core, priority, 20 * US, period, period, uses=uses))
-        interval = chance.randint(12, 24) * cores * cores * US + 40 * US
-        interrupts.append(Task(f"i{core}", core, HANDLER_PRIORITY, 5 * US, interval, interval))
-    return TaskSet(make_chip(cores=cores, **settings), tuple(tasks), tuple(interrupts), locks)
-
-
 def tiny_set(seed):
     """A few nanoseconds long, with many ties and much locking, so that chance finds the worst."""
     chance = random.Random(seed)

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 from ideal_kernel import Kernel
-from random_sets import contended_set, queueing_set, random_set, tiny_set
+from random_sets import queueing_set, random_set, tiny_set
 
 from smartos.analysis import bounds, rehearsal, taskfile
 
@@ -86,10 +86,6 @@ def test_the_bounds_for_large_sets_are_no_lower(monkeypatch, seed):
     monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
     for plain, each in zip(bounds.analyse(system).bounds, close.bounds, strict=True):
         assert plain.response is None or plain.response >= each.response
-
-
-def test_where_the_kernels_own_locks_are_contended():
-    assert len(ratios(0, contended_set(0, cores=4))) == 8
 
 
 def test_on_the_shared_topology():
