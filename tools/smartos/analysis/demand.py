@@ -31,6 +31,7 @@ class Load:
     redraw: int = 0  # what that, or a handler's, costs a task that waits for the inheritance lock
     masked: int = 0  # the longest of the kernel's own sections
     traffic: int = 0  # for which one job can keep other cores from a slave or a kernel lock
+    lent_traffic: int = 0  # the part of that which its requests cause on other cores
     spin: int = 0  # in each job, if every request finds every other core's longest section ahead
     suspensions: int = 0  # in each job: requests that can sleep while another core has the lock
     sleeps_for: set["Contest"] = field(default_factory=set)  # and those locks
@@ -283,7 +284,7 @@ class _Prices:
         lending = max(signal.time, self._call("clerk", core, 2).time) + aside.time + redraw
         load.overhead += use.count * lenders * lending
         # For traffic it is the request that counts: each lends at most once, to whichever core.
-        load.traffic += use.count * (
-            signal.traffic + (self.turns.aside.traffic if self.turns else 0)
-        )
+        caused = signal.plus(self.turns.aside) if self.turns else signal
+        load.lent_traffic += use.count * caused.traffic
+        load.traffic += use.count * caused.traffic
         return handing + lenders * lending

@@ -111,8 +111,13 @@ class Blocking:
         if not self.senders:
             return self._steady_traffic
         core, below = load.task.core, load.task.priority * sleeps
-        pairs = zip(self.senders, self.traffic(), strict=True)
-        return [term for e, term in pairs if e.task.core != core or e.task.priority < below]
+        terms = []
+        for each, term in zip(self.senders, self.traffic(), strict=True):
+            if each.task.core != core or each.task.priority < below:
+                terms.append(term)
+            elif each.lent_traffic:
+                terms.append(term._replace(cost=each.lent_traffic))
+        return terms
 
     def lateness(self, load: Load, cost: int, held_back: bool = False) -> int:
         """The jitter with which a task preempts. One that sleeps can do its work at the last."""
