@@ -4,13 +4,19 @@
  * notices passes it on, and the core draws again. If not, it has kept its place. */
 #include <kernel/lock.h>
 
+uintptr_t os_cores_aside;
+
 /* The ticket is read twice, since the core may go on from one lock to another between the reads. */
 ARCH_INLINE bool is_aside(const OsLock_t *lock, uintptr_t ticket)
 {
+    uintptr_t cores = OS_FOR_SPEED ? ARCH_READ(os_cores_aside) : UINTPTR_MAX;
+    arch_fence();
+    if (!OS_RARELY(cores))
+        return false;
     OS_UNROLL
     for (unsigned index = 0; index < OS_CORES; index++) {
         const OsCore_t *core = arch_core_at(index);
-        if (!OS_RARELY(ARCH_READ(core->ticket) == ticket))
+        if ((OS_FOR_SPEED && !(cores >> index & 1)) || ARCH_READ(core->ticket) != ticket)
             continue;
         arch_fence();
         const OsLock_t *aside = ARCH_READ(core->aside);
@@ -27,13 +33,20 @@ ARCH_INLINE void pass_turn(OsLock_t *lock, uintptr_t ticket)
     arch_replace(&lock->serving, ticket, ticket + 1);
 }
 
+ARCH_INLINE void set_aside(OsCore_t *core, OsLock_t *lock, intptr_t change)
+{
+    ARCH_WRITE(core->aside, lock);
+    if (OS_FOR_SPEED)
+        arch_fetch_add(&os_cores_aside, (uintptr_t)change << arch_core_index());
+    arch_fence();
+}
+
 void os_step_aside(OsCore_t *core)
 {
     OsLock_t *lock = core->awaited;
     core->awaited = NULL;
     arch_fence();
-    ARCH_WRITE(core->aside, lock);
-    arch_fence();
+    set_aside(core, lock, 1);
     pass_turn(lock, core->ticket);
 }
 
@@ -51,10 +64,8 @@ ARCH_INLINE bool sleep_unmasked(OsLock_t *lock, uintptr_t serving, uintptr_t tic
     core->pins--;
     bool interrupted = !core->awaited;
     core->awaited = NULL;
-    if (interrupted) {
-        ARCH_WRITE(core->aside, NULL);
-        arch_fence();
-    }
+    if (interrupted)
+        set_aside(core, NULL, -1);
     return interrupted;
 }
 

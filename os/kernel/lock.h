@@ -4,6 +4,10 @@
 
 #include <kernel/core.h>
 
+/* Atomic: a bit for each core whose `aside` is set, so that waiters need not all read every core.
+ */
+extern uintptr_t os_cores_aside;
+
 /* Interrupts are masked for all of these. */
 
 /* The steps of `os_lock`, for a caller that must make no call unless it has to wait. */

@@ -5,6 +5,7 @@
 #include "verdict.h"
 #include "watch.h"
 #include <kernel/lifecycle.h>
+#include <kernel/lock.h>
 #include <kernel/run.h>
 
 /* The lock that this step has taken in one go. To read its `serving` is then no point. */
@@ -91,7 +92,7 @@ static void draw_ticket(const OsLock_t *lock, const char *site)
 
 uintptr_t port_fetch_add(uintptr_t *word, uintptr_t operand, const char *site)
 {
-    if (word == &os_alive)
+    if (word == &os_alive || word == &os_cores_aside)
         plain_point(site);
     else
         draw_ticket((const OsLock_t *)word, site);

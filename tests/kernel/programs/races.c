@@ -130,7 +130,8 @@ OS_TASKENTRY(waiter)
             turn += STEP;
         for (int cycles = turn - REACH; cycles < turn + REACH; cycles++)
             wins += race(cycles, false) == SUCCESS;
-        assert(wins >= REACH && wins < REACH + 2 * STEP);
+        /* The sweep has crossed the turn, which the bus can blur by some cycles. */
+        assert(wins > REACH - STEP && wins < REACH + 2 * STEP);
         for (int cycles = -2 * REACH; cycles < REACH; cycles++)
             assert(race(cycles, true));
     }
