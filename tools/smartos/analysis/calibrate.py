@@ -16,7 +16,7 @@ from pathlib import Path
 
 from smartos import elf
 from smartos.analysis import player
-from smartos.analysis.costs import CORES, TABLE, Cost
+from smartos.analysis.costs import TABLE, Cost
 from smartos.analysis.model import MUTEX, RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
 from smartos.errors import UserError
 from smartos.outcome import RunOptions
@@ -103,7 +103,7 @@ def _scenario(memory: str) -> tuple[TaskSet, player.Plan]:
         for name, delay in delays.items():
             layout = player.Layout((name not in ("1.2", "third"),), brief=True)
             plan[name].append(player.Job(start + delay * slow, 0, layout))
-    return TaskSet(make_chip(cores=CORES, memory=memory), tuple(tasks), locks=locks), plan
+    return TaskSet(make_chip(cores=4, memory=memory), tuple(tasks), locks=locks), plan
 
 
 @dataclass

@@ -13,7 +13,6 @@ from smartos.analysis.window import ENDLESS
 
 TABLE = Path(__file__).with_name("kernel_costs.json")
 MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet
-CORES = 4  # of the chip that they were measured on
 
 # From docs/timing.md: an interrupt waits for a clock edge, for `mip` and for the pipeline, and
 # makes a division start again.

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from smartos import arbiters
 from smartos.analysis.costs import (
     ACCESS_CYCLES,
-    CORES,
     FETCH_CYCLES,
     INTERRUPT_CYCLES,
     Cost,
@@ -122,16 +121,18 @@ class _Turns:
 
     def __init__(self, tariff: Tariff, cores: int, rivals: int, longest_queue: int) -> None:
         costs = tariff.costs
-        # A look reads a word of every core. The lock lies idle for one whenever it moves on.
-        part = Cost(*(-(-each // CORES) for each in costs["look"]))
-        wider = Cost().plus(part._replace(transfers=1, exclusive=ONE_READ), max(cores - CORES, 0))
+        # A look tests a bit for each core, as the search for an interrupt's line does, and reads a
+        # word of each that has stepped aside. The lock lies idle for one whenever it moves on.
+        wider = Cost().plus(costs["line_step"], cores)
+        wider = wider.plus(costs["line_step"].plus(Cost(transfers=1)), rivals - 1)
         look = costs["look"].plus(wider)
         held = costs["held"].plus(costs["queue_step"], longest_queue).plus(look)
         if tariff.waits_in_full:
             taking, passing = tariff.time(held), tariff.time(costs["aside"].plus(look))
         else:
-            # Each ticket looks once for each that is ahead. A call's `exclusive` has its hold.
-            ticket = look.cycles + rivals * look.exclusive
+            # At each move, some of the rivals look and the rest may be aside. A call's own
+            # `exclusive` has the time for which it holds the lock.
+            ticket = look.cycles + rivals * look.exclusive + rivals * rivals // 4 * ONE_READ
             again = costs["aside"].exclusive + costs["redraw"].exclusive - costs["look"].exclusive
             taking, passing = tariff.padded(ticket), tariff.padded(ticket + again)
         turn = rivals * tariff.time(held) * tariff.turns_in_full
