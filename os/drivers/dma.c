@@ -8,8 +8,6 @@
 #include <kernel/queue.h>
 #include <string.h>
 
-#define DMA(name) (*(volatile uint32_t *)(SOC_DMA_BASE + SOC_DMA_##name))
-
 /* What is left to do. */
 typedef struct {
     char *to;
@@ -30,10 +28,10 @@ static void serve(Task_t *task)
 {
     const Copy_t *copy = task->buffer;
     served = task;
-    DMA(TAG) = tag = task->rank;
-    DMA(SOURCE) = (uintptr_t)copy->from;
-    DMA(TARGET) = (uintptr_t)copy->to;
-    DMA(START) = piece_of(copy);
+    *SOC_DMA(TAG) = tag = task->rank;
+    *SOC_DMA(SOURCE) = (uintptr_t)copy->from;
+    *SOC_DMA(TARGET) = (uintptr_t)copy->to;
+    *SOC_DMA(START) = piece_of(copy);
 }
 
 /* Returns the task to wake, if the piece was its last or failed. */
@@ -52,9 +50,9 @@ static void on_interrupt(void)
 {
     Task_t *finished = NULL;
     uintptr_t ticket = os_lock(&waiters.lock, ARCH_MASKED);
-    uint32_t status = DMA(STATUS);
+    uint32_t status = *SOC_DMA(STATUS);
     if (status & SOC_DMA_STATUS_DONE) { /* or else the line has moved, and another core was first */
-        DMA(STATUS) = 0;
+        *SOC_DMA(STATUS) = 0;
         finished = served ? end_piece(status & SOC_DMA_STATUS_FAILED) : NULL;
         served = NULL;
         if (waiters.first) {
@@ -83,7 +81,7 @@ static void copy_by_engine(Copy_t *copy)
     if (!served)
         serve(os_self);
     else if (os_self->rank > tag) /* the piece in its way inherits its priority */
-        DMA(TAG) = tag = os_self->rank;
+        *SOC_DMA(TAG) = tag = os_self->rank;
     os_wait(&waiters, saved, FOREVER, OS_ON_DEVICE);
 }
 

@@ -3,9 +3,6 @@
 #include <boards/board.h>
 #include <soc/map.h>
 
-#define SYSCTL(name) ((volatile uint32_t *)(SOC_SYSCTL_BASE + SOC_SYSCTL_##name))
-#define GPIO(name)   ((volatile uint32_t *)(SOC_GPIO_BASE + SOC_GPIO_##name))
-
 void os_board_start_core(int core)
 {
     (void)core; /* reset leaves every device as the kernel wants it */
@@ -13,12 +10,12 @@ void os_board_start_core(int core)
 
 void os_board_route_line(int line, int core)
 {
-    SYSCTL(IRQ_ROUTE)[line] = core;
+    SOC_SYSCTL(IRQ_ROUTE)[line] = core;
 }
 
 int os_board_claim_line(int core)
 {
-    uint32_t active = SYSCTL(IRQ_ACTIVE)[core - 1];
+    uint32_t active = SOC_SYSCTL(IRQ_ACTIVE)[core - 1];
     for (int line = 0; active; line++, active >>= 1) {
         if (active & 1)
             return line;
@@ -34,61 +31,61 @@ void os_board_release_line(int core, int line)
 
 void os_board_set_leds(uint16_t mask, bool on)
 {
-    *(on ? GPIO(SET) : GPIO(CLEAR)) = mask;
+    *(on ? SOC_GPIO(SET) : SOC_GPIO(CLEAR)) = mask;
 }
 
 void os_board_toggle_leds(uint16_t mask)
 {
-    *GPIO(TOGGLE) = mask;
+    *SOC_GPIO(TOGGLE) = mask;
 }
 
 uint16_t os_board_leds(void)
 {
-    return *GPIO(LEDS);
+    return *SOC_GPIO(LEDS);
 }
 
 uint16_t os_board_inputs(void)
 {
-    return *GPIO(INPUTS);
+    return *SOC_GPIO(INPUTS);
 }
 
 void os_board_select_edges(uint32_t edges)
 {
-    *GPIO(RISE_ENABLE) = edges & 0xFFFF;
-    *GPIO(FALL_ENABLE) = edges >> 16;
+    *SOC_GPIO(RISE_ENABLE) = edges & 0xFFFF;
+    *SOC_GPIO(FALL_ENABLE) = edges >> 16;
 }
 
 uint32_t os_board_take_edges(uint32_t edges)
 {
-    edges &= *GPIO(ROSE) | *GPIO(FELL) << 16;
-    *GPIO(ROSE) = edges & 0xFFFF;
-    *GPIO(FELL) = edges >> 16;
+    edges &= *SOC_GPIO(ROSE) | *SOC_GPIO(FELL) << 16;
+    *SOC_GPIO(ROSE) = edges & 0xFFFF;
+    *SOC_GPIO(FELL) = edges >> 16;
     return edges;
 }
 
 void os_board_set_watchdog(uint32_t period)
 {
-    *SYSCTL(WATCHDOG_PERIOD) = period;
+    *SOC_SYSCTL(WATCHDOG_PERIOD) = period;
 }
 
 void os_board_feed_watchdog(int core)
 {
-    *SYSCTL(WATCHDOG_FEED) = core;
+    *SOC_SYSCTL(WATCHDOG_FEED) = core;
 }
 
 void os_board_stop_others(int core)
 {
-    *SYSCTL(STOP) = ~(1U << (core - 1));
+    *SOC_SYSCTL(STOP) = ~(1U << (core - 1));
 }
 
 void os_board_exit(int code)
 {
-    *SYSCTL(EXIT) = code;
+    *SOC_SYSCTL(EXIT) = code;
     arch_park();
 }
 
 void os_board_fault(const void *record)
 {
-    *SYSCTL(FAULT) = (uintptr_t)record;
+    *SOC_SYSCTL(FAULT) = (uintptr_t)record;
     arch_park();
 }
