@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import build_app, run_app
+from harness import build_app, run_app, smartos
 from smartos import elf
 from smartos.faults.symbols import shown
 
@@ -226,3 +226,21 @@ def test_a_board_prints_the_fault_itself():
     pattern = r"\nfault: not the owner in task one on core 3 at 0x\w{8} from 0x(\w{8})\n"
     caller = int(re.fullmatch(pattern, run_app(path).stdout)[1], 16)
     assert 0 < caller - program.symbols["entry_one"] < 16
+
+
+def test_a_program_whose_kernel_lacks_the_newer_fields_is_reported_and_traced(tmp_path):
+    source = """OS_CREATE_MUTEX(a); OS_CREATE_MUTEX(b);
+        static void take(Lock_var_t *first, Lock_var_t *second, Time_t ns)
+        { mutex_lock(first); burnFor(ns); mutex_lock(second); }
+        OS_TASK(one, 1, 64, 1); OS_TASKENTRY(one) { take(&mutex_a, &mutex_b, OS_MS(1)); }
+        OS_TASK(two, 2, 64, 1); OS_TASKENTRY(two) { take(&mutex_b, &mutex_a, OS_MS(2)); }"""
+    image = build_app(HEAD + source).read_bytes()
+    for field in (b"awaited", b"clerk", b"joined", b"spinner"):
+        assert field + b"\0" in image
+        image = image.replace(field + b"\0", field.upper() + b"\0")
+    older = tmp_path / "older.elf"
+    older.write_bytes(image)
+    assert "task two is running" in run_app(older, timeout="1.5ms").stderr
+    run = smartos("run", older, "--trace", tmp_path / "trace.json")
+    assert "one waits for mutex_b, held by two" in run.stderr
+    assert "mutex_b" in (tmp_path / "trace.json").read_text()

@@ -119,7 +119,7 @@ class Kernel:
     def spinlock_wanted(self, task: Record) -> int:
         """The spinlock that it waits for while it holds others, or 0."""
         core = self.core_of(task)
-        return core["spinning"] if core["spinner"] == task.address else 0
+        return core["spinning"] if core.get("spinner") == task.address else 0
 
     def frames(self, task: Record, registers: Sequence[int] | None) -> list[Frame]:
         """A task's stack. `registers` are its core's, with the pc first, if they are known."""

@@ -34,15 +34,18 @@ class Layouts:
     def size(self, kind: str) -> int:
         return _size(self._types[kind])
 
-    def member(self, kind: str, name: str) -> tuple[int, int]:
-        """Its offset and size."""
+    def members(self, kind: str) -> dict[str, tuple[int, int]]:
+        """The offset and size of each."""
         if kind not in self._members:
             self._members[kind] = {
                 _name(each): (each.attributes["DW_AT_data_member_location"].value, _size(each))
                 for each in _target(self._types[kind]).iter_children()
                 if "DW_AT_data_member_location" in each.attributes
             }
-        return self._members[kind][name]
+        return self._members[kind]
+
+    def member(self, kind: str, name: str) -> tuple[int, int]:
+        return self.members(kind)[name]
 
     def bit_field(self, kind: str, name: str) -> tuple[int, int]:
         """Its offset and size, in bits."""
@@ -85,6 +88,14 @@ class Record:
     def __getitem__(self, name: str) -> int:
         offset, size = self.layouts.member(self.kind, name)
         return int.from_bytes(self.layouts.memory.read(self.address + offset, size), "little")
+
+    def has(self, name: str) -> bool:
+        """A program that an earlier release built lacks some fields."""
+        return name in self.layouts.members(self.kind)
+
+    def get(self, name: str) -> int:
+        """0 if there is no such field."""
+        return self[name] if self.has(name) else 0
 
     def bits(self, name: str) -> int:
         offset, size = self.layouts.bit_field(self.kind, name)

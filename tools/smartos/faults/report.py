@@ -137,7 +137,7 @@ def _cycle(kernel: Kernel, task: Record, lock: int, outcome: Outcome) -> Iterato
     """From the task that has closed it, which wants `lock` or, if that is 0, a task's end."""
     seen: set[int] = set()
     place = ""
-    while task.address not in seen and (lock or task["joined"]):
+    while task.address not in seen and (lock or task.get("joined")):
         seen.add(task.address)
         other = kernel.owner(lock) if lock else kernel.task(task["joined"])
         wait = kernel.lock_wait(lock) if lock else kernel.join_wait(other)
@@ -165,7 +165,7 @@ def _activities(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
         for task in (each for each in tasks if each["core"] == core.address):
             if task.address != running:
                 activity = kernel.activity(task)
-            elif core["awaited"]:
+            elif core.get("awaited"):
                 activity = "waits for a lock of the kernel's"
             elif live and outcome.cores[number - 1].asleep:
                 activity = "waits for a spinlock" if task["spinlocks"] else "has halted its core"

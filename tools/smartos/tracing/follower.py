@@ -35,7 +35,7 @@ class Follower:
         self._threads: dict[int, Thread] = {}  # by the task's address
         self._retired: dict[tuple[str, int], list[Actor]] = {}  # created tasks that have ended
         self._cores = [Core(n, each.place("idle")) for n, each in enumerate(landmarks.cores, 1)]
-        self._clerks = {each.place("clerk") for each in landmarks.cores}
+        self._clerks = {each.place("clerk") for each in landmarks.cores if each.has("clerk")}
         self._stores: dict[int, Handler] = {
             landmarks.phase: self._phase,
             landmarks.start_time: partial(self._start_time, 0),
