@@ -40,6 +40,7 @@ OS_IRQ_HANDLER(on_four, 4, IRQ_SOFTWARE) { in_handler(); }
 CASE(recursion, "stack overflow", victim) { volatile int depth = 0; if (!zero) recursion(); (void)depth; } /* here */
 CASE(large_frame, "stack overflow", victim) { volatile char big[20000]; big[0] = 0; sleepFor(MOMENT); (void)big[0]; } /* here */
 CASE(variable_frame, "stack overflow", victim) { volatile char big[zero + 5000]; big[0] = 0; sleepFor(MOMENT); (void)big[0]; } /* here */
+CASE(negative_frame, "stack overflow", victim) { volatile char big[(int)zero - 100]; big[0] = 0; sleepFor(MOMENT); (void)big[0]; } /* here */
 HANDLER_CASE(handler_recursion, "stack overflow") { volatile char big[2000]; big[0] = 0; if (!zero) handler_recursion_body(); (void)big[0]; } /* here */
 
 CASE(relock, "deadlock", victim)
@@ -154,8 +155,8 @@ CASE(stops_feeding, "watchdog", victim)
 }
 
 static void (*const cases[])(void) = {
-    recursion, large_frame, variable_frame, handler_recursion, relock, timed_relock, spinlock_relock,
-    cycle, self_join, join_cycle, spinlock_cycle,
+    recursion, large_frame, variable_frame, negative_frame, handler_recursion, relock, timed_relock,
+    spinlock_relock, cycle, self_join, join_cycle, spinlock_cycle,
     load, store_to_rom, null_call, wild_call, in_the_library, in_memcpy,
     in_the_kernel, handler_store, odd_load, bad_opcode, own_ecall, free_mutex, others_mutex,
     free_spinlock, free_resource, unheld_monitor, masked_take, masked_lock, masked_yield,

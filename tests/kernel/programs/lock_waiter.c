@@ -1,7 +1,8 @@
 /* Core 1 waits for a mailbox's lock behind a long copy, and core 4 waits behind core 1. An
  * interrupt comes to core 1 at every distance in cycles from its turn, and also long before. The
- * handler starts at once, core 4 does not wait for it, and no message is lost. run: run:
- * memory=shared */
+ * handler starts at once, core 4 does not wait for it, and no message is lost.
+ * run:
+ * run: memory=shared */
 #include "check.h"
 
 enum { BYTES = 1024, DEST = 1, DISTANCES = 150, FAR = 5 };

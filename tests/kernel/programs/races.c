@@ -19,6 +19,7 @@ OS_CREATE_MAILBOX(it, 1, sizeof(int));
 
 enum { EVENT, SEMAPHORE, RECEIVE, SEND, MUTEX, RESOURCE, CONDITION, KINDS };
 enum { STEP = 16, REACH = 90 };
+#define NO_TICKET UINTPTR_MAX
 
 static int kind, value;
 static bool signalled;
@@ -107,33 +108,43 @@ static void settle(Result_t got)
         releaseResource(&resource_it);
 }
 
-/* The waiter arrives, or gives up, this many cycles after the waker's moment. */
-static Result_t race(int cycles, bool arrives)
+/* The waiter arrives, or gives up, this many cycles after the waker's moment. Returns whether the
+ * waker was first. */
+static bool race(int cycles, bool arrives)
 {
+    Task_t *self = getCurrentTask();
     value = signalled = 0;
     moment = getTime() + OS_US(100);
     Time_t until = arrives ? FOREVER : moment + CYCLES(cycles);
     giveSemaphore(&semaphore_begin);
     sleepUntil(arrives ? moment + CYCLES(cycles) : moment - OS_US(50));
+    self->arrival = NO_TICKET; /* which joining any list of waiters changes */
     Result_t got = await(until);
+    bool waited = self->arrival != NO_TICKET;
     assert(got || getTime() >= until);
     takeSemaphore(&semaphore_done);
     settle(got);
-    return got;
+    return arrives ? !waited : got;
+}
+
+/* Finds the distance at which the winner changes, and tries each from `before` it to REACH after. */
+static void sweep(bool arrives, int before)
+{
+    int turn = -6 * REACH, wins = 0;
+    assert(!race(turn, arrives));
+    while (!race(turn, arrives))
+        turn += STEP;
+    for (int cycles = turn - before; cycles < turn + REACH; cycles++)
+        wins += race(cycles, arrives);
+    /* The bus can blur the turn by some cycles. */
+    assert(wins > REACH - STEP && wins < REACH + 2 * STEP);
 }
 
 OS_TASKENTRY(waiter)
 {
     for (kind = 0; kind < KINDS; kind++) {
-        int turn = -6 * REACH, wins = 0;
-        while (!race(turn, false))
-            turn += STEP;
-        for (int cycles = turn - REACH; cycles < turn + REACH; cycles++)
-            wins += race(cycles, false) == SUCCESS;
-        /* The sweep has crossed the turn, which the bus can blur by some cycles. */
-        assert(wins > REACH - STEP && wins < REACH + 2 * STEP);
-        for (int cycles = -2 * REACH; cycles < REACH; cycles++)
-            assert(race(cycles, true));
+        sweep(false, REACH);
+        sweep(true, 3 * REACH); /* from a waiter that has left its core */
     }
     os_exit(0);
 }
