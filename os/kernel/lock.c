@@ -1,7 +1,8 @@
 /* Waiting for a kernel lock.
  *
  * A core that is interrupted while it waits steps aside. If its turn comes meanwhile, whoever
- * notices passes it on, and the core draws again. If not, it has kept its place. */
+ * notices passes it on, and the core draws again. If not, it has kept its place. Interrupts that
+ * cost it every turn would starve it, so in the end it waits masked. */
 #include <kernel/lock.h>
 
 uintptr_t os_cores_aside;
@@ -76,29 +77,31 @@ ARCH_INLINE bool is_overtaken(void)
 }
 
 /* Apart, so that the wait itself takes no stack. */
-static __attribute__((noinline)) uintptr_t give_way(OsLock_t *lock)
+static __attribute__((noinline)) uintptr_t give_way(OsLock_t *lock, unsigned chances)
 {
     arch_switch(os_self->core->ready);
-    return os_draw_and_await(lock, arch_mask());
+    arch_mask();
+    return os_await_turn(lock, os_draw_ticket(lock), chances);
 }
 
 /* A caller that is overtaken passes its turn on too, so it holds no ticket while others run. */
-uintptr_t os_await_turn(OsLock_t *lock, uintptr_t ticket, uintptr_t saved)
+uintptr_t os_await_turn(OsLock_t *lock, uintptr_t ticket, unsigned chances)
 {
     for (bool must_pass = false;;) {
         uintptr_t serving = ARCH_READ(lock->serving);
         arch_fence();
         if (OS_RARELY(must_pass) && (intptr_t)(serving - ticket) >= 0) {
             pass_turn(lock, ticket); /* another core may have seen it aside, and be about to */
+            chances--;
             if (is_overtaken())
-                return give_way(lock);
+                return give_way(lock, chances);
             ticket = os_draw_ticket(lock);
             must_pass = false;
         } else if (serving == ticket) {
             return ticket;
         } else if (is_aside(lock, serving)) {
             pass_turn(lock, serving);
-        } else if (arch_was_unmasked(saved)) {
+        } else if (chances) {
             must_pass = sleep_unmasked(lock, serving, ticket) || is_overtaken();
         } else {
             arch_await_change(&lock->serving, serving);
@@ -108,5 +111,5 @@ uintptr_t os_await_turn(OsLock_t *lock, uintptr_t ticket, uintptr_t saved)
 
 uintptr_t os_draw_and_await(OsLock_t *lock, uintptr_t saved)
 {
-    return os_await_turn(lock, os_draw_ticket(lock), saved);
+    return os_await_turn(lock, os_draw_ticket(lock), os_chances(saved));
 }

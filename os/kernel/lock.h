@@ -24,7 +24,13 @@ ARCH_INLINE bool os_is_served(const OsLock_t *lock, uintptr_t ticket)
     return served;
 }
 
-uintptr_t os_await_turn(OsLock_t *lock, uintptr_t ticket, uintptr_t saved);
+/* The turns that a wait may lose to interrupts. With none left, it waits masked. */
+ARCH_INLINE unsigned os_chances(uintptr_t saved)
+{
+    return arch_was_unmasked(saved) ? 8 : 0;
+}
+
+uintptr_t os_await_turn(OsLock_t *lock, uintptr_t ticket, unsigned chances);
 uintptr_t os_draw_and_await(OsLock_t *lock, uintptr_t saved);
 
 /* Returns the ticket to unlock with. If `saved` is unmasked, a wait for the lock lets interrupts
@@ -34,7 +40,9 @@ ARCH_INLINE uintptr_t os_lock(OsLock_t *lock, uintptr_t saved)
     if (!OS_FOR_SPEED)
         return os_draw_and_await(lock, saved);
     uintptr_t ticket = os_draw_ticket(lock);
-    return OS_RARELY(!os_is_served(lock, ticket)) ? os_await_turn(lock, ticket, saved) : ticket;
+    if (OS_RARELY(!os_is_served(lock, ticket)))
+        return os_await_turn(lock, ticket, os_chances(saved));
+    return ticket;
 }
 
 /* Takes it only if it is free. */

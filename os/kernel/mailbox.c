@@ -102,7 +102,7 @@ void initMailbox(Mailbox_t *box, uint32_t *storage, size_t capacity, size_t byte
 ARCH_INLINE void await_turn(Mailbox_t *box, uintptr_t ticket, uintptr_t saved)
 {
     if (!OS_FOR_SPEED || OS_RARELY(!os_is_served(&box->queue.lock, ticket)))
-        os_await_turn(&box->queue.lock, ticket, saved);
+        os_await_turn(&box->queue.lock, ticket, os_chances(saved));
 }
 
 static inline void check(const Mailbox_t *box, uint8_t dest, const void *data, Time_t time,

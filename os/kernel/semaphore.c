@@ -52,7 +52,7 @@ ARCH_INLINE void give_locked(Semaphore_t *semaphore, uintptr_t ticket, uintptr_t
 static __attribute__((noinline)) void give_in_turn(Semaphore_t *semaphore, uintptr_t ticket,
                                                    uintptr_t saved)
 {
-    give_locked(semaphore, os_await_turn(&semaphore->queue.lock, ticket, saved), saved);
+    give_locked(semaphore, os_await_turn(&semaphore->queue.lock, ticket, os_chances(saved)), saved);
 }
 
 void giveSemaphore(Semaphore_t *semaphore)
