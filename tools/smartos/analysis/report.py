@@ -113,8 +113,9 @@ def blame(bound: Bound) -> Share | None:
         return Share(ns, part, name, "")
     holders: Counter[str] = Counter()
     for each in bound.shares:
-        holders[each.task] += each.ns if each.lock == name and each.task else 0
-    return Share(ns, part, holders.most_common(1)[0][0], name)
+        if each.lock == name and each.task:
+            holders[each.task] += each.ns
+    return Share(ns, part, max(holders, key=holders.__getitem__, default=""), name)
 
 
 def _explain(bound: Bound, system: TaskSet) -> str:
