@@ -36,6 +36,24 @@ def test_blame_falls_on_the_largest_cause():
     )
 
 
+def test_spinning_that_is_put_down_to_no_holder_is_blamed_on_the_lock_alone(monkeypatch):
+    monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
+    late = task("late", 1, 1, 10, 1000, ("s", 1, 1), deadline=20)
+    holder = task("holder", 2, 1, 99, 1000, ("s", 1, 20))
+    analysis = analyse(late, task("above", 1, 2, 1, 1000), holder, locks={"s": "spinlock"})
+    assert blamed(analysis, 0) == (Part.BLOCKING, "", "s")
+    assert "with 20ns: the spinlock s." in report.to_text(report.Findings(analysis))
+
+
+def test_a_large_set_blames_the_rival_that_keeps_the_lock_longest(monkeypatch):
+    monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
+    late = task("late", 1, 1, 10, 1000, ("m", 1, 1), deadline=20)
+    rivals = [task(f"t{n}", n, n, 50, 1000, ("m", 1, ns)) for n, ns in ((2, 5), (3, 30), (4, 7))]
+    analysis = analyse(late, *rivals, locks={"m": "mutex"}, cores=4)
+    assert analysis.bounds[0].total(Part.BLOCKING) == 5 + 30 + 7
+    assert blamed(analysis, 0) == (Part.BLOCKING, "t3", "m")
+
+
 def test_the_cause_of_missing_bounds_is_named_first():
     tasks = [task(f"t{n}", 1, n, US, MS) for n in range(1, 20)]
     tasks += task("waiter", 1, 50, 9 * US, MS, ("m", 1, US)), task("hog", 2, 60, MS, MS)

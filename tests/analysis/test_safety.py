@@ -9,6 +9,7 @@ from ideal_kernel import Kernel
 from random_sets import queueing_set, random_set, tiny_set
 
 from smartos.analysis import bounds, rehearsal, taskfile
+from smartos.analysis.sleep import Sleep
 
 CORES = (1, 2, 4, 2, 1, 3, 1, 2, 8, 1, 4, 2, 3, 1, 2, 4, 2, 1, 6, 2, 1, 3, 2, 1, 2)
 OTHER_CHIPS = (
@@ -47,6 +48,22 @@ def test_on_the_model(monkeypatch, make, most_close):
 @pytest.mark.parametrize("make", [tiny_set, queueing_set])
 def test_long_on_the_model(make):
     check_on_the_model(make, range(100, 2100), runs=8)
+
+
+@pytest.mark.parametrize("most_close", [bounds.MOST_CLOSE, 0], ids=["close", "plain"])
+def test_no_bound_rests_on_a_response_that_has_since_risen(monkeypatch, most_close):
+    monkeypatch.setattr(bounds, "MOST_CLOSE", most_close)
+    systems = [queueing_set(seed) for seed in range(100)]
+    systems += [random_set(seed, 3, locks=True) for seed in range(10)]
+    remembering = [bounds.analyse(each).bounds for each in systems]
+    monkeypatch.setattr(Sleep, "forget", forget_everything)
+    assert [bounds.analyse(each).bounds for each in systems] == remembering
+
+
+def forget_everything(sleep, load):
+    sleep.blocking.forget(load)
+    sleep.blocking._all_lower.clear()
+    sleep.__init__(sleep.blocking)
 
 
 def rehearse(seed, system):

@@ -224,3 +224,10 @@ def test_a_thousand_tasks_take_little_work(kind):
     assert len(analysis.bounds) == 1000
     assert analysis.schedulable or kind == "mutex"
     assert analysis.effort < 4_000_000
+
+
+def test_a_thousand_tasks_that_overload_their_cores_take_little_work():
+    analysis = bounds.analyse(speed.large("resource", speed.SHAPES["overloaded"]))
+    assert "is overloaded" in analysis.bounds[0].why
+    assert analysis.bounds[-1].meets_deadline
+    assert analysis.effort < 4_000_000

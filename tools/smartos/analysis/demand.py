@@ -47,6 +47,7 @@ class Contest:
     lock: Lock
     users: list[Task] = field(default_factory=list)
     by_core: dict[int, list["Section"]] = field(default_factory=dict)  # longest first
+    by_priority: list["Section"] = field(default_factory=list)  # highest first
     is_global: bool = False
 
 
@@ -79,6 +80,7 @@ def loads(system: TaskSet, tariff: Tariff | None) -> list[Load]:
             section = Section(load, contest, use.count, use.length)
             load.sections.append(section)
             contest.users.append(load.task)
+            contest.by_priority.append(section)
             contest.by_core.setdefault(load.task.core, []).append(section)
             contest.is_global = len(contest.by_core) > 1
     if tariff:
@@ -93,6 +95,7 @@ def loads(system: TaskSet, tariff: Tariff | None) -> list[Load]:
 def _rank(contest: Contest) -> None:
     for sections in contest.by_core.values():
         sections.sort(key=lambda each: -each.length)
+    contest.by_priority.sort(key=lambda each: -each.load.task.priority)
     all_longest = sum(sections[0].length for sections in contest.by_core.values())
     boost = max([contest.lock.ceiling, *(each.priority for each in contest.users)])
     for sections in contest.by_core.values():

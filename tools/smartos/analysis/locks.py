@@ -9,13 +9,19 @@ from typing import NamedTuple
 
 from smartos.analysis.demand import Contest, Load, Section
 from smartos.analysis.model import RESOURCE, Part, Share
-from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
+from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals, demand
 
 Requests = Mapping[Contest, int]
 
 
 def total(shares: Iterable[Share]) -> int:
     return sum([each.ns for each in shares])
+
+
+def repeated(shares: Sequence[Share], times: int) -> list[Share]:
+    if times == 1:
+        return list(shares)
+    return [Share(each.ns * times, *each[1:]) for each in shares]
 
 
 def share_of(ns: int, section: Section) -> Share:
@@ -39,6 +45,12 @@ def _steady(senders: Sequence[Load]) -> list[Term]:
     burst = sum(e.traffic * (1 + arrivals(e.task.deadline, e.task.period, 0)) for e in senders)
     rate = sum(arrivals(each.traffic * tick, each.task.period, 0) for each in senders)
     return [Term(burst, HORIZON, 0, Part.OVERHEAD), Term(rate, tick, 0, Part.OVERHEAD)]
+
+
+def _above(load: Load, rank: int) -> int:
+    """For how long one job of a lower task can keep out work of priority `rank`."""
+    rising = [each for each in load.sections if each.spins or each.boost >= rank]
+    return load.masked + load.overhead + sum(e.count * (e.length + e.spin) for e in rising)
 
 
 class _Offer(NamedTuple):
@@ -69,6 +81,7 @@ class Blocking:
         }
         self._interrupts: dict[tuple[int, bool], list[Term]] = {}
         self._lower: dict[tuple[int, int], list[Share]] = {}
+        self._all_lower: dict[int, dict[int, list[Term]]] = defaultdict(dict)  # by core and rank
         self._beside: dict[tuple[Section, int], int] = {}
         self._preemptions: dict[Load, Term] = {}
         self._traffic: list[Term] | None = None
@@ -77,6 +90,7 @@ class Blocking:
         """Drops what was worked out from this task's response."""
         self._traffic = None
         self._preemptions.pop(load, None)
+        self._all_lower[load.task.core].clear()
 
     def response(self, load: Load) -> int:
         return self._responses[self._index[load]]
@@ -166,14 +180,14 @@ class Blocking:
 
     def all_lower(self, core: int, rank: int, span: int) -> int:
         """The same in any span of time, however many chances they get."""
-        most = 0
-        for load in self.cores[core]:
-            if load.task.priority < rank:
-                rising = [each for each in load.sections if each.spins or each.boost >= rank]
-                each_job = load.masked + load.overhead
-                each_job += sum(each.count * (each.length + each.spin) for each in rising)
-                most += each_job and each_job * self.jobs(load, span)
-        return most
+        known = self._all_lower[core]
+        if rank not in known:
+            known[rank] = [
+                Term(cost, each.task.period, self.response(each), Part.BLOCKING)
+                for each in self.cores[core]
+                if each.task.priority < rank and (cost := _above(each, rank))
+            ]
+        return demand(known[rank], span)
 
     def lower_in(self, load: Load, requests: Requests, gaps: int, span: int) -> list[Share]:
         """The same in one window, in which lower tasks get `gaps` more chances to take a lock.
@@ -193,7 +207,7 @@ class Blocking:
         shares = longest(gaps + 1, [offer for alone, _ in offers for offer in alone])
         for _, boosted in offers:
             shares += longest(gaps + 1, [(share, times) for share, times, _ in boosted])
-        return min(shares, [Share(e.ns * (gaps + 1), *e[1:]) for e in once], key=total)
+        return min(shares, repeated(once, gaps + 1), key=total)
 
     def _offers(
         self,

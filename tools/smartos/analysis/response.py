@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from smartos.analysis import window
 from smartos.analysis.demand import Contest, Load
-from smartos.analysis.locks import total
+from smartos.analysis.locks import repeated, total
 from smartos.analysis.model import Part, Share
 from smartos.analysis.sleep import Sleep
 from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
@@ -57,28 +57,28 @@ def _plain(load: Load, above: Sequence[Load], sleep: Sleep) -> Response:
     task, blocking = load.task, sleep.blocking
     lower = blocking.lower(task.core, task.priority)
     each_job = _work(load, 1, Part.OWN)
-    each_job += [Share(each.ns * load.suspensions, *each[1:]) for each in lower]
+    each_job += repeated(lower, load.suspensions)
     each_job += [_spin(each.count * each.spin, each.contest) for each in load.sections]
     traffic = blocking.traffic_in(load, bool(load.suspensions))
     kernel = blocking.interrupts(task.core, task.priority) + traffic
     work = [blocking.preemption(each) for each in above]
+    blocked, worst = total(lower), max(lower, key=lambda each: each.ns, default=None)
     again = [
-        Term(each.ns * other.suspensions, other.task.period, blocking.response(other), *each[1:])
-        for other in above
-        if _meets(load, other)
-        for each in lower
+        Term(blocked * each.suspensions, each.task.period, blocking.response(each), *worst[1:])
+        for each in above
+        if worst and _meets(load, each)
     ]
     terms = kernel + work + again
     if all(each.jitter < HORIZON for each in terms):  # or else there is no bound in any case
         each_job += sleep.of_job(load, blocking.response(load) if blocking.closely else ENDLESS)
     own = Term(total(each_job), task.period, task.jitter, Part.OWN, task.name)
-    found = window.solve(terms, total(lower), own)
+    found = window.solve(terms, blocked, own, ENDLESS if blocking.closely else task.deadline)
     blocking.steps += found.steps + 8 * len(terms)
     if found.response >= HORIZON:
         return Response(ENDLESS, [*each_job, *lower], [*terms, own])
 
-    shares = [*lower, *(Share(each.ns * found.jobs, *each[1:]) for each in each_job)]
-    shares += [Share(window.demand([each], found.window), *each[3:]) for each in again]
+    chances = 1 + window.demand(again, found.window) // max(blocked, 1)
+    shares = [*repeated(lower, chances), *repeated(each_job, found.jobs)]
     overhead = window.demand(kernel, found.window)
     for other, term in zip(above, work, strict=True):
         jobs = arrivals(found.window, term.period, term.jitter)
@@ -148,6 +148,8 @@ class _Window:
         for each in late:
             terms[each] = terms[each]._replace(jitter=blocking.lateness(each, each.cost))
         recurring = [*self.kernel, *terms.values()]
+        if window.is_overloaded([*recurring, Term(load.cost, task.period, 0, Part.OWN)]):
+            return None
         lockers = {e: term for e, term in terms.items() if e.sections and e not in late}
 
         def demand(jobs: int, span: int) -> tuple[int, list[Share]]:

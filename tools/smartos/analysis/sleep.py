@@ -7,12 +7,13 @@ Nothing there counts more often than the requests can meet it, or than it can oc
 import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from smartos.analysis import window
 from smartos.analysis.demand import Contest, Load, Section
 from smartos.analysis.locks import Blocking, longest, share_of, total
-from smartos.analysis.model import Part, Share
+from smartos.analysis.model import HANDLER_PRIORITY, Part, Share
 from smartos.analysis.window import ENDLESS, HORIZON, Term, arrivals
 
 
@@ -44,10 +45,7 @@ class _Hold(NamedTuple):
 
     section: Section
     delay: _Delay
-
-    @property
-    def ns(self) -> int:
-        return self.section.length + self.delay.ns
+    ns: int  # both together
 
 
 class _Queue(NamedTuple):
@@ -79,20 +77,28 @@ class Sleep:
         # By the holder's core and priority.
         self._delays: dict[int, dict[int, dict[object, _Delay]]] = defaultdict(dict)
         self._queues: dict[tuple[Load, Contest], _Queue] = {}
+        self._rivals: dict[Contest, tuple[list[_Hold], list[Term]]] = {}
+        self._lowest_rival = HANDLER_PRIORITY  # among those
+        self._rooms: dict[int, dict[tuple[_Cause, int], int]] = defaultdict(dict)  # by core
 
     def forget(self, load: Load) -> None:
         """Drops what was worked out from this task's response."""
         self.blocking.forget(load)
+        self._rooms[load.task.core].clear()
         if self.blocking.senders:
             self._delays.clear()
         known = self._delays[load.task.core]
         for rank in [each for each in known if each <= load.task.priority]:
             del known[rank]
-        self._queues.clear()
+            self._queues.clear()
+        if self.blocking.senders or load.task.priority >= self._lowest_rival:
+            self._rivals.clear()
+            self._queues.clear()
 
     def of_job(self, load: Load, span: int = ENDLESS) -> list[Share]:
         """In one job of at most `span`, each section with all that can delay it."""
-        return _in_full(self._met(load, 1, span, span))
+        met = self._met(load, 1, span, span)
+        return _in_full(met) if self.blocking.closely else _by_lock(met)
 
     def in_window(self, jobs: Mapping[Load, int], own: Load, span: int) -> list[Share]:
         """While any of these jobs, all of one core, sleeps in the window of the task `own`."""
@@ -115,6 +121,12 @@ class Sleep:
 
     def _room(self, cause: _Cause, span: int) -> int:
         """The most that it can run in any span of time."""
+        known = self._rooms[cause.task.core if isinstance(cause, Load) else cause.core]
+        if (cause, span) not in known:
+            known[cause, span] = self._work(cause, span)
+        return known[cause, span]
+
+    def _work(self, cause: _Cause, span: int) -> int:
         blocking = self.blocking
         if isinstance(cause, _Below):
             return blocking.all_lower(cause.core, cause.rank, span)
@@ -145,11 +157,15 @@ class Sleep:
         for contest, count in requests.items():
             queue = self._queue(load, contest)
             lower = [(e, made(e)) for e in queue.lower if e.section.load.task.core != core]
-            ahead = [(hold, min(count * times, made(hold))) for hold, times in queue.ahead]
+            ahead = queue.ahead
+            if count > 1:
+                ahead = [(hold, count * times) for hold, times in ahead]
+            if life < ENDLESS:
+                ahead = [(hold, min(times, made(hold))) for hold, times in ahead]
             # An unlock hands the lock on, so no task has it twice in a row while another waits.
             turns = count + sum([times for _, times in ahead])
             ahead = [
-                (hold, min(times, turns - times))
+                (hold, times if 2 * times <= turns else turns - times)
                 for hold, times in ahead
                 if hold.section.load.task.core != core
             ]
@@ -161,29 +177,42 @@ class Sleep:
         if (load, contest) in self._queues:
             return self._queues[load, contest]
         blocking, priority = self.blocking, load.task.priority
-        lower: list[_Hold] = []
-        equal, higher = [], []
-        for sections in contest.by_core.values():
-            for each in sections:
-                other = each.load.task.priority
-                if other > priority:
-                    higher.append(self._hold(each, load))
-                elif each.load is load:
-                    continue
-                elif other == priority:
-                    equal.append(self._hold(each, load))
-                elif blocking.closely or not (lower and lower[-1].section in sections):
-                    lower.append(self._hold(each, load))
+        higher, terms = self._higher(load, contest)
+        rest = contest.by_priority[len(higher) :]
+        equals = list(takewhile(lambda each: each.load.task.priority == priority, rest))
+        equal = [self._hold(each, load) for each in equals if each.load is not load]
+        below = rest[len(equals) :]
+        if not blocking.closely:  # the holders of one core share their delay, so its longest does
+            below = [
+                each
+                for sections in contest.by_core.values()
+                for each in islice((e for e in sections if e.load.task.priority < priority), 1)
+            ]
+        lower = [self._hold(each, load) for each in below]
         once = max((each.ns for each in lower), default=0) + sum(each.ns for each in equal)
-        terms = []
-        for hold in higher:
-            rival, cost = hold.section.load, hold.ns * hold.section.count
-            terms.append(Term(cost, rival.task.period, blocking.response(rival), Part.BLOCKING))
         wait = self._solve(terms + blocking.traffic(), max(once, 1))
         ahead = [(each, 1) for each in equal]
-        ahead += [(e, e.section.count * blocking.jobs(e.section.load, wait)) for e in higher]
+        ahead += [
+            (hold, hold.section.count * arrivals(wait, term.period, term.jitter))
+            for hold, term in zip(higher, terms, strict=True)
+        ]
         queue = self._queues[load, contest] = _Queue(lower, ahead)
         return queue
+
+    def _higher(self, load: Load, contest: Contest) -> tuple[list[_Hold], list[Term]]:
+        """The sections of higher tasks, and what each asks of the lock. Which lower task waits
+        makes no difference to them."""
+        count = bisect.bisect_left(
+            contest.by_priority, -load.task.priority, key=lambda each: -each.load.task.priority
+        )
+        holds, terms = self._rivals.setdefault(contest, ([], []))
+        for each in contest.by_priority[len(holds) : count]:
+            rival, hold = each.load, self._hold(each, load)
+            response = self.blocking.response(rival)
+            holds.append(hold)
+            terms.append(Term(hold.ns * each.count, rival.task.period, response, Part.BLOCKING))
+            self._lowest_rival = min(self._lowest_rival, rival.task.priority)
+        return holds[:count], terms[:count]
 
     def _hold(self, section: Section, waiter: Load) -> _Hold:
         task = section.load.task
@@ -197,7 +226,7 @@ class Sleep:
         known = self._delays[task.core].setdefault(rank, {})
         if key not in known:
             known[key] = self._delay(section, rank, absent)
-        return _Hold(section, known[key])
+        return _Hold(section, known[key], section.length + known[key].ns)
 
     def _delay(self, section: Section, rank: int, absent: Load | None) -> _Delay:
         """A busy window on the holder's core: inheritance does not lift it above higher tasks."""
@@ -238,6 +267,16 @@ def _in_full(met: Iterable[_Met]) -> list[Share]:
     for requests, lower, ahead in met:
         shares += longest(requests, [(share_of(e.ns, e.section), times) for e, times in lower])
         shares += [share_of(times * hold.ns, hold.section) for hold, times in ahead]
+    return shares
+
+
+def _by_lock(met: Iterable[_Met]) -> list[Share]:
+    """The same time, with all that goes ahead of a request put down to whoever takes the most."""
+    shares = []
+    for each in met:
+        shares += _in_full([each._replace(ahead=[])])
+        if spans := [times * hold.ns for hold, times in each.ahead]:
+            shares.append(share_of(sum(spans), each.ahead[spans.index(max(spans))][0].section))
     return shares
 
 

@@ -12,6 +12,7 @@ from smartos.analysis.model import Part
 ENDLESS = 1 << 256
 HORIZON = 1 << 80
 MOST_STEPS = 100_000  # terms evaluated for one window, before a closed form takes over
+STEPS_WHEN_LATE = 2_000
 
 _ONE = 1 << 160
 
@@ -51,17 +52,19 @@ def is_overloaded(terms: Sequence[Term]) -> bool:
     return low > _ONE
 
 
-def solve(terms: Sequence[Term], once: int, own: Term | None = None) -> Solution:
+def solve(
+    terms: Sequence[Term], once: int, own: Term | None = None, too_late: int = ENDLESS
+) -> Solution:
     """The worst response of the jobs of `own`, which `terms` and `once` delay. With no `own`, the
-    time to finish `once`."""
+    time to finish `once`. A response above `too_late` is not worth many steps."""
     cost, period, jitter = own[:3] if own else (0, ENDLESS, 0)
     if max([once, *[each.jitter for each in terms]]) >= HORIZON:
         return Solution(ENDLESS)
     spare = _ONE - sum([-(-each.cost * _ONE // each.period) for each in terms])
-    if spare <= 0 or (own and is_overloaded([*terms, own])):
+    if spare <= 0 or (own and cost * _ONE > spare * period and is_overloaded([*terms, own])):
         return Solution(ENDLESS)
     worst, steps, window, jobs, hyperperiod = Solution(0), 0, 0, 1, 0
-    while steps < MOST_STEPS:
+    while steps < (STEPS_WHEN_LATE if worst.response > too_late else MOST_STEPS):
         steps += len(terms) + 8
         work = once + jobs * cost
         # No window is shorter than if the terms came evenly.

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import smartos
 from smartos import process
@@ -16,46 +16,67 @@ from smartos.analysis import model, taskfile
 from smartos.analysis.model import HIGHEST_PRIORITY, RESOURCE, Lock, Task, TaskSet, Use
 from smartos.settings import make_chip
 
-TASKS, CORES, LOCKS = 1000, 16, 100
+TASKS, CORES = 1000, 16
 KINDS = ("none", *model.KINDS)
 TARGET_SECONDS = 2
 
 
-def large(kind: str) -> TaskSet:
-    """Periods are 0.5 to 10 s, each core is 40% busy, and each task takes one lock of this kind."""
+class Shape(NamedTuple):
+    periods_ms: tuple[int, int]
+    percent_busy: int  # each core
+    locks: int
+    overheads: bool
+
+
+SHAPES = {
+    "slow": Shape((500, 10_000), 40, 100, overheads=True),
+    "fast": Shape((1, 1000), 40, 100, overheads=True),
+    "crowded": Shape((10, 1000), 50, 8, overheads=False),
+    "overloaded": Shape((10, 1000), 120, 100, overheads=False),
+}
+
+
+def large(kind: str, shape: Shape = SHAPES["slow"]) -> TaskSet:
+    """Each task takes one lock of this kind once."""
     chance = random.Random(1)
-    periods = sorted((chance.randint(500, 10_000) * 10**6 for _ in range(TASKS)), reverse=True)
+    periods = sorted(
+        (chance.randint(*shape.periods_ms) * 10**6 for _ in range(TASKS)), reverse=True
+    )
     ceiling = HIGHEST_PRIORITY * (kind == RESOURCE)
-    locks = tuple(Lock(f"l{n}", kind, ceiling) for n in range(LOCKS) if kind != "none")
+    locks = tuple(Lock(f"l{n}", kind, ceiling) for n in range(shape.locks) if kind != "none")
     tasks = []
     for n, period in enumerate(periods):
         uses = (Use(chance.choice(locks).name, 1, 2000),) if locks else ()
         core, priority = 1 + n % CORES, 1 + n * (HIGHEST_PRIORITY - 1) // TASKS
-        tasks.append(Task(f"t{n}", core, priority, period // 160, period, period, uses=uses))
-    return TaskSet(make_chip(cores=CORES), tuple(tasks), locks=locks)
+        wcet = period * shape.percent_busy * CORES // (100 * TASKS)
+        tasks.append(Task(f"t{n}", core, priority, wcet, period, period, uses=uses))
+    return TaskSet(make_chip(cores=CORES), tuple(tasks), locks=locks, overheads=shape.overheads)
+
+
+def _time(system: TaskSet, file: Path) -> dict[str, Any]:
+    file.write_text(taskfile.to_text(system))
+    command = [sys.executable, "-m", "smartos", "analyze", str(file), "--json"]
+    before = process.children_seconds()
+    done = subprocess.run(command, capture_output=True, cwd=Path(smartos.__file__).parents[1])
+    on_time = sum(each["meets_deadline"] for each in json.loads(done.stdout)["tasks"])
+    return {"seconds": round(process.children_seconds() - before, 2), "on_time": on_time}
 
 
 def measure(_settings: Mapping[str, Any], _arguments: argparse.Namespace) -> dict[str, Any]:
-    rows = {}
     with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
         file = Path(scratch, "large.toml")
-        for kind in KINDS:
-            file.write_text(taskfile.to_text(large(kind)))
-            command = [sys.executable, "-m", "smartos", "analyze", str(file), "--json"]
-            before = process.children_seconds()
-            done = subprocess.run(
-                command, capture_output=True, cwd=Path(smartos.__file__).parents[1]
-            )
-            on_time = sum(each["meets_deadline"] for each in json.loads(done.stdout)["tasks"])
-            rows[kind] = {
-                "seconds": round(process.children_seconds() - before, 2),
-                "on_time": on_time,
-            }
-    return {"tasks": TASKS, "cores": CORES, "target_seconds": TARGET_SECONDS, "locks": rows}
+        sets = {
+            name: {kind: _time(large(kind, shape), file) for kind in KINDS}
+            for name, shape in SHAPES.items()
+        }
+    head = {"tasks": TASKS, "cores": CORES, "target_seconds": TARGET_SECONDS}
+    return head | {"locks": sets.pop("slow"), "other_sets": sets}
 
 
 def format_text(result: Mapping[str, Any]) -> str:
-    lines = [f"{'locks':<10}{'CPU seconds':>12}{'target':>8}{'tasks on time':>15}"]
-    for kind, row in result["locks"].items():
-        lines.append(f"{kind:<10}{row['seconds']:>12.2f}{TARGET_SECONDS:>8}{row['on_time']:>15}")
+    lines = [f"{'set':<12}{'locks':<10}{'CPU seconds':>12}{'target':>8}{'tasks on time':>15}"]
+    for name, rows in {"slow": result["locks"], **result["other_sets"]}.items():
+        for kind, row in rows.items():
+            figures = f"{row['seconds']:>12.2f}{TARGET_SECONDS:>8}{row['on_time']:>15}"
+            lines.append(f"{name:<12}{kind:<10}{figures}")
     return "\n".join(lines)
