@@ -90,19 +90,17 @@ void become_handler(void)
 }
 
 #ifdef WITH_HANDLERS
-#define DMA(name) (*(volatile uint32_t *)(SOC_DMA_BASE + SOC_DMA_##name))
-
 /* To measure the way into and out of both kinds of handler: the first provokes the second. */
 OS_IRQ_HANDLER(software, 1, IRQ_SOFTWARE)
 {
-    DMA(SOURCE) = DMA(TARGET) = (uintptr_t)&shared_word;
-    DMA(TAG) = 0;
-    DMA(START) = sizeof shared_word;
+    *SOC_DMA(SOURCE) = *SOC_DMA(TARGET) = (uintptr_t)&shared_word;
+    *SOC_DMA(TAG) = 0;
+    *SOC_DMA(START) = sizeof shared_word;
 }
 
 OS_IRQ_HANDLER(line, 1, IRQ_DMA)
 {
-    DMA(STATUS) = 0;
+    *SOC_DMA(STATUS) = 0;
 }
 #endif
 
