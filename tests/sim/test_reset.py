@@ -1,13 +1,16 @@
-"""The ordinary simulator starts flip-flops at zero, which would hide a missing reset."""
+"""The ordinary simulator fixes what is unknown, which would hide a missing reset or a stray 'x."""
 
 from pathlib import Path
 
+import pytest
+
+from core import random_program
 from harness import run_bare
 from smartos import simulation
 
 NAPS = Path(__file__).parent / "naps.c"
 GARBAGE = {
-    "sim/verilator.f": (b"--x-initial fast", b"--x-initial unique"),
+    "sim/verilator.f": (b"fast\n--x-initial fast", b"unique\n--x-initial unique"),
     "sim/model.cpp": (
         b"context->threads(1);",
         b'context->threads(1), context->randReset(2), context->randSeed(atoi(getenv("SEED")));',
@@ -15,10 +18,17 @@ GARBAGE = {
 }
 
 
-def test_no_run_depends_on_what_flip_flops_hold_at_power_on(monkeypatch):
+@pytest.mark.parametrize("memory", ["local", "shared"])
+def test_no_run_depends_on_an_unknown_value(monkeypatch, memory):
     options = {"logs": ["gpio", "retire"], "gpio_input": [(1_500_001, 1)], "timeout": "5ms"}
-    expected = run_bare(NAPS, **options)
-    assert expected.exit == 0, expected
+    program = random_program.generate(1, random_program.PLACES[:4], rounds=1, gap_bits=15)
+
+    def runs():
+        yield run_bare(NAPS, memory=memory, **options)
+        yield program.run(memory=memory, sim=["--jitter"], timeout="5ms")
+
+    expected = list(runs())
+    assert expected[0].exit == 0, expected
 
     ordinary = simulation.sources
 
@@ -33,5 +43,5 @@ def test_no_run_depends_on_what_flip_flops_hold_at_power_on(monkeypatch):
     monkeypatch.setenv(simulation.CHECK_BUS, "0")  # it would see the bus before reset
     for seed in range(1, 25):
         monkeypatch.setenv("SEED", str(seed))
-        run = run_bare(NAPS, **options)
-        assert (run.output, run.logs) == (expected.output, expected.logs), f"seed {seed}"
+        for run, model in zip(runs(), expected, strict=True):
+            assert (run.output, run.logs) == (model.output, model.logs), f"seed {seed}"
