@@ -5,6 +5,7 @@ Waits for the bus and for kernel locks are left out, and so is each turn of a lo
 analysis puts them back at their longest for the user's chip and task set.
 """
 
+import itertools
 import json
 import random
 import struct
@@ -23,11 +24,13 @@ from smartos.outcome import RunOptions
 from smartos.settings import make_chip, schema
 
 ROUNDS, SWEEP = 40, 16
+THIRD_DELAYS_NS = (4400, 5000, 5600, 6200)
 ROUND_NS = 10**7  # mostly idle, which the simulator jumps over
 
 _RETIRED = struct.Struct("<QIIBBB5x")
 _GP, _INTERRUPT, _MRET = 3, 2, bytes.fromhex("73002030")
 _TIMER = 7
+_SC_MASK, _SC = 0xF800_707F, 0x1800_202F
 _CALLS = {
     "spinlock_lock": "spin_lock",
     "spinlock_unlock": "spin_unlock",
@@ -95,11 +98,13 @@ def _scenario(memory: str) -> tuple[TaskSet, player.Plan]:
     plan["1.4"].append(player.Job(start + 45_000 * slow, 0, player.Layout((1,))))
     plan["2.4"].append(player.Job(start + 45_000 * slow, 0, player.Layout((2,))))
     # Last, three cores want the inheritance lock at once, and a higher task is released on the
-    # second of them at each moment of its wait.
+    # second of them at each moment of its wait. The third then finds that one aside, and passes its
+    # turn on.
     tasks.append(Task("third", 4, 1, 8000, ROUND_NS, ROUND_NS, uses=(Use("m", 1, 3000),)))
-    for step in range(SWEEP):
-        start = (ROUNDS + 5 + step) * ROUND_NS
-        delays = {"3.1": 0, "2.1": 4000, "1.1": 4200, "third": 4400, "1.2": 7000 + 400 * step}
+    moments = itertools.product(THIRD_DELAYS_NS, range(SWEEP))
+    for number, (third, step) in enumerate(moments, ROUNDS + 5):
+        start = number * ROUND_NS
+        delays = {"3.1": 0, "2.1": 4000, "1.1": 4200, "third": third, "1.2": 7000 + 400 * step}
         for name, delay in delays.items():
             layout = player.Layout((name not in ("1.2", "third"),), brief=True)
             plan[name].append(player.Job(start + delay * slow, 0, layout))
@@ -121,6 +126,7 @@ class _Reader:
 
     def __init__(self, program: elf.Program) -> None:
         self.worst: dict[str, Cost] = {}
+        self.passed_a_turn = False  # in a look, which is then at its longest
         self._symbols = symbols = program.symbols
         self._rom = next(each.data for each in program.segments if each.address == 0)
         self._application = symbols["os_application_start"]
@@ -197,7 +203,10 @@ class _Reader:
                 cost = Cost(cycle + 1 - first)
                 for each in range(first, cycle + 1):
                     cost = cost.plus(clocks[each]) if each in clocks else cost
-                self._advance(self._part(operation, function, pc), function, pc, cost)
+                part = self._part(operation, function, pc)
+                self._advance(part, function, pc, cost)
+                word = int.from_bytes(self._rom[pc : pc + 4], "little")
+                self.passed_a_turn |= part.name == "look" and word & _SC_MASK == _SC
             # A switch ends with `mret`, or with the `ret` just before the interrupt's entry.
             if pc == switch_ends - 2 or self._rom[pc : pc + 4] == _MRET:
                 if not interrupt and operation and operation.name == "clerk":
@@ -262,7 +271,10 @@ def measure(memory: str) -> dict[str, Cost]:
         clocks = reader.bus(bus)
         for core, records in _by_core(retired):
             reader.core(records, clocks[core])
-    if missing := [name for name in NAMES if name not in reader.worst]:
+    missing = [name for name in NAMES if name not in reader.worst]
+    if not reader.passed_a_turn:
+        missing.append("look that passes a turn on")
+    if missing:
         raise UserError(f"the kernel has changed, so that {__name__} finds no {', '.join(missing)}")
     return {name: reader.worst[name] for name in NAMES}
 
