@@ -127,8 +127,7 @@ static bool race(int cycles, bool arrives)
     return arrives ? !waited : got;
 }
 
-/* Finds the distance at which the winner changes, and tries each from `before` it to REACH after.
- */
+/* Finds the distance at which the winner changes, and tries from `before` it to REACH after. */
 static void sweep(bool arrives, int before)
 {
     int turn = -6 * REACH, wins = 0;
