@@ -45,7 +45,7 @@ static void look(int timeout_ms)
     keyboard_share(connection < 0 ? listener : connection);
 }
 
-bool jtag_clock(struct inputs *in, const struct outputs *out)
+void jtag_clock(struct inputs *in, const struct outputs *out)
 {
     for (; samples[0]; samples[0]--)
         answers[answered++] = out->tdo ? '1' : '0';
@@ -75,6 +75,10 @@ bool jtag_clock(struct inputs *in, const struct outputs *out)
         }
         samples[TDO_CLOCKS - 1] += command == 'R';
     }
+}
+
+bool jtag_is_busy(void)
+{
     return quiet_clocks < SETTLE_CLOCKS;
 }
 

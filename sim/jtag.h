@@ -6,8 +6,11 @@
 /* Takes a socket that listens already, and serves one connection at a time. */
 void jtag_open(int socket);
 
-/* Call it before every clock. True while the debugger's commands need more clocks. */
-bool jtag_clock(struct inputs *in, const struct outputs *out);
+/* Call it once before every clock. */
+void jtag_clock(struct inputs *in, const struct outputs *out);
+
+/* Whether the debugger's commands need more clocks. */
+bool jtag_is_busy(void);
 
 /* If they need none, sleeps until there is another, or a signal. */
 void jtag_wait(void);

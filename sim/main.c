@@ -143,11 +143,8 @@ static enum reason run(void)
     const uint64_t cycles = chip_cycle_at(options.until);
     const uint64_t last_cycle = earlier(cycles, NEVER - chip.cycle) + chip.cycle;
     for (unsigned idle_cycles = 0;; step()) {
-        if (debugged) {
-            while (out.halted && !out.exited && !out.faulted && !interrupted)
-                stand_still();
-            out.idle &= !jtag_clock(&in, &out);
-        }
+        while (debugged && out.halted && !out.exited && !out.faulted && !interrupted)
+            stand_still();
         if (out.exited || out.faulted)
             return out.exited ? EXITED : FAULTED;
         if (tohost_written)
@@ -157,9 +154,13 @@ static enum reason run(void)
         if (interrupted)
             return INTERRUPTED;
 
-        idle_cycles = out.idle && !keyboard_busy(&out) ? idle_cycles + 1 : 0;
+        bool scanning = debugged && jtag_is_busy();
+        idle_cycles = out.idle && !scanning && !keyboard_busy(&out) ? idle_cycles + 1 : 0;
         if (idle_cycles >= IDLE_MARGIN && !rest(last_cycle))
             return STUCK;
+        /* Only a clock that is sure to come may take the debugger's next pins, or they are lost. */
+        if (debugged)
+            jtag_clock(&in, &out);
     }
 }
 

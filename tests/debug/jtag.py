@@ -83,6 +83,14 @@ class Debugger:
         pins = [pin for scan in scans for pin in (2, 0, 0, *scan, 2, 0, *[0] * pause)]
         self._connection.sendall(_cycles(pins))
 
+    def resume_and_shift(self, value, bits):
+        """In one piece, so the run's first cycles pass while `value` goes through the DMI register.
+        Returns what comes out behind that register's own 41 bits."""
+        resume = _bits(DMCONTROL << 34 | (RESUMEREQ | DMACTIVE) << 2 | 2, 41)
+        start = _cycles((2, 0, 0, *resume, 2, 0, 2, 0, 0))
+        self._connection.sendall(start + _cycles(_bits(value, bits + 41, leaves=False), b"R"))
+        return int(self._replies.read(bits + 41)[::-1], 2) >> 41
+
     def read(self, address):
         self.scan(address << 34 | 1, 41)
         reply = self.scan(0, 41)

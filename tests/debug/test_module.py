@@ -1,6 +1,7 @@
 """The transport, the Debug Module, Debug Mode and the triggers, against their specification."""
 
 import functools
+import random
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,17 @@ def go(d, address):
 def is_running(d):
     d.clock([0] * 50)
     return not d.read(j.HALTSUM0) >> d.hart & 1
+
+
+@pytest.mark.parametrize("timeout", ["10us", "10.02us"])
+def test_a_run_that_ends_during_a_scan_loses_no_bit(timeout):
+    def steps(d, at):
+        value = random.Random(1).getrandbits(900)
+        assert d.resume_and_shift(value, 900) == value
+        assert d.outcome.exists()
+
+    with j.debugged(steps):
+        harness.run_app(program(), timeout=timeout)
 
 
 @on_the_chip
