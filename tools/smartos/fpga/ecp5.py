@@ -66,17 +66,18 @@ def place_and_route(
     words = ["--85k", "--package", "CABGA381", "--speed", str(grade), "--seed", str(seed)]
     words += ["--json", yosys.NETLIST, "--lpf", name, "--textcfg", _CONFIG, "--report", _REPORT]
     words += ["--placer", "static", "--timing-allow-fail", "--log", LOG]
-    planned = json.loads((netlist / yosys.NETLIST).read_bytes())
-    sites = floorplan.apply(planned["modules"][board.name]["cells"], chip.cores)
 
     def make(folder: Path) -> None:
+        planned = json.loads((netlist / yosys.NETLIST).read_bytes())
+        floorplan.apply(planned["modules"][board.name]["cells"], chip.cores)
         (folder / yosys.NETLIST).write_text(json.dumps(planned))
         (folder / name).write_bytes(pins)
         with Progress(f"placing and routing for speed grade {grade}") as progress:
             _run("nextpnr-ecp5", words, folder, progress)
         (folder / yosys.NETLIST).unlink()
 
-    key = cache.digest(metadata.version(_PACKAGE), netlist.name, pins, words, sites)
+    rules = Path(floorplan.__file__).read_bytes()
+    key = cache.digest(metadata.version(_PACKAGE), netlist.name, pins, words, rules)
     folder = cache.entry("layouts", key, make)
     clocks = json.loads((folder / _REPORT).read_text())["fmax"].values()
     ours = [each for each in clocks if abs(each["constraint"] * 1e6 / chip.clock_hz - 1) < 1e-3]

@@ -60,9 +60,8 @@ def place(blocks: Iterable[str], cores: int) -> dict[str, str]:
     return placed
 
 
-def apply(cells: Mapping[str, Any], cores: int) -> dict[str, str]:
-    """Fixes the places of these cells of a Yosys netlist for nextpnr, and returns them."""
+def apply(cells: Mapping[str, Any], cores: int) -> None:
+    """Fixes the places of these cells of a Yosys netlist, for nextpnr."""
     sites = place((name for name, cell in cells.items() if cell["type"] == "DP16KD"), cores)
     for name, site in sites.items():
         cells[name]["attributes"]["BEL"] = site
-    return sites
