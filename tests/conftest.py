@@ -5,11 +5,11 @@ import signal
 
 import pytest
 
-import harness
-from smartos import simulation
+from smartos.build import simulator
+from support import harness
 
 # In the tests, a protocol checker watches every bus port of every simulated chip.
-os.environ.setdefault(simulation.CHECK_BUS, "1")
+os.environ.setdefault(simulator.CHECK_BUS, "1")
 
 # A shell starts a background job with Ctrl-C ignored, which programs under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)

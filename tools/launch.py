@@ -10,7 +10,7 @@ if sys.version_info < (3, 10):  # noqa: UP036
 sys.path.insert(0, str(Path(__file__).resolve().parent))
 
 if sys.argv[1:2] == ["--set-up"]:
-    from smartos import environment, errors
+    from smartos.host import environment, errors
 
     sys.exit(errors.guard(lambda: environment.set_up(Path(sys.argv[2]))))
 else:

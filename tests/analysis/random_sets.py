@@ -14,7 +14,7 @@ from smartos.analysis.model import (
     TaskSet,
     Use,
 )
-from smartos.settings import make_chip
+from smartos.chip.settings import make_chip
 
 US = 1000
 

@@ -2,7 +2,7 @@
 
 from smartos.analysis import bounds
 from smartos.analysis.model import HANDLER_PRIORITY, Lock, Task, TaskSet, Use
-from smartos.settings import make_chip
+from smartos.chip.settings import make_chip
 
 
 def task(name, core, priority, wcet, period, *uses, deadline=None, **more):

@@ -4,9 +4,10 @@ import json
 
 import pytest
 
-from smartos import arbiters, cli
+from smartos import cli
 from smartos.analysis import calls, taskfile
-from smartos.paths import ROOT
+from smartos.chip import arbiters
+from smartos.host.paths import ROOT
 
 MOTOR = ROOT / "examples/motor"
 HERE = ROOT / "tests/analysis"

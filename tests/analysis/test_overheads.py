@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 from task_sets import analyse, handler, responses, system, task
 
-from smartos import arbiters
 from smartos.analysis import calibrate, costs, rehearsal
 from smartos.analysis.bounds import analyse as analyse_system
 from smartos.analysis.model import Part
+from smartos.chip import arbiters
 
 US, MS = 10**3, 10**6
 CYCLE = 20

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import run_app
-from smartos.settings import schema
+from smartos.chip.settings import schema
+from support.harness import run_app
 
 ARBITERS = schema()["arbiter"].choices
 

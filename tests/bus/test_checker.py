@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from smartos import generate, hardware, simulation, verilator
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.build import simulator, verilator
+from smartos.chip import generate, hardware
+from smartos.chip.settings import make_chip
+from smartos.host.paths import ROOT
 
 CLOCKS = 12
 # rule_breaker.sv explains the steps.
@@ -53,12 +54,12 @@ def test_a_broken_rule_ends_the_run(play, rule):
 
 
 def test_every_port_of_the_chip_is_watched(monkeypatch):
-    monkeypatch.setenv(simulation.CHECK_BUS, "1")
-    program = simulation.prepare(make_chip(memory="shared")).read_bytes()
+    monkeypatch.setenv(simulator.CHECK_BUS, "1")
+    program = simulator.prepare(make_chip(memory="shared")).read_bytes()
     watched = set(re.findall(rb"fabric\.[\w.]*u_check\.g_\w+\[\d+\]", program))
     assert len(watched) == (5 + 5) + (4 + 3)
 
 
 def test_a_users_simulator_has_no_checker(monkeypatch):
-    monkeypatch.delenv(simulation.CHECK_BUS)
-    assert not [name for name in simulation.sources(make_chip()) if "check" in name]
+    monkeypatch.delenv(simulator.CHECK_BUS)
+    assert not [name for name in simulator.sources(make_chip()) if "check" in name]

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from smartos import arbiters
 from smartos.bench import _traffic
 from smartos.bench._traffic import Mix
+from smartos.chip import arbiters
 
 MASTERS, CLOCKS = 5, 20_000
 BOUNDED = ("bounded", "round-robin", "tdm")

@@ -8,9 +8,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from smartos import apt, environment, hardware, verilator
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.build import verilator
+from smartos.chip import hardware
+from smartos.chip.settings import make_chip
+from smartos.host import apt, environment
+from smartos.host.paths import ROOT
 
 HERE = Path(__file__).parent / "foreign"
 SCENARIOS = 8

@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from smartos import application, external, hardware, process, verilator
-from smartos.errors import UserError
-from smartos.paths import ROOT
+from smartos.build import application, verilator
+from smartos.chip import hardware
+from smartos.host import external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
 
 OWN, PWM = Path(__file__).parent / "own", ROOT / "examples/pwm"
 PERIOD_NS = 50_000

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import pytest
 
-from smartos import proofs
-from smartos.arbiters import Crossbar
-from smartos.settings import schema
+from smartos.chip.arbiters import Crossbar
+from smartos.chip.settings import schema
+from smartos.prove import proofs
 
 SECONDS = 900
 CROSSBAR = proofs.crossbar_claim("priority", masters=2)

@@ -5,10 +5,10 @@ from collections import defaultdict
 import pytest
 
 from bus import chips
-from chip import atomics, litmus
-from smartos import arbiters
 from smartos.bench import scaling
-from smartos.settings import make_chip
+from smartos.chip import arbiters
+from smartos.chip.settings import make_chip
+from support import atomics, litmus
 
 
 @chips.each(

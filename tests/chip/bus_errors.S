@@ -1,6 +1,6 @@
 /* Core 1 loads, stores or adds just past the end of a memory while the other cores add to its last
  * word, LAST. It starts a cycle later in each round. Every try must fault, and every sum land. */
-#include "chip/rounds.inc"
+#include "support/rounds.inc"
 
     start_cores faulting, adding, adding, adding
 

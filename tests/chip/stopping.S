@@ -1,7 +1,7 @@
 /* In round n, core n + 1 adds to a word of its own bank and to a shared one without end, and core 1
  * stops it, a cycle later each time: by system control, or BY_INTERRUPT, whose handler sleeps.
  * Both words must then be free, and stay as they are. */
-#include "chip/rounds.inc"
+#include "support/rounds.inc"
 
     start_cores stopping, adding, adding, adding
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from chip import atomics, litmus
-from harness import run_bare
+from support import atomics, litmus
+from support.harness import run_bare
 
 both_topologies = pytest.mark.parametrize("memory", ["local", "shared"])
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from core import directed
-from harness import run_bare
-from smartos import memory_map
-from smartos.settings import make_chip
+from smartos.chip import memory_map
+from smartos.chip.settings import make_chip
+from support import directed
+from support.harness import run_bare
 
 REGIONS = memory_map.load().regions
 MEMORIES = make_chip().memories()
@@ -92,7 +92,7 @@ def test_a_guessed_jump_out_of_memory_faults_only_if_taken(setup):
     """A backward branch at the start of the IPC RAM sends the fetch into the hole below it."""
     start = REGIONS["ipc_ram"].base
     program = f"""
-        #include "core/check.inc"
+        #include "support/check.inc"
         li a1, {start}
         li a0, 0
         jalr a1

@@ -3,7 +3,7 @@ RVWMO allows under any fences. Two cores give every one of them, so the sweep cr
 
 import pytest
 
-from chip import litmus
+from support import litmus
 
 # By their usual names.
 CASES = {

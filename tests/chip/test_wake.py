@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import run_bare
+from support.harness import run_bare
 
 SLEEPS = {"wfi": 0x10500073, "wrs.nto": 0x00D00073}
 ROUNDS, UNHANDLED, CYCLE_NS = 120, 1000, 20

@@ -1,7 +1,7 @@
 /* An interrupt from SOURCE meets core 1's SLEEP, a cycle later in each of ROUNDS rounds, and with
  * mstatus.MIE as in ENABLED. `results` gets, for each round, where the handler would return
  * relative to the sleep, or UNHANDLED, and the time at which the core was awake. */
-#include "chip/rounds.inc"
+#include "support/rounds.inc"
 
 #define SOFTWARE 0x8
 #define TIMER 0x80

@@ -8,9 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from smartos import elf, process
-from smartos.outcome import Memory
-from smartos.paths import ROOT
+from smartos.host import process
+from smartos.host.paths import ROOT
+from smartos.program import elf
+from smartos.program.memory import Memory
 
 MAIN = """\
 #include <kernel/smartos.h>

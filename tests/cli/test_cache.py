@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from smartos import cache, process
-from smartos.errors import UserError
+from smartos.host import cache, process
+from smartos.host.errors import UserError
 
 
 @pytest.fixture(autouse=True)

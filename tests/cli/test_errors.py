@@ -8,8 +8,9 @@ import struct
 import pytest
 from elftools.elf.elffile import ELFFile
 
-from smartos import elf, runner
-from smartos.errors import UserError
+from smartos.host.errors import UserError
+from smartos.program import elf
+from smartos.run import runner
 
 TASK = "#include <kernel/smartos.h>\n{}\nOS_TASK(one, {}, {}, {});\nOS_TASKENTRY(one) {{ {} }}\n"
 

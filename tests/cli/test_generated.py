@@ -6,9 +6,11 @@ import re
 
 import pytest
 
-from smartos import application, cli, generate, hardware, memory_map
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos import cli
+from smartos.build import application
+from smartos.chip import generate, hardware, memory_map
+from smartos.chip.settings import make_chip
+from smartos.host.paths import ROOT
 
 
 def test_the_manuals_memory_map_is_fresh():

@@ -2,8 +2,8 @@
 
 import pytest
 
-from smartos import gpio_input
-from smartos.errors import UserError
+from smartos.host.errors import UserError
+from smartos.run import gpio_input
 
 CLEAN = "time_ns,inputs\n0,0x0000\n1500,0x00FF\n2000000,0x8001\n"
 

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from smartos import process
-from smartos.paths import ROOT
+from smartos.host import process
+from smartos.host.paths import ROOT
 
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--quiet"]
 

@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from harness import COMMAND_SECONDS
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
+from support.harness import COMMAND_SECONDS
 
 NEW_OUTPUT = "Hello from core 1\n" + "".join(f"Core 2 got {n} at {n}00 ms\n" for n in (1, 2, 3))
 BLINK = """

@@ -4,9 +4,9 @@ import codecs
 
 import pytest
 
-from smartos import application
-from smartos.errors import UserError
-from smartos.settings import Chip, make_chip
+from smartos.build import application
+from smartos.chip.settings import Chip, make_chip
+from smartos.host.errors import UserError
 
 EVERY_KEY = """\
 cores = 3  # für später

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from harness import COMMAND_SECONDS
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
+from support.harness import COMMAND_SECONDS
 
 SAY_A = """
 .globl _start

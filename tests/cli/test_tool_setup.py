@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
-from smartos import cli, external
-from smartos.errors import UserError
+from smartos import cli
+from smartos.host import external
+from smartos.host.errors import UserError
 
 
 class Machine:

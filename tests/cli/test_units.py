@@ -1,7 +1,7 @@
 import pytest
 
-from smartos.errors import UserError
-from smartos.units import format_size, format_time, parse_size, parse_time
+from smartos.host.errors import UserError
+from smartos.host.units import format_size, format_time, parse_size, parse_time
 
 
 @pytest.mark.parametrize(

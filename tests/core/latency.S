@@ -1,6 +1,6 @@
 /* A timer interrupt meets every kind of instruction, a cycle later in each of ROUNDS rounds.
  * `results` gets the nanoseconds from `mtimecmp` to the handler's first instruction, and mepc. */
-#include "chip/rounds.inc"
+#include "support/rounds.inc"
 
     start_cores core1
 

@@ -7,7 +7,7 @@ import zlib
 from functools import reduce
 from itertools import islice
 
-from harness import smartos
+from support.harness import smartos
 
 
 def words():

@@ -2,8 +2,8 @@
 
 import pytest
 
-from core import directed, retire_log
-from harness import run_bare
+from support import directed, retire_log
+from support.harness import run_bare
 
 ILLEGAL = 2
 COUNTERS = [0, 2, *range(3, 32)]

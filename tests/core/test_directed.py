@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from core import directed
+from support import directed
 
 PROGRAMS = sorted(Path(__file__).with_name("programs").glob("*.S"))
 
@@ -17,4 +17,4 @@ def test_program(program, setup):
 
 def test_a_wrong_expectation_fails_and_names_its_line():
     with pytest.raises(pytest.fail.Exception, match=r"line 3: EXPECT\(a0, 2\)"):
-        directed.check('#include "core/check.inc"\nli a0, 1\nEXPECT(a0, 2)\nPASS\n')
+        directed.check('#include "support/check.inc"\nli a0, 1\nEXPECT(a0, 2)\nPASS\n')

@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
-from core import directed, model, random_code, retire_log
-from harness import run_bare
-from smartos import memory_map
-from smartos.settings import make_chip
+from smartos.chip import memory_map
+from smartos.chip.settings import make_chip
+from support import directed, lockstep, random_code, retire_log
+from support.harness import run_bare
 
 ILLEGAL, C_EBREAK = 2, 0x9002
 BANK = memory_map.load().regions["banks"].base
@@ -127,7 +127,7 @@ def check(codes, seed):
     """Unicorn lets some reserved encodings pass, so it sees only the legal ones."""
     run_all([code for code in codes if not is_legal(code)], seed)
     run = run_all([code for code in codes if is_legal(code)], seed)
-    model.follow(run, {1: ("start", [(DATA, DATA_BYTES)])})
+    lockstep.follow(run, {1: ("start", [(DATA, DATA_BYTES)])})
 
 
 @pytest.mark.parametrize("part", range(PARTS))

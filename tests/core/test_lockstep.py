@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from core import model, random_program, retire_log
-from core.random_program import PLACES
+from support import lockstep, random_program, retire_log
+from support.random_program import PLACES
 
 SOAK_INSTRUCTIONS = 100_000_000
 SOAK_PARTS = 10
@@ -24,7 +24,7 @@ def compare(seed, rounds):
     program = random_program.generate(seed, places, rounds=rounds, gap_bits=gap_bits)
     run = program.run(memory=memory, sim=stalls, seed=seed, timeout=rounds * 5_000_000)
     counts = Counter(
-        instructions=model.follow(run, program.starts()),
+        instructions=lockstep.follow(run, program.starts()),
         exceptions=retire_log.count(run, retire_log.EXCEPTION),
         interrupts=retire_log.count(run, retire_log.INTERRUPT),
     )

@@ -2,8 +2,8 @@
 
 import pytest
 
-from core import directed
-from smartos import memory_map
+from smartos.chip import memory_map
+from support import directed
 
 MARKS = memory_map.load().regions["ipc_ram"].base
 

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from core import directed, random_code, random_program, retire_log, timing
-from harness import run_bare
-from smartos import memory_map
+from core import timing
+from smartos.chip import memory_map
+from support import directed, random_code, random_program, retire_log
+from support.harness import run_bare
 
 CYCLE_NS = 20
 TIMER_DELAY = 1  # from mtime to mip

@@ -4,8 +4,8 @@ import re
 from collections import namedtuple
 from itertools import pairwise
 
-from core import retire_log
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
+from support import retire_log
 
 Instruction = namedtuple("Instruction", "name length rd sources target text")
 

@@ -8,9 +8,9 @@ import subprocess
 import time
 from pathlib import Path
 
-import harness
-from smartos import external
-from smartos.paths import ROOT
+from smartos.host import external
+from smartos.host.paths import ROOT
+from support import harness
 
 SUBJECT = Path(__file__).with_name("subject.c")
 SECONDS = 300  # only so that a hang ends

@@ -5,8 +5,8 @@ import socket
 from dataclasses import replace
 from unittest.mock import patch
 
-from smartos import simulation
 from smartos.debugger import openocd, session
+from smartos.run import simulation
 
 IDCODE, DTMCS, DMI, BYPASS = 0x01, 0x10, 0x11, 0x1F
 DATA0, DMCONTROL, DMSTATUS, HAWINDOW, ABSTRACTCS, COMMAND = 0x04, 0x10, 0x11, 0x15, 0x16, 0x17

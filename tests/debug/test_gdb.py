@@ -5,7 +5,7 @@ import re
 import pytest
 
 from debug.driving import SUBJECT, assert_in_order, debug, line
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
 
 OVERRUN = ROOT / "examples/overrun"
 

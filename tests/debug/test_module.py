@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-import harness
 from debug import jtag as j
+from support import harness
 
 MSIP, STOP, UNMAPPED = 0x0200_0000, 0x1000_2008, 0x7000_0000
 A1, A2, MIE, MTVEC = j.X + 11, j.X + 12, 0x304, 0x305

@@ -1,7 +1,7 @@
 """How watchpoints map onto triggers, and how a hit is recognised."""
 
-from smartos import elf
 from smartos.debugger.triggers import LOAD, STORE, Access, Point, data_access
+from smartos.program import elf
 
 BLOCK = 0x80
 

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
-import harness
 from debug import driving, jtag
 from debug.driving import SECONDS, assert_in_order, subject
-from smartos import external
 from smartos.debugger import openocd
-from smartos.paths import ROOT
+from smartos.host import external
+from smartos.host.paths import ROOT
+from support import harness
 
 
 def listening(pids):

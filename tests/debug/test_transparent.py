@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from core import model, random_program, retire_log
 from debug import jtag as j
+from support import lockstep, random_program, retire_log
 
 PLACES = ["rom", "own bank", "shared_ram", "other bank"]
 
@@ -67,7 +67,7 @@ def disturb(seed, memory, halts):
     with j.debugged(steps):
         stalls = ["--jitter"] * (seed % 2)
         run = program.run(memory=memory, seed=seed, sim=stalls, timeout=halts * 100_000)
-    assert model.follow(run, program.starts()) > 100 * halts
+    assert lockstep.follow(run, program.starts()) > 100 * halts
     for number, core in enumerate(run.outcome.cores, 1):
         assert 0 < core.pc - run.program.symbols[f"finish{number}"] <= 8, run
     assert causes >= {j.BY_REQUEST, j.BY_TRIGGER}

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 import pytest
-from experiments import check_console, check_led_mutex, check_messages, is_whole
 
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
+from support.experiments import check_console, check_led_mutex, check_messages, is_whole
 
 EXAMPLES = ROOT / "examples"
 RUNS = {

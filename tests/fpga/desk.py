@@ -12,7 +12,7 @@ import tty
 from dataclasses import dataclass
 from pathlib import Path
 
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
 
 PATIENCE = 300  # seconds; only so that a hang ends
 # The fastest rate that the boot loader allows keeps the simulated transfers short.

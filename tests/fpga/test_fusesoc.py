@@ -4,9 +4,10 @@ import json
 
 import pytest
 
-from smartos import environment, fusesoc, hardware, process
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.chip import fusesoc, hardware
+from smartos.chip.settings import make_chip
+from smartos.host import environment, process
+from smartos.host.paths import ROOT
 
 USER = """CAPI=2:
 name: ::user:0

@@ -11,11 +11,13 @@ from pathlib import Path
 import pytest
 
 from fpga import desk
-from harness import TARGET_FLAGS, build_app, smartos
-from smartos import elf, external, generate, process
+from smartos.chip import generate
+from smartos.chip.settings import make_chip
 from smartos.fpga import identity, images, loader, postmortem
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.host import external, process
+from smartos.host.paths import ROOT
+from smartos.program import elf
+from support.harness import TARGET_FLAGS, build_app, smartos
 
 PATIENT = ("--timeout", f"{desk.PATIENCE}s")
 BLINK = ROOT / "examples/blink/main.c"

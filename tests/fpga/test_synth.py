@@ -9,13 +9,15 @@ from dataclasses import replace
 import pytest
 
 from fpga import desk
-from harness import build_app, smartos
-from smartos import elf, external, process, verilator
-from smartos.errors import UserError
+from smartos.build import verilator
 from smartos.fpga import area, design, ecp5, fit, images, plan, rom_swap, shares, vivado, yosys
 from smartos.fpga.boards import BOARDS, ECP5, TARGETS, XC7
-from smartos.paths import ROOT
-from smartos.units import KIB
+from smartos.host import external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.host.units import KIB
+from smartos.program import elf
+from support.harness import build_app, smartos
 
 BLINK = ROOT / "examples/blink/main.c"
 

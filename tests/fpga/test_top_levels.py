@@ -5,11 +5,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from examples import experiments
 from fpga import desk
-from harness import smartos
 from smartos.fpga.boards import BOARDS
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
+from support import experiments
+from support.harness import smartos
 
 pytestmark = pytest.mark.soak
 

@@ -2,13 +2,14 @@
 
 import pytest
 
-from harness import TARGET_FLAGS
-from smartos import external, generate, process
 from smartos.bench import _masking
 from smartos.bench import kernel as bench
-from smartos.errors import UserError
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.chip import generate
+from smartos.chip.settings import make_chip
+from smartos.host import external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from support.harness import TARGET_FLAGS
 
 INCLUDE = ROOT / "os/include"
 EACH_CORE = """

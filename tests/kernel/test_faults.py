@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from harness import build_app, run_app, smartos
-from smartos import elf
-from smartos.faults.symbols import shown
+from smartos.program import elf
+from smartos.program.symbols import shown
+from support.harness import build_app, run_app, smartos
 
 SOURCE = Path(__file__).with_name("faults.c")
 TEXT = SOURCE.read_text()

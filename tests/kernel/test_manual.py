@@ -2,7 +2,7 @@
 
 import re
 
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
 
 
 def test_the_guides_program(run_app):

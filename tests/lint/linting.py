@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from smartos import external
-from smartos.paths import ROOT
+from smartos.host import external
+from smartos.host.paths import ROOT
 
 C_SUFFIXES = (".c", ".h", ".cpp")
 FOLDERS = ("bench", "examples", "hw", "os", "sim", "tests", "tools")

@@ -15,11 +15,13 @@ from pathlib import Path
 import pytest
 from linting import C_SUFFIXES, check, each, files
 
-from harness import TARGET_FLAGS
-from smartos import application, external, firmware, generate, process, simulation, verilator
-from smartos import cache as build_cache
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.build import application, firmware, simulator, verilator
+from smartos.chip import generate
+from smartos.chip.settings import make_chip
+from smartos.host import cache as build_cache
+from smartos.host import external, process
+from smartos.host.paths import ROOT
+from support.harness import TARGET_FLAGS
 
 WARNINGS = ("-O2", "-Wall", "-Wextra", "-Werror")
 OS = ROOT / "os"
@@ -39,11 +41,11 @@ def generated(texts):
 @cache
 def host_includes():
     """Verilator's headers, the model's, and those of the packages that host programs link."""
-    program, sources = external.path("verilator"), simulation.sources(make_chip(cores=1))
+    program, sources = external.path("verilator"), simulator.sources(make_chip(cores=1))
 
     def verilate(folder):
         arguments = verilator.write(folder, sources)
-        process.run([program, "--cc", "--top-module", simulation.TOP, *arguments], cwd=folder)
+        process.run([program, "--cc", "--top-module", simulator.TOP, *arguments], cwd=folder)
 
     key = build_cache.digest(external.version("verilator"), sources)
     model = build_cache.entry("lint", key, verilate)

@@ -6,11 +6,13 @@ from dataclasses import replace
 import pytest
 from linting import check, each, files
 
-from smartos import application, external, hardware, simulation, verilator
+from smartos.build import application, simulator, verilator
+from smartos.chip import hardware
+from smartos.chip.settings import make_chip
 from smartos.fpga import bench
 from smartos.fpga.boards import BOARDS
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.host import external
+from smartos.host.paths import ROOT
 
 SMALLEST = {"rom": "1KiB", "bank": "1KiB", "shared_ram": "1KiB", "ipc_ram": "1KiB"}
 ODD = {"rom": "48KiB", "bank": "12KiB", "clock_mhz": 33.3, "baud": 115_200, "patience": 3}
@@ -41,7 +43,7 @@ def test_the_design(chip, tmp_path):
 
 @pytest.mark.parametrize("chip", CHIPS[:4], ids=str)
 def test_the_simulator(chip, tmp_path):
-    lint(tmp_path, simulation.TOP, simulation.sources(chip))
+    lint(tmp_path, simulator.TOP, simulator.sources(chip))
 
 
 @pytest.mark.parametrize("name", BOARDS)
@@ -51,7 +53,7 @@ def test_the_boards(name, tmp_path):
 
 
 def modules_outside_the_simulator():
-    inside = simulation.sources(make_chip())
+    inside = simulator.sources(make_chip())
     for board in BOARDS.values():
         inside |= bench.sources(make_chip(), board)
     others = [path for path in files(".sv") if str(path.relative_to(ROOT)) not in inside]

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from smartos import cache as build_cache
-from smartos import external, generate, process, textfile
-from smartos.paths import ROOT
-from smartos.settings import make_chip
+from smartos.chip import generate
+from smartos.chip.settings import make_chip
+from smartos.host import cache as build_cache
+from smartos.host import external, process, textfile
+from smartos.host.paths import ROOT
 
 HERE = Path(__file__).parent
 OS = ROOT / "os"

@@ -1,7 +1,7 @@
 /* Runs `run` on every core without the kernel, with interrupts masked: they only end a `wfi`. */
 #pragma once
 
-#include "registers.h"
+#include "support/registers.h"
 
 enum { TIMER = 1 << 7, EXTERNAL = 1 << 11 };
 

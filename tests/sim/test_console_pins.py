@@ -10,8 +10,8 @@ import subprocess
 import tty
 from pathlib import Path
 
-from harness import COMMAND_SECONDS, build_bare, run_bare
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
+from support.harness import COMMAND_SECONDS, build_bare, run_bare
 
 ECHO = Path(__file__).parent / "echo.c"
 END = b"\4"

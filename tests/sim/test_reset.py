@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from core import random_program
-from harness import run_bare
-from smartos import simulation
+from smartos.build import simulator
+from support import random_program
+from support.harness import run_bare
 
 NAPS = Path(__file__).parent / "naps.c"
 GARBAGE = {
@@ -30,7 +30,7 @@ def test_no_run_depends_on_an_unknown_value(monkeypatch, memory):
     expected = list(runs())
     assert expected[0].exit == 0, expected
 
-    ordinary = simulation.sources
+    ordinary = simulator.sources
 
     def with_garbage(*arguments, **keywords):
         files = ordinary(*arguments, **keywords)
@@ -39,8 +39,8 @@ def test_no_run_depends_on_an_unknown_value(monkeypatch, memory):
             files[name] = files[name].replace(old, new)
         return files
 
-    monkeypatch.setattr(simulation, "sources", with_garbage)
-    monkeypatch.setenv(simulation.CHECK_BUS, "0")  # it would see the bus before reset
+    monkeypatch.setattr(simulator, "sources", with_garbage)
+    monkeypatch.setenv(simulator.CHECK_BUS, "0")  # it would see the bus before reset
     for seed in range(1, 25):
         monkeypatch.setenv("SEED", str(seed))
         for run, model in zip(runs(), expected, strict=True):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import run_bare
+from support.harness import run_bare
 
 HERE = Path(__file__).parent
 DAY_NS = 86_400 * 10**9

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from smartos.bench.kernel import build_for_size
-from smartos.settings import make_chip
+from smartos.chip.settings import make_chip
 
 APP = Path(__file__).parent
 

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 from traces import BUSY
 
-from smartos import runner
-from smartos.outcome import RunOptions, Streams
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
+from smartos.run import runner
+from smartos.run.outcome import RunOptions, Streams
 from smartos.tracing import events as model
 from smartos.tracing import report
 from smartos.tracing.landmarks import Landmarks

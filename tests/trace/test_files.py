@@ -10,7 +10,7 @@ import pytest
 from traces import BUSY, FOREVER, ns, read_trace, texts_of
 
 from smartos import cli
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
 
 MARK = 'a "quoted" </text> & $x_$ \\ \n\x01 \ufffd café'
 TASK_KEYS = {"name", "core", "stack_words", "stack_used_words", "jobs", "deadline_misses"}
@@ -164,7 +164,7 @@ REFUSED = {
 @pytest.mark.parametrize("words", REFUSED)
 def test_refused_before_the_run(words, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("smartos.runner.run", lambda *_: pytest.fail("it ran"))
+    monkeypatch.setattr("smartos.run.runner.run", lambda *_: pytest.fail("it ran"))
     monkeypatch.setattr("signal.signal", lambda *_: None)
     assert cli.main(["run", str(BUSY), *words.split(" ", 1 if str(BUSY) in words else -1)]) == 2
     assert REFUSED[words] in capsys.readouterr().err

@@ -2,8 +2,8 @@
 
 from traces import texts_of
 
-from smartos import environment
-from smartos.peripherals_wiring import Pin
+from smartos.chip.peripherals_wiring import Pin
+from smartos.host import environment
 from smartos.tracing.events import Pins, Window
 from smartos.tracing.scope import Scope
 

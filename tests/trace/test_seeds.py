@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from smartos.paths import ROOT
+from smartos.host.paths import ROOT
 
 RACE = ROOT / "examples/race"
 READS = """

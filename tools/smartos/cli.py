@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from smartos import __version__
-from smartos.errors import UserError, guard, suggestion
+from smartos.host.errors import UserError, guard, suggestion
 
 # Each module has `add_arguments(parser)` and `main(arguments) -> int`.
 COMMANDS = {

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "registers.h"
+#include "support/registers.h"
 
 #include <soc/settings.h>
 #include <stdbool.h>

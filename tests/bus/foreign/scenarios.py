@@ -9,7 +9,7 @@ from cocotb.regression import TestFactory
 from cocotb.triggers import ClockCycles
 from cocotbext.wishbone.driver import WBOp, WishboneMaster
 
-from smartos import memory_map
+from smartos.chip import memory_map
 
 ARBITERS = ("bounded", "lottery", "priority", "round-robin", "tdm")
 ACK, ERR = 1, 2

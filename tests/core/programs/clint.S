@@ -1,5 +1,5 @@
 /* msip, mtimecmp and mtime: the core's own, and every other core's. */
-#include "core/check.inc"
+#include "support/check.inc"
 
 #define PENDING(bits) li a0, 8; 1: addi a0, a0, -1; bnez a0, 1b; EXPECT_CSR(mip, bits)
 

@@ -1,5 +1,5 @@
 /* mcycle, minstret and their read-only shadows, in all 64 bits. */
-#include "core/check.inc"
+#include "support/check.inc"
 
 #define RETIRES(number, ...) \
     csrr a4, minstret; __VA_ARGS__; csrr a5, minstret; sub a5, a5, a4; EXPECT(a5, number + 1)

@@ -1,5 +1,5 @@
 /* The CSRs' values at reset, the bits that can be written, and the six CSR instructions. */
-#include "core/check.inc"
+#include "support/check.inc"
 
 #define MSTATUSH 0x310
 #define MCOUNTINHIBIT 0x320

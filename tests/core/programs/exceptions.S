@@ -1,5 +1,5 @@
 /* Each exception gives its mcause, mepc and mtval, and is precise. */
-#include "core/check.inc"
+#include "support/check.inc"
 
     TRAPS(ECALL, 0, ecall)
     TRAPS(BREAKPOINT, HERE, .4byte 0x00100073)

@@ -1,5 +1,5 @@
 /* After fence.i the core runs what it has stored, however close by, in every kind of RAM. */
-#include "core/check.inc"
+#include "support/check.inc"
 
     .irp ram, SOC_BANKS_BASE, SOC_BANKS_BASE + SOC_BANKS_STRIDE, SOC_SHARED_RAM_BASE, SOC_IPC_RAM_BASE
     .irp offset, 0, 2

@@ -1,5 +1,5 @@
 /* Pending and enabling, the order among interrupts, vectors, and the non-maskable interrupt. */
-#include "core/check.inc"
+#include "support/check.inc"
 
 #define ALL (SOFTWARE | TIMER | EXTERNAL)
 #define ONLY(bits) csrci mstatus, MIE; li a0, bits; csrw mie, a0

@@ -1,5 +1,5 @@
 /* What ends a reservation, as far as one core can show, in every kind of RAM. */
-#include "core/check.inc"
+#include "support/check.inc"
 
 /* The sc.w that follows these instructions stores, or it fails and does not. */
 #define TRY(...) sw zero, (a1); __VA_ARGS__; sc.w a0, a2, (a1); lw a4, (a1)

@@ -1,5 +1,5 @@
 /* What ends wfi and wrs.nto, and what does not. */
-#include "core/check.inc"
+#include "support/check.inc"
 
 /* The instructions last until a timer that is 1,000 cycles away, or they do not. */
 #define TIMED(...) SET_TIMER(1000); AWAIT_CLEAR(TIMER); __VA_ARGS__; csrr a0, mip; andi a0, a0, TIMER

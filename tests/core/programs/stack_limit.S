@@ -1,5 +1,5 @@
 /* Arithmetic that would take sp below the limit traps, and leaves sp as it was. */
-#include "core/check.inc"
+#include "support/check.inc"
 
 #define LIMIT (SOC_BANKS_BASE + 0x8000)
 #define OVERFLOWS(...) \

@@ -15,13 +15,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from smartos import elf
 from smartos.analysis import player
 from smartos.analysis.costs import TABLE, Cost
 from smartos.analysis.model import MUTEX, RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
-from smartos.errors import UserError
-from smartos.outcome import RunOptions
-from smartos.settings import make_chip, schema
+from smartos.chip.settings import make_chip, schema
+from smartos.host.errors import UserError
+from smartos.program import elf
+from smartos.run.outcome import RunOptions
 
 ROUNDS, SWEEP = 40, 16
 THIRD_DELAYS_NS = (4400, 5000, 5600, 6200)

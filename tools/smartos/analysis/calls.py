@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from smartos import elf
 from smartos.analysis.code import Code, Function, constants, polls
 from smartos.analysis.model import MUTEX, RESOURCE, SPINLOCK
+from smartos.program import elf
 
 _WAITS = (
     *("sleepFor", "sleepUntil", "yield", "joinTaskUntil", "takeSemaphore", "waitEvent"),

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from smartos import elf, external, process
+from smartos.host import external, process
+from smartos.program import elf
 
 _SYMBOL = re.compile(r"([0-9a-f]{8}) (.).....(.) \S+\t[0-9a-f]{8} ")
 _LABEL = re.compile(r"([0-9a-f]{8}) <(.+)>:")

@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from smartos import arbiters
 from smartos.analysis.model import TaskSet
 from smartos.analysis.window import ENDLESS
+from smartos.chip import arbiters
 
 TABLE = Path(__file__).with_name("kernel_costs.json")
 MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet

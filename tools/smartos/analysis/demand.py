@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from smartos import arbiters
 from smartos.analysis.costs import (
     ACCESS_CYCLES,
     FETCH_CYCLES,
@@ -12,6 +11,7 @@ from smartos.analysis.costs import (
     Tariff,
 )
 from smartos.analysis.model import RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
+from smartos.chip import arbiters
 
 ONE_READ = arbiters.SINGLE_CYCLE + 1  # clocks for which it has its slave
 INTERRUPT_LINES = 16  # that the kernel looks through

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from smartos import elf, memory_map, runner
 from smartos.analysis.calls import CRITICAL, INFO, CallGraph
 from smartos.analysis.model import KINDS, MUTEX, RESOURCE, SPINLOCK
 from smartos.analysis.observer import Observer
-from smartos.faults.layout import Record
+from smartos.chip import memory_map
+from smartos.program import elf
+from smartos.program.layout import Record
+from smartos.run import runner
 from smartos.tracing.events import Actor
 from smartos.tracing.landmarks import Landmarks
 

@@ -6,7 +6,6 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from smartos import arbiters, elf, firmware, progress, runner
 from smartos.analysis.calls import CallGraph
 from smartos.analysis.doubts import Doubts, routines
 from smartos.analysis.model import (
@@ -19,13 +18,18 @@ from smartos.analysis.model import (
     Use,
 )
 from smartos.analysis.observer import Observer
-from smartos.errors import UserError
-from smartos.outcome import Outcome, RunOptions, Streams
-from smartos.settings import Chip
+from smartos.build import firmware
+from smartos.chip import arbiters
+from smartos.chip.settings import Chip
+from smartos.host import progress
+from smartos.host.errors import UserError
+from smartos.host.units import MAX_TIME_NS, format_time
+from smartos.program import elf
+from smartos.run import runner
+from smartos.run.outcome import Outcome, RunOptions, Streams
 from smartos.tracing import events
 from smartos.tracing.events import Actor
 from smartos.tracing.recorder import Recorder
-from smartos.units import MAX_TIME_NS, format_time
 
 BOOT_CYCLES = 200_000
 PERIODS, FEWEST_PERIODS, LONG_RUN = 10, 2, 100 * 10**6

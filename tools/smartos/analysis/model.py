@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from smartos.settings import Chip
+from smartos.chip.settings import Chip
 
 SPINLOCK, MUTEX, RESOURCE = KINDS = ("spinlock", "mutex", "resource")
 LOWEST_PRIORITY, HIGHEST_PRIORITY = 1, 253

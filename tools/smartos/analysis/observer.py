@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from smartos.analysis.calls import INFO, CallGraph
-from smartos.errors import UserError
-from smartos.settings import Chip
+from smartos.chip.settings import Chip
+from smartos.host.errors import UserError
 from smartos.tracing.events import Actor, Event, Hold, Job, Reached
 from smartos.tracing.summary import Summary
 

@@ -10,13 +10,16 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from smartos import elf, external, firmware, process, runner, simulation
 from smartos.analysis import costs
 from smartos.analysis.model import MUTEX, RESOURCE, SPINLOCK, Task, TaskSet, Use
-from smartos.application import Application
-from smartos.errors import UserError
-from smartos.outcome import Outcome, RunOptions, Streams
-from smartos.settings import Chip, make_chip
+from smartos.build import firmware
+from smartos.build.application import Application
+from smartos.chip.settings import Chip, make_chip
+from smartos.host import external, process
+from smartos.host.errors import UserError
+from smartos.program import elf
+from smartos.run import runner, simulation
+from smartos.run.outcome import Outcome, RunOptions, Streams
 
 SOURCE = Path(__file__).with_name("player.c")
 SCRIPT = 0x30000  # its address, past the program

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from smartos import environment
 from smartos.analysis.model import Part
 from smartos.analysis.report import Findings, brief
-from smartos.errors import UserError
+from smartos.host import environment
+from smartos.host.errors import UserError
 
 MOST_ROWS = 60
 WIDEST = 250  # percent of the deadline

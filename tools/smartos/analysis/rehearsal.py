@@ -13,9 +13,9 @@ from smartos.analysis import costs, player
 from smartos.analysis.model import MUTEX, SPINLOCK, Analysis, Bound, Part, Task
 from smartos.analysis.player import Job, Layout
 from smartos.analysis.window import arrivals
-from smartos.errors import UserError
-from smartos.outcome import RunOptions
-from smartos.units import format_time
+from smartos.host.errors import UserError
+from smartos.host.units import format_time
+from smartos.run.outcome import RunOptions
 
 BUDGET_CYCLES = 200_000_000  # of all cores together, by default
 MOST_JOBS = 8000

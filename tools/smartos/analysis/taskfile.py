@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from smartos import arbiters, settings
 from smartos.analysis.model import (
     HANDLER_PRIORITY,
     HIGHEST_PRIORITY,
@@ -19,9 +18,10 @@ from smartos.analysis.model import (
     TaskSet,
     Use,
 )
-from smartos.errors import UserError, suggestion
-from smartos.textfile import read_toml
-from smartos.units import format_time, parse_time
+from smartos.chip import arbiters, settings
+from smartos.host.errors import UserError, suggestion
+from smartos.host.textfile import read_toml
+from smartos.host.units import format_time, parse_time
 
 MOST_TASKS, MOST_USES = 4096, 16384
 MOST_COUNT = 10**12

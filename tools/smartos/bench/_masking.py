@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
-from smartos.outcome import Memory
+from smartos.program.memory import Memory
 
 _RECORD = struct.Struct("<QIIBBB5x")  # cycle, pc, value, core, rd, trap
 _MIE = 0x8

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from smartos import cache, environment
-from smartos.commands import options
+from smartos.host import cache, environment
+from smartos.host.outputs import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def prepare(arguments: argparse.Namespace, name: str) -> Path:
     folder: Path = arguments.plots or cache.folder("plots")
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{name}.svg"
-    options.check_writable(path)
+    check_writable(path)
     environment.require_extra("plot")
     return path
 

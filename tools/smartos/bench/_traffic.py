@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from smartos import generate, hardware, process, verilator
-from smartos.paths import ROOT
-from smartos.settings import schema
+from smartos.build import verilator
+from smartos.chip import generate, hardware
+from smartos.chip.settings import schema
+from smartos.host import process
+from smartos.host.paths import ROOT
 
 _TOP = "traffic"
 _ALWAYS = 1 << 16

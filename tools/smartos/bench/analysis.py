@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import smartos
-from smartos import process
 from smartos.analysis import model, taskfile
 from smartos.analysis.model import HIGHEST_PRIORITY, RESOURCE, Lock, Task, TaskSet, Use
-from smartos.settings import make_chip
+from smartos.chip.settings import make_chip
+from smartos.host import process
 
 TASKS, CORES = 1000, 16
 KINDS = ("none", *model.KINDS)

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from smartos import arbiters
 from smartos.bench import _plots, _traffic
-from smartos.settings import make_chip
+from smartos.chip import arbiters
+from smartos.chip.settings import make_chip
 
 CLOCKS = 200_000
 SATURATED = "saturated"

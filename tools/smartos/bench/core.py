@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from statistics import geometric_mean
 from typing import Any
 
-from smartos import runner
-from smartos.errors import UserError
-from smartos.outcome import RunOptions, Streams
-from smartos.paths import ROOT
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.run import runner
+from smartos.run.outcome import RunOptions, Streams
 
 
 def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> dict[str, Any]:

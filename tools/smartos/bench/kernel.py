@@ -8,13 +8,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from smartos import elf, external, firmware, generate, process, runner
 from smartos.bench import _masking
-from smartos.errors import UserError
-from smartos.outcome import RunOptions, Streams
-from smartos.paths import ROOT
-from smartos.progress import Progress
-from smartos.settings import Chip, make_chip
+from smartos.build import firmware
+from smartos.chip import generate
+from smartos.chip.settings import Chip, make_chip
+from smartos.host import external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.host.progress import Progress
+from smartos.program import elf
+from smartos.run import runner
+from smartos.run.outcome import RunOptions, Streams
 
 SOURCES = ROOT / "bench/kernel"
 PEERS = ("FreeRTOS", "FreeRTOS SMP", "ThreadX")

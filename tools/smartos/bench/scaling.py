@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from smartos import runner
 from smartos.bench import _plots
-from smartos.errors import UserError
-from smartos.outcome import RunOptions, Streams
-from smartos.paths import ROOT
-from smartos.progress import Progress
-from smartos.settings import schema
-from smartos.units import parse_time
+from smartos.chip.settings import schema
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.host.progress import Progress
+from smartos.host.units import parse_time
+from smartos.run import runner
+from smartos.run.outcome import RunOptions, Streams
 
 LOCKS = ("spinlock", "mutex")
 

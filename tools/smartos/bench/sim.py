@@ -10,11 +10,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from smartos import application, firmware, process, simulation, verilator
-from smartos.errors import UserError
-from smartos.outcome import RunOptions
-from smartos.paths import ROOT
-from smartos.progress import Progress
+from smartos.build import application, firmware, simulator, verilator
+from smartos.host import process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.host.progress import Progress
+from smartos.run import simulation
+from smartos.run.outcome import RunOptions
 
 CORE_COUNTS = (1, 4, 16)
 CORE_CYCLES = 4_000_000  # in one run, over all cores
@@ -48,8 +50,8 @@ def _measure_one(settings: Mapping[str, Any]) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="smartos-") as name:
         with Progress(f"building the chip ({app.chip})") as progress:
             start, start_cpu = time.monotonic(), process.children_seconds()
-            sources = simulation.sources(app.chip)
-            executable = verilator.build_in(Path(name), simulation.TOP, sources, (), progress)
+            sources = simulator.sources(app.chip)
+            executable = verilator.build_in(Path(name), simulator.TOP, sources, (), progress)
             seconds, cpu_seconds = time.monotonic() - start, process.children_seconds() - start_cpu
         options = RunOptions(time_ns=ns)
         command = simulation.command_line(executable, program, app.chip, options, Path(name))

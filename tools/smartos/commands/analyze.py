@@ -10,9 +10,10 @@ from smartos.analysis import bounds, growth, plot, report, suggest, taskfile
 from smartos.analysis.model import TaskSet
 from smartos.analysis.report import Findings
 from smartos.commands import options
-from smartos.errors import UserError
-from smartos.progress import Progress, note
-from smartos.units import parse_time
+from smartos.host.errors import UserError
+from smartos.host.outputs import check_spares, check_writable
+from smartos.host.progress import Progress, note
+from smartos.host.units import parse_time
 
 MEASURED = (
     "execution times, critical sections and the handlers' rates were measured in one simulated "
@@ -54,7 +55,7 @@ def _percentage(text: str) -> int:
 
 
 def _is_task_set(path: Path) -> bool:
-    from smartos.application import SUFFIXES
+    from smartos.build.application import SUFFIXES
 
     if not path.exists():
         raise UserError(f"there is no file or folder {path}")
@@ -73,8 +74,8 @@ def _check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
     if arguments.plot:
         plot.check(arguments.plot)
     for each in outputs:
-        options.check_writable(each)
-        options.check_spares(each, inputs)
+        check_writable(each)
+        check_spares(each, inputs)
 
 
 def _from_file(arguments: argparse.Namespace) -> TaskSet:
@@ -88,9 +89,9 @@ def _from_file(arguments: argparse.Namespace) -> TaskSet:
 
 
 def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str, int], list[str]]:
-    from smartos import gpio_input, runner
     from smartos.analysis import measure
-    from smartos.outcome import RunOptions
+    from smartos.run import gpio_input, runner
+    from smartos.run.outcome import RunOptions
 
     job = runner.load(arguments.subject, options.chip_settings(arguments), arguments.defines)
     given = [each for each in (arguments.gpio_input, arguments.input) if each]

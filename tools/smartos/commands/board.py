@@ -8,11 +8,13 @@ import tty
 from pathlib import Path
 from typing import NoReturn
 
-from smartos import cache, external, firmware, progress, verilator
+from smartos.build import firmware, verilator
 from smartos.commands import options
-from smartos.errors import UserError
 from smartos.fpga import bench, boards, design, images, plan
-from smartos.units import parse_time
+from smartos.host import cache, external, progress
+from smartos.host.errors import UserError
+from smartos.host.outputs import check_spares, check_writable
+from smartos.host.units import parse_time
 
 FOR_EVER = 2**63 - 1
 
@@ -61,8 +63,8 @@ def main(arguments: argparse.Namespace) -> NoReturn:
     if arguments.time is not None:
         words.append(f"+until={arguments.time:x}")
     if arguments.gpio_log:
-        options.check_writable(arguments.gpio_log)
-        options.check_spares(arguments.gpio_log, job.inputs())
+        check_writable(arguments.gpio_log)
+        check_spares(arguments.gpio_log, job.inputs())
         words.append(f"+leds={arguments.gpio_log.absolute()}")
 
     external.require(*firmware.TOOLS, *verilator.TOOLS)

@@ -5,9 +5,13 @@ import json
 import os
 from pathlib import Path
 
-from smartos import elf, firmware, progress, runner
+from smartos.build import firmware
 from smartos.commands import options
-from smartos.errors import UserError
+from smartos.host import progress
+from smartos.host.errors import UserError
+from smartos.host.outputs import check_spares, check_writable
+from smartos.program import elf
+from smartos.run import runner
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,8 +46,8 @@ def main(arguments: argparse.Namespace) -> int:
     if isinstance(job.subject, elf.Program):
         raise UserError(f"{app} is built already: `smartos run` takes it as it is")
     if arguments.output:
-        options.check_writable(arguments.output)
-        options.check_spares(arguments.output, job.inputs())
+        check_writable(arguments.output)
+        check_spares(arguments.output, job.inputs())
     built = firmware.build(job.subject, job.board)
     progress.write(built.warnings)
     output = arguments.output or built.folders[0] / "firmware.elf"

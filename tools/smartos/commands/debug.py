@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from smartos import external, progress, runner
 from smartos.commands import options, run
 from smartos.debugger import session
-from smartos.errors import UserError
 from smartos.fpga import boards, images, plan
-from smartos.outcome import RunOptions
+from smartos.host import external, progress
+from smartos.host.errors import UserError
+from smartos.run import runner
+from smartos.run.outcome import RunOptions
 
 
 def _file(text: str) -> Path:

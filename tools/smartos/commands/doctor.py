@@ -3,8 +3,9 @@
 import argparse
 import platform
 
-from smartos import __version__, external
-from smartos.paths import ROOT, cache_dir
+from smartos import __version__
+from smartos.host import external
+from smartos.host.paths import ROOT, cache_dir
 
 
 def add_arguments(_parser: argparse.ArgumentParser) -> None:

@@ -4,9 +4,10 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from smartos import application, fusesoc, generate
+from smartos.build import application
+from smartos.chip import fusesoc, generate
+from smartos.chip.settings import make_chip
 from smartos.commands import options
-from smartos.settings import make_chip
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,13 +7,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from smartos import application, elf, external, firmware, progress, runner
+from smartos.build import application, firmware
+from smartos.chip.settings import Chip, schema
 from smartos.commands import options
-from smartos.errors import EXIT_FAULT, UserError
 from smartos.fpga import boards, images, loader, monitor, postmortem
 from smartos.fpga.identity import Identity
-from smartos.settings import Chip, schema
-from smartos.units import parse_time
+from smartos.host import external, progress
+from smartos.host.errors import EXIT_FAULT, UserError
+from smartos.host.units import parse_time
+from smartos.program import elf
+from smartos.run import runner
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,10 +4,11 @@ import argparse
 import shlex
 from pathlib import Path
 
-from smartos import generate, progress
-from smartos.application import SETTINGS_FILE
-from smartos.errors import UserError
-from smartos.settings import schema
+from smartos.build.application import SETTINGS_FILE
+from smartos.chip import generate
+from smartos.chip.settings import schema
+from smartos.host import progress
+from smartos.host.errors import UserError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

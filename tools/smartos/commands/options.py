@@ -1,18 +1,16 @@
 """Options that several subcommands share."""
 
 import argparse
-import os
 import re
-import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from smartos.application import check_define
-from smartos.errors import UserError
-from smartos.generate import boards
-from smartos.paths import ROOT
-from smartos.settings import schema
+from smartos.build.application import check_define
+from smartos.chip.generate import boards
+from smartos.chip.settings import schema
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
 
 T = TypeVar("T")
 
@@ -96,25 +94,3 @@ def add_board(parser: argparse.ArgumentParser) -> None:
         choices=boards(),
         help="soc, the simulated chip (default), or qemu, QEMU's virt machine",
     )
-
-
-def check_writable(path: Path) -> None:
-    """Refuses an output file before the work starts, and leaves it as it is."""
-    if path.is_dir():
-        raise UserError(f"cannot write {path}: it is a folder")
-    if not path.parent.is_dir():
-        raise UserError(f"cannot write {path}: there is no folder {path.parent}")
-    if path.exists():
-        if not os.access(path, os.W_OK):
-            raise UserError(f"cannot write {path}: permission denied")
-        return
-    try:
-        tempfile.TemporaryFile(dir=path.parent).close()
-    except OSError as error:
-        raise UserError(f"cannot write {path}: {error.strerror}") from None
-
-
-def check_spares(output: Path, inputs: Iterable[Path]) -> None:
-    """Refuses an output that would overwrite one of the user's inputs."""
-    if output.is_file() and any(each.exists() and output.samefile(each) for each in inputs):
-        raise UserError(f"cannot write {output}: it is also an input")

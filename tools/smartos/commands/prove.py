@@ -4,9 +4,10 @@ import argparse
 import json
 from functools import partial
 
-from smartos import external, process, progress, proofs
+from smartos.chip.settings import Setting, schema
 from smartos.commands import options
-from smartos.settings import Setting, schema
+from smartos.host import external, process, progress
+from smartos.prove import proofs
 
 MASTERS = Setting("masters", "integer", "", min=2, max=schema()["cores"].max + 1)
 SECONDS = Setting("seconds", "integer", "", min=1, max=1_000_000)

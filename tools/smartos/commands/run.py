@@ -8,12 +8,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from smartos import gpio_input, peripherals_wiring, progress, runner
+from smartos.chip import peripherals_wiring
 from smartos.commands import options
-from smartos.errors import UserError
-from smartos.outcome import RunOptions, Streams
-from smartos.paths import ROOT
-from smartos.units import MAX_TIME_NS, parse_time
+from smartos.host import progress
+from smartos.host.errors import UserError
+from smartos.host.outputs import check_spares, check_writable
+from smartos.host.paths import ROOT
+from smartos.host.units import MAX_TIME_NS, parse_time
+from smartos.run import gpio_input, runner
+from smartos.run.outcome import RunOptions, Streams
 
 DEFAULT_APP_TIME = "8s"
 LOGS = ("--gpio-log", "--pin-log")
@@ -106,8 +109,8 @@ def _check_logs(job: runner.Job, arguments: argparse.Namespace) -> None:
     for option, log in _given(arguments, (*LOGS, *WATCH_FILES)).items():
         if (first := writers.setdefault(log.resolve(), option)) != option:
             raise UserError(f"{first} and {option} cannot both write {log}")
-        options.check_writable(log)
-        options.check_spares(log, inputs)
+        check_writable(log)
+        check_spares(log, inputs)
     if arguments.pin_log:
         _pins(job, "--pin-log", output=True)
 
@@ -153,7 +156,7 @@ def _replay(typed: Sequence[str], seed: int) -> str:
 
 
 def _sweep(job: runner.Job, run_options: RunOptions, arguments: argparse.Namespace) -> int:
-    from smartos.seeds import Sweep
+    from smartos.run.seeds import Sweep
 
     sweep = Sweep(arguments.seeds)
     result = runner.run(job, run_options, Streams(), progress.write, sweep.execute)

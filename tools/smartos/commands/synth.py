@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from smartos import cache, external, firmware, progress
+from smartos.build import firmware
+from smartos.chip.settings import Setting
 from smartos.commands import options
-from smartos.errors import UserError
 from smartos.fpga import area, boards, design, ecp5, fit, images, plan, vivado, yosys
-from smartos.settings import Setting
-from smartos.units import format_size
+from smartos.host import cache, external, progress
+from smartos.host.errors import UserError
+from smartos.host.outputs import check_writable
+from smartos.host.units import format_size
 
 SEED = Setting("seed", "integer", "", min=1, max=2**31 - 1)
 FIRMWARE = "firmware.elf"
@@ -44,7 +46,7 @@ def _output_folder(arguments: argparse.Namespace, planned: plan.Plan) -> Path:
     if folder.exists() and not folder.is_dir():
         raise UserError(f"cannot write into {folder}: it is a file")
     folder.mkdir(parents=True, exist_ok=True)
-    options.check_writable(folder / FIRMWARE)
+    check_writable(folder / FIRMWARE)
     return folder
 
 

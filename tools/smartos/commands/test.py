@@ -5,9 +5,9 @@ import os
 import sys
 from pathlib import Path
 
-from smartos import environment, external, process
-from smartos.errors import UserError
-from smartos.paths import INSTALLED, ROOT
+from smartos.host import environment, external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import INSTALLED, ROOT
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,16 +10,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from smartos import environment, peripherals_wiring, progress, runner
-from smartos.errors import EXIT_TIMEOUT, UserError
-from smartos.outcome import Outcome, RunOptions, Streams
+from smartos.chip import peripherals_wiring
+from smartos.host import environment, progress
+from smartos.host.errors import EXIT_TIMEOUT, UserError
+from smartos.host.units import format_time
+from smartos.run import runner
+from smartos.run.outcome import Outcome, RunOptions, Streams
 from smartos.tracing import canvas, report, wave
 from smartos.tracing.events import Listener, Window
 from smartos.tracing.perfetto import Trace
 from smartos.tracing.recorder import Recorder
 from smartos.tracing.scope import Scope
 from smartos.tracing.timeline import Timeline
-from smartos.units import format_time
 
 _SUFFIXES = {"timeline": canvas.SUFFIXES, "scope": canvas.SUFFIXES, "wave": tuple(wave.FORMATS)}
 

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
-from smartos import elf, memory_map, runner
+from smartos.chip import memory_map
+from smartos.chip.settings import Chip
 from smartos.debugger.openocd import Target
 from smartos.debugger.tasks import LiveMemory
-from smartos.errors import EXIT_TIMEOUT
-from smartos.faults.kernel import Kernel
-from smartos.faults.layout import Record
-from smartos.outcome import Outcome, RunOptions
-from smartos.settings import Chip
+from smartos.host.errors import EXIT_TIMEOUT
+from smartos.program import elf
+from smartos.program.kernel import Kernel
+from smartos.program.layout import Record
+from smartos.run import runner
+from smartos.run.outcome import Outcome, RunOptions
 
 # GDB's own numbers, which are the same on every host.
 SIGINT, SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGSEGV, SIGXCPU = 2, 4, 5, 6, 10, 11, 24

@@ -8,10 +8,10 @@ import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from smartos import external, process
 from smartos.debugger import packets
-from smartos.errors import UserError
-from smartos.paths import ROOT
+from smartos.host import external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
 
 LOOPBACK = "127.0.0.1"
 TARGET_FILE = ROOT / "hw/debug/openocd.cfg"

@@ -12,14 +12,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from smartos import elf, external, process, progress, runner, simulation
+from smartos.chip.settings import Chip
 from smartos.debugger import ending, openocd, packets
 from smartos.debugger.openocd import LOOPBACK, Target
 from smartos.debugger.relay import Relay
 from smartos.debugger.tasks import Tasks
-from smartos.errors import UserError
-from smartos.outcome import Outcome, RunOptions, Streams
-from smartos.settings import Chip
+from smartos.host import external, process, progress
+from smartos.host.errors import UserError
+from smartos.program import elf
+from smartos.run import runner, simulation
+from smartos.run.outcome import Outcome, RunOptions, Streams
 
 GDB_COMMANDS = Path(__file__).with_name("gdb_commands.py")
 POLL_SECONDS = 0.05

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from smartos import elf, memory_map
+from smartos.chip import memory_map
+from smartos.chip.settings import Chip
 from smartos.debugger.openocd import PC, Target
-from smartos.faults import report
-from smartos.faults.kernel import Kernel
-from smartos.faults.layout import Record
-from smartos.faults.unwind import GP
-from smartos.outcome import Memory
-from smartos.settings import Chip
+from smartos.program import elf
+from smartos.program.kernel import Kernel
+from smartos.program.layout import Record
+from smartos.program.memory import Memory
+from smartos.program.unwind import GP
+from smartos.run import faults
 
 _PAGE = 128
 _RUNNING, _ENDING = 1, 2  # values of `os_phase`
@@ -93,7 +94,7 @@ class Tasks:
             core = kernel.core_number(task["core"])
             live = self._target.registers(core)
             state, wait = self._state(task, live)
-            place = "" if state == "ended" else report.whereabouts(kernel, task, live)
+            place = "" if state == "ended" else faults.whereabouts(kernel, task, live)
             boost = f" (base {task['priority']})" if task["rank"] != task["priority"] else ""
             place = place.removeprefix(" at ")
             return kernel.name(task), str(core), f"{task['rank']}{boost}", state, wait, place

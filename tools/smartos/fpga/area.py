@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from smartos.errors import UserError
 from smartos.fpga.boards import Target
+from smartos.host.errors import UserError
 
 # `luts` are those for logic, as comparisons of cores count them. The last three take LUTs too.
 FIGURES = ("luts", "flip_flops", "brams", "dsps")

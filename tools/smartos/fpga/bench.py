@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
-from smartos import cache, external, generate, hardware, peripherals_source, process, verilator
+from smartos.build import verilator
+from smartos.chip import generate, hardware, peripherals_source
+from smartos.chip.settings import Chip
 from smartos.fpga import design, yosys
 from smartos.fpga.boards import Board
-from smartos.paths import ROOT
-from smartos.progress import Progress
-from smartos.settings import Chip
+from smartos.host import cache, external, process
+from smartos.host.paths import ROOT
+from smartos.host.progress import Progress
 
 TOP = "board_bench"
 _FOLDER = design.FOLDER / "bench"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from smartos.units import KIB
+from smartos.host.units import KIB
 
 BAUD = 115_200
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from smartos import generate, hardware, peripherals_wiring
-from smartos.errors import UserError
+from smartos.chip import generate, hardware, peripherals_wiring
+from smartos.chip.settings import Chip
 from smartos.fpga import fit, images
 from smartos.fpga.boards import XC7, Board, Target
-from smartos.paths import ROOT
-from smartos.settings import Chip
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
 
 FOLDER = ROOT / "hw/boards"
 

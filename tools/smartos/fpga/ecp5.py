@@ -10,13 +10,13 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from smartos import cache, environment, process
-from smartos.errors import UserError
+from smartos.chip.settings import Chip
 from smartos.fpga import design, fit, floorplan, images, rom_swap, yosys
 from smartos.fpga.boards import Board
-from smartos.paths import cache_dir
-from smartos.progress import Progress
-from smartos.settings import Chip
+from smartos.host import cache, environment, process
+from smartos.host.errors import UserError
+from smartos.host.paths import cache_dir
+from smartos.host.progress import Progress
 
 LOG = "nextpnr.log"
 _CONFIG, _REPORT = "routed.config", "report.json"

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from smartos.application import SETTINGS_FILE
-from smartos.errors import UserError
+from smartos.build.application import SETTINGS_FILE
+from smartos.chip.settings import Chip
 from smartos.fpga.boards import Target
-from smartos.settings import Chip
-from smartos.units import KIB, format_size
+from smartos.host.errors import UserError
+from smartos.host.units import KIB, format_size
 
 # Block RAM with two ports of 32 bits comes in this size on both FPGAs. The boot loader takes one.
 BLOCK = 4 * KIB

@@ -6,9 +6,9 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 
-from smartos import cache
-from smartos.errors import UserError
-from smartos.settings import Chip
+from smartos.chip.settings import Chip
+from smartos.host import cache
+from smartos.host.errors import UserError
 
 PROTOCOL = 1
 PATTERN = re.compile(rb"smartos-loader (\d{1,4}) (\{[^\n]*\}) ([0-9a-f]{8})\n")

@@ -7,21 +7,14 @@ import struct
 from collections.abc import Callable
 from pathlib import Path
 
-from smartos import (
-    application,
-    cache,
-    elf,
-    external,
-    firmware,
-    generate,
-    hardware,
-    memory_map,
-    process,
-)
-from smartos.errors import UserError
+from smartos.build import application, firmware
+from smartos.chip import generate, hardware, memory_map
+from smartos.chip.settings import Chip
 from smartos.fpga.identity import Identity
-from smartos.paths import ROOT
-from smartos.settings import Chip
+from smartos.host import cache, external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.program import elf
 
 ROM_FILE, BOOT_FILE = "rom.mem", "boot.mem"  # as the RTL names them
 FAULT_ON_UART = "os_fault_on_uart"  # the kernel's constant

@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from smartos import environment
-from smartos.errors import UserError
 from smartos.fpga import identity
-from smartos.progress import Progress
+from smartos.host import environment
+from smartos.host.errors import UserError
+from smartos.host.progress import Progress
 
 KNOCK = b"\xc0loader!"
 TICK_BYTES = 64  # the loader sends a dot for each

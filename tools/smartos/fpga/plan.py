@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from smartos import application, elf, runner
-from smartos.errors import UserError
+from smartos.build import application
 from smartos.fpga import fit
 from smartos.fpga.boards import BAUD, Target
-from smartos.paths import ROOT
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.program import elf
+from smartos.run import runner
 
 DEFAULT_APP = ROOT / "examples/blink"  # it runs on any number of cores
 

@@ -8,13 +8,16 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from smartos import elf, faults, progress
-from smartos.errors import UserError
-from smartos.faults.symbols import Symbols
+from smartos.chip.settings import make_chip
 from smartos.fpga import loader
 from smartos.fpga.identity import Identity
-from smartos.outcome import Memory, Outcome
-from smartos.settings import make_chip
+from smartos.host import progress
+from smartos.host.errors import UserError
+from smartos.program import elf
+from smartos.program.memory import Memory
+from smartos.program.symbols import Symbols
+from smartos.run import faults
+from smartos.run.outcome import Outcome
 
 _FAULT = re.compile(rb"(fault: [^\n]+ on core \d+) at 0x([0-9a-f]{8}) from 0x([0-9a-f]{8})\n\Z")
 _PAGE = 128  # bytes: about as long on the line as a USB adapter takes to pass on a request

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from smartos.errors import UserError
+from smartos.host.errors import UserError
 
 _RUN = 256  # words: 1 KiB, the step of a ROM's size
 _BYTES = 2048  # of nine bits, in a block RAM

@@ -14,7 +14,7 @@ from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from smartos.errors import UserError
+from smartos.host.errors import UserError
 
 Module = Mapping[str, Any]  # as in Yosys's JSON
 Cell = Mapping[str, Any]

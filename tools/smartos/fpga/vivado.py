@@ -1,8 +1,8 @@
 """A Vivado project that stands alone: the sources, both ROMs, and a batch script for each board."""
 
-from smartos import generate
+from smartos.chip import generate
+from smartos.chip.settings import Chip
 from smartos.fpga import boards, design
-from smartos.settings import Chip
 
 
 def project(chip: Chip, rom: bytes) -> dict[str, bytes]:

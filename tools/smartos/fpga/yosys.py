@@ -5,12 +5,14 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from smartos import cache, external, generate, process, verilator
-from smartos.errors import UserError
+from smartos.build import verilator
+from smartos.chip import generate
+from smartos.chip.settings import Chip
 from smartos.fpga import area, design, shares
 from smartos.fpga.boards import ECP5, Board
-from smartos.progress import Progress
-from smartos.settings import Chip
+from smartos.host import cache, external, process
+from smartos.host.errors import UserError
+from smartos.host.progress import Progress
 
 NETLIST = "netlist.json"
 LOG = "yosys.log"

@@ -8,10 +8,10 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from smartos import elf
-from smartos.faults.layout import Layouts, Record
-from smartos.faults.symbols import Symbols
-from smartos.outcome import Memory
+from smartos.program import elf
+from smartos.program.layout import Layouts, Record
+from smartos.program.memory import Memory
+from smartos.program.symbols import Symbols
 from smartos.tracing.events import Period
 from smartos.tracing.wire import A0, Rule
 

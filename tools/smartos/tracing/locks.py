@@ -3,7 +3,7 @@
 import contextlib
 from dataclasses import dataclass
 
-from smartos.outcome import Memory
+from smartos.program.memory import Memory
 from smartos.tracing.events import Actor, Hold, Listener, Lock, Wait
 from smartos.tracing.landmarks import Landmarks
 from smartos.tracing.state import Thread

@@ -10,10 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from smartos import elf, process, runner, simulation
-from smartos.errors import UserError
-from smartos.outcome import Outcome, RunOptions, Streams
-from smartos.settings import Chip
+from smartos.chip.settings import Chip
+from smartos.host import process
+from smartos.host.errors import UserError
+from smartos.program import elf
+from smartos.run import runner, simulation
+from smartos.run.outcome import Outcome, RunOptions, Streams
 from smartos.tracing import wire
 from smartos.tracing.counters import Counters
 from smartos.tracing.events import Actor, Event, Listener, Pins

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from smartos import elf
-from smartos.outcome import Outcome
+from smartos.program import elf
+from smartos.run.outcome import Outcome
 from smartos.tracing.counters import Counters
 from smartos.tracing.landmarks import symbols_of
 from smartos.tracing.recorder import Recorder

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import ceil, floor
 from pathlib import Path
 
-from smartos.peripherals_wiring import Pin
+from smartos.chip.peripherals_wiring import Pin
 from smartos.tracing import canvas
 from smartos.tracing.canvas import INK, Canvas
 from smartos.tracing.events import Event, Pins, Window

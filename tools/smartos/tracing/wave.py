@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from smartos import apt, external, process, simulation
-from smartos.errors import UserError
-from smartos.settings import Chip
+from smartos.build import simulator
+from smartos.chip.settings import Chip
+from smartos.host import apt, external, process
+from smartos.host.errors import UserError
 from smartos.tracing.events import Window
 
 FORMATS = {".fst": "--trace-fst", ".vcd": "--trace"}
@@ -25,7 +26,7 @@ def _require_zlib() -> None:
 def prepare(path: Path, chip: Chip) -> Path:
     if path.suffix.lower() == ".fst":
         _require_zlib()
-    return simulation.prepare(chip, (FORMATS[path.suffix.lower()], *_FLAGS), ", with waves")
+    return simulator.prepare(chip, (FORMATS[path.suffix.lower()], *_FLAGS), ", with waves")
 
 
 def arguments(path: Path, window: Window) -> tuple[str, ...]:

@@ -1,0 +1,1 @@
+"""What the tests of several folders share. A helper of one folder stays in that folder."""

@@ -1,0 +1,1 @@
+"""Builds firmware and simulators, in the cache."""

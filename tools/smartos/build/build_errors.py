@@ -1,0 +1,48 @@
+"""Turns the output of a failed build into a message."""
+
+import re
+
+from smartos.build.application import SETTINGS_FILE, Application
+from smartos.chip.settings import schema
+from smartos.host.paths import ROOT
+from smartos.host.units import KIB, format_size
+
+_QUOTED = r"(?: .*\n)*"  # the source line under a message
+_HEADERS = re.escape(f"{ROOT}/os/include/")
+# A check in one of the kernel's macros, then the trail of macros down to the application's line.
+_FAILED_CHECK = re.compile(
+    rf"(?:In file included from .*\n{_QUOTED})?"
+    rf'^{_HEADERS}.*: error: static assertion failed: "?(?P<what>.*?)"?\n{_QUOTED}'
+    rf"(?:{_HEADERS}.*: note: .*\n{_QUOTED})*"
+    r"(?P<place>.*): note: in expansion of macro .*",
+    re.MULTILINE,
+)
+
+
+def _shortened(output: str) -> str:
+    """The tools' own words, without the insides of the kernel's macros and of the build folder."""
+    output = _FAILED_CHECK.sub(r"\g<place>: error: \g<what>", output)
+    output = re.sub(r"^\S*/ld: ", "ld: ", output, flags=re.MULTILINE)
+    output = re.sub(r"CMakeFiles/linked\.elf\.dir/[^:\n]*?([^/:\n]+)\.obj", r"\1", output)
+    return output.replace("collect2: error: ld returned 1 exit status\n", "")
+
+
+def explain(output: str, application: Application) -> str:
+    """The compiler's own words or, for a program that is too big, the settings to raise."""
+    excess: dict[str, tuple[int, str]] = {}
+    for region, size in re.findall(r"region `(\w+)' overflowed by (\d+) byte", output):
+        name = region.rstrip("0123456789")
+        if name in schema():
+            excess[name] = max(excess.get(name, (0, "")), (int(size), region.removeprefix(name)))
+    if not excess:
+        return f"{application.name} did not build:\n{_shortened(output).rstrip()}"
+    lines = [f"{application.name} is too big for the chip's memory:"]
+    for name, (size, core) in excess.items():
+        present, most = getattr(application.chip, name), schema()[name].max
+        needed = -(-(present + size) // KIB) * KIB
+        remedy = f'set {name} = "{format_size(needed)}" or more in {SETTINGS_FILE}'
+        if needed > most:
+            remedy = f"{name} in {SETTINGS_FILE} can be {format_size(most)} at most, so use less"
+        where = f"{name} of core {core}" if core else name
+        lines.append(f"    {where} ({format_size(present)}) overflows by {size} bytes: {remedy}")
+    return "\n".join(lines)

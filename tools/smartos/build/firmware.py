@@ -1,0 +1,184 @@
+"""Builds an application with CMake and Ninja, in the cache.
+
+The kernel is one entry for each content of os/, settings and `OS_` definitions. An application has
+a build folder for each kernel and set of flags, in which Ninja compiles only what changed.
+"""
+
+import itertools
+import json
+import re
+import shlex
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from smartos.build import build_errors
+from smartos.build.application import Application
+from smartos.chip import generate
+from smartos.chip.settings import Chip
+from smartos.host import cache, external, process
+from smartos.host.errors import UserError
+from smartos.host.paths import ROOT
+from smartos.host.progress import Progress
+from smartos.program import elf
+
+TOOLS = ("riscv-gcc", "cmake", "ninja")
+KERNEL_PREFIX = "OS_"  # of the definitions that reach the kernel's own sources
+
+_LINKED = "linked.elf"
+_INPUTS = "inputs.json"
+# Settings that CMake would take from the environment, where they are meant for the host's compiler.
+_HOST_SETTINGS = ("CFLAGS", "CXXFLAGS", "ASMFLAGS", "LDFLAGS", "CMAKE_BUILD_TYPE")
+
+
+@dataclass(frozen=True)
+class Firmware:
+    program: elf.Program
+    warnings: str  # of the files that were compiled this time
+    folders: tuple[Path, ...]  # where the application and the kernel were built
+
+
+def build(application: Application, board: str = "soc") -> Firmware:
+    external.require(*TOOLS)
+    _check_paths([ROOT, cache.folder("kernels"), *application.sources])
+    kernel = build_kernel(application.chip, board, _definitions(application))
+    project = {
+        "CMakeLists.txt": _project(
+            kernel, sources=application.sources, library=kernel / "libsmartos_kernel.a"
+        ),
+        "compile.flags": _flags_file(compile_flags(application)),
+        "link.flags": _flags_file([f"-L{application.folder}", *_own_flags(application)]),
+    }
+    folder = cache.folder("applications") / cache.digest(application.path, project)
+    with cache.locked(folder), Progress(f"building {application.name}") as progress:
+        if not (folder / cache.STAMP).exists():
+            cache.reset(folder)
+            generate.write(folder, project)
+            configure(folder)
+            (folder / cache.STAMP).touch()
+        try:
+            warnings = _update(folder, progress)
+        except process.ToolFailed as failure:
+            raise UserError(build_errors.explain(failure.output, application)) from None
+        # A run keeps its own copy, in memory, whatever is built here next.
+        return Firmware(elf.load(folder / _LINKED), warnings, (folder, kernel))
+
+
+def _definitions(application: Application) -> list[str]:
+    """Those of `cflags`, then those of the command line."""
+    joined = "\0".join(["", *application.cflags])
+    return [*re.findall(r"\0-D\0?([^\0]+)", joined), *application.defines]
+
+
+def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:
+    """A folder with the generated package, the kernel's library and its compile_commands.json."""
+    package = generate.firmware(chip, board)
+    definitions = [each for each in defines if each.startswith(KERNEL_PREFIX)]
+    sources = sorted(path for path in (ROOT / "os").rglob("[!.]*") if path.is_file())
+    recipe = _project(Path(), sources=(), definitions=definitions)
+
+    def make(folder: Path) -> None:
+        project = _project(folder, sources=(), definitions=definitions)
+        generate.write(folder, package | {"CMakeLists.txt": project})
+        with Progress("building the kernel") as progress:
+            configure(folder)
+            process.ninja(folder, progress)
+        shutil.rmtree(folder / "CMakeFiles")
+
+    key = cache.digest(package, recipe, sources, *(path.read_bytes() for path in sources))
+    return cache.entry("kernels", key, make)
+
+
+def compile_flags(application: Application) -> list[str]:
+    """The application's own flags for the compiler."""
+    folders = [application.folder, application.folder / "include"]
+    return [
+        "-Wall",
+        *(f"-I{folder}" for folder in folders),
+        *_own_flags(application),
+        *(f"-D{each}" for each in application.defines),
+    ]
+
+
+def _own_flags(application: Application) -> list[str]:
+    """`cflags`, with paths taken from the application's folder, as the compiler runs elsewhere."""
+    takes_path = ("-I", "-L", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
+    flags: list[str] = []
+    for flag in application.cflags:
+        joined = re.fullmatch(r"(-[IL])(.+)", flag)
+        if flags and flags[-1] in takes_path and (application.folder / flag).exists():
+            flags.append(str(application.folder / flag))
+        else:
+            flags.append(f"{joined[1]}{application.folder / joined[2]}" if joined else flag)
+    return flags
+
+
+def compile_commands(firmware: Firmware, application: Application) -> list[dict[str, Any]]:
+    """The entries of compile_commands.json, the kernel's too, in a form that any editor reads."""
+    entries = []
+    for folder in firmware.folders:
+        for entry in json.loads((folder / "compile_commands.json").read_text()):
+            words = []
+            for word in _before_output(entry["command"]):
+                words += compile_flags(application) if word.startswith("@") else [word]
+            words += ["-c", entry["file"]]
+            entries.append({"directory": str(folder), "file": entry["file"], "arguments": words})
+    return entries
+
+
+def _before_output(command: str) -> Iterator[str]:
+    """The words of a command up to `-o`. CMake quotes only with `"`, and doubles `$` for Ninja."""
+    words = shlex.shlex(re.sub(r"\\\$\$?", "$", command), posix=True)
+    words.quotes, words.commenters, words.whitespace_split = '"', "", True
+    return itertools.takewhile(lambda word: word != "-o", words)
+
+
+def _check_paths(paths: Sequence[Path]) -> None:
+    for path in paths:
+        if found := re.search(r'[;\\"|\n]|\$[<({]', str(path)):
+            raise UserError(f"CMake cannot build with {found[0]!r} in a path: rename {path}")
+
+
+def _project(kernel: Path, **values: Any) -> str:
+    version = external.version("riscv-gcc")
+    return generate.render("CMakeLists.txt.j2", package=kernel, compiler_version=version, **values)
+
+
+def _flags_file(flags: Sequence[str]) -> str:
+    return "".join(re.sub(r"""([\s'"\\])""", r"\\\1", flag) + "\n" for flag in flags)
+
+
+def configure(folder: Path) -> None:
+    process.run(["cmake", "-GNinja", "."], cwd=folder, env=dict.fromkeys(_HOST_SETTINGS, ""))
+
+
+def _identity(path: Path) -> list[int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return [status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def _update(folder: Path, progress: Progress) -> str:
+    """Runs Ninja, which alone would miss an input that was replaced by one with an older date."""
+    record = folder / _INPUTS
+    known = json.loads(record.read_text()) if record.exists() else {}
+    record.unlink(missing_ok=True)
+    for path in folder.glob("CMakeFiles/linked.elf.dir/**/*.obj"):
+        inputs = known.get(str(path.relative_to(folder)))
+        if not inputs or any(_identity(folder / name) != was for name, was in inputs.items()):
+            path.unlink()
+    # Linking is quick, and what it reads through `cflags` is unknown to Ninja.
+    (folder / _LINKED).unlink(missing_ok=True)
+    output = process.ninja(folder, progress)
+    known = {}
+    for block in process.run(["ninja", "-t", "deps"], cwd=folder).split("\n\n"):
+        if lines := block.splitlines():
+            names = [line.removeprefix("    ") for line in lines[1:]]
+            known[lines[0].partition(": #deps")[0]] = {n: _identity(folder / n) for n in names}
+    record.with_suffix(".new").write_text(json.dumps(known))
+    record.with_suffix(".new").replace(record)
+    return output

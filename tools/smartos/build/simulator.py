@@ -1,0 +1,31 @@
+"""Builds the simulator of one chip: its RTL, and the harness in sim/."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from smartos.build import verilator
+from smartos.chip import generate, hardware, peripherals_source
+from smartos.chip.settings import Chip
+from smartos.host.paths import ROOT
+
+TOP = "sim_top"
+CHECK_BUS = "SMARTOS_CHECK_BUS"  # in the environment: build with a protocol checker on every port
+CHECKERS = ("wb_checker.sv", "check_crossbar.sv", "check_port_share.sv")
+
+
+def sources(chip: Chip) -> dict[str, bytes]:
+    """The design, and the harness around it."""
+    harness = hardware.read(path for path in (ROOT / "sim").rglob("[!.]*") if path.is_file())
+    if os.environ.get(CHECK_BUS, "0") not in ("", "0"):
+        harness |= hardware.read(ROOT / "hw/formal" / name for name in CHECKERS)
+    headers = {f"generated/{name}": text.encode() for name, text in generate.headers(chip).items()}
+    # printf_float, the firmware's alone, must not make another simulator.
+    del headers["generated/include/soc/settings.h"]
+    return hardware.in_order(hardware.design(chip) | harness | headers)
+
+
+def prepare(chip: Chip, flags: Sequence[str] = (), remark: str = "") -> Path:
+    """The simulator of this chip, built if the cache lacks it."""
+    flags = (*flags, *(peripherals_source.LENIENT if chip.peripherals else ()))
+    return verilator.build(f"the chip ({chip}{remark})", TOP, sources(chip), flags)

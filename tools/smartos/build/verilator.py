@@ -1,0 +1,168 @@
+"""Builds a Verilator model and its harness into a program, in the cache.
+
+The key is the sources' content, and the build uses a copy of that content, so checkouts share
+builds and an edit made meanwhile cannot spoil one. Verilator's library is compiled once for all.
+"""
+
+import functools
+import re
+import shlex
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from smartos.chip import generate
+from smartos.host import cache, external, process
+from smartos.host.progress import Progress
+
+TOOLS = ("verilator", "gcc", "g++", "ninja")
+
+_PROGRAM = "simulator"
+_MODEL = "model"  # the folder that Verilator writes to
+_CXX_FLAGS = "-std=gnu++20 -w -fno-stack-protector -fcf-protection=none"
+_C_FLAGS = "-std=gnu11 -O2"
+# The model is one long path of short branches, and runs faster without the passes that grow it.
+_FAST = "-O2 -fno-tree-vectorize -fno-tree-pre -fno-thread-jumps -freorder-blocks-algorithm=simple"
+_HOST_EXTENSIONS = {"bmi1": "-mbmi", "bmi2": "-mbmi2"}  # by their names in /proc/cpuinfo
+_SLOW, _LIBRARY = "-O0", "-O1"
+_SWITCHES = ("VM_COVERAGE", "VM_SC", "VM_TRACE", "VM_TRACE_FST", "VM_TRACE_VCD", "VM_TIMING")
+
+
+@dataclass(frozen=True)
+class _Unit:
+    source: str
+    flags: str
+
+    @property
+    def compiler(self) -> str:
+        return "gcc" if self.source.endswith(".c") else "g++"
+
+    @property
+    def object(self) -> str:
+        return f"{self.source}.o"
+
+
+def build(title: str, top: str, files: Mapping[str, bytes], flags: Sequence[str] = ()) -> Path:
+    """The program made of `files`: SystemVerilog in order, C, C++, headers and `.f` options."""
+    external.require(*TOOLS)
+    key = cache.digest(_recipe(), top, flags, *files, *files.values())
+
+    def make(folder: Path) -> None:
+        with Progress(f"building {title}") as progress:
+            build_in(folder / "work", top, files, flags, progress).rename(folder / _PROGRAM)
+        shutil.rmtree(folder / "work")
+
+    return cache.entry("simulators", key, make) / _PROGRAM
+
+
+@functools.cache
+def _fast() -> str:
+    """Extensions are named one by one, so hosts that share a cache get builds that they can run."""
+    cpuinfo = Path("/proc/cpuinfo")
+    words = cpuinfo.read_text().split() if cpuinfo.exists() else []
+    return " ".join([_FAST, *(flag for name, flag in _HOST_EXTENSIONS.items() if name in words)])
+
+
+def _recipe() -> object:
+    return (
+        [external.version(tool) for tool in TOOLS],
+        _CXX_FLAGS,
+        _C_FLAGS,
+        _fast(),
+        _SLOW,
+        _LIBRARY,
+    )
+
+
+def include_folder() -> Path:
+    """Where Verilator's own headers and library are."""
+    root = process.run([external.path("verilator"), "--getenv", "VERILATOR_ROOT"])
+    return Path(root.strip()) / "include"
+
+
+def write(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Writes the files, and returns the arguments that make Verilator read them from there."""
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+    options = [word for name in files if name.endswith(".f") for word in ("-f", name)]
+    waivers = [name for name in files if name.endswith(".vlt")]  # act only on what follows them
+    return options + waivers + [name for name in files if name.endswith((".sv", ".v"))]
+
+
+def build_in(
+    work: Path, top: str, files: Mapping[str, bytes], flags: Sequence[str], progress: Progress
+) -> Path:
+    """Builds in this folder, whatever the cache holds, and returns the program."""
+    verilator, include = external.path("verilator"), include_folder()
+    arguments = ["--cc", "--Mdir", _MODEL, "--top-module", top, "--prefix", f"V{top}", *flags]
+    progress.detail = "verilating"
+    # Each release of Verilator has new warnings, and none of them may stop a user's build.
+    process.run([verilator, "-Wno-fatal", *arguments, *write(work, files)], cwd=work)
+
+    plan = _make_variables(work / _MODEL / f"V{top}.mk", work / _MODEL / f"V{top}_classes.mk")
+    includes = shlex.join([f"-I{include}", f"-I{include}/vltstd"])
+    switches = " ".join(f"-D{name}={(plan.get(name) or ['0'])[0]}" for name in _SWITCHES)
+    own_flags = " ".join(plan.get("VM_USER_CFLAGS", []))
+    common = f"{_CXX_FLAGS} {includes} {switches}"
+    search = f"-I. -I{_MODEL} -Igenerated/include"
+
+    units = list(_model_units(work, plan, f"{common} {search}", own_flags))
+    for name in files:
+        if name.endswith(".cpp"):
+            units.append(_Unit(name, f"{common} {search} {_fast()} {own_flags}"))
+        elif name.endswith(".c"):
+            units.append(_Unit(name, f"{_C_FLAGS} {includes} {search}"))
+    parts = plan["VM_GLOBAL_FAST"] + plan["VM_GLOBAL_SLOW"]
+    macros = " ".join(flag for flag in plan.get("VM_USER_CFLAGS", []) if flag.startswith("-D"))
+    with process.background(lambda: _library(parts, f"{common} {macros}")) as library:
+        _compile(work, units, progress)
+    objects = [unit.object for unit in units]
+    libraries = [*plan.get("VM_USER_LDLIBS", []), "-pthread", "-latomic"]
+    process.run(["g++", *objects, library.result(), *libraries, "-o", _PROGRAM], cwd=work)
+    return work / _PROGRAM
+
+
+def _make_variables(*makefiles: Path) -> dict[str, list[str]]:
+    variables: dict[str, list[str]] = {}
+    for makefile in makefiles:
+        text = makefile.read_text().replace("\\\n", " ")
+        for name, words in re.findall(r"^(VM_\w+) *\+?=(.*)", text, flags=re.M):
+            variables.setdefault(name, []).extend(words.split())
+    return variables
+
+
+def _amalgamate(folder: Path, name: str, parts: Sequence[str]) -> str:
+    (folder / name).write_text("".join(f'#include "{part}.cpp"\n' for part in parts))
+    return name
+
+
+def _model_units(
+    work: Path, plan: Mapping[str, list[str]], flags: str, own_flags: str
+) -> Iterator[_Unit]:
+    """The model in few, even units: each one pays for parsing Verilator's headers again."""
+    fast = plan["VM_CLASSES_FAST"] + plan["VM_SUPPORT_FAST"]
+    sizes = {part: (work / _MODEL / f"{part}.cpp").stat().st_size for part in fast}
+    groups: list[list[str]] = [[] for _ in range(min(process.processors(), len(fast)))]
+    for part in sorted(fast, key=lambda part: -sizes[part]):
+        min(groups, key=lambda group: sum(sizes[each] for each in group)).append(part)
+    for index, group in enumerate(groups):
+        yield _Unit(_amalgamate(work, f"fast{index}.cpp", group), f"{flags} {_fast()} {own_flags}")
+    slow = plan["VM_CLASSES_SLOW"] + plan["VM_SUPPORT_SLOW"]
+    yield _Unit(_amalgamate(work, "slow.cpp", slow), f"{flags} {own_flags} {_SLOW}")
+
+
+def _compile(folder: Path, units: Sequence[_Unit], progress: Progress | None) -> None:
+    (folder / "build.ninja").write_text(generate.render("verilated.ninja.j2", units=units))
+    process.ninja(folder, progress)
+
+
+def _library(parts: Sequence[str], flags: str) -> Path:
+    unit = _Unit("library.cpp", f"{flags} {_LIBRARY}")
+
+    def make(folder: Path) -> None:
+        _amalgamate(folder, unit.source, parts)
+        _compile(folder, [unit], None)
+
+    return cache.entry("verilator", cache.digest(_recipe(), parts, flags), make) / unit.object

@@ -1,0 +1,106 @@
+"""Turns spec/ and a chip's settings into SystemVerilog, C, a linker script and a CMake package.
+
+Each function returns texts by relative path, so that a caller can hash them before it writes them.
+"""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from smartos.chip import memory_map, peripherals_source, peripherals_wiring
+from smartos.chip.settings import Chip, schema
+from smartos.host.errors import UserError
+from smartos.host.paths import PACKAGE, ROOT
+from smartos.host.units import format_size
+
+SETTINGS_SECTION = ".smartos"
+
+
+def cmake_literal(value: object) -> str:
+    """A quoted CMake argument that stands for exactly this text."""
+    return '"' + "".join("\\" + each if each in '\\"$;' else each for each in str(value)) + '"'
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([PACKAGE / "templates", ROOT, ROOT / "os/boards"]),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.filters["hex"] = lambda value, digits=8: f"0x{value:0{digits}X}"
+    templates.filters["size"] = format_size
+    templates.filters["cmake"] = cmake_literal
+    return templates
+
+
+def render(template: str, **values: Any) -> str:
+    """Fills in a template of ours, or one named by its path from the project's root."""
+    spec = memory_map.load()
+    return _templates().get_template(template).render(spec=spec, map=spec.regions, **values)
+
+
+def hardware(chip: Chip) -> dict[str, str]:
+    wired = peripherals_wiring.wire(chip.peripherals)
+    pins = [pin for each in wired for pin in each.pins]
+    user = {
+        "peripherals": chip.peripherals,
+        "wired": wired,
+        "inputs": [pin for pin in pins if not pin.output],
+        "outputs": [pin for pin in pins if pin.output],
+    }
+    own = peripherals_source.texts(chip.peripherals)
+    return {
+        "hw/map_pkg.sv": render("map_pkg.sv.j2"),
+        "hw/settings_pkg.sv": render("settings_pkg.sv.j2", chip=chip),
+        "hw/user_pkg.sv": render("user_pkg.sv.j2", **user),
+        "hw/user_peripherals.sv": render("user_peripherals.sv.j2", **user),
+        **{f"hw/{name}": text for name, text in own.items()},
+    }
+
+
+def headers(chip: Chip) -> dict[str, str]:
+    return {
+        "include/soc/map.h": render("map.h.j2"),
+        "include/soc/settings.h": render("settings.h.j2", chip=chip),
+    }
+
+
+def firmware(chip: Chip, board: str) -> dict[str, str]:
+    if chip.peripherals and board != "soc":
+        name = chip.peripherals[0].name
+        raise UserError(f"the peripheral '{name}' cannot work with --board {board}: leave that out")
+    tables = [each.table() for each in chip.peripherals]
+    record = json.dumps(
+        {"board": board, "settings": chip.firmware_settings(), "peripherals": tables}
+    )
+    return headers(chip) | {
+        "link.ld": render(f"os/boards/{board}/link.ld.j2", chip=chip),
+        "settings.S": render("settings.S.j2", section=SETTINGS_SECTION, record=json.dumps(record)),
+        "SmartOSConfig.cmake": render("SmartOSConfig.cmake.j2", root=ROOT, board=board),
+        "toolchain.cmake": render("toolchain.cmake.j2", root=ROOT),
+    }
+
+
+def manual() -> dict[str, str]:
+    return {"memory-map.md": render("memory-map.md.j2", settings=schema())}
+
+
+def boards() -> list[str]:
+    return sorted(script.parent.name for script in ROOT.glob("os/boards/*/link.ld.j2"))
+
+
+def write(folder: Path, files: Mapping[str, str]) -> None:
+    """Writes the files that differ, so that what was built from the others stays fresh."""
+    for name, text in files.items():
+        path = folder / name
+        data = text.encode(errors="surrogateescape")
+        if not path.exists() or path.read_bytes() != data:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)

@@ -1,0 +1,1 @@
+"""The machine that the tools run on: errors, paths, files, processes, the cache, installing."""

@@ -1,0 +1,84 @@
+"""Names for addresses: of functions and objects, and of lines in the source."""
+
+import bisect
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from smartos.host import external, process
+from smartos.program import elf
+
+
+@dataclass(frozen=True)
+class Line:
+    function: str
+    file: str  # empty if it is unknown
+    number: int
+    in_application: bool
+
+    def __str__(self) -> str:
+        return f"{shown(self.file)}:{self.number}" if self.file else "??:0"
+
+
+def shown(file: str) -> str:
+    """A path as short as the working folder allows."""
+    path = Path(file)
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+class Symbols:
+    def __init__(self, program: elf.Program, parsed: Any) -> None:
+        self._program = program
+        self._spans = sorted(
+            (each["st_value"], each["st_size"], each.name)
+            for table in parsed.iter_sections("SHT_SYMTAB")
+            for each in table.iter_symbols()
+            if each["st_size"] and each["st_info"]["type"] in ("STT_FUNC", "STT_OBJECT")
+        )
+        self._lines: dict[int, list[Line]] = {}
+
+    def _span(self, address: int) -> tuple[int, int, str] | None:
+        index = bisect.bisect_right(self._spans, address, key=lambda span: span[0]) - 1
+        span = self._spans[index] if index >= 0 else None
+        return span if span and address < span[0] + span[1] else None
+
+    def function(self, address: int) -> str:
+        span = self._span(address)
+        return span[2] if span else ""
+
+    def object(self, address: int, member_offset: int = 0) -> str:
+        """The name of the object that has its member at `address`."""
+        address -= member_offset
+        span = self._span(address)
+        if not span:
+            return f"{address:#010x}"
+        name = re.sub(r"\.\d+$|^_ZL\d+", "", span[2])
+        return name if address == span[0] else f"{name}+{address - span[0]}"
+
+    def look_up(self, addresses: Iterable[int]) -> None:
+        """Asks for many lines at once, which is much quicker than one by one."""
+        wanted = sorted(set(addresses) - set(self._lines))
+        if not wanted:
+            return
+        command = [str(external.path("addr2line")), "-aifC", "-e", str(self._program.path)]
+        output = process.run([*command, *(f"{each:#x}" for each in wanted)])
+        for block in re.split(r"^(?=0x[0-9a-f]+$)", output, flags=re.MULTILINE)[1:]:
+            head, *rows = block.splitlines()
+            address = int(head, 16)
+            pairs = zip(rows[::2], rows[1::2], strict=False)
+            self._lines[address] = [self._line(address, *pair) for pair in pairs]
+
+    def lines(self, address: int) -> list[Line]:
+        """The line of an instruction, then those of the calls that it was inlined into."""
+        self.look_up([address])
+        return self._lines.get(address, [])
+
+    def _line(self, address: int, function: str, place: str) -> Line:
+        found = re.fullmatch(r"(.+):([1-9]\d*)(?: \(.*\))?", place)
+        if not found or not self._span(address):
+            return Line(self.function(address) or f"{address:#010x}", "", 0, False)
+        ours = re.search(r"/os/include/(kernel|arch|drv|libs)/\w+\.h$|/picolibc/", found[1])
+        in_application = address >= self._program.symbols["os_application_start"] and not ours
+        return Line(function, found[1], int(found[2]), in_application)

@@ -1,0 +1,1 @@
+"""The formal proofs of the bus."""

@@ -1,0 +1,1 @@
+"""Runs a program on a board, and says how the run ended."""

@@ -1,0 +1,97 @@
+"""The board `soc`: the chip's own RTL under Verilator."""
+
+import json
+import signal
+import struct
+import subprocess
+from pathlib import Path
+
+from smartos.build import simulator, verilator
+from smartos.chip import peripherals_wiring
+from smartos.chip.settings import Chip
+from smartos.host import process
+from smartos.host.errors import UserError
+from smartos.program import elf
+from smartos.program.memory import Memory
+from smartos.run.outcome import CoreState, Outcome, RunOptions, Streams
+
+TOOLS = verilator.TOOLS
+UNSUPPORTED = ()
+STOP_SECONDS = 5  # for the simulator to finish its files once it is told to stop
+prepare = simulator.prepare
+
+
+def command_line(
+    executable: Path, program: elf.Program, chip: Chip, options: RunOptions, scratch: Path
+) -> list[str]:
+    """Writes the simulator's input files into `scratch`, and says how to start it."""
+    (scratch / "image").write_bytes(Memory(program.blocks()).to_records())
+    return [str(executable), *_arguments(program, chip, options, scratch)]
+
+
+def execute(
+    executable: Path,
+    program: elf.Program,
+    chip: Chip,
+    options: RunOptions,
+    streams: Streams,
+    scratch: Path,
+) -> Outcome:
+    command = command_line(executable, program, chip, options, scratch)
+    with subprocess.Popen(
+        command, stdin=streams.stdin, stdout=streams.stdout, preexec_fn=process.end_with_parent
+    ) as child:
+        try:
+            child.wait()
+        except BaseException:
+            stop(child)
+            raise
+    check_status(child.returncode)
+    return read_outcome(scratch)
+
+
+def check_status(status: int) -> None:
+    if status == -signal.SIGPIPE:
+        raise BrokenPipeError
+    if status:
+        how = (
+            f"signal {-status} ({signal.strsignal(-status)})" if status < 0 else f"status {status}"
+        )
+        raise UserError(f"the simulator ended with {how}")
+
+
+def stop(child: subprocess.Popen[bytes]) -> None:
+    child.send_signal(signal.SIGINT)
+    try:
+        child.wait(STOP_SECONDS)
+    except subprocess.TimeoutExpired:
+        pass
+    finally:
+        child.kill()
+
+
+def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: Path) -> list[str]:
+    values: dict[str, object] = {name: scratch / name for name in ("image", "outcome", "dump")}
+    values |= {"seed": options.seed, "until": options.until_ns, "gpio-log": options.gpio_log}
+    if not program.board:
+        values |= {"entry": program.entry, "tohost": program.symbols.get("tohost")}
+    for name, rows in (("gpio-input", options.gpio_input), ("pin-input", options.pin_input)):
+        if rows is not None:
+            values[name] = changes = scratch / name
+            changes.write_bytes(b"".join(struct.pack("<QQ", *row) for row in rows))
+    if pins := peripherals_wiring.pins(chip.peripherals, output=True):
+        values["pin-names"] = ",".join(f"{pin.name}:{pin.width}" for pin in pins)
+        values["pin-log"] = options.pin_log
+    pairs = [(f"--{name}", str(value)) for name, value in values.items() if value is not None]
+    flags = ["--past-stuck"] * (options.time_ns is not None) + ["--jitter"] * options.jitter
+    return [*(word for pair in pairs for word in pair), *flags, *options.extra]
+
+
+def read_outcome(scratch: Path) -> Outcome:
+    facts = json.loads((scratch / "outcome").read_text())
+    cores = tuple(
+        CoreState(core["pc"], tuple(core["regs"]), bool(core["asleep"]), core["instructions"])
+        for core in facts["cores"]
+    )
+    memory = Memory.from_records((scratch / "dump").read_bytes())
+    return Outcome(facts["reason"], facts["code"], facts["cycles"], facts["time_ns"], cores, memory)
