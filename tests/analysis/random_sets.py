@@ -1,4 +1,4 @@
-"""Seeded random task sets. docs/analysis.md describes their spread."""
+"""Seeded random task sets. docs/guides/analysis.md describes their spread."""
 
 import random
 from dataclasses import replace

@@ -111,7 +111,7 @@ def test_on_the_shared_topology():
 
 @pytest.mark.soak
 def test_500_sets_on_the_chip():
-    """With -s, it prints the figures of docs/analysis.md."""
+    """With -s, it prints the figures of docs/guides/analysis.md."""
     groups, tasks, sets = defaultdict(list), defaultdict(int), defaultdict(int)
     all_missed, all_jobs = [], 0
     for seed in range(550):

@@ -48,7 +48,7 @@ def test_the_tutorial_works_from_the_installed_package(tmp_path):
 
 
 def test_the_tutorial_quotes_the_example():
-    page = (ROOT / "docs/peripherals.md").read_text()
+    page = (ROOT / "docs/guides/peripherals.md").read_text()
     assert (PWM / "smartos.toml").read_text() in page
     assert (PWM / "expected.txt").read_text() in page
 

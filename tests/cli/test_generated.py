@@ -14,8 +14,8 @@ from smartos.host.paths import ROOT
 
 
 def test_the_manuals_memory_map_is_fresh():
-    page = (ROOT / "docs/memory-map.md").read_text()
-    assert page == generate.manual()["memory-map.md"], "run `./smartos generate --manual docs`"
+    page = (ROOT / "docs/reference/memory-map.md").read_text()
+    assert page == generate.manual()["memory-map.md"], "run `./smartos generate --manual docs/reference`"
 
 
 def test_the_published_addresses_stay():
@@ -61,12 +61,12 @@ def test_firmware_is_the_same_for_every_arbiter_and_topology():
 def test_the_manual_has_every_command_and_option(command):
     parser = cli.Parser()
     importlib.import_module(f"smartos.{cli.COMMANDS[command][0]}").add_arguments(parser)
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    assert f"`{command}" in (ROOT / "docs/command-line.md").read_text()
+    manual = "".join(page.read_text() for page in (ROOT / "docs").rglob("*.md"))
+    assert f"`{command}" in (ROOT / "docs/reference/command-line.md").read_text()
     options = set(re.findall(r"--[a-z-]+", parser.format_help()))
     assert [option for option in options if option not in manual] == []
 
 
 def test_the_manual_has_the_applications_own_keys():
-    page = (ROOT / "docs/command-line.md").read_text()
+    page = (ROOT / "docs/reference/command-line.md").read_text()
     assert [key for key in application.OWN_KEYS if f"{key}" not in page] == []

@@ -1,4 +1,4 @@
-"""The tables of docs/timing.md are true."""
+"""The tables of docs/reference/timing.md are true."""
 
 from pathlib import Path
 

@@ -87,7 +87,7 @@ def test_a_fault_stops_at_its_instruction_and_the_program_can_run_again():
 
 def test_the_guide(run_app):
     assert run_app(OVERRUN, defines=["FIXED"]).stdout == (OVERRUN / "expected.txt").read_text()
-    guide = (ROOT / "docs/debugging.md").read_text().partition("\n## Reference")[0]
+    guide = (ROOT / "docs/guides/debugging.md").read_text().partition("\n## Reference")[0]
     run = debug(*re.findall(r"^\(gdb\) (.*)", guide, re.M), app=OVERRUN)
     assert_in_order(
         run.stdout,

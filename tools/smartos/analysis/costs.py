@@ -14,7 +14,7 @@ from smartos.chip import arbiters
 TABLE = Path(__file__).with_name("kernel_costs.json")
 MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet
 
-# From docs/timing.md: an interrupt waits for a clock edge, for `mip` and for the pipeline, and
+# From docs/reference/timing.md: an interrupt waits for a clock edge, for `mip` and for the pipeline, and
 # makes a division start again.
 INTERRUPT_CYCLES = 1 + 1 + 7 + 34
 # The least from one crossbar transfer of a port to the next.

@@ -1,4 +1,4 @@
-"""The host's side of the boot loader: see hw/boards/loader/loader.c and docs/fpga.md."""
+"""The host's side of the boot loader: see hw/boards/loader/loader.c and docs/guides/fpga.md."""
 
 import contextlib
 import os

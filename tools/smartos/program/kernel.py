@@ -1,4 +1,4 @@
-"""The kernel's cores and tasks, as a run left them: see docs/kernel-internals.md."""
+"""The kernel's cores and tasks, as a run left them: see docs/internals/kernel-internals.md."""
 
 import io
 from collections.abc import Iterator, Sequence
