@@ -15,7 +15,9 @@ from smartos.host.paths import ROOT
 
 def test_the_manuals_memory_map_is_fresh():
     page = (ROOT / "docs/reference/memory-map.md").read_text()
-    assert page == generate.manual()["memory-map.md"], "run `./smartos generate --manual docs/reference`"
+    assert page == generate.manual()["memory-map.md"], (
+        "run `./smartos generate --manual docs/reference`"
+    )
 
 
 def test_the_published_addresses_stay():

@@ -1,4 +1,4 @@
-"""Reads the tables of docs/reference/timing.md, and works out from them what a run's instructions cost."""
+"""Works out what a run's instructions cost, from the tables of docs/reference/timing.md."""
 
 import re
 from collections import namedtuple
@@ -19,7 +19,12 @@ JUMPS = ("jal", "jalr", "mret", "fence.i")  # their cycles pass after they retir
 
 def table(heading):
     """The rows of the table under a heading, as lists of cells."""
-    section = (ROOT / "docs/reference/timing.md").read_text().split(f"## {heading}\n")[1].split("\n## ")[0]
+    section = (
+        (ROOT / "docs/reference/timing.md")
+        .read_text()
+        .split(f"## {heading}\n")[1]
+        .split("\n## ")[0]
+    )
     lines = [line for line in section.splitlines() if line.startswith("|")][2:]
     return [[cell.strip() for cell in line[1:-1].split("|")] for line in lines]
 

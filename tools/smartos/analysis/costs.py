@@ -14,8 +14,8 @@ from smartos.chip import arbiters
 TABLE = Path(__file__).with_name("kernel_costs.json")
 MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet
 
-# From docs/reference/timing.md: an interrupt waits for a clock edge, for `mip` and for the pipeline, and
-# makes a division start again.
+# From docs/reference/timing.md: an interrupt waits for a clock edge, for `mip` and for the
+# pipeline, and makes a division start again.
 INTERRUPT_CYCLES = 1 + 1 + 7 + 34
 # The least from one crossbar transfer of a port to the next.
 FETCH_CYCLES, ACCESS_CYCLES = 2, {"local": 2, "shared": 3}

@@ -22,7 +22,7 @@ from smartos.run.outcome import RunOptions, Streams
 
 SOURCES = ROOT / "bench/kernel"
 PEERS = ("FreeRTOS", "FreeRTOS SMP", "ThreadX")
-# Our target, then the peers' instructions. docs/reference/kernel-performance.md says how those were taken.
+# Our target, then the peers' instructions, taken as docs/reference/kernel-performance.md says.
 ROWS = {
     "yield": (65, 110, 276, 84),
     "sem_pair": (25, 105, 228, 26),

@@ -1,1 +1,1 @@
-"""GDB on the chip: GDB, then `relay`, then OpenOCD, then JTAG. See docs/internals/debug-hardware.md."""
+"""GDB on the chip: GDB, `relay`, OpenOCD, then JTAG. See docs/internals/debug-hardware.md."""
