@@ -11,12 +11,15 @@ from smartos.host.paths import ROOT
 
 C_SUFFIXES = (".c", ".h", ".cpp")
 FOLDERS = ("bench", "examples", "hw", "os", "sim", "tests", "tools")
+# The folders in here hold what each release's users wrote, which no later style may change.
+RELEASES = ROOT / "tests/release"
 
 
 def files(*suffixes, under=None):
     """The files with these suffixes, in the given places or else in the whole project."""
     places = under or [ROOT / folder for folder in FOLDERS]
     found = [path for place in places for path in (place, *place.rglob("[!.]*"))]
+    found = [path for path in found if RELEASES not in path.parent.parents]
     return sorted(path for path in found if path.suffix in suffixes and path.is_file())
 
 
