@@ -1,5 +1,6 @@
 """Reads the releases' cases, and compares today's output with theirs. README.md has the format."""
 
+import lzma
 import re
 import sys
 from pathlib import Path
@@ -20,10 +21,22 @@ def read_toml(path):
     return tomllib.loads(path.read_text())
 
 
+def unpacked(path, folder):
+    """A copy of an `.xz` file, without that suffix."""
+    copy = folder / path.stem
+    copy.write_bytes(lzma.decompress(path.read_bytes()))
+    return copy
+
+
 def each_table(pattern):
     """A test for each table of these TOML files in each release: `release` and `table`."""
     tables = [
-        pytest.param(release, table, id=f"{release.name}-{path.stem}-{name}")
+        pytest.param(
+            release,
+            table,
+            id=f"{release.name}-{path.stem}-{name}",
+            marks=pytest.mark.soak if table.get("soak") else (),
+        )
         for release in RELEASES
         for path in sorted(release.glob(pattern))
         for name, table in read_toml(path).items()
@@ -77,6 +90,8 @@ def _value_matches(promised, value):
         return True
     if promised == "<n>":
         return type(value) in (int, float)
+    if isinstance(promised, str) and promised.startswith("<="):
+        return type(value) is int and value <= int(promised[2:])
     if isinstance(promised, str):
         return isinstance(value, str) and text_matches(promised, value)
     return promised == value and isinstance(promised, bool) == isinstance(value, bool)

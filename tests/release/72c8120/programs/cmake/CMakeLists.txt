@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.20)
+project(hello C)
+set(SMARTOS_DEFINITIONS OS_BOOT_INFO)
+find_package(SmartOS REQUIRED)
+add_executable(hello.elf ../../examples/hello/main.c)
+target_link_libraries(hello.elf PRIVATE SmartOS::kernel)

@@ -1,0 +1,6 @@
+#include "helper.h"
+
+int helper(void)
+{
+    return 0;
+}

@@ -1,0 +1,1 @@
+#error "`sources` does not list this file"
