@@ -1,26 +1,43 @@
-/* The 16 input pins. In a mask, bit 0 is the first. */
+/* The 16 input pins.
+ *
+ * In a mask, bit 0 is the first pin. An application's own `IRQ_GPIO` handler replaces the one
+ * behind `waitInputUntil`, and uses `selectInputEdges` and `takeInputEdges`. */
 #ifndef OS_DRV_GPIO_H
 #define OS_DRV_GPIO_H
 
 #include <kernel/base.h>
 
+/* The kinds of edge on a pin. */
 enum { EDGE_RISING = 1, EDGE_FALLING = 2, EDGE_ANY = EDGE_RISING | EDGE_FALLING };
 
 OS_BEGIN_C_
 
-/* Anywhere. */
+/* Reads the input pins.
+ *
+ * Context: anywhere. Never blocks.
+ * Returns: their levels, as a mask. */
 uint16_t readInputs(void);
 
-/* Waits for such an edge on any pin of `mask`, after the call. An edge wakes all who wait for it.
- * Blocks. An empty mask or an unknown edge is a `bad argument`. */
+/* Waits until `time` for an `edge` on any pin of `mask`. Only edges after the call count, and an
+ * edge wakes every task that waits for it.
+ *
+ * Context: a task with interrupts unmasked. May block. As a try: anywhere.
+ * Returns: `SUCCESS`, or `FAILURE` if `time` came first.
+ * Faults: `bad argument` if `mask` is 0, or `edge` is no kind of edge. */
 Result_t waitInputUntil(uint16_t mask, int edge, Time_t time);
 
-/* For an application's own IRQ_GPIO handler, which replaces `waitInputUntil`. Anywhere. */
-
-/* Chooses the edges that interrupt. At first, all do. */
+/* Chooses the edges that raise `IRQ_GPIO`, for an application's own handler: `rising` and `falling`
+ * are masks of pins. At first, all edges do.
+ *
+ * Context: anywhere. Never blocks. */
 void selectInputEdges(uint16_t rising, uint16_t falling);
 
-/* Returns the pins that have had such an edge, and clears that part of the interrupt. */
+/* Reads and clears the pending edges of the kind `edge`, and so that part of the interrupt. It is
+ * for an application's own `IRQ_GPIO` handler.
+ *
+ * Context: anywhere. Never blocks.
+ * Returns: the mask of the pins that have had such an edge.
+ * Faults: `bad argument` if `edge` is no kind of edge. */
 uint16_t takeInputEdges(int edge);
 
 OS_END_C_

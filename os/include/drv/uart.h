@@ -6,12 +6,20 @@
 
 OS_BEGIN_C_
 
-/* Waits for one byte, takes up to `size` of those that have come, and returns how many: 0 if the
- * time ran out. Blocks. From the first call on, 256 bytes are buffered and then the sender is held
- * back. An application's own IRQ_UART handler may call it as a try, to clear the interrupt. */
+/* Waits until `time` for one byte, then moves up to `size` of the bytes that have come into
+ * `buffer`. From the first call on, 256 bytes are buffered, and then the sender is held back. An
+ * application's own `IRQ_UART` handler calls it with time 0, to clear the interrupt.
+ *
+ * Context: a task with interrupts unmasked. May block. As a try: anywhere.
+ * Returns: the number of bytes, or 0 if `time` came first.
+ * Faults: `bad argument` if `buffer` is `NULL` and `size` is not 0. */
 size_t uartReadUntil(void *buffer, size_t size, Time_t time);
 
-/* Returns when the UART has taken the last byte. It polls, and can be preempted. Anywhere. */
+/* Sends the `size` bytes at `data` as they are, with no lock. It polls until the UART has taken the
+ * last byte, and can be preempted meanwhile.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `bad argument` if `data` is `NULL` and `size` is not 0. */
 void uartWrite(const void *data, size_t size);
 
 OS_END_C_

@@ -1,11 +1,12 @@
-/* What every header shares: times, results, and where an object is stored.
+/* Times, results, priorities, and where an object is stored.
  *
- * Each call says where it may be used:
- *   Anywhere.  In a task, a handler or start-up code, with interrupts masked or not.
- *   Tasks.     Only in a task; elsewhere it is a `wrong context` fault.
- *   Blocks.    Only in a task with interrupts unmasked, even if it would not have to wait. Given a
- *              time that has passed, a `...Until` call is a try, and does not count as blocking.
- */
+ * Each call states its context. To call it in another is a `wrong context` fault.
+ *
+ * - "Anywhere" is in a task, a handler or start-up code, with interrupts masked or not.
+ * - "A task" excludes handlers and start-up code, but interrupts may be masked.
+ * - A call that may block needs a task with interrupts unmasked, even if it would not have to wait.
+ * - A try is an `...Until` call with a time that has passed, such as 0, or a `...For` call with a
+ *   duration of 0. It returns at once, so it is allowed in more contexts. */
 #ifndef OS_KERNEL_BASE_H
 #define OS_KERNEL_BASE_H
 
@@ -14,25 +15,35 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Nanoseconds since reset. */
+/* A time in nanoseconds since reset, or a duration in nanoseconds. */
 typedef uint64_t Time_t;
 
-/* A time that never comes. */
+/* A time that never comes: a wait until then has no timeout. */
 #define FOREVER UINT64_MAX
 
+/* A duration of `n` microseconds, in 64 bits. */
 #define OS_US(n) ((Time_t)(1000ULL * (n)))
+
+/* A duration of `n` milliseconds, in 64 bits. */
 #define OS_MS(n) ((Time_t)(1000000ULL * (n)))
 
-/* FAILURE only ever means "not now" or "not in time". Misuse is a fault. */
+/* The result of a call that can time out. `FAILURE` only ever means "not now" or "not in time":
+ * misuse is a fault. */
 typedef enum { FAILURE = 0, SUCCESS = 1 } Result_t;
 
+/* The range of a task's priority. The higher number wins. */
 #define OS_MIN_PRIORITY 1
 #define OS_MAX_PRIORITY 253
 
-/* Puts one object in the RAM bank of a core: `OS_ON_CORE(2) static int x = 1;`. */
+/* The smallest stack that a task may be given, in 32-bit words. */
+#define OS_MIN_STACK_WORDS 32
+
+/* Puts one object in the RAM bank of `core`, a literal or a macro for one:
+ * `OS_ON_CORE(2) static int x = 1;`. Its initial value takes its size in ROM. */
 #define OS_ON_CORE(core) OS_SECTION_(".os_bank." OS_TEXT_(core) "." OS_TEXT_(__COUNTER__))
 
-/* The same for an object with no initialiser, which then takes no ROM. */
+/* Puts one object with no initialiser in the RAM bank of `core`:
+ * `OS_ZEROED_ON_CORE(2) static int x[99];`. It starts as zeros, and takes no ROM. */
 #define OS_ZEROED_ON_CORE(core) \
     OS_SECTION_(".bss.os_bank." OS_TEXT_(core) "." OS_TEXT_(__COUNTER__))
 
@@ -69,6 +80,7 @@ typedef enum { FAILURE = 0, SUCCESS = 1 } Result_t;
     OS_REQUIRE_((core) >= 1 && (core) <= OS_CORES, what \
                 " is on core " OS_TEXT_(core) ", but the chip has cores 1 to " OS_TEXT_(OS_CORES))
 
+/* A task. `OS_TASK` defines one itself; `createTask` takes one from its caller. */
 typedef struct OsTask Task_t;
 
 /* A ticket lock. */

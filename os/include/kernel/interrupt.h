@@ -6,16 +6,20 @@
 #include <kernel/task_layout.h>
 #include <soc/map.h>
 
-/* Each core has its own IRQ_SOFTWARE, which clears itself. The others are levels, which the handler
- * must clear at the device. */
+/* The interrupt sources. Each core has its own `IRQ_SOFTWARE`, which clears itself. The others are
+ * level-sensitive: the handler must clear the cause at the device. */
 #define IRQ_UART     SOC_IRQ_UART
 #define IRQ_GPIO     SOC_IRQ_GPIO
 #define IRQ_DMA      SOC_IRQ_DMA
 #define IRQ_SOFTWARE SOC_IRQ_LINES
 
-/* `OS_IRQ_HANDLER(name, core, source) { ... }` is enabled from the start and replaces the driver's.
- * It runs on its core's handler stack with interrupts masked, and may use every call that is marked
- * "Anywhere". A second handler for the same source is a `bad argument` fault at boot. */
+/* `OS_IRQ_HANDLER(name, core, source) { ... }` defines the handler of `source`, which is one of the
+ * sources above or a peripheral's own. It is enabled from the start, and replaces the driver's
+ * handler. It runs on the handler stack of `core` with interrupts masked, and may make every call
+ * whose context is "anywhere". `name` appears in reports and traces.
+ *
+ * Faults: `bad argument` at boot if the source has a second handler; `wrong context` if the handler
+ * returns with a spinlock held. */
 #define OS_IRQ_HANDLER(name, core, source)                                                       \
     OS_REQUIRE_CORE_(core, "the handler " #name);                                                \
     OS_REQUIRE_((unsigned)(source) <= IRQ_SOFTWARE, "the handler " #name " has no such source"); \
@@ -24,17 +28,39 @@
 
 OS_BEGIN_C_
 
-/* Raises IRQ_SOFTWARE on a core. Raises that come before its handler starts count as one, and with
- * no handler nothing happens. Anywhere. */
+/* Raises `IRQ_SOFTWARE` on `core`. Raises that come before its handler starts count as one. If that
+ * core has no handler, nothing happens.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `bad argument` if there is no such core. */
 void raiseInterrupt(int core);
 
-/* A disabled source stays pending. IRQ_SOFTWARE means that of the caller's core. Anywhere. */
+/* Enables `source`; if it is pending, its handler runs. `IRQ_SOFTWARE` means that of the caller's
+ * core.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `bad argument` if there is no such source. */
 void enableInterrupt(int source);
+
+/* Disables `source`, whose interrupt stays pending until it is enabled again. `IRQ_SOFTWARE` means
+ * that of the caller's core.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `bad argument` if there is no such source. */
 void disableInterrupt(int source);
 
-/* Masks the interrupts of this core alone, and so keeps its other tasks out; pairs nest. Against
- * other cores, use a spinlock. Anywhere. */
+/* Begins a critical section: masks the interrupts of the caller's core, and so keeps that core's
+ * handlers and other tasks out. Sections nest. Other cores run on; against them, use a spinlock.
+ *
+ * Context: anywhere. Never blocks.
+ * Returns: the previous state, for `exitCritical`. */
 uint32_t enterCritical(void);
+
+/* Ends a critical section. `saved` is what the matching `enterCritical` returned.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `wrong context` if it would unmask interrupts in a handler, or while a spinlock is
+ * held. */
 void exitCritical(uint32_t saved);
 
 OS_END_C_

@@ -1,10 +1,14 @@
-/* Resources: recursive mutexes whose holder runs at a ceiling priority at least. */
+/* Resources: recursive mutexes with a priority ceiling.
+ *
+ * The holder runs at the ceiling at least, and also inherits its waiters' priorities, as with a
+ * mutex. */
 #ifndef OS_KERNEL_RESOURCE_H
 #define OS_KERNEL_RESOURCE_H
 
 #include <arch/mutex.h>
 #include <kernel/base.h>
 
+/* A resource. `OS_CREATE_RESOURCE` or `initResource` must set it up. */
 typedef struct OsResource {
     OsMutex_t mutex;
     struct OsResource *next; /* the holder's: its other resources */
@@ -12,7 +16,7 @@ typedef struct OsResource {
     uint8_t ceiling;
 } Resource_t;
 
-/* Defines `resource_<name>`. */
+/* Defines `Resource_t resource_<name>`. `ceiling` is a priority that no user's exceeds. */
 #define OS_CREATE_RESOURCE(name, ceiling)                                     \
     Resource_t resource_##name OS_IN_IPC_(resource_##name) = {                \
         {0, NULL, NULL}, NULL, 0, (ceiling)};                                 \
@@ -21,16 +25,34 @@ typedef struct OsResource {
 
 OS_BEGIN_C_
 
-/* For a resource that is not in use. Anywhere. */
+/* Sets up `resource`, which must not be in use, with the priority `ceiling`.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `bad argument` if `resource` is `NULL`, or `ceiling` is not from 1 to 253. */
 void initResource(Resource_t *resource, int ceiling);
 
-/* Tasks. Block. A caller whose own priority is above the ceiling is a `bad argument`; boosts do not
- * count. Waiters lend their priority, and deadlocks are found, as with a mutex. */
+/* Takes `resource`, and waits if another task holds it. The holder may take it again.
+ *
+ * Context: a task with interrupts unmasked. May block.
+ * Faults: `bad argument` if the caller's priority, without ceilings and inheritance, is above the
+ * ceiling; `deadlock` if the wait closes a cycle of waits that have no timeout. */
 void getResource(Resource_t *resource);
+
+/* Takes `resource`, and waits until `time` at the latest if another task holds it. The holder may
+ * take it again.
+ *
+ * Context: a task with interrupts unmasked. May block. As a try: a task.
+ * Returns: `SUCCESS`, or `FAILURE` if `time` came first.
+ * Faults: `bad argument` if the caller's priority, without ceilings and inheritance, is above the
+ * ceiling; `deadlock` if `time` is `FOREVER` and the wait closes a cycle of waits that have no
+ * timeout. */
 Result_t getResourceUntil(Resource_t *resource, Time_t time);
 
-/* Undoes one get; resources may be released in any order. Tasks. Anyone but the holder is `not the
- * owner`. */
+/* Undoes one get of `resource`. The last release hands it to the first waiter. Resources may be
+ * released in any order.
+ *
+ * Context: a task. Never blocks.
+ * Faults: `not the owner` if the caller does not hold it. */
 void releaseResource(Resource_t *resource);
 
 OS_END_C_

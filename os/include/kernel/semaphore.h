@@ -1,18 +1,19 @@
-/* Counting semaphores. All zeros is a semaphore at 0. */
+/* Counting semaphores. */
 #ifndef OS_KERNEL_SEMAPHORE_H
 #define OS_KERNEL_SEMAPHORE_H
 
 #include <kernel/base.h>
 
-/* To count past this is a `bad argument` fault. */
+/* The highest count of a semaphore, 2^31 - 1. */
 #define OS_SEMAPHORE_MAX INT32_MAX
 
+/* A semaphore. All zeros is one with a count of 0. */
 typedef struct OsSemaphore {
     uintptr_t count; /* its top bit is the slow bit; while that is set, the queue's lock */
     OsQueue_t queue;
 } Semaphore_t;
 
-/* Defines `semaphore_<name>`. */
+/* Defines `Semaphore_t semaphore_<name>`, with the count `initial`. */
 #define OS_CREATE_SEMAPHORE(name, initial)                                                   \
     Semaphore_t semaphore_##name OS_IN_IPC_(semaphore_##name) = {(initial), {{0, 0}, NULL}}; \
     OS_REQUIRE_((uint64_t)(initial) <= OS_SEMAPHORE_MAX,                                     \
@@ -20,14 +21,27 @@ typedef struct OsSemaphore {
 
 OS_BEGIN_C_
 
-/* For a semaphore that is not in use. Anywhere. */
+/* Sets up `semaphore`, which must not be in use, with the count `initial`.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `bad argument` if `semaphore` is `NULL`, or `initial` is above `OS_SEMAPHORE_MAX`. */
 void initSemaphore(Semaphore_t *semaphore, uint32_t initial);
 
-/* Wakes the first waiter, or else counts up. Anywhere. */
+/* Wakes the first waiter of `semaphore` or, if there is none, adds 1 to its count.
+ *
+ * Context: anywhere. Never blocks.
+ * Faults: `bad argument` if the count would pass `OS_SEMAPHORE_MAX`. */
 void giveSemaphore(Semaphore_t *semaphore);
 
-/* Count down, or wait for a give. Block. */
+/* Takes 1 from the count of `semaphore` or, if that is 0, waits for a give.
+ *
+ * Context: a task with interrupts unmasked. May block. */
 void takeSemaphore(Semaphore_t *semaphore);
+
+/* Takes 1 from the count of `semaphore` or, if that is 0, waits for a give until `time`.
+ *
+ * Context: a task with interrupts unmasked. May block. As a try: anywhere.
+ * Returns: `SUCCESS`, or `FAILURE` if `time` came first. */
 Result_t takeSemaphoreUntil(Semaphore_t *semaphore, Time_t time);
 
 OS_END_C_

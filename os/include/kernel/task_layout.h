@@ -102,8 +102,6 @@ void os_install_software_handler(const OsRoutine_t *handler);
 void os_install_line_handler(const OsRoutine_t *handler);
 OS_END_C_
 
-#define OS_MIN_STACK_WORDS 32
-
 /* A declared stack in memory: its guard, then whole blocks of 16 bytes. */
 #define OS_STACK_SPAN_(words) (BOARD_STACK_GUARD_WORDS + ((words) + 3) / 4 * 4)
 

@@ -8,12 +8,15 @@ from smartos.build import application
 from smartos.chip import fusesoc, generate
 from smartos.chip.settings import make_chip
 from smartos.commands import options
+from smartos.program import reference
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="where to write")
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a smartos.toml to follow")
-    parser.add_argument("--manual", action="store_true", help="write only memory-map.md")
+    parser.add_argument(
+        "--manual", action="store_true", help="write only memory-map.md and kernel-api.md"
+    )
     parser.add_argument("--debug", action="store_true", help="include the debug hardware")
     parser.add_argument(
         "--fusesoc", choices=fusesoc.PARTS, help="write only this part, as a FuseSoC generator does"
@@ -28,7 +31,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.settings:
         chip = application.read_settings(arguments.settings, overrides).chip
     if arguments.manual:
-        files = generate.manual()
+        files = generate.manual() | {"kernel-api.md": reference.page()}
     elif arguments.fusesoc:
         files = fusesoc.part(arguments.fusesoc, replace(chip, debug=arguments.debug))
     else:

@@ -1,0 +1,11 @@
+"""The programs that the guides show run."""
+
+import re
+
+from smartos.host.paths import ROOT
+
+
+def test_the_kernel_guides_program(run_app):
+    source = re.search(r"```c\n(.*?)```", (ROOT / "docs/guides/kernel.md").read_text(), re.S)[1]
+    run = run_app(source, timeout="1s", fail_on_miss=True)
+    assert (run.exit, run.stdout) == (0, "0 ms\n1 ms\n2 ms\n"), run
