@@ -7,12 +7,18 @@ set(CMAKE_C_COMPILER riscv64-unknown-elf-gcc)
 set(CMAKE_CXX_COMPILER riscv64-unknown-elf-g++)
 set(CMAKE_ASM_COMPILER riscv64-unknown-elf-gcc)
 
-# Under version 2.2 of the ISA, `i` includes Zicsr and Zifencei. Naming them instead would make
-# GCC 12 miss its rv32imac libraries. GCC 10 knows no other version, nor the option.
-set(CMAKE_C_FLAGS_INIT "-march=rv32imac -mabi=ilp32 --specs=picolibc.specs")
+# The generated toolchain.cmake sets SMARTOS_MARCH and SMARTOS_MABI for one chip's settings. Without
+# them, the code is for the plainest chip. tools/smartos/chip/isa.py explains the fields.
+file(READ "${CMAKE_CURRENT_LIST_DIR}/../../spec/isa.json" _isa)
+if(NOT SMARTOS_MARCH)
+  string(JSON SMARTOS_MARCH GET "${_isa}" march)
+  string(JSON SMARTOS_MABI GET "${_isa}" mabi)
+endif()
+set(CMAKE_C_FLAGS_INIT "-march=${SMARTOS_MARCH} -mabi=${SMARTOS_MABI} --specs=picolibc.specs")
 execute_process(COMMAND ${CMAKE_C_COMPILER} -dumpversion OUTPUT_VARIABLE _gcc_version)
 if(_gcc_version VERSION_GREATER_EQUAL 11)
-  string(APPEND CMAKE_C_FLAGS_INIT " -misa-spec=2.2")
+  string(JSON _isa_spec GET "${_isa}" isa_spec)
+  string(APPEND CMAKE_C_FLAGS_INIT " -misa-spec=${_isa_spec}")
 endif()
 set(CMAKE_CXX_FLAGS_INIT "${CMAKE_C_FLAGS_INIT}")
 set(CMAKE_ASM_FLAGS_INIT "${CMAKE_C_FLAGS_INIT}")

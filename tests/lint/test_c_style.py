@@ -16,7 +16,7 @@ import pytest
 from linting import C_SUFFIXES, check, each, files
 
 from smartos.build import application, firmware, simulator, verilator
-from smartos.chip import generate
+from smartos.chip import generate, isa
 from smartos.chip.settings import make_chip
 from smartos.host import cache as build_cache
 from smartos.host import external, process
@@ -61,7 +61,7 @@ def clang_for_the_chip():
     """Flags that give clang the cross compiler's target and C library."""
     listing = process.run([external.path("riscv-gcc"), *TARGET_FLAGS, "-E", "-v", "-xc", "-"])
     (library,) = re.findall(r"^ (/\S*picolibc\S*/include)$", listing, re.M)[:1]
-    return ["--target=riscv32-unknown-elf", "-march=rv32imac", f"-isystem{library}"]
+    return ["--target=riscv32-unknown-elf", *isa.base().flags(), f"-isystem{library}"]
 
 
 def kernel_includes(chip, board="soc"):

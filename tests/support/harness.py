@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from smartos.build import firmware
-from smartos.chip import generate
+from smartos.chip import generate, isa
 from smartos.chip.settings import make_chip, schema
 from smartos.host import cache as build_cache
 from smartos.host import external, process
@@ -21,9 +21,7 @@ from smartos.run import gpio_input as gpio_csv
 from smartos.run import runner
 from smartos.run.outcome import Outcome, RunOptions, Streams
 
-# As in os/cmake/riscv.cmake.
-_ISA_SPEC = () if external.version("riscv-gcc").startswith("10.") else ("-misa-spec=2.2",)
-TARGET_FLAGS = ("-march=rv32imac", *_ISA_SPEC, "-mabi=ilp32", "--specs=picolibc.specs")
+TARGET_FLAGS = (*isa.base().gcc_flags(), "--specs=picolibc.specs")
 COMMAND_SECONDS = 900  # only so that a hang ends
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import jinja2
 
-from smartos.chip import memory_map, peripherals_source, peripherals_wiring
+from smartos.chip import isa, memory_map, peripherals_source, peripherals_wiring
 from smartos.chip.settings import Chip, schema
 from smartos.host.errors import UserError
 from smartos.host.paths import PACKAGE, ROOT
@@ -84,7 +84,7 @@ def firmware(chip: Chip, board: str) -> dict[str, str]:
         "link.ld": render(f"os/boards/{board}/link.ld.j2", chip=chip),
         "settings.S": render("settings.S.j2", section=SETTINGS_SECTION, record=json.dumps(record)),
         "SmartOSConfig.cmake": render("SmartOSConfig.cmake.j2", root=ROOT, board=board),
-        "toolchain.cmake": render("toolchain.cmake.j2", root=ROOT),
+        "toolchain.cmake": render("toolchain.cmake.j2", root=ROOT, isa=isa.of(chip)),
     }
 
 

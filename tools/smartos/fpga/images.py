@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from smartos.build import application, firmware
-from smartos.chip import generate, hardware, memory_map
+from smartos.chip import generate, hardware, isa, memory_map
 from smartos.chip.settings import Chip
 from smartos.fpga.identity import Identity
 from smartos.host import cache, external, process
@@ -74,8 +74,7 @@ def boot_rom(chip: Chip) -> bytes:
     files = {name: data.decode() for name, data in sources.items()} | generate.headers(chip)
     files["link.ld"] = generate.render(f"{_LOADER}/link.ld.j2")
     version = external.version("riscv-gcc")
-    flags = ["-march=rv32imac", "-mabi=ilp32", "-O2", "-ffreestanding", "-nostdlib", "-Iinclude"]
-    flags += [] if version.startswith("10.") else ["-misa-spec=2.2"]  # see os/cmake/riscv.cmake
+    flags = [*isa.base().gcc_flags(), "-O2", "-ffreestanding", "-nostdlib", "-Iinclude"]
     flags += [f"-DIDENTITY={json.dumps(Identity.of(chip).line())}", "-Tlink.ld", "-oloader.elf"]
 
     def make(folder: Path) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from smartos.chip import settings
+from smartos.chip import isa, settings
 from smartos.chip.generate import SETTINGS_SECTION
 from smartos.host.errors import UserError
 from smartos.host.units import format_size
@@ -77,7 +77,7 @@ def _parse(path: Path, image: bytes) -> Program:
         found = f"{elf.elfclass}-bit {elf.get_machine_arch()}"
         raise UserError(f"is for {found}, but the chip is 32-bit RISC-V")
     if elf["e_flags"] & (_FLOAT_ABI | _RVE):
-        raise UserError("is for another ABI: build it with -march=rv32imac -mabi=ilp32")
+        raise UserError(f"is for another ABI: build it with {' '.join(isa.base().flags())}")
     if elf["e_type"] != "ET_EXEC":
         raise UserError("is not an executable: link it first")
     if elf["e_shoff"] + elf["e_shnum"] * elf["e_shentsize"] > len(image):
