@@ -10,11 +10,11 @@ import pytest
 from traces import BUSY
 
 from smartos.host.paths import ROOT
+from smartos.program.kernel import Kernel
 from smartos.run import runner
 from smartos.run.outcome import RunOptions, Streams
 from smartos.tracing import events as model
 from smartos.tracing import report
-from smartos.tracing.landmarks import Landmarks
 from smartos.tracing.recorder import Recorder
 
 US, SEED = 1000, 1
@@ -87,13 +87,10 @@ def test_the_profile_has_every_busy_cycle_and_agrees_with_the_retire_log(run_app
 
 def test_jobs_are_the_kernels_own(busy):
     result = busy.result
-    marks = Landmarks(result.program)
-    (task,) = (each for each in marks.tasks if each.periodic)
-    start = task.jobs_ended - marks.offset("OsJobs_t", "ended")
-    kept = [
-        result.outcome.memory.word(start + marks.offset("OsJobs_t", name))
-        for name in ("ended", "late", "worst_response")
-    ]
+    kernel = Kernel(result.program, result.outcome.memory.over(result.program.blocks()))
+    (task,) = (each for each in kernel.declared_tasks if each.periodic)
+    account = kernel.jobs(kernel.task(task.address))
+    kept = [account.ended, account.late, account.worst_response]
     control = busy.figures["control"]
     assert [control.jobs, control.deadline_misses, control.worst_response] == kept
     jobs, (miss,) = busy.find(model.Job), busy.find(model.Miss)
@@ -109,7 +106,13 @@ def test_a_mutex_is_waited_for_lent_to_and_handed_over(busy):
     assert busy.figures["waiter"].worst_blocked == wait.end - wait.start
     first, second = busy.find(model.Hold, lock=wait.lock)
     assert first.end == second.start and near(first.execution, 200, 5)
-    assert [each.rank for each in busy.find(model.Priority, "holder")] == [10, 25, 10, 40, 10]
+    assert [each.effective_priority for each in busy.find(model.Priority, "holder")] == [
+        10,
+        25,
+        10,
+        40,
+        10,
+    ]
     (arrow,) = busy.find(model.Arrow, target="mutex_map")
     assert (arrow.source.name, arrow.actor.name) == ("holder", "waiter")
 
@@ -216,7 +219,7 @@ def test_under_random_stress_every_moment_is_told_once(calls, tmp_path):
 
     # A declared task's only gaps are the interrupts that it was not switched out by.
     others = {(e.actor.core, e.start) for e in find(model.Running) if e.actor.kind != "task"}
-    for task in seen.recorder.tasks[: len(Landmarks(seen.result.program).tasks)]:
+    for task in seen.recorder.tasks[: len(Kernel(seen.result.program).declared_tasks)]:
         gaps = [a[1] for a, b in pairwise(sorted(spans[task])) if a[1] < b[0]]
         assert all((task.core, time) in others for time in gaps), task
     assert all(each.start < each.end for each in find(model.Arrow))

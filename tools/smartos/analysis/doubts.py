@@ -6,38 +6,30 @@ from smartos.analysis.calls import CRITICAL, INFO, CallGraph
 from smartos.analysis.model import KINDS, MUTEX, RESOURCE, SPINLOCK
 from smartos.analysis.observer import Observer
 from smartos.chip import memory_map
-from smartos.program import elf
-from smartos.program.layout import Record
+from smartos.program.kernel import Kernel
+from smartos.program.state import RoutineKind
 from smartos.run import runner
 from smartos.tracing.events import Actor
-from smartos.tracing.landmarks import Landmarks
 
 SIGNAL = "inter-core interrupt"  # as the recorder names it
-
-
-def routines(program: elf.Program, landmarks: Landmarks, table: str) -> list[Record]:
-    """The rows of one of the linker's tables."""
-    start, end = (program.symbols[f"os_{table}_{each}"] for each in ("start", "end"))
-    rows = range(start, end, landmarks.layouts.size("OsRoutine_t"))
-    return [landmarks.layouts.at("OsRoutine_t", each) for each in rows]
 
 
 class Doubts:
     def __init__(
         self,
         result: runner.Result,
-        landmarks: Landmarks,
+        kernel: Kernel,
         graph: CallGraph,
         observer: Observer,
         tasks: Sequence[Actor],
     ) -> None:
-        self.result, self.landmarks, self.graph, self.observer = result, landmarks, graph, observer
+        self.result, self.kernel, self.graph, self.observer = result, kernel, graph, observer
         self.figures = observer.summary.actors
         self.periodic = [each for each in tasks if each.periodic]
         self.others = [each for each in tasks if not each.periodic]
         self.handlers = [each for each in self.figures if each.kind == "handler"]
-        rows = routines(result.program, landmarks, "handlers")
-        self.declared: dict[str, int] = {each.text("name"): each["run"] for each in rows}
+        rows = kernel.routines(RoutineKind.HANDLER)
+        self.declared: dict[str, int] = {each.name: each.entry for each in rows}
         self.notes: list[str] = []  # of what `find` has let pass
 
     def find(self) -> Iterator[str]:
@@ -124,7 +116,7 @@ class Doubts:
 
     def _about_code(self) -> Iterator[str]:
         """What the ELF file has, whether or not the run came to it."""
-        entries = {(each.name, each.core): each.entry for each in self.landmarks.tasks}
+        entries = {(each.name, each.core): each.entry for each in self.kernel.declared_tasks}
         for actor in (*self.periodic, *self.others):
             yield from self._about_entry(actor, entries.get((actor.name, actor.core)))
         for name, entry in self.declared.items():
@@ -144,7 +136,7 @@ class Doubts:
             taken.add(INFO)
         missed: dict[str, None] = {}
         for call, what, address, by_pointer in reach.takes:
-            name = self.landmarks.name(address) if address else ""
+            name = self.kernel.object_name(address) if address else ""
             if (name or what) in taken:
                 continue
             if what in KINDS and not by_pointer:

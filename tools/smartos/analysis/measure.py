@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from smartos.analysis.calls import CallGraph
-from smartos.analysis.doubts import Doubts, routines
+from smartos.analysis.doubts import Doubts
 from smartos.analysis.model import (
     HANDLER_PRIORITY,
     KINDS,
@@ -25,6 +25,7 @@ from smartos.host import progress
 from smartos.host.errors import UserError
 from smartos.host.units import MAX_TIME_NS, format_time
 from smartos.program import elf
+from smartos.program.state import RoutineKind
 from smartos.run import runner
 from smartos.run.outcome import Outcome, RunOptions, Streams
 from smartos.tracing import events
@@ -52,9 +53,9 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         progress.write(built.warnings)
         program = built.program
     recorder = Recorder(needs_kernel="the analysis")
-    landmarks = recorder.find_kernel(program)
-    timings = [each.periodic for each in landmarks.tasks if each.periodic] if landmarks else []
-    if not landmarks or not timings:
+    kernel = recorder.find_kernel(program)
+    timings = [each.periodic for each in kernel.declared_tasks if each.periodic] if kernel else []
+    if not kernel or not timings:
         lack = "the application has no periodic task: declare its tasks with OS_PERIODIC_TASK"
         return Measured(TaskSet(job.chip, (), unmodelled=(lack,)), {}, [])
     if options.time_ns is None:
@@ -62,12 +63,8 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         span = max(FEWEST_PERIODS * longest, min(PERIODS * longest, LONG_RUN))
         span += max(each.offset for each in timings) + BOOT_CYCLES * 10**9 // job.chip.clock_hz
         options = replace(options, time_ns=min(span, MAX_TIME_NS))
-    only_the_kernels = {each.entry for each in landmarks.tasks}
-    only_the_kernels |= {
-        each["run"]
-        for table in ("handlers", "startups", "hooks")
-        for each in routines(program, landmarks, table)
-    }
+    only_the_kernels = {each.entry for each in kernel.declared_tasks}
+    only_the_kernels |= {each.entry for each in kernel.routines(*RoutineKind)}
     graph = CallGraph(program, only_the_kernels)
     observer = Observer(graph, job.chip)
     recorder.listeners, recorder.points = [observer], observer.points
@@ -80,7 +77,7 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         )
     if result.outcome.reason == "interrupted":
         raise KeyboardInterrupt
-    doubts = Doubts(result, landmarks, graph, observer, recorder.tasks)
+    doubts = Doubts(result, kernel, graph, observer, recorder.tasks)
     return _Reader(job.chip, recorder, observer, result.outcome, margin).read(doubts)
 
 

@@ -16,7 +16,7 @@ from smartos.host import external, process
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
 from smartos.host.progress import Progress
-from smartos.program import elf
+from smartos.program import elf, names
 from smartos.run import runner
 from smartos.run.outcome import RunOptions, Streams
 
@@ -34,9 +34,6 @@ ROWS = {
     "irq_to_task": (165, 235, 581, 176),
 }
 TEXT_BYTES = (6000, 5068, 7382, 5142)
-# The files for what the peers leave to the application: the reset code, faults and exit, the board
-# and its UART, `memcpy` and `memset`.
-NOT_IN_THE_PEERS = ("start", "exception", "end", "board", "uart_output", "string")
 WAKE_TARGET, MASKED_TARGET = 250, 400
 LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
 MASKED_CYCLES = 1_000_000
@@ -124,18 +121,22 @@ def text_bytes(chip: Chip) -> Figures:
         folder = Path(name)
         program = elf.load(build_for_size(chip, [SOURCES / "rows.c"], folder))
         placed = (folder / "small.map").read_text().partition("Linker script and memory map")[2]
-    whole = program.symbols["os_libraries_start"] - program.entry
+    whole = names.address(program, names.Symbol.LIBRARIES_START) - program.entry
     pieces = re.findall(
-        r"^ \.(?:text|os_reset|os_vectors)\S*\s+0x\w+ +(0x\w+) \S+\((\w+)\.", placed, re.M
+        r"^ \.\S+\s+(0x\w+) +(0x\w+) \S+\((\w+)\.", placed.partition("\n.rodata")[0], re.M
     )
 
     def without(*files: str) -> int:
-        return whole - sum(int(size, 16) for size, file in pieces if file in files)
+        return whole - sum(
+            int(size, 16)
+            for start, size, file in pieces
+            if file in files and int(start, 16) - program.entry < whole
+        )
 
     return {
         "whole": whole,
-        "like_the_peers": without(*NOT_IN_THE_PEERS),
-        "without_boot_and_faults": without(*NOT_IN_THE_PEERS, "boot"),
+        "like_the_peers": without(*names.SUPPORT_FILES),
+        "without_boot_and_faults": without(*names.SUPPORT_FILES, *names.BOOT_FILES),
     }
 
 

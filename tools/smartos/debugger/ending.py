@@ -9,17 +9,17 @@ from smartos.debugger.tasks import LiveMemory
 from smartos.host.errors import EXIT_TIMEOUT
 from smartos.program import elf
 from smartos.program.kernel import Kernel
-from smartos.program.layout import Record
+from smartos.program.state import FaultKind
 from smartos.run import runner
 from smartos.run.outcome import Outcome, RunOptions
 
 # GDB's own numbers, which are the same on every host.
 SIGINT, SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGSEGV, SIGXCPU = 2, 4, 5, 6, 10, 11, 24
 _SIGNALS = {
-    "OS_ACCESS_FAULT": SIGSEGV,
-    "OS_STACK_OVERFLOW": SIGSEGV,
-    "OS_MISALIGNED": SIGBUS,
-    "OS_ILLEGAL_INSTRUCTION": SIGILL,
+    FaultKind.ACCESS_FAULT: SIGSEGV,
+    FaultKind.STACK_OVERFLOW: SIGSEGV,
+    FaultKind.MISALIGNED: SIGBUS,
+    FaultKind.ILLEGAL_INSTRUCTION: SIGILL,
 }
 
 
@@ -40,14 +40,9 @@ def read_outcome(target: Target, program: elf.Program, chip: Chip) -> Outcome | 
     if not program.board or int.from_bytes(stopped, "little").bit_count() < chip.cores:
         return None
     memory = LiveMemory(target, program, chip)
-    kernel = Kernel(program, memory)
-    fault = _record(kernel)
-    exited = kernel.layouts.enumerator("OsKind_t", fault["kind"]) == "OS_EXIT"
-    return Outcome("exit" if exited else "fault", fault["detail"], 0, 0, (), memory)
-
-
-def _record(kernel: Kernel) -> Record:
-    return kernel.layouts.at("OsFault_t", kernel.addresses["os_fault"])
+    fault = Kernel(program, memory).fault()
+    reason = "exit" if fault.kind is FaultKind.EXIT else "fault"
+    return Outcome(reason, fault.detail, 0, 0, (), memory)
 
 
 def of(program: elf.Program, outcome: Outcome, options: RunOptions) -> Ending:
@@ -56,11 +51,9 @@ def of(program: elf.Program, outcome: Outcome, options: RunOptions) -> Ending:
         return Ending(status, message)
     if outcome.reason == "fault" and program.board:
         try:
-            kernel = Kernel(program, outcome.memory)
-            fault = _record(kernel)
-            signal = _SIGNALS.get(kernel.layouts.enumerator("OsKind_t", fault["kind"]), SIGABRT)
-            registers = tuple(fault.words("registers", 32))
-            return Ending(status, message, signal, kernel.core_number(fault["core"]), registers)
+            if (fault := Kernel(program, outcome.memory).fault()).core:
+                signal = _SIGNALS.get(fault.kind, SIGABRT)
+                return Ending(status, message, signal, fault.core, fault.registers)
         except LookupError:
             pass  # the message says so
     return Ending(status, message, SIGXCPU if status == EXIT_TIMEOUT else SIGABRT)

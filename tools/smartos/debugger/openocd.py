@@ -12,15 +12,19 @@ from smartos.debugger import packets
 from smartos.host import external, process
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
+from smartos.program.riscv import REGISTERS, Csr
 
 LOOPBACK = "127.0.0.1"
 TARGET_FILE = ROOT / "hw/debug/openocd.cfg"
 START_SECONDS = 120
 
+# GDB's numbers for registers.
 PC = 32
 _FIRST_CSR = 65
-_HALTSUM0 = 0x40
-TSELECT, TDATA1, TDATA2, DCSR = (_FIRST_CSR + each for each in (0x7A0, 0x7A1, 0x7A2, 0x7B0))
+TSELECT, TDATA1, TDATA2, DCSR = (
+    _FIRST_CSR + each for each in (Csr.TSELECT, Csr.TDATA1, Csr.TDATA2, Csr.DCSR)
+)
+_HALTSUM0 = 0x40  # the debug module's register with a bit for each halted core
 
 
 def simulator_adapter(port: int) -> list[str]:
@@ -109,8 +113,8 @@ class Target:
         return int.from_bytes(bytes.fromhex(self._require(b"p%x" % number).decode()), "little")
 
     def registers(self, core: int) -> tuple[int, ...]:
-        """With the pc in place of x0."""
-        return tuple(self.register(core, number or PC) for number in range(32))
+        """A core's registers by number, with the pc in the place of x0."""
+        return tuple(self.register(core, number or PC) for number in range(REGISTERS))
 
     def set_register(self, core: int, number: int, value: int) -> None:
         self.select(core)

@@ -1,22 +1,17 @@
-"""The kernel's tasks on the halted chip, read by the code that reports faults."""
+"""The kernel's tasks on the halted chip, for GDB's `info tasks` and `task`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from smartos.chip import memory_map
 from smartos.chip.settings import Chip
 from smartos.debugger.openocd import PC, Target
-from smartos.program import elf
+from smartos.program import backtrace, context, elf
 from smartos.program.kernel import Kernel
-from smartos.program.layout import Record
 from smartos.program.memory import Memory
-from smartos.program.unwind import GP
-from smartos.run import faults
+from smartos.program.state import Phase, Task, TaskState
 
 _PAGE = 128
-_RUNNING, _ENDING = 1, 2  # values of `os_phase`
-_STATES = {"is ready": "ready", "has ended": "ended", "sleeps": "sleeping", "waits for": "waiting"}
 _HEADER = ("Id", "Task", "Core", "Priority", "State", "Waits for", "At")
 
 
@@ -63,59 +58,55 @@ class Tasks:
         return Kernel(self._program, self.memory)
 
     def _have_started(self) -> bool:
-        """RAM outlasts a reset, so core 1 is asked too."""
-        phase = self.memory.word(self._kernel.addresses["os_phase"])
-        return phase in (_RUNNING, _ENDING) and self._target.register(1, PC) != self._program.entry
+        """RAM keeps the kernel's phase through a reset, so core 1 must have left reset too."""
+        started = self._kernel.phase() in (Phase.RUNNING, Phase.ENDING)
+        return started and self._target.register(1, PC) != self._program.entry
 
     def table(self) -> str:
+        """The text of `info tasks`."""
         if self._have_started():
-            rows = [self._row(task) for task in self._kernel.tasks()]
+            rows = [self._row(address) for address in self._kernel.task_addresses()]
         else:
-            rows = self._declared()
+            rows = [
+                (each.name, str(each.core), str(each.priority), "not started", "", "")
+                for each in self._kernel.declared_tasks
+            ]
         cells = [_HEADER, *((str(number), *row) for number, row in enumerate(rows, 1))]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in cells)
 
-    def _declared(self) -> list[tuple[str, ...]]:
-        kernel, banks = self._kernel, memory_map.load().regions["banks"]
-        size = kernel.layouts.size("OsDeclaredTask_t")
-        rows: list[tuple[str, ...]] = []
-        start, end = kernel.addresses["os_tasks_start"], kernel.addresses["os_tasks_end"]
-        for address in range(start, end, size):
-            row = kernel.layouts.at("OsDeclaredTask_t", address)
-            core = (row["task"] - banks.base) // (banks.stride or 1) + 1
-            priority = self.memory.read(address + size - 1, 1)[0]  # a bit field, the last
-            rows.append((row.text("name"), str(core), str(priority), "not started", "", ""))
-        return rows
-
-    def _row(self, task: Record) -> tuple[str, ...]:
+    def _row(self, address: int) -> tuple[str, ...]:
         kernel = self._kernel
         try:
-            core = kernel.core_number(task["core"])
-            live = self._target.registers(core)
+            name = kernel.name(task := kernel.task(address))
+            live = self._target.registers(task.core)
             state, wait = self._state(task, live)
-            place = "" if state == "ended" else faults.whereabouts(kernel, task, live)
-            boost = f" (base {task['priority']})" if task["rank"] != task["priority"] else ""
-            place = place.removeprefix(" at ")
-            return kernel.name(task), str(core), f"{task['rank']}{boost}", state, wait, place
+            place = None if state == "ended" else backtrace.location(kernel, task, live)
         except LookupError:
-            return f"{task.address:#010x}", "?", "?", "damaged", "", ""
+            return f"{address:#010x}", "?", "?", "damaged", "", ""
+        priority = str(task.effective_priority)
+        if task.effective_priority != task.priority:
+            priority += f" (base {task.priority})"
+        return name, str(task.core), priority, state, wait, str(place or "")
 
-    def _state(self, task: Record, live: Sequence[int]) -> tuple[str, str]:
-        activity = self._kernel.activity(task)
-        opening = next(each for each in _STATES if activity.startswith(each))
-        core = self._kernel.core_of(task)
-        if live[GP] == task.address and opening == "is ready":
-            return "running", ""
-        if live[GP] == core.place("handler") and core["interrupted"] == task.address:
+    def _state(self, task: Task, live: Sequence[int]) -> tuple[str, str]:
+        """The columns `State` and `Waits for`."""
+        wait, core = self._kernel.wait(task), self._kernel.core(task.core)
+        running = context.running_task(live)
+        if running == core.handler_task and core.interrupted == task.address:
             return "interrupted", ""
-        return _STATES[opening], activity.removeprefix(opening).strip()
+        if wait:
+            return "sleeping" if task.state is TaskState.SLEEPING else "waiting", str(wait)
+        if task.state is TaskState.ENDED:
+            return "ended", ""
+        return "running" if running == task.address else "ready", ""
 
     def find(self, wanted: str) -> list[int]:
         """The ids of the tasks with this name or id, or of `all`."""
         if not self._have_started():
             raise LookupError("no task has started yet")
-        names = dict(enumerate((self._kernel.name(task) for task in self._kernel.tasks()), 1))
+        tasks = map(self._kernel.task, self._kernel.task_addresses())
+        names = dict(enumerate(map(self._kernel.name, tasks), 1))
         found = [number for number, name in names.items() if wanted in (name, str(number), "all")]
         if not found:
             raise LookupError(f"there is no task '{wanted}': `info tasks` lists them")
@@ -123,12 +114,8 @@ class Tasks:
 
     def view(self, number: int) -> View:
         kernel = self._kernel
-        task = list(kernel.tasks())[number - 1]
-        core = kernel.core_number(task["core"])
-        title = f"Task {number}, {kernel.name(task)} on core {core}"
-        if kernel.state(task) == "OS_ENDED":
+        task = kernel.task(list(kernel.task_addresses())[number - 1])
+        title = f"Task {number}, {kernel.name(task)} on core {task.core}"
+        if task.state is TaskState.ENDED:
             return View(f"{title}, has ended.", None)
-        frame = kernel.frames(task, self._target.registers(core))[0]
-        # GDB takes the first frame's pc as exact, so a return address gets its callee above it.
-        pc = kernel.addresses["arch_switch"] if frame.is_caller else frame.registers[0]
-        return View(f"{title}:", (pc, *frame.registers[1:GP], task.address, *frame.registers[4:]))
+        return View(f"{title}:", kernel.registers(task, self._target.registers(task.core)))

@@ -14,10 +14,9 @@ from smartos.fpga.identity import Identity
 from smartos.host import cache, external, process
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
-from smartos.program import elf
+from smartos.program import elf, names
 
 ROM_FILE, BOOT_FILE = "rom.mem", "boot.mem"  # as the RTL names them
-FAULT_ON_UART = "os_fault_on_uart"  # the kernel's constant
 _LOADER = "hw/boards/loader"
 
 
@@ -58,7 +57,7 @@ def application_rom(program: elf.Program, size: int) -> bytes:
             )
         image += bytes(max(0, end - len(image)))
         image[start:end] = each.data
-    if (flag := program.symbols.get(FAULT_ON_UART)) is not None:
+    if (flag := names.find(program, names.Symbol.FAULT_ON_UART)) is not None:
         image[flag - base : flag - base + 4] = struct.pack("<I", 1)
     return bytes(image + bytes(-len(image) % 4))
 

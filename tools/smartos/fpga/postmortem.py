@@ -1,20 +1,18 @@
 """The report of a fault on a board: from its RAM, or else from the line that the kernel printed."""
 
-import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
-
-from elftools.elf.elffile import ELFFile
 
 from smartos.chip.settings import make_chip
 from smartos.fpga import loader
 from smartos.fpga.identity import Identity
 from smartos.host import progress
 from smartos.host.errors import UserError
-from smartos.program import elf
+from smartos.program import elf, names
+from smartos.program.kernel import Kernel
 from smartos.program.memory import Memory
+from smartos.program.names import Symbol
 from smartos.program.symbols import Symbols
 from smartos.run import faults
 from smartos.run.outcome import Outcome
@@ -46,12 +44,12 @@ def report(
     program: elf.Program,
     console: bytes,
     backtrace: bool | None,
-    patience: float,
+    timeout: float,
 ) -> str:
-    """A backtrace resets the chip. With None, that is done unless it would undo a fault hook."""
-    symbols = program.symbols
-    has_hook = symbols.get("os_hooks_start") != symbols.get("os_hooks_end")
-    if "os_fault" not in symbols or backtrace is False:
+    """The fault's report. A backtrace takes a reset of the chip, so if `backtrace` is None, one is
+    made only for a program with no fault hook, whose outputs a reset would undo."""
+    has_hook = names.find(program, Symbol.HOOKS_START) != names.find(program, Symbol.HOOKS_END)
+    if names.find(program, Symbol.FAULT) is None or backtrace is False:
         why = ""
     elif not board.reads:
         why = "this board's boot loader cannot send its RAM; run `smartos synth` again"
@@ -59,45 +57,49 @@ def report(
         why = "it takes a reset, which would undo the fault hook's outputs; --backtrace allows it"
     else:
         try:
-            return _from_memory(port, board, program, patience)
+            return _from_memory(port, board, program, timeout)
         except UserError as error:
             why = str(error)
     lines = [*_from_console(program, console), *([f"  no backtrace: {why}"] if why else [])]
     return "\n".join(lines) + "\n"
 
 
-def _from_memory(port: loader.Port, board: Identity, program: elf.Program, patience: float) -> str:
+def _from_memory(port: loader.Port, board: Identity, program: elf.Program, timeout: float) -> str:
     memories = make_chip(cores=board.cores).resized(board.sizes()).memories()
 
     def fetch(address: int) -> bytes:
         if not any(0 <= address - base < size for _, base, size in memories):
             raise LookupError(f"no memory at {address:#010x}")
         for _ in range(_TRIES):
-            if page := loader.read(port, address, _PAGE, patience):
+            if page := loader.read(port, address, _PAGE, timeout):
                 return page
-            loader.greet(port, patience)
+            loader.greet(port, timeout)
         raise UserError("the board's RAM keeps arriving damaged")
 
-    loader.greet(port, patience)
+    loader.greet(port, timeout)
     with progress.Progress("reading the fault from the board's RAM"):
         memory = _Remote(program.blocks(), fetch=fetch)
-        text = faults.describe(program, Outcome("fault", 0, 0, 0, (), memory))
-    if text.startswith("fault: unknown"):
-        raise UserError(text.splitlines()[-1].strip())
-    return text
+        outcome, lines = Outcome("fault", 0, 0, 0, (), memory), []
+        try:
+            for line in faults.report(Kernel(program, memory), outcome):
+                lines.append(line)
+        except LookupError as error:
+            if not lines:
+                raise UserError(faults.unreadable(error).strip()) from None
+            lines.append(faults.unreadable(error))
+    return "\n".join(lines) + "\n"
 
 
 def _from_console(program: elf.Program, console: bytes) -> Iterator[str]:
-    """With only the two addresses that the kernel has printed."""
+    """A report from the two addresses that the kernel has printed: the pc and the caller's."""
     if not (fault := _FAULT.search(console)):
         yield "fault: the board did not say which"
         return
     headline = fault[1].decode(errors="replace")
-    parsed: Any = ELFFile(io.BytesIO(program.image))
-    if "os_application_start" not in program.symbols:
+    if names.find(program, Symbol.APPLICATION_START) is None:
         yield f"{headline} at 0x{fault[2].decode()}"
         return
-    symbols = Symbols(program, parsed)
+    symbols = Symbols(program)
     lines = list(symbols.lines(int(fault[2], 16)))
     # In the application's own code, the link register may be left from a call that has returned.
     if not any(each.in_application for each in lines):

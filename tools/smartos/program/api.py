@@ -5,7 +5,7 @@ The comments in that file say what each field means.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import StrEnum, auto
+from enum import Enum, auto
 from functools import cache
 from typing import Any
 
@@ -13,7 +13,18 @@ from smartos.host.paths import ROOT
 from smartos.host.textfile import read_toml
 
 
-class Context(StrEnum):
+class _Word(str, Enum):
+    """A member is its name in lower case, as in the `StrEnum` that Python 3.10 lacks."""
+
+    @staticmethod
+    def _generate_next_value_(name: str, *_: Any, **__: Any) -> str:
+        return name.lower()
+
+    def __str__(self) -> str:
+        return str(self.value)
+
+
+class Context(_Word):
     """Where a call may be made."""
 
     ANYWHERE = auto()
@@ -21,7 +32,7 @@ class Context(StrEnum):
     BLOCKING = auto()  # in a task, with interrupts unmasked
 
 
-class Action(StrEnum):
+class Action(_Word):
     """What a call does that bears on timing."""
 
     COMPUTE = auto()
@@ -58,7 +69,7 @@ class ObjectKind:
 class WaitKind:
     name: str
     trace: str
-    report: str
+    awaits: str = ""
     state: str | None = None
     object: ObjectKind | None = None
 
@@ -122,7 +133,7 @@ def load() -> Api:
         return {key: readers[key](value) if key in readers else value for key, value in row.items()}
 
     for name, row in spec["wait"].items():
-        waits[name] = WaitKind(name, **{"report": row["trace"]} | typed(row))
+        waits[name] = WaitKind(name, **typed(row))
     calls = {
         name: Call(name, header, **typed(row))
         for header, rows in spec["call"].items()

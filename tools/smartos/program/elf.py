@@ -39,6 +39,10 @@ class Program:
     settings: Mapping[str, Any]  # those that it was built for
     peripherals: Any = ()  # and their tables, unchecked
 
+    def parsed(self) -> Any:
+        """The file, as pyelftools gives it."""
+        return ELFFile(io.BytesIO(self.image))
+
     def blocks(self) -> tuple[tuple[int, bytes], ...]:
         """What to load. Our kernel clears its own variables; a bare program may expect it done."""
         blocks = [

@@ -1,124 +1,165 @@
-"""Reads the kernel's structures from memory, by the types in the program's debug data."""
+"""The kernel's C types, from a program's debug data, and structures read from memory by them.
 
-from collections.abc import Iterator
+Callers use today's names. In a program that release 1 built, `names.RELEASE_1` translates them.
+"""
+
+import struct
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
+from smartos.program import names
 from smartos.program.memory import Memory
 
-# A source file that sees every type that a report needs.
-_UNIT = "os/kernel/end.c"
-_LONGEST_TEXT = 400
 _LONGEST_LIST = 100_000
+# Of a unit's set in .debug_aranges: its length after that word, and the unit's offset.
+_RANGES_HEADER = struct.Struct("<I2xI6x")
+_QUALIFIERS = ("DW_TAG_typedef", "DW_TAG_const_type", "DW_TAG_volatile_type")
+
+
+class Member(NamedTuple):
+    """Where a member lies in its structure, in bits, since it may be a bit field."""
+
+    first_bit: int
+    bits: int
+
+    @property
+    def offset(self) -> int:
+        return self.first_bit // 8
+
+    @property
+    def size(self) -> int:
+        """The bytes that it touches."""
+        return -(-(self.first_bit % 8 + self.bits) // 8)
 
 
 class Layouts:
-    """Raises LookupError for whatever the debug data or the memory lacks."""
+    """Raises LookupError for whatever the debug data lacks.
 
-    def __init__(self, dwarf: Any, memory: Memory, units: tuple[str, ...] = (_UNIT,)) -> None:
-        self.memory = memory
+    Parsing is slow, so the kernel's compilation units are read one by one, only until a name is
+    found. `code` is where the kernel's code lies; the units of the functions at `likely` go first.
+    """
+
+    def __init__(self, dwarf: Any, code: range, likely: Sequence[int]) -> None:
         self._types: dict[str, Any] = {}
-        self._members: dict[str, dict[str, tuple[int, int]]] = {}
-        self._enumerations: list[Any] = []
-        tops = (unit.get_top_DIE() for unit in dwarf.iter_CUs())
-        for top in islice((top for top in tops if _name(top).endswith(units)), len(units)):
-            for entry in top.iter_children():
-                if entry.tag == "DW_TAG_typedef":
-                    self._types.setdefault(_name(entry), entry)
-                elif entry.tag == "DW_TAG_enumeration_type":
-                    self._enumerations.append(entry)
-        if not self._types:
+        self._constants: dict[str, int] = {}
+        self._members: dict[str, Member | None] = {}
+        units = {start: unit for start, unit in _code_ranges(dwarf) if start in code}
+        if not units:
             raise LookupError("the program has no debug data for the kernel")
+        first = [units[each] for each in likely if each in units]
+        self._unread = map(dwarf.get_CU_at, dict.fromkeys([*first, *units.values()]))
+
+    def _read_until(self, found: Callable[[], bool]) -> None:
+        while not found() and (unit := next(self._unread, None)):
+            for entry in unit.get_top_DIE().iter_children():
+                if entry.tag == "DW_TAG_enumeration_type":
+                    self._constants = _enumerators(entry) | self._constants
+                elif entry.tag == "DW_TAG_typedef" and _is_complete(entry):
+                    self._types.setdefault(_name(entry), entry)
+
+    @cached_property
+    def _renamed(self) -> dict[str, str]:
+        return names.RELEASE_1 if self._find_member(names.RELEASE_1_MARK) else {}
+
+    def _type(self, name: str) -> Any:
+        self._read_until(lambda: name in self._types)
+        return _bare(self._types[name])
+
+    def _find_member(self, path: str) -> Member | None:
+        kind, *steps = path.split(".")
+        entry, first_bit, bits = self._type(kind), 0, 0
+        for step in steps:
+            member = next((each for each in entry.iter_children() if _name(each) == step), None)
+            if member is None:
+                return None
+            entry = _bare(member.get_DIE_from_attribute("DW_AT_type"))
+            first_bit += 8 * _number(member, "data_member_location")
+            first_bit += _number(member, "data_bit_offset")
+            bits = _number(member, "bit_size") or 8 * _number(entry, "byte_size")
+        return Member(first_bit, bits)
+
+    def has(self, path: str) -> bool:
+        """Whether a type has a member, such as `Task_t.timer.when`. An older kernel lacks some."""
+        if path not in self._members:
+            self._members[path] = self._find_member(self._renamed.get(path, path))
+        return self._members[path] is not None
+
+    def member(self, path: str) -> Member:
+        if not self.has(path) or (member := self._members[path]) is None:
+            raise KeyError(path)
+        return member
 
     def size(self, kind: str) -> int:
-        return _size(self._types[kind])
+        return _number(self._type(self._renamed.get(kind, kind)), "byte_size")
 
-    def members(self, kind: str) -> dict[str, tuple[int, int]]:
-        """The offset and size of each."""
-        if kind not in self._members:
-            self._members[kind] = {
-                _name(each): (each.attributes["DW_AT_data_member_location"].value, _size(each))
-                for each in _target(self._types[kind]).iter_children()
-                if "DW_AT_data_member_location" in each.attributes
-            }
-        return self._members[kind]
+    def constant(self, enumerator: str) -> int:
+        name = self._renamed.get(enumerator, enumerator)
+        self._read_until(lambda: name in self._constants)
+        return self._constants[name]
 
-    def member(self, kind: str, name: str) -> tuple[int, int]:
-        return self.members(kind)[name]
-
-    def bit_field(self, kind: str, name: str) -> tuple[int, int]:
-        """Its offset and size, in bits."""
-        members = {_name(each): each for each in _target(self._types[kind]).iter_children()}
-        found = members[name].attributes
-        return found["DW_AT_data_bit_offset"].value, found["DW_AT_bit_size"].value
-
-    def constant(self, name: str) -> int:
-        """The value of an enumerator."""
-        found = {_name(e): e for each in self._enumerations for e in each.iter_children()}
-        return int(found[name].attributes["DW_AT_const_value"].value)
-
-    def enumerator(self, kind: str, value: int) -> str:
-        names = {
-            each.attributes["DW_AT_const_value"].value: _name(each)
-            for each in _target(self._types[kind]).iter_children()
-        }
-        return names[value]
-
-    def text(self, address: int) -> str:
-        data = bytearray()
-        while len(data) < _LONGEST_TEXT and (byte := self.memory.read(address + len(data), 1)[0]):
-            data.append(byte)
-        return "".join(
-            each if each.isprintable() else "?" for each in data.decode(errors="replace")
-        )
-
-    def at(self, kind: str, address: int) -> "Record":
-        return Record(self, kind, address)
+    def enumerators(self, kind: str) -> dict[int, str]:
+        """Today's name for each value of an enumeration."""
+        today = {old: new for new, old in self._renamed.items()}
+        found = _enumerators(self._type(self._renamed.get(kind, kind)))
+        return {value: today.get(name, name) for name, value in found.items()}
 
 
 @dataclass(frozen=True)
 class Record:
-    """One structure in memory. `record["field"]` is a number."""
+    """One structure in memory. `record["member"]` and `record["member.inner"]` are numbers."""
 
     layouts: Layouts
+    memory: Memory
     kind: str
     address: int
 
     def __getitem__(self, name: str) -> int:
-        offset, size = self.layouts.member(self.kind, name)
-        return int.from_bytes(self.layouts.memory.read(self.address + offset, size), "little")
+        member = self.layouts.member(f"{self.kind}.{name}")
+        data = self.memory.read(self.address + member.offset, member.size)
+        return int.from_bytes(data, "little") >> member.first_bit % 8 & (1 << member.bits) - 1
 
     def has(self, name: str) -> bool:
-        """A program that an earlier release built lacks some fields."""
-        return name in self.layouts.members(self.kind)
+        return self.layouts.has(f"{self.kind}.{name}")
 
     def get(self, name: str) -> int:
-        """0 if there is no such field."""
+        """0 if this kernel has no such member."""
         return self[name] if self.has(name) else 0
 
-    def bits(self, name: str) -> int:
-        offset, size = self.layouts.bit_field(self.kind, name)
-        word = self.layouts.memory.word(self.address + offset // 32 * 4)
-        return word >> offset % 32 & (1 << size) - 1
-
-    def place(self, name: str) -> int:
-        return self.address + self.layouts.member(self.kind, name)[0]
+    def address_of(self, name: str) -> int:
+        return self.address + self.layouts.member(f"{self.kind}.{name}").offset
 
     def words(self, name: str, count: int) -> list[int]:
-        return [self.layouts.memory.word(self.place(name) + 4 * index) for index in range(count)]
+        return [self.memory.word(self.address_of(name) + 4 * index) for index in range(count)]
 
     def text(self, name: str) -> str:
-        return self.layouts.text(self[name])
+        """The string that a member points at."""
+        return self.memory.text(self[name])
 
-    def chain(self, link: str) -> Iterator["Record"]:
-        """This one, if it is not null, and those that follow. It ends on a damaged list too."""
+    def chain(self, link: str) -> Iterator[int]:
+        """The addresses in a linked list that starts here. It ends on a damaged list too."""
         seen: set[int] = set()
-        record = self
-        while record.address and record.address not in seen and len(seen) < _LONGEST_LIST:
-            seen.add(record.address)
-            yield record
-            record = Record(self.layouts, self.kind, record[link])
+        address = self.address
+        while address and address not in seen and len(seen) < _LONGEST_LIST:
+            seen.add(address)
+            yield address
+            address = Record(self.layouts, self.memory, self.kind, address)[link]
+
+
+def _code_ranges(dwarf: Any) -> Iterator[tuple[int, int]]:
+    """The start of each range of code, and the offset of its compilation unit.
+
+    The linker leaves zeros for each function that it drops. pyelftools takes those for the end of
+    the unit's ranges, and loses the rest.
+    """
+    section = dwarf.debug_aranges_sec
+    data, offset = section.stream.getvalue() if section else b"", 0
+    while offset < len(data):
+        length, unit = _RANGES_HEADER.unpack_from(data, offset)
+        ranges = data[offset + _RANGES_HEADER.size : offset + 4 + length]
+        yield from ((start, unit) for start, size in struct.iter_unpack("<II", ranges) if size)
+        offset += 4 + length
 
 
 def _name(entry: Any) -> str:
@@ -126,11 +167,22 @@ def _name(entry: Any) -> str:
     return str(attribute.value.decode(errors="replace")) if attribute else ""
 
 
-def _target(entry: Any) -> Any:
-    return entry.get_DIE_from_attribute("DW_AT_type")
+def _number(entry: Any, name: str) -> int:
+    """An attribute's value, or 0."""
+    attribute = entry.attributes.get(f"DW_AT_{name}")
+    return int(attribute.value) if attribute else 0
 
 
-def _size(entry: Any) -> int:
-    while "DW_AT_byte_size" not in entry.attributes:
-        entry = _target(entry)
-    return int(entry.attributes["DW_AT_byte_size"].value)
+def _bare(entry: Any) -> Any:
+    """A type without its typedefs and qualifiers."""
+    while entry.tag in _QUALIFIERS and "DW_AT_type" in entry.attributes:
+        entry = entry.get_DIE_from_attribute("DW_AT_type")
+    return entry
+
+
+def _is_complete(entry: Any) -> bool:
+    return "DW_AT_declaration" not in _bare(entry).attributes
+
+
+def _enumerators(entry: Any) -> dict[str, int]:
+    return {_name(each): _number(each, "const_value") for each in entry.iter_children()}

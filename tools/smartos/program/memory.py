@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 _RECORD = struct.Struct("<II")  # address and length, before the bytes
+_LONGEST_TEXT = 400
 
 
 @dataclass(frozen=True)
@@ -37,3 +38,12 @@ class Memory:
 
     def word(self, address: int) -> int:
         return int.from_bytes(self.read(address, 4), "little")
+
+    def text(self, address: int) -> str:
+        """The C string at an address, made printable."""
+        data = bytearray()
+        while len(data) < _LONGEST_TEXT and (byte := self.read(address + len(data), 1)[0]):
+            data.append(byte)
+        return "".join(
+            each if each.isprintable() else "?" for each in data.decode(errors="replace")
+        )

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from smartos.host import external, process
-from smartos.program import elf
+from smartos.program import api, elf, names
+from smartos.program.names import Symbol
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,11 @@ def shown(file: str) -> str:
 
 
 class Symbols:
-    def __init__(self, program: elf.Program, parsed: Any) -> None:
+    def __init__(self, program: elf.Program) -> None:
         self._program = program
         self._spans = sorted(
             (each["st_value"], each["st_size"], each.name)
-            for table in parsed.iter_sections("SHT_SYMTAB")
+            for table in program.parsed().iter_sections("SHT_SYMTAB")
             for each in table.iter_symbols()
             if each["st_size"] and each["st_info"]["type"] in ("STT_FUNC", "STT_OBJECT")
         )
@@ -48,9 +48,13 @@ class Symbols:
         span = self._span(address)
         return span[2] if span else ""
 
-    def object(self, address: int, member_offset: int = 0) -> str:
-        """The name of the object that has its member at `address`."""
-        address -= member_offset
+    def extent(self, address: int) -> range:
+        """The addresses of the function or object around this one."""
+        start, size, _ = self._span(address) or (address, 0, "")
+        return range(start, start + size)
+
+    def object(self, address: int) -> str:
+        """The name of the object around an address, with the offset if there is one."""
         span = self._span(address)
         if not span:
             return f"{address:#010x}"
@@ -79,6 +83,9 @@ class Symbols:
         found = re.fullmatch(r"(.+):([1-9]\d*)(?: \(.*\))?", place)
         if not found or not self._span(address):
             return Line(self.function(address) or f"{address:#010x}", "", 0, False)
-        ours = re.search(r"/os/include/(kernel|arch|drv|libs)/\w+\.h$|/picolibc/", found[1])
-        in_application = address >= self._program.symbols["os_application_start"] and not ours
+        # Code from our headers and the C library's is inlined into the application's.
+        folders = "|".join({each.header.split("/")[0] for each in api.load().calls.values()})
+        ours = re.search(rf"/os/include/({folders})/\w+\.h$|/picolibc/", found[1])
+        start = names.address(self._program, Symbol.APPLICATION_START)
+        in_application = address >= start and not ours
         return Line(function, found[1], int(found[2]), in_application)

@@ -8,8 +8,8 @@ from typing import Any
 from elftools.dwarf.callframe import FDE
 
 from smartos.program.memory import Memory
+from smartos.program.riscv import PC, RA, SP
 
-PC, RA, SP, GP = 0, 1, 2, 3
 DEEPEST = 20_000
 
 
@@ -20,7 +20,7 @@ class Frame:
 
     @property
     def address(self) -> int:
-        """Within the instruction that it is at."""
+        """An address within the frame's current instruction: for a caller, within its call."""
         return self.registers[PC] - self.is_caller
 
 

@@ -1,105 +1,88 @@
-"""The text of a fault, of a stuck run and of a timeout."""
+"""Puts the kernel's state into words: the report of a fault, of a stuck run and of a timeout."""
 
 import itertools
 from collections.abc import Iterator, Sequence
 
-from smartos.program import elf
+from smartos.program import backtrace, context, elf
 from smartos.program.kernel import Kernel
-from smartos.program.layout import Record
+from smartos.program.riscv import PC, Cause
+from smartos.program.state import Core, Fault, FaultKind, Task, TaskState
 from smartos.program.symbols import Line
-from smartos.program.unwind import GP, PC, Frame
 from smartos.run.outcome import Outcome
 
 MOST_FRAMES = 40
-_ECALL = 11
-_ACCESSES = {0: "a jump to", 1: "a jump to", 4: "a load from", 5: "a load from"}
-_ACCESSES |= {6: "a store to", 7: "a store to"}
+_ACCESSES: dict[int, str] = {
+    Cause.FETCH_MISALIGNED: "a jump to",
+    Cause.FETCH_FAULT: "a jump to",
+    Cause.LOAD_MISALIGNED: "a load from",
+    Cause.LOAD_FAULT: "a load from",
+    Cause.STORE_MISALIGNED: "a store to",
+    Cause.STORE_FAULT: "a store to",
+}
 
 
 def describe(program: elf.Program, outcome: Outcome) -> str:
-    """Never fails: a fault may have destroyed what it would read."""
+    """The report, as far as it can be read: a fault may have destroyed the kernel's state."""
     lines: list[str] = []
     try:
-        kernel = Kernel(program, outcome.memory)
         # One by one, so that what comes before an error is kept.
-        for line in _report(kernel, outcome):
+        for line in report(Kernel(program, outcome.memory), outcome):
             lines.append(line)
     except LookupError as error:
         if not lines and outcome.reason != "time":
             lines.append("fault: stuck" if outcome.reason == "stuck" else "fault: unknown")
-        lines.append(f"  the kernel's state cannot be read: {error}")
+        lines.append(unreadable(error))
         lines += (f"  core {n} is at {core.pc:#010x}" for n, core in enumerate(outcome.cores, 1))
     return "\n".join(lines) + "\n"
 
 
-def _report(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
-    fault = kernel.layouts.at("OsFault_t", kernel.addresses["os_fault"])
-    # A hook that hangs leaves a fault too. Before RAM is cleared, the record is garbage.
-    if outcome.reason == "fault" or (fault["claimed"] == fault.address and _kind(fault) != "exit"):
-        yield from _fault(kernel, fault, outcome)
+def unreadable(error: LookupError) -> str:
+    return f"  the kernel's state cannot be read: {error}"
+
+
+def report(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
+    """The report's lines. Raises LookupError where the kernel's state makes no sense."""
+    # A run whose fault hook hangs ends in a timeout, and has a fault too.
+    if outcome.reason == "fault" or kernel.has_faulted():
+        yield from _fault(kernel, kernel.fault(), outcome)
         return
     if outcome.reason == "stuck":
         yield "fault: stuck"
-    if kernel.memory.word(kernel.addresses["os_cores_ready"]) != len(kernel.cores):
+    if not kernel.all_cores_have_booted():
         yield "  the kernel has not started yet"
         return
-    yield from _activities(kernel, outcome)
+    tasks = [kernel.task(address) for address in kernel.task_addresses()]
+    for core in kernel.cores():
+        yield from _core(kernel, core, [e for e in tasks if e.core == core.number], outcome)
 
 
-def _kind(fault: Record) -> str:
-    name = fault.layouts.enumerator("OsKind_t", fault["kind"])
-    return name.removeprefix("OS_").replace("_", " ").lower()
-
-
-def _fault(kernel: Kernel, fault: Record, outcome: Outcome) -> Iterator[str]:
-    kind, registers = _kind(fault), fault.words("registers", 32)
-    task = kernel.task(fault["task"] or registers[GP])
+def _fault(kernel: Kernel, fault: Fault, outcome: Outcome) -> Iterator[str]:
     try:
-        name, core = kernel.name(task), kernel.core_number(task["core"])
-        lines = _lines(kernel, kernel.frames(task, registers))
+        task = kernel.task(fault.task)
+        name, core = kernel.name(task), task.core
+        lines = backtrace.calls(kernel, task, fault.registers)
     except LookupError:
-        name, core, lines = "??", kernel.core_number(fault["core"]), []
-        lines = kernel.symbols.lines(registers[PC])
-    place = _place(kernel, task, lines) if name != "??" else next(iter(lines), None)
-    if kind == "assertion" and fault["detail"]:
+        if not fault.core:
+            raise
+        name, core, lines = "??", fault.core, kernel.symbols.lines(fault.registers[PC])
+        place = next(iter(lines), None)
+    else:
+        place = backtrace.best_line(kernel, task, lines)
+    if assertion := kernel.assertion(fault):
         # The compiler may give several assertions one call, so the address cannot tell which.
-        assertion = kernel.layouts.at("OsAssertion_t", fault["detail"])
-        place = Line("", assertion.text("file"), assertion["line"], in_application=True)
-    if kind == "watchdog" and not (place and place.in_application):
-        place = _own(kernel.symbols.lines(_feeder(kernel)["caller"] - 1)) or place
-    yield f"fault: {kind} in task {name} on core {core} at {place or '??:0'}"
-    yield from _backtrace(lines)
-    if kind == "deadlock":
-        yield from (f"  {text}" for text in _cycle(kernel, task, fault["detail"], outcome))
-    yield from (f"  {text}" for text in _details(kernel, fault, task, kind))
+        place = Line("", assertion.file, assertion.line, in_application=True)
+    if fault.kind is FaultKind.WATCHDOG and not (place and place.in_application):
+        fed_at = kernel.symbols.lines(kernel.watchdog_feeder() - 1)
+        place = backtrace.in_application(fed_at) or place
+    yield f"fault: {fault.kind.value} in task {name} on core {core} at {place or '??:0'}"
+    yield from _frames(lines)
+    if fault.kind is FaultKind.DEADLOCK:
+        yield from _cycle(kernel, fault, outcome)
+    if detail := _detail(kernel, fault):
+        yield f"  {detail}"
 
 
-def _feeder(kernel: Kernel) -> Record:
-    return kernel.layouts.at("OsFeeder_t", kernel.addresses["os_feeder"])
-
-
-def _lines(kernel: Kernel, frames: Sequence[Frame]) -> list[Line]:
-    """The calls, innermost first, without the kernel's own below the first of the application's."""
-    kernel.symbols.look_up(frame.address for frame in frames)
-    lines = [line for frame in frames for line in kernel.symbols.lines(frame.address)]
-    while _own(lines) and not lines[-1].in_application:
-        lines.pop()
-    return lines
-
-
-def _own(lines: Sequence[Line]) -> Line | None:
-    return next((line for line in lines if line.in_application), None)
-
-
-def _place(kernel: Kernel, task: Record, lines: Sequence[Line]) -> Line | None:
-    """Where no frame is the application's, as when the entry has returned, the entry itself."""
-    if own := _own(lines):
-        return own
-    entry = kernel.entry(task)
-    return _own(kernel.symbols.lines(entry)[::-1] if entry else []) or next(iter(lines), None)
-
-
-def _backtrace(lines: Sequence[Line]) -> Iterator[str]:
+def _frames(lines: Sequence[Line]) -> list[str]:
     rows, number = [], 0
     for line, repeats in itertools.groupby(lines):
         count = len(list(repeats))
@@ -108,24 +91,66 @@ def _backtrace(lines: Sequence[Line]) -> Iterator[str]:
         number += count
     if len(rows) > MOST_FRAMES:
         rows[MOST_FRAMES - 8 : -8] = ["  ..."]
-    yield from rows
+    return rows
 
 
-def _details(kernel: Kernel, fault: Record, task: Record, kind: str) -> Iterator[str]:
-    cause, detail = fault["cause"], fault["detail"]
-    if kind == "stack overflow":
-        if task["stack_words"]:
-            yield f"its stack of {task['stack_words']} words is too small"
-    elif cause in _ACCESSES:
-        yield f"it was {_ACCESSES[cause]} {detail:#010x}"
-    elif kind == "access fault" and cause == _ECALL:
-        yield "it was a call through a null pointer"
-    elif kind == "assertion" and detail:
-        yield f"this is false: {kernel.layouts.at('OsAssertion_t', detail).text('text')}"
-    elif kind == "deadline miss":
-        periodic = kernel.layouts.at("OsPeriodic_t", task["periodic"])
-        jobs = kernel.layouts.at("OsJobs_t", periodic["jobs"])
-        yield f"its deadline is {periodic['deadline']} ns; {jobs['ended']} jobs have ended"
+def _detail(kernel: Kernel, fault: Fault) -> str:
+    if fault.kind is FaultKind.STACK_OVERFLOW:
+        words = kernel.task(fault.task).stack_words
+        return f"its stack of {words} words is too small" if words else ""
+    if fault.cause in _ACCESSES:
+        return f"it was {_ACCESSES[fault.cause]} {fault.detail:#010x}"
+    if fault.kind is FaultKind.ACCESS_FAULT and fault.cause == Cause.ECALL:
+        return "it was a call through a null pointer"
+    if assertion := kernel.assertion(fault):
+        return f"this is false: {assertion.text}"
+    if fault.kind is FaultKind.DEADLINE_MISS:
+        jobs = kernel.jobs(kernel.task(fault.task))
+        return f"its deadline is {jobs.timing.deadline} ns; {jobs.ended} jobs have ended"
+    return ""
+
+
+def _cycle(kernel: Kernel, fault: Fault, outcome: Outcome) -> Iterator[str]:
+    for task, wait in kernel.deadlock(fault):
+        # A task that spins has saved no registers, and the headline has the first task's place.
+        spins = wait.kind.name == "spinlock"
+        live = _registers(outcome, task.core) if spins else None
+        has_place = task.address != fault.task and (live or not spins)
+        place = _at(kernel, task, live) if has_place else ""
+        yield f"  {kernel.name(task)} waits for {wait}{place and ',' + place}"
+
+
+def _core(kernel: Kernel, core: Core, tasks: Sequence[Task], outcome: Outcome) -> Iterator[str]:
+    """What a core and each of its tasks are doing."""
+    live = _registers(outcome, core.number)
+    running = context.running_task(live) if live else core.first_ready
+    if running == core.idle_task:
+        yield f"  core {core.number} is idle"
+    elif running == core.handler_task:
+        handler = kernel.task(running)
+        name, place = kernel.name(handler), _at(kernel, handler, live)
+        yield f"  core {core.number} runs {name} with interrupts masked{place}"
+    else:
+        yield f"  core {core.number} runs {kernel.name(kernel.task(running))}"
+    for task in tasks:
+        if task.address != running:
+            activity = _activity(kernel, task)
+        elif core.awaits_kernel_lock:
+            activity = "waits for a lock of the kernel's"
+        elif live and outcome.cores[core.number - 1].asleep:
+            activity = "waits for a spinlock" if task.holds_spinlocks else "has halted its core"
+        else:
+            activity = "is running"
+        place = "" if task.state is TaskState.ENDED else _at(kernel, task, live)
+        mark = "" if (text := kernel.mark(task)) is None else f", after the mark '{text}'"
+        yield f"    task {kernel.name(task)} {activity}{place}{mark}"
+
+
+def _activity(kernel: Kernel, task: Task) -> str:
+    """What a task that is not running does."""
+    if wait := kernel.wait(task):
+        return f"sleeps {wait}" if task.state is TaskState.SLEEPING else f"waits for {wait}"
+    return "has ended" if task.state is TaskState.ENDED else "is ready"
 
 
 def _registers(outcome: Outcome, core: int) -> tuple[int, ...] | None:
@@ -133,49 +158,6 @@ def _registers(outcome: Outcome, core: int) -> tuple[int, ...] | None:
     return (state.pc, *state.regs[1:]) if state else None
 
 
-def _cycle(kernel: Kernel, task: Record, lock: int, outcome: Outcome) -> Iterator[str]:
-    """From the task that has closed it, which wants `lock` or, if that is 0, a task's end."""
-    seen: set[int] = set()
-    place = ""
-    while task.address not in seen and (lock or task.get("joined")):
-        seen.add(task.address)
-        other = kernel.owner(lock) if lock else kernel.task(task["joined"])
-        wait = kernel.lock_wait(lock) if lock else kernel.join_wait(other)
-        yield f"{kernel.name(task)} {wait}{place and ',' + place}"
-        task, spinlock = other, kernel.spinlock_wanted(other)
-        lock = spinlock or task["wanted"]
-        # One that spins has saved no registers.
-        live = _registers(outcome, kernel.core_number(task["core"])) if spinlock else None
-        place = whereabouts(kernel, task, live) if live or not spinlock else ""
-
-
-def _activities(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
-    tasks = list(kernel.tasks())
-    for number, core in enumerate(kernel.cores, 1):
-        live = _registers(outcome, number)
-        running = live[GP] if live else core["ready"]
-        if running == core.place("idle"):
-            yield f"  core {number} is idle"
-        elif running == core.place("handler"):
-            handler = kernel.task(running)
-            name, place = kernel.name(handler), whereabouts(kernel, handler, live)
-            yield f"  core {number} runs {name} with interrupts masked{place}"
-        else:
-            yield f"  core {number} runs {kernel.name(kernel.task(running))}"
-        for task in (each for each in tasks if each["core"] == core.address):
-            if task.address != running:
-                activity = kernel.activity(task)
-            elif core.get("awaited"):
-                activity = "waits for a lock of the kernel's"
-            elif live and outcome.cores[number - 1].asleep:
-                activity = "waits for a spinlock" if task["spinlocks"] else "has halted its core"
-            else:
-                activity = "is running"
-            place = "" if kernel.state(task) == "OS_ENDED" else whereabouts(kernel, task, live)
-            mark = f", after the mark '{task.text('mark')}'" if task["mark"] else ""
-            yield f"    task {kernel.name(task)} {activity}{place}{mark}"
-
-
-def whereabouts(kernel: Kernel, task: Record, registers: Sequence[int] | None) -> str:
-    place = _place(kernel, task, _lines(kernel, kernel.frames(task, registers)))
+def _at(kernel: Kernel, task: Task, live: Sequence[int] | None) -> str:
+    place = backtrace.location(kernel, task, live)
     return f" at {place}" if place else ""

@@ -10,7 +10,6 @@ import os
 import re
 import select
 import socket
-import struct
 import subprocess
 from pathlib import Path
 from typing import IO, Any
@@ -21,6 +20,8 @@ from smartos.host import external, process
 from smartos.host.errors import UserError
 from smartos.program import elf
 from smartos.program.memory import Memory
+from smartos.program.qemu_port import QemuPort
+from smartos.program.riscv import REGISTERS
 from smartos.run.outcome import CoreState, Outcome, RunOptions, Streams
 
 TOOLS = ("qemu",)
@@ -47,13 +48,16 @@ RAM_BASE, RAM_BYTES = 0x8000_0000, 40 << 20
 NS_PER_TICK = 100
 POLL_SECONDS = 0.02
 STUCK_POLLS = 5  # in a row, so that an interrupt or a byte on its way has time to arrive
-_IDLE_BYTES = 8  # of the kernel's idle loop
 
 
 def prepare(chip: Chip) -> Path:
     if chip.peripherals:
         raise UserError("QEMU cannot run the application's own peripherals: use --board soc")
     return external.path("qemu")
+
+
+def _register(region: str, name: str) -> memory_map.Register:
+    return next(each for each in memory_map.load().regions[region].registers if each.name == name)
 
 
 class _Monitor:
@@ -80,9 +84,8 @@ class _Monitor:
 
     def read(self, region: str, register: str, size: str, count: int = 1) -> list[int]:
         """Device registers, which `virt` has where our chip does. `size` is b or w."""
-        device = memory_map.load().regions[region]
-        (offset,) = (each.offset for each in device.registers if each.name == register)
-        text = self._human(f"xp /{count}{size}x {device.base + offset:#x}")
+        address = memory_map.load().regions[region].base + _register(region, register).offset
+        text = self._human(f"xp /{count}{size}x {address:#x}")
         return [int(each, 16) for each in re.findall(r" 0x([0-9a-f]+)", text)]
 
     def time_ns(self) -> int:
@@ -93,10 +96,13 @@ class _Monitor:
 
     def listens(self) -> bool:
         """Whether the UART asks for input, by `ier.rx` or `mcr.rts`."""
-        return bool(self.read("uart", "ier", "b")[0] & 1 or self.read("uart", "mcr", "b")[0] & 2)
+        return any(
+            self.read("uart", name, "b")[0] >> _register("uart", name).bits[bit] & 1
+            for name, bit in (("ier", "rx"), ("mcr", "rts"))
+        )
 
     def registers(self) -> list[dict[str, int]]:
-        """Each core's, by name."""
+        """Each core's registers, by name."""
         texts = re.split(r"CPU#\d+", self._human("info registers -a"))[1:]
         pattern = re.compile(r"(\w+)(?:/\w+)? +([0-9a-f]{8})\b")
         return [{name: int(value, 16) for name, value in pattern.findall(each)} for each in texts]
@@ -104,7 +110,10 @@ class _Monitor:
     def cores(self) -> tuple[CoreState, ...]:
         return tuple(
             CoreState(
-                each["pc"], tuple(each[f"x{n}"] for n in range(32)), asleep=False, instructions=0
+                each["pc"],
+                tuple(each[f"x{n}"] for n in range(REGISTERS)),
+                asleep=False,
+                instructions=0,
             )
             for each in self.registers()
         )
@@ -183,6 +192,7 @@ def execute(
     streams: Streams,
     scratch: Path,
 ) -> Outcome:
+    port = QemuPort(program)
     (uart, their_uart), (qmp, their_qmp) = socket.socketpair(), socket.socketpair()
     theirs = (their_uart.fileno(), their_qmp.fileno())
     with uart, qmp, their_uart, their_qmp, (scratch / "qemu.log").open("w+") as log:
@@ -200,7 +210,7 @@ def execute(
         their_qmp.close()
         console = _Console(uart, streams)
         try:
-            reason, time_ns, cores = _watch(qmp, console, program, options, scratch)
+            reason, time_ns, cores = _watch(qmp, console, port, options, scratch)
             if reason:
                 child.kill()
             console.drain()
@@ -214,11 +224,11 @@ def execute(
         finally:
             child.kill()
             child.wait()
-    start = program.symbols["os_core_1"]
+    start = port.ram_start
     memory = Memory(((start, _read_ram(scratch, start, RAM_BASE + RAM_BYTES - start)),))
     code = 0
     if not reason:
-        faulted, code = struct.unpack("<II", memory.read(program.symbols["os_board_outcome"], 8))
+        faulted, code = port.outcome(memory)
         reason = "fault" if faulted else "exit"
     return Outcome(reason, code, 0, time_ns, cores, memory)
 
@@ -241,7 +251,7 @@ def _read_ram(scratch: Path, address: int, size: int) -> bytes:
 
 
 def _watch(
-    qmp: socket.socket, console: _Console, program: elf.Program, options: RunOptions, scratch: Path
+    qmp: socket.socket, console: _Console, port: QemuPort, options: RunOptions, scratch: Path
 ) -> tuple[str, int, tuple[CoreState, ...]]:
     """Why we stopped the machine, or nothing if it ended by itself; its time; and its cores."""
     time_ns = stuck_polls = 0
@@ -256,17 +266,14 @@ def _watch(
                 return "time" if left <= 0 else "stuck", time_ns, monitor.cores()
             busy = console.pump(min(left, POLL_SECONDS), listening)
             busy = busy or options.time_ns is not None or (listening and console.input_may_come)
-            stuck_polls = stuck_polls + 1 if not busy and _is_idle(monitor, program, scratch) else 0
+            stuck_polls = stuck_polls + 1 if not busy and _is_idle(monitor, port, scratch) else 0
     return "", time_ns, ()
 
 
-def _is_idle(monitor: _Monitor, program: elf.Program, scratch: Path) -> bool:
+def _is_idle(monitor: _Monitor, port: QemuPort, scratch: Path) -> bool:
     """Whether all cores idle, with no interrupt pending, no timer set and no watchdog running."""
-    alarms = monitor.read("clint", "mtimecmp", "w", 2 * program.settings["cores"])
-    if set(alarms) != {0xFFFF_FFFF} or any(_read_ram(scratch, program.symbols["os_feeder"], 8)):
+    cores, feeder = monitor.registers(), port.watchdog_feeder
+    alarms = monitor.read("clint", "mtimecmp", "w", 2 * len(cores))
+    if set(alarms) != {0xFFFF_FFFF} or any(_read_ram(scratch, feeder.start, len(feeder))):
         return False
-    idle = program.symbols["arch_idle"]
-    return all(
-        0 <= core["pc"] - idle < _IDLE_BYTES and not core["mip"] & core["mie"]
-        for core in monitor.registers()
-    )
+    return all(core["pc"] in port.idle_loop and not core["mip"] & core["mie"] for core in cores)

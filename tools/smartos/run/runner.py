@@ -15,11 +15,10 @@ from smartos.chip.settings import Chip, check, make_chip
 from smartos.host import external, process
 from smartos.host.errors import EXIT_FAULT, EXIT_INTERRUPTED, EXIT_TIMEOUT, UserError
 from smartos.host.units import format_time
-from smartos.program import elf
+from smartos.program import elf, names
 from smartos.run.outcome import Outcome, RunOptions, Streams
 
 BOARDS = {"soc": "simulation", "qemu": "qemu"}
-FAIL_ON_MISS = "os_fail_on_miss"  # the kernel's constant
 
 
 class Board(Protocol):
@@ -142,8 +141,9 @@ def _private_copy(program: elf.Program, options: RunOptions, scratch: Path) -> e
     """The program in a file that no other build can change during the run."""
     path = scratch / "program.elf"
     # A program with no periodic task may have lost the constant to the linker.
-    if options.fail_on_miss and FAIL_ON_MISS in program.symbols:
-        path.write_bytes(program.patched(FAIL_ON_MISS, 1))
+    flag = names.spelling(program, names.Symbol.FAIL_ON_MISS)
+    if options.fail_on_miss and flag in program.symbols:
+        path.write_bytes(program.patched(flag, 1))
         return elf.load(path)
     path.write_bytes(program.image)
     return replace(program, path=path)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from smartos.tracing import wording
+from smartos.tracing import formatting
 from smartos.tracing.events import Window
 from smartos.tracing.rows import Stretch
 
@@ -34,7 +34,7 @@ class Canvas:
         from matplotlib.figure import Figure
 
         self.span = span
-        unit, self._scale = wording.unit_for((span.end - span.start) * 2 // 3)
+        unit, self._scale = formatting.unit_for((span.end - span.start) * 2 // 3)
         left = 0.3 + 0.08 * max(map(len, names))
         bottom = _BOTTOM + _LEGEND_ROW * -(-len(legend) // _LEGEND_COLUMNS)
         rows, self._inches = _ROW * len(names), _WIDTH - left - _RIGHT
@@ -78,7 +78,7 @@ class Canvas:
     def labels(self, y: float, stretches: Sequence[Stretch], colour: str, **look: Any) -> None:
         """In the middle of each stretch that has room for its own."""
         for start, end, label in stretches:
-            if label and len(text := wording.printable(label, 60)) <= self.room(start, end):
+            if label and len(text := formatting.printable(label, 60)) <= self.room(start, end):
                 self.text((start + end) / 2, y, text, colour, ha="center", **look)
 
     def text(self, time: float, y: float, text: str, colour: str, **look: Any) -> None:
@@ -101,8 +101,8 @@ def drawing(
 
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        canvas = Canvas([wording.printable(each, 32) for each in names], span, legend)
-        canvas.axes.set_title(wording.printable(title, 110), loc="left", size=10, pad=10)
+        canvas = Canvas([formatting.printable(each, 32) for each in names], span, legend)
+        canvas.axes.set_title(formatting.printable(title, 110), loc="left", size=10, pad=10)
         yield canvas
         kind, data = path.suffix.lower()[1:], io.BytesIO()
         blank = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}

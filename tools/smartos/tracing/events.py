@@ -7,14 +7,7 @@ that the end of the run cuts short is told then, and is not `finished`.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-LOCK_KINDS = ("mutex", "resource", "spinlock")
-
-
-@dataclass(frozen=True)
-class Period:
-    period: int
-    deadline: int
-    offset: int
+from smartos.program.state import Period
 
 
 @dataclass(eq=False)
@@ -33,7 +26,7 @@ class Actor:
 @dataclass(eq=False)
 class Lock:
     name: str
-    kind: str  # one of LOCK_KINDS, or critical: each core's `enterCritical`
+    kind: str  # a kind of lock in spec/api.toml, or critical: each core's `enterCritical`
     ceiling: int = 0  # of a resource, once the run has ended
 
 
@@ -73,9 +66,7 @@ class Wait:
     actor: Actor
     start: int
     end: int
-    # One of LOCK_KINDS, or release (of the next job), sleep, semaphore, event, condition, send,
-    # receive, join, uart, input or device.
-    kind: str
+    kind: str  # a kind of wait in spec/api.toml
     target: str  # the object's name, if there is one
     lock: Lock | None = None
     holder: Actor | None = None  # of the lock, when the wait began
@@ -89,7 +80,7 @@ class Attempt:
 
     actor: Actor
     time: int
-    kind: str  # as in `Wait`, or yield
+    kind: str  # a kind of wait in spec/api.toml
     target: str
 
 
@@ -109,7 +100,7 @@ class Hold:
 class Priority:
     actor: Actor
     time: int
-    rank: int  # at which it now runs, with ceilings and inheritance
+    effective_priority: int  # at which it now runs, with ceilings and inheritance
     base: int  # without them
 
 

@@ -3,9 +3,9 @@
 import contextlib
 from dataclasses import dataclass
 
+from smartos.program.kernel import Kernel
 from smartos.program.memory import Memory
 from smartos.tracing.events import Actor, Hold, Listener, Lock, Wait
-from smartos.tracing.landmarks import Landmarks
 from smartos.tracing.state import Thread
 
 
@@ -22,13 +22,13 @@ class Ownership:
 
 
 class Locks:
-    def __init__(self, landmarks: Landmarks, emit: Listener) -> None:
-        self._landmarks, self._emit = landmarks, emit
+    def __init__(self, kernel: Kernel, emit: Listener) -> None:
+        self._kernel, self._emit = kernel, emit
         self._known: dict[tuple[int, str], Ownership] = {}
 
     def at(self, address: int, kind: str) -> Ownership:
         if (address, kind) not in self._known:
-            self._known[address, kind] = Ownership(Lock(self._landmarks.name(address), kind))
+            self._known[address, kind] = Ownership(Lock(self._kernel.object_name(address), kind))
         return self._known[address, kind]
 
     def critical(self, core: int) -> Ownership:
@@ -37,9 +37,11 @@ class Locks:
             self._known[core, "critical"] = Ownership(lock)
         return self._known[core, "critical"]
 
-    def hand(self, state: Ownership, heir: Thread | None, now: int, finished: bool = True) -> None:
+    def hand(
+        self, state: Ownership, new_owner: Thread | None, now: int, finished: bool = True
+    ) -> None:
         owner = state.owner
-        if heir is owner:
+        if new_owner is owner:
             return
         if owner:
             own = owner.execution(now) - state.execution
@@ -50,17 +52,17 @@ class Locks:
             owner.held.remove(state.lock)
             owner.last_unlock = state.freed = now
             state.last_owner = owner.actor
-        state.owner = heir
-        if heir:
-            state.since, state.execution = now, heir.execution(now)
-            state.transfers = heir.all_transfers()
-            state.outer = heir.held[-1] if heir.held else None
-            heir.held.append(state.lock)
+        state.owner = new_owner
+        if new_owner:
+            state.since, state.execution = now, new_owner.execution(now)
+            state.transfers = new_owner.all_transfers()
+            state.outer = new_owner.held[-1] if new_owner.held else None
+            new_owner.held.append(state.lock)
 
     def end_spin(self, thread: Thread, now: int, finished: bool = True) -> None:
         """If the thread is in `spinlock_lock`, and another has held that lock since it called."""
         call = thread.call
-        if not call or call.function.action != "spin":
+        if not call or call.function.wait != "spinlock":
             return
         state = self.at(call.object, "spinlock")
         start = max(call.time, thread.core.since)  # an interrupt can come before it masks
@@ -78,6 +80,5 @@ class Locks:
     def read_ceilings(self, memory: Memory) -> None:
         for (address, kind), state in self._known.items():
             if kind == "resource" and state.last_owner:
-                place = address + self._landmarks.offset("Resource_t", "ceiling")
                 with contextlib.suppress(LookupError):  # it is in a peripheral
-                    state.lock.ceiling = memory.read(place, 1)[0]
+                    state.lock.ceiling = self._kernel.ceiling(address, memory)

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TextIO
 
-from smartos.tracing import wording
+from smartos.tracing import formatting
 from smartos.tracing.events import (
     Actor,
     Arrow,
@@ -126,7 +126,7 @@ class Trace:
         facts: dict[str, object] = {"holder": wait.holder.name} if wait.holder else {}
         if wait.timed_out:
             facts["timed_out"] = True
-        kind, name = "lock" if wait.lock else "state", wording.describe(wait)
+        kind, name = "lock" if wait.lock else "state", formatting.describe(wait)
         self._slice(self._track(wait.actor), kind, name, wait.start, wait.end, **facts)
 
     def _job(self, job: Job) -> None:
@@ -138,11 +138,17 @@ class Trace:
         """A task gets a counter when its priority first changes."""
         actor, before = change.actor, self._ranks.get(change.actor)
         self._ranks[actor] = change
-        if not before or before.rank == change.rank or not self._window.has(change.time):
+        if (
+            not before
+            or before.effective_priority == change.effective_priority
+            or not self._window.has(change.time)
+        ):
             return
         for each in (change,) if actor in self._counted else (before, change):
             when = f',"ts":{_us(max(each.time, self._window.start))}'
-            self._write("C", actor.name, self._tracks[actor.core], when, priority=each.rank)
+            self._write(
+                "C", actor.name, self._tracks[actor.core], when, priority=each.effective_priority
+            )
         self._counted.add(actor)
 
     def _arrow(self, arrow: Arrow) -> None:

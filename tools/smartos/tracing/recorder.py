@@ -14,14 +14,15 @@ from smartos.chip.settings import Chip
 from smartos.host import process
 from smartos.host.errors import UserError
 from smartos.program import elf
+from smartos.program.kernel import Kernel
 from smartos.run import runner, simulation
 from smartos.run.outcome import Outcome, RunOptions, Streams
 from smartos.tracing import wire
 from smartos.tracing.counters import Counters
 from smartos.tracing.events import Actor, Event, Listener, Pins
-from smartos.tracing.follower import Follower
-from smartos.tracing.landmarks import Landmarks
+from smartos.tracing.probes import Probes
 from smartos.tracing.summary import Summary
+from smartos.tracing.tracker import Tracker
 from smartos.tracing.wire import CYCLE, KIND, WORDS, Kind, Record, Rule
 
 NS_PER_SECOND = 10**9
@@ -45,7 +46,7 @@ class Recorder:
     end: int = 0  # when the kernel began to end the run, or else when the run ended
     stopped_by: int = 0  # a signal
 
-    _landmarks: Landmarks | None = None
+    _probes: Probes | None = None
     _child: subprocess.Popen[bytes] | None = None
 
     def execute(
@@ -57,28 +58,30 @@ class Recorder:
         streams: Streams,
         scratch: Path,
     ) -> Outcome:
-        landmarks = self._landmarks or self.find_kernel(program)
+        if not self._probes:
+            self.find_kernel(program)
+        probes = self._probes
         rules = [Rule.PROFILE.pack()] * self.profile + [Rule.PINS.pack()] * self.pins
         rules += map(Rule.POINT.pack, self.points)
-        (scratch / "rules").write_bytes(b"".join(rules) + (landmarks.rules if landmarks else b""))
-        follower = Follower(landmarks, self._emit) if landmarks else None
+        (scratch / "rules").write_bytes(b"".join(rules) + (probes.rules if probes else b""))
+        tracker = Tracker(probes, self._emit) if probes else None
         command = simulation.command_line(executable, program, chip, options, scratch)
         with self._start([*command, "--watch", str(scratch / "rules")], streams) as pipe:
-            self._read(pipe, follower, chip)
+            self._read(pipe, tracker, chip)
         outcome = self._outcome(scratch)
-        if follower:
-            follower.finish(self.end)
-            follower.locks.read_ceilings(outcome.memory)
-            self.tasks, self.end = follower.tasks, follower.ended or 0
+        if tracker:
+            tracker.finish(self.end)
+            tracker.locks.read_ceilings(outcome.memory)
+            self.tasks, self.end = tracker.tasks, tracker.ended or 0
         return outcome
 
     def stop(self, number: int, _frame: object = None) -> None:
         """A signal handler that ends the run as `interrupted`, with all of it recorded."""
         if not self.stopped_by and self._child:
             self._child.send_signal(signal.SIGINT)
-            patience = threading.Timer(simulation.STOP_SECONDS, self._child.kill)
-            patience.daemon = True
-            patience.start()
+            timer = threading.Timer(simulation.STOP_SECONDS, self._child.kill)
+            timer.daemon = True
+            timer.start()
         self.stopped_by = self.stopped_by or number
 
     @contextlib.contextmanager
@@ -115,13 +118,13 @@ class Recorder:
             simulation.check_status(status)
         return simulation.read_outcome(scratch)
 
-    def find_kernel(self, program: elf.Program) -> Landmarks | None:
-        """`execute` does this, unless it was done before."""
+    def find_kernel(self, program: elf.Program) -> Kernel | None:
+        """Reads the kernel from the program's ELF file. `execute` does so unless it was done."""
         if not self.follows_kernel or self.no_kernel:
             return None
         try:
-            self._landmarks = Landmarks(program)
-            return self._landmarks
+            self._probes = Probes(Kernel(program))
+            return self._probes.kernel
         except Exception as error:  # the parser lets out errors of many types on a broken file
             plain = type(error) is LookupError
             self.no_kernel = str(error) if plain else f"the debug data is damaged ({error!r})"
@@ -134,7 +137,7 @@ class Recorder:
         for listener in self.listeners:
             listener(event)
 
-    def _read(self, pipe: BinaryIO, follower: Follower | None, chip: Chip) -> None:
+    def _read(self, pipe: BinaryIO, tracker: Tracker | None, chip: Chip) -> None:
         pins, hz = int(Kind.PINS), chip.clock_hz
         for record in wire.records(pipe):
             self.end = now = record[CYCLE] * NS_PER_SECOND // hz
@@ -142,8 +145,8 @@ class Recorder:
                 self.counters.add(record)
             elif record[KIND] == pins:
                 self._emit(_pins(record, now, hz))
-            elif follower:
-                follower.follow(record, now)
+            elif tracker:
+                tracker.follow(record, now)
 
 
 def _pins(record: Record, now: int, hz: int) -> Pins:

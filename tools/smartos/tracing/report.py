@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from smartos.program import elf
+from smartos.program.symbols import Symbols
 from smartos.run.outcome import Outcome
 from smartos.tracing.counters import Counters
-from smartos.tracing.landmarks import symbols_of
+from smartos.tracing.formatting import printable, rounded, share
 from smartos.tracing.recorder import Recorder
-from smartos.tracing.wording import printable, rounded, share
 
 Report = dict[str, Any]
 PROFILE_ROWS = 25
@@ -83,7 +83,7 @@ def make(status: int, reason: str, outcome: Outcome, recorder: Recorder) -> Repo
 
 def profile(counters: Counters, program: elf.Program, cores: int) -> list[dict[str, Any]]:
     """Each function's busy cycles on each core, the most first."""
-    symbols = symbols_of(program)
+    symbols = Symbols(program)
     cycles: defaultdict[str, Counter[int]] = defaultdict(Counter)
     for (core, pc), count in counters.profile.items():
         cycles[symbols.function(pc) or "(no symbol)"][core] += count

@@ -1,5 +1,6 @@
 """Follows who has each core, and what each task waits for."""
 
+from smartos.program.riscv import Interrupt
 from smartos.tracing.events import (
     Actor,
     Arrow,
@@ -13,9 +14,14 @@ from smartos.tracing.events import (
 from smartos.tracing.jobs import Jobs
 from smartos.tracing.state import Core, Thread
 
-SOFTWARE, TIMER = 3, 7  # causes of interrupts
-CLERK = -1  # stands for one, where the kernel's own task follows a task and not an interrupt
-_KERNEL_WORK = {SOFTWARE: "inter-core interrupt", TIMER: "timer interrupt", CLERK: "kernel clerk"}
+# In the place of an interrupt's cause, where the deferred-work task follows a task directly.
+DEFERRED_WORK = -1
+# What traces call the kernel's own time on a core.
+KERNEL_WORK = {
+    Interrupt.SOFTWARE: "inter-core interrupt",
+    Interrupt.TIMER: "timer interrupt",
+    DEFERRED_WORK: "kernel clerk",
+}
 
 
 class Scheduler:
@@ -46,7 +52,7 @@ class Scheduler:
 
     def interrupt(self, core: Core, cause: int, now: int) -> None:
         core.interrupt = cause
-        self.give(core, core.other(_KERNEL_WORK.get(cause, "interrupt"), "kernel"), now)
+        self.give(core, core.other(KERNEL_WORK.get(cause, "interrupt"), "kernel"), now)
 
     def switch(self, core: Core, task: Thread, now: int) -> None:
         core.interrupt = None
@@ -71,7 +77,7 @@ class Scheduler:
     def admit(self, task: Thread, now: int) -> None:
         task.alive = True
         task.core.tasks.append(task)
-        self._emit(Priority(task.actor, now, task.rank, task.priority))
+        self._emit(Priority(task.actor, now, task.effective_priority, task.priority))
 
     def block(self, task: Thread, wait: Wait) -> None:
         task.wait, task.ready_since, task.waker = wait, None, None
@@ -91,7 +97,7 @@ class Scheduler:
         if has_left:
             task.ready_since = now
 
-    def bury(self, task: Thread) -> None:
+    def reap(self, task: Thread) -> None:
         task.alive = False
         task.core.tasks.remove(task)
 

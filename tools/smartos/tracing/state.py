@@ -1,21 +1,21 @@
-"""What the follower remembers of cores and of those that run on them."""
+"""What the tracker remembers of cores and of those that run on them."""
 
 from dataclasses import dataclass, field
 
 from smartos.tracing.events import Actor, Arrow, Lock, Wait
-from smartos.tracing.landmarks import Function
+from smartos.tracing.probes import TracedCall
 from smartos.tracing.wire import LOW_WORD
 
 
 @dataclass(eq=False, slots=True)
 class Call:
-    function: Function
+    function: TracedCall
     arguments: tuple[int, ...]
     time: int
 
     @property
     def object(self) -> int:
-        return self.arguments[self.function.word_argument]
+        return self.arguments[self.function.watched_argument]
 
 
 @dataclass(eq=False)
@@ -35,7 +35,7 @@ class Thread:
 
     # Of a task.
     alive: bool = False
-    rank: int = 0
+    effective_priority: int = 0
     priority: int = 0
     stack_top: int = 0
     ready_since: int | None = None  # while it is ready, and another has the core

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from smartos.tracing import canvas, wording
+from smartos.tracing import canvas, formatting
 from smartos.tracing.canvas import FAINT, INK, Canvas
 from smartos.tracing.events import (
     Actor,
@@ -94,7 +94,7 @@ class Timeline:
                 self._points[actor, "mark"].add("mark", time, time + 1, text)
             case Priority(actor, time):
                 self._end_boost(actor, time)
-                if event.rank != actor.priority:
+                if event.effective_priority != actor.priority:
                     self._boosts[actor] = event
             case Arrow(kind, _, start, _, end) if self._window.has(start) and self._window.has(end):
                 if len(self._arrows[kind]) <= MOST_ARROWS:
@@ -102,7 +102,9 @@ class Timeline:
 
     def _end_boost(self, actor: Actor, time: int) -> None:
         if boost := self._boosts.pop(actor, None):
-            self._points[actor, "boost"].add("boost", boost.time, time, str(boost.rank))
+            self._points[actor, "boost"].add(
+                "boost", boost.time, time, str(boost.effective_priority)
+            )
 
     def _choose(self, tasks: Sequence[Actor]) -> tuple[list[Owner], list[str]]:
         """The rows from the top, and what had to be left out."""
@@ -160,7 +162,7 @@ class Timeline:
             page.axes.axhspan(y - 0.46, y + 0.46, color="#f1f1f1", linewidth=0, zorder=0)
             tick.set_weight("bold")
             busy = sum(row.totals.values())
-        page.note(y, wording.share(busy, page.span.end - page.span.start))
+        page.note(y, formatting.share(busy, page.span.end - page.span.start))
         for style, stretches in row.stretches.items():
             height, look = self._look(style)
             page.bars(y, height, stretches, **look)
@@ -213,7 +215,7 @@ def _name(owner: Owner) -> str:
         return f"core {owner}"
     if isinstance(owner, Lock):
         return owner.name
-    return f"{wording.printable(owner.name, 24)} ({owner.priority or 'irq'})"
+    return f"{formatting.printable(owner.name, 24)} ({owner.priority or 'irq'})"
 
 
 def _spell_out(page: Canvas, words: str, stretches: Sequence[Stretch]) -> list[Stretch]:
@@ -243,7 +245,7 @@ def _draw_points(page: Canvas, y: int, kind: str, row: Row[str]) -> None:
         for (time, _, text), end in zip(stretches, ends, strict=False):
             if text and (room := min(page.room(time, end) - 3, 30)) >= min(len(text), 8):
                 start = time + (page.span.end - page.span.start) / 120
-                page.text(start, y, wording.printable(text, room), INK, bbox=_PLATE)
+                page.text(start, y, formatting.printable(text, room), INK, bbox=_PLATE)
 
 
 def _draw_arrow(page: Canvas, arrow: Arrow, from_y: int, to_y: int) -> None:

@@ -8,7 +8,6 @@ from typing import BinaryIO
 Record = tuple[int, ...]  # cycle, transfers, kind, core from 0, index, then six words
 CYCLE, TRANSFERS, KIND, CORE, INDEX, WORDS = range(6)
 LOW_WORD = (1 << 32) - 1
-A0 = 10  # the register
 
 _RULE = struct.Struct("<III3B?")
 _RECORD = struct.Struct("<QIBBH6I")

@@ -9,8 +9,8 @@ import contextlib
 from collections import defaultdict, deque
 from dataclasses import dataclass
 
+from smartos.program.kernel import Kernel
 from smartos.tracing.events import Actor, Arrow, Listener
-from smartos.tracing.landmarks import Landmarks
 from smartos.tracing.state import Call, Thread
 
 
@@ -26,9 +26,9 @@ def _address(call: Call) -> tuple[int, int]:
     return call.object, call.arguments[1] & 0xFF
 
 
-class Mail:
-    def __init__(self, landmarks: Landmarks, emit: Listener) -> None:
-        self._landmarks, self._emit = landmarks, emit
+class Messages:
+    def __init__(self, kernel: Kernel, emit: Listener) -> None:
+        self._kernel, self._emit = kernel, emit
         self._open: dict[Thread, _End] = {}
         self._lines: defaultdict[tuple[int, int], dict[str, deque[_End]]] = defaultdict(
             lambda: {"send": deque(), "receive": deque()}
@@ -42,7 +42,7 @@ class Mail:
         """The last store counts. Any before it has passed on a turn at the lock."""
         if (early := self._open.get(thread)) and early.placed:
             with contextlib.suppress(ValueError):
-                self._lines[_address(call)][call.function.action].remove(early)
+                self._lines[_address(call)][call.function.wait].remove(early)
         self._open[thread] = _End(thread.actor, now)
         if not thread.wait:
             self.place(thread)
@@ -51,7 +51,7 @@ class Mail:
         end, call = self._open.get(thread), thread.call
         if end and call and not end.placed:
             end.placed = True
-            self._lines[_address(call)][call.function.action].append(end)
+            self._lines[_address(call)][call.function.wait].append(end)
 
     def returned(self, thread: Thread, call: Call, succeeded: bool, now: int) -> None:
         end = self._open.pop(thread, None)
@@ -61,19 +61,19 @@ class Mail:
         sends, receives = line["send"], line["receive"]
         if succeeded:
             end.done = True
-            end.time = now if call.function.action == "receive" else end.time
+            end.time = now if call.function.wait == "receive" else end.time
         else:
             with contextlib.suppress(ValueError):  # the box was initialised again meanwhile
-                line[call.function.action].remove(end)
+                line[call.function.wait].remove(end)
         while sends and receives and sends[0].done and receives[0].done:
             send, receive = sends.popleft(), receives.popleft()
-            box = self._landmarks.name(call.object)
+            box = self._kernel.object_name(call.object)
             self._emit(Arrow("message", send.actor, send.time, receive.actor, receive.time, box))
 
     def finish(self) -> None:
         """A sender whose message was received has succeeded, even if it has yet to return."""
         for (box, _), line in self._lines.items():
-            name = self._landmarks.name(box)
+            name = self._kernel.object_name(box)
             for send, receive in zip(line["send"], line["receive"], strict=False):
                 if receive.done:
                     self._emit(

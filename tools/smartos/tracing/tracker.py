@@ -3,47 +3,48 @@
 from collections.abc import Callable
 from functools import partial
 
+from smartos.program.api import Action, WaitKind
+from smartos.program.state import DeclaredTask, Phase, TaskField, TaskState
 from smartos.tracing import wire
 from smartos.tracing.events import Actor, Attempt, Listener, Mark, Priority, Reached, Wait
 from smartos.tracing.jobs import Jobs
-from smartos.tracing.landmarks import DeclaredTask, Landmarks
 from smartos.tracing.locks import Locks
-from smartos.tracing.mail import Mail
-from smartos.tracing.scheduler import CLERK, Scheduler
+from smartos.tracing.messages import Messages
+from smartos.tracing.probes import Probes
+from smartos.tracing.scheduler import DEFERRED_WORK, Scheduler
 from smartos.tracing.state import Call, Core, Thread
 from smartos.tracing.wire import INDEX, LOW_WORD, TRANSFERS, WORDS, Kind, Record
 
 Handler = Callable[[Core, int, Record], None]  # the core, the time and the record
 
-_SLOW_BIT = 1  # in a mutex's `owner`
-_WITH_OBJECT = ("semaphore", "event", "condition", "send", "receive")
-_OTHER_WAITS = ("sleep", "yield", "join", "uart", "input", "device")
+_BLOCKING = (Action.WAIT, Action.USE)  # the calls that can wait for something other than a lock
 
 
-class Follower:
-    def __init__(self, landmarks: Landmarks, emit: Listener) -> None:
-        self._landmarks, self._emit = landmarks, emit
-        self.locks, self._mail = Locks(landmarks, emit), Mail(landmarks, emit)
+class Tracker:
+    def __init__(self, probes: Probes, emit: Listener) -> None:
+        kernel, addresses = probes.kernel, probes.kernel.addresses
+        self._kernel, self._calls, self._emit = kernel, probes.calls, emit
+        self.locks, self._messages = Locks(kernel, emit), Messages(kernel, emit)
         self._jobs = Jobs(emit)
         self._scheduler = Scheduler(self._jobs, emit)
         self.tasks: list[Actor] = []
         self.ended: int | None = None  # when the kernel began to end the run, or the run ended
-        self._entries = {each.entry for each in landmarks.tasks}
+        self._entries = {each.entry for each in kernel.declared_tasks}
         self._started = False
-        self._text = b""
-        self._states: dict[int, str] = {}
+        self._routine_names: dict[int, str] = {}
+        self._text = b""  # the text argument of the call whose record comes next
         self._threads: dict[int, Thread] = {}  # by the task's address
         self._retired: dict[tuple[str, int], list[Actor]] = {}  # created tasks that have ended
-        self._cores = [Core(n, each.place("idle")) for n, each in enumerate(landmarks.cores, 1)]
-        self._clerks = {each.place("clerk") for each in landmarks.cores if each.has("clerk")}
+        self._cores = [Core(n, each.idle_task) for n, each in enumerate(addresses.cores, 1)]
+        self._deferred_work_tasks = {each.deferred_work_task for each in addresses.cores}
         self._stores: dict[int, Handler] = {
-            landmarks.phase: self._phase,
-            landmarks.start_time: partial(self._start_time, 0),
-            landmarks.start_time + 4: partial(self._start_time, 32),
+            addresses.phase: self._phase,
+            addresses.start_time: partial(self._start_time, 0),
+            addresses.start_time + 4: partial(self._start_time, 32),
         }
-        for each in landmarks.cores:
-            self._stores |= {each.place("inbox"): self._post, each.place("routine"): self._routine}
-        for task in landmarks.tasks:
+        for each in addresses.cores:
+            self._stores |= {each.inbox: self._post, each.routine: self._routine}
+        for task in kernel.declared_tasks:
             self._declare(task)
         self._handlers: dict[int, Handler] = {
             Kind.STORE: self._store,
@@ -75,16 +76,17 @@ class Follower:
             for task in core.tasks:
                 self._jobs.finish(task, now)
         self.locks.finish(now)
-        self._mail.finish()
+        self._messages.finish()
 
     # Tasks
 
     def _declare(self, task: DeclaredTask) -> None:
-        actor = Actor(task.name, task.core, "task", task.priority, task.periodic, task.words)
+        actor = Actor(task.name, task.core, "task", task.priority, task.periodic, task.stack_words)
         self.tasks.append(actor)
         thread = self._watch(task.address, actor)
         if task.periodic:
-            self._stores[task.jobs_ended] = partial(self._job_ended, thread)
+            count = self._kernel.addresses.jobs_ended[task.address]
+            self._stores[count] = partial(self._job_ended, thread)
 
     def _create(self, arguments: tuple[int, ...], name: str) -> None:
         address, _, core, _, words, priority = arguments
@@ -94,16 +96,16 @@ class Follower:
 
     def _watch(self, address: int, actor: Actor) -> Thread:
         thread = self._threads[address] = Thread(actor, self._cores[actor.core - 1])
-        thread.rank = thread.priority = actor.priority
+        thread.effective_priority = thread.priority = actor.priority
         handlers = {
-            "state": self._state,
-            "rank": self._rank,
-            "priority": self._priority,
-            "stack_limit": self._stack_limit,
-            "timed_out": self._timed_out,
+            TaskField.STATE: self._state,
+            TaskField.EFFECTIVE_PRIORITY: self._effective_priority,
+            TaskField.PRIORITY: self._priority,
+            TaskField.STACK_LIMIT: self._stack_limit,
+            TaskField.TIMED_OUT: self._timed_out,
         }
-        for name, offset in self._landmarks.fields.items():
-            self._stores[address + offset] = partial(handlers[name], thread)
+        for field, offset in self._kernel.addresses.task_fields.items():
+            self._stores[address + offset] = partial(handlers[field], thread)
         return thread
 
     def _begin_created(self, task: Thread, now: int) -> None:
@@ -115,56 +117,53 @@ class Follower:
         self._scheduler.admit(task, now)
 
     def _state(self, task: Thread, core: Core, now: int, record: Record) -> None:
-        value = record[WORDS + 1] & 0xFF
-        if value not in self._states:
-            try:
-                self._states[value] = self._landmarks.layouts.enumerator("OsState_t", value)
-            except LookupError:  # the application has overwritten the task, or reuses its memory
-                return
-        state = self._states[value]
+        state, kind = self._kernel.decode_state(record[WORDS + 1] & 0xFF)
+        # A damaged state falls through: the application has overwritten the task, or reuses it.
         if not task.alive:
-            if state == "OS_STARTING" and not task.executed:
+            if state is TaskState.STARTING and not task.executed:
                 self._begin_created(task, now)
-        elif state == "OS_READY":
+        elif state is TaskState.READY:
             by_timer = task.timed_out or (task.wait and task.wait.kind in ("sleep", "release"))
             task.timed_out = False
             waker = task.waker or (None if by_timer else (core.thread.actor, now))
             if waker:
-                self._mail.place(task)
+                self._messages.place(task)
             self._scheduler.make_ready(task, waker, now)
-        elif state == "OS_ENDED":
-            self._scheduler.bury(task)
+        elif state is TaskState.ENDED:
+            self._scheduler.reap(task)
             self._retired.setdefault((task.actor.name, task.actor.core), []).append(task.actor)
-        elif state != "OS_STARTING":
-            self._scheduler.block(task, self._wait(task, state, now))
+        elif kind:
+            self._scheduler.block(task, self._wait(task, kind, now))
 
-    def _wait(self, task: Thread, state: str, now: int) -> Wait:
+    def _wait(self, task: Thread, kind: WaitKind, now: int) -> Wait:
+        """Mutexes and resources share a state, as do sleeps and waits for a release."""
         call = task.call
-        if state == "OS_ON_MUTEX" and call and call.function.word:
-            held = self.locks.at(call.object, call.function.word)
+        if kind.object and kind.object.lock and call and call.function.watched:
+            held = self.locks.at(call.object, call.function.watched.name)
             holder = held.owner.actor if held.owner else None
             return Wait(task.actor, now, now, held.lock.kind, held.lock.name, held.lock, holder)
-        if state == "OS_SLEEPING":
-            kind = "release" if task.actor.periodic and not task.job else "sleep"
-        else:
-            kind = state.removeprefix("OS_ON_").lower()
-        return Wait(task.actor, now, now, kind, self._target(call) if call else "")
+        between_jobs = kind.name == "sleep" and task.actor.periodic and not task.job
+        name = "release" if between_jobs else kind.name
+        return Wait(task.actor, now, now, name, self._target(call) if call else "")
 
     def _target(self, call: Call) -> str:
-        if call.function.action == "join" and (other := self._threads.get(call.arguments[0])):
-            return other.actor.name
-        named = call.function.action in _WITH_OBJECT
-        return self._landmarks.name(call.arguments[0]) if named else ""
+        """The name of what a call waits on, unless that is a lock."""
+        if call.function.does not in _BLOCKING or not call.function.object:
+            return ""
+        if call.function.object != "task":
+            return self._kernel.object_name(call.arguments[0])
+        other = self._threads.get(call.arguments[0])
+        return other.actor.name if other else ""
 
     def _post(self, core: Core, now: int, record: Record) -> None:
         if task := self._threads.get(record[WORDS + 1]):
             task.waker = core.thread.actor, now
-            self._mail.place(task)
+            self._messages.place(task)
 
-    def _rank(self, task: Thread, _core: Core, now: int, record: Record) -> None:
-        if task.alive and (rank := record[WORDS + 1] & 0xFF) != task.rank:
-            task.rank = rank
-            self._emit(Priority(task.actor, now, rank, task.priority))
+    def _effective_priority(self, task: Thread, _core: Core, now: int, record: Record) -> None:
+        if task.alive and (value := record[WORDS + 1] & 0xFF) != task.effective_priority:
+            task.effective_priority = value
+            self._emit(Priority(task.actor, now, value, task.priority))
 
     def _priority(self, task: Thread, _core: Core, _now: int, record: Record) -> None:
         if task.alive:
@@ -204,11 +203,11 @@ class Follower:
         self._jobs.start_time = kept | record[WORDS + 1] << shift
 
     def _phase(self, _core: Core, now: int, record: Record) -> None:
-        if record[WORDS + 1] == self._landmarks.ending:
+        if record[WORDS + 1] == self._kernel.phase_value(Phase.ENDING):
             self.finish(now)
-        elif record[WORDS + 1] == self._landmarks.running and not self._started:
+        elif record[WORDS + 1] == self._kernel.phase_value(Phase.RUNNING) and not self._started:
             self._started = True
-            for declared in self._landmarks.tasks:
+            for declared in self._kernel.declared_tasks:
                 task = self._threads[declared.address]
                 self._scheduler.admit(task, now)
                 task.ready_since = self._jobs.start_time
@@ -217,11 +216,19 @@ class Follower:
         address = record[WORDS + 1]
         if core.interrupt is not None:
             if address:  # the whole interrupt is this handler's
-                core.thread = core.other(self._landmarks.routine_name(address), "handler")
+                core.thread = core.other(self._routine_name(address), "handler")
         elif not core.task:
-            name = self._landmarks.routine_name(address) if address else "start-up"
+            name = self._routine_name(address) if address else "start-up"
             if name != core.thread.actor.name:
                 self._scheduler.give(core, core.other(name, "start-up"), now)
+
+    def _routine_name(self, address: int) -> str:
+        if address not in self._routine_names:
+            try:
+                self._routine_names[address] = self._kernel.routine(address).name
+            except LookupError:  # it is not in ROM
+                self._routine_names[address] = self._kernel.object_name(address)
+        return self._routine_names[address]
 
     def _interrupt(self, core: Core, now: int, record: Record) -> None:
         self._scheduler.interrupt(core, record[WORDS], now)
@@ -230,8 +237,8 @@ class Follower:
         task = core.idle if record[WORDS] == core.idle_address else self._threads.get(record[WORDS])
         if task and task.core is core and (task.alive or task is core.idle):
             self._scheduler.switch(core, task, now)
-        elif record[WORDS] in self._clerks:
-            self._scheduler.interrupt(core, CLERK, now)
+        elif record[WORDS] in self._deferred_work_tasks:
+            self._scheduler.interrupt(core, DEFERRED_WORK, now)
 
     def _unmask(self, core: Core, now: int, record: Record) -> None:
         if core.interrupt is None:
@@ -245,43 +252,41 @@ class Follower:
         self._text += wire.text_of(record)
 
     def _call(self, core: Core, now: int, record: Record) -> None:
-        thread, function = core.thread, self._landmarks.functions[record[INDEX]]
+        thread, function = core.thread, self._calls[record[INDEX]]
         call = thread.call = Call(function, record[WORDS:], now)
-        if not (action := function.action):
-            return
         text, self._text = self._text.decode(errors="replace"), b""
-        if action in _WITH_OBJECT or action in _OTHER_WAITS:
+        if function.does in _BLOCKING:
             is_try = function.time_argument is not None and not wire.wide(
                 record, function.time_argument
             )
             between_jobs = thread.actor.periodic and not thread.job
-            if not is_try and not between_jobs:
-                self._emit(Attempt(thread.actor, now, action, self._target(call)))
-        elif action == "mark":
+            if function.wait and not is_try and not between_jobs:
+                self._emit(Attempt(thread.actor, now, function.wait, self._target(call)))
+        elif function.does is Action.MARK:
             self._emit(Mark(thread.actor, now, text))
-        elif action == "create":
+        elif function.does is Action.CREATE:
             self._create(call.arguments, text)
-        elif action == "reset":
-            self._mail.reset(call.object)
+        elif function.does is Action.INIT:
+            self._messages.reset(call.object)
 
     def _return(self, core: Core, now: int, record: Record) -> None:
         thread = core.thread
         call, thread.call = thread.call, None
-        if call and call.function.word == "mailbox":
-            self._mail.returned(thread, call, bool(record[WORDS]), now)
-        elif call and call.function.action == "critical" and thread is core.task:
+        if call and call.function.watched and call.function.watched.name == "mailbox":
+            self._messages.returned(thread, call, bool(record[WORDS]), now)
+        elif call and call.function.does is Action.MASK and thread is core.task:
             self.locks.hand(self.locks.critical(core.number), thread, now)
 
     def _object(self, core: Core, now: int, record: Record) -> None:
         thread, value = core.thread, record[WORDS]
-        if not (call := thread.call):
+        if not (call := thread.call) or not call.function.watched:
             return
-        if (kind := call.function.word) == "mailbox":
-            self._mail.unlocked(thread, call, now)
+        if (kind := call.function.watched.name) == "mailbox":
+            self._messages.unlocked(thread, call, now)
             return
         if kind == "spinlock":
             self.locks.end_spin(thread, now)
-            heir = thread if value else None
+            new_owner = thread if value else None
         else:
-            heir = self._threads.get(value & ~_SLOW_BIT)
-        self.locks.hand(self.locks.at(call.object, kind), heir, now)
+            new_owner = self._threads.get(self._kernel.owner(value))
+        self.locks.hand(self.locks.at(call.object, kind), new_owner, now)

@@ -1,23 +1,13 @@
 """The words and numbers that traces, pictures and tables share."""
 
+from smartos.program import api
 from smartos.tracing.events import Wait
 
-_WAITS = {
-    "release": "waits for its release",
-    "sleep": "sleeps",
-    "spinlock": "spins for {}",
-    "send": "waits for room in {}",
-    "receive": "waits for a message in {}",
-    "join": "waits for the end of {}",
-    "uart": "waits for the UART",
-    "input": "waits for an input pin",
-    "device": "waits for a device",
-}
 _UNITS = (("s", 10**9), ("ms", 10**6), ("us", 10**3), ("ns", 1))
 
 
 def describe(wait: Wait) -> str:
-    return _WAITS.get(wait.kind, "waits for {}").format(wait.target)
+    return api.load().waits[wait.kind].trace.format(object=wait.target)
 
 
 def printable(text: str, longest: int = 40) -> str:

@@ -1,0 +1,80 @@
+"""The kernel's internal names, as today's source spells them and as release 1 did.
+
+This package alone spells them: symbols here; types, members and enumerators in kernel.py,
+context.py and spec/api.toml. To rename one in the kernel, change it there, and add a line to
+RELEASE_1, so that the ELF files which users built with that release still get their reports.
+"""
+
+from enum import Enum
+
+from smartos.program import elf
+
+
+class Symbol(Enum):
+    """`{}` stands for the number of a core."""
+
+    # From the linker script. ROM has the kernel's code, then the libraries', then the
+    # application's, then the kernel's tables, then the constants.
+    LIBRARIES_START = "os_libraries_start"
+    APPLICATION_START = "os_application_start"
+    CORE_TASKS_START = "os_tasks_{}"  # each core's table ends where the next one's starts
+    HANDLERS_START = "os_handlers_start"
+    HANDLERS_END = "os_handlers_end"
+    STARTUPS_START = "os_startups_start"
+    STARTUPS_END = "os_startups_end"
+    HOOKS_START = "os_hooks_start"
+    HOOKS_END = "os_hooks_end"
+    BANKS = "os_banks"  # the first table after those that point at the application's functions
+
+    # Variables.
+    CORE = "os_core_{}"
+    CORES_READY = "os_cores_ready"
+    PHASE = "os_phase"
+    START_TIME = "os_start_time"
+    CREATED_TASKS = "os_created"
+    FAULT = "os_fault"
+    WATCHDOG_FEEDER = "os_feeder"
+    QEMU_OUTCOME = "os_board_outcome"
+    CONSOLE_MUTEX = "mutex_os_console"
+    CONSOLE_SPINLOCK = "spinlock_os_console"
+    HEAP_MUTEX = "__lock___libc_recursive_mutex"
+    INHERITANCE_LOCK = "inheritance"
+
+    # Constants that the tools set in a copy of the program.
+    FAIL_ON_MISS = "os_fail_on_miss"
+    FAULT_ON_UART = "os_fault_on_uart"
+
+    # Functions.
+    EXIT = "os_exit"  # its source file has most of the types that a report reads
+    SWITCH = "arch_switch"
+    INTERRUPT_ENTRY = "arch_interrupt"
+    IDLE_LOOP = "arch_idle"
+
+
+# Release 1 is 72c8120. Each line is `"today's name": "its name there"`, for a symbol, a type, an
+# enumerator, or a whole path of members such as `Task_t.timer.when`.
+RELEASE_1: dict[str, str] = {}
+# The member by which its debug data is known. No later kernel may use this name.
+RELEASE_1_MARK = "Task_t.rank"
+
+# The object files, less their suffix, that `bench kernel` leaves out of the kernel's size: what
+# other kernels leave to the application (the reset code, faults and exit, the board and its UART,
+# `memcpy` and `memset`), and the code that boots.
+SUPPORT_FILES = ("start", "exception", "end", "board", "uart_output", "string")
+BOOT_FILES = ("boot",)
+
+
+def spelling(program: elf.Program, symbol: Symbol, core: int = 0) -> str:
+    """What this program calls the symbol, if it has it."""
+    name: str = symbol.value.format(core)
+    return name if name in program.symbols else RELEASE_1.get(symbol.value, name).format(core)
+
+
+def address(program: elf.Program, symbol: Symbol, core: int = 0) -> int:
+    """Raises LookupError if the program lacks the symbol."""
+    return program.symbols[spelling(program, symbol, core)]
+
+
+def find(program: elf.Program, symbol: Symbol) -> int | None:
+    """The address of a symbol that the linker drops unless it is used."""
+    return program.symbols.get(spelling(program, symbol))

@@ -1,0 +1,39 @@
+"""Numbers from the RISC-V specifications: registers, CSRs and the causes of traps."""
+
+from enum import IntEnum
+
+REGISTERS = 32
+# The tools keep a core's registers by number, with the pc in the place of x0.
+PC, RA, SP, GP = 0, 1, 2, 3
+A0 = 10
+CALLEE_SAVED = (8, 9, *range(18, 28))
+
+MSTATUS_MIE = 0x8
+
+
+class Csr(IntEnum):
+    MSTATUS = 0x300
+    TSELECT = 0x7A0
+    TDATA1 = 0x7A1
+    TDATA2 = 0x7A2
+    DCSR = 0x7B0
+    TIME = 0xC01
+
+
+class Cause(IntEnum):
+    """`mcause` after an exception."""
+
+    FETCH_MISALIGNED = 0
+    FETCH_FAULT = 1
+    LOAD_MISALIGNED = 4
+    LOAD_FAULT = 5
+    STORE_MISALIGNED = 6
+    STORE_FAULT = 7
+    ECALL = 11
+
+
+class Interrupt(IntEnum):
+    """`mcause` after an interrupt, without its top bit."""
+
+    SOFTWARE = 3
+    TIMER = 7

@@ -1,0 +1,84 @@
+"""The rules that tell the simulator which of the kernel's calls and stores to report."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from smartos.program import api
+from smartos.program.api import Action
+from smartos.program.kernel import Kernel
+from smartos.program.riscv import A0
+from smartos.program.state import Phase
+from smartos.tracing.wire import Rule
+
+_READS_TIME = re.compile(rb"(?=[\x73\xf3][\x20-\x2f]\x10\xc0)")  # csrr rd, time
+
+
+@dataclass(frozen=True)
+class TracedCall:
+    """A call of the API, with what the tracker asks of it for every record."""
+
+    does: Action
+    wait: str  # the kind of wait that it can come to, or nothing
+    object: str  # the kind of object in its first argument, or nothing
+    watched: api.ObjectKind | None  # the object whose stores are reported while it runs
+    watched_argument: int
+    time_argument: int | None
+
+
+def _traced(call: api.Call) -> TracedCall | None:
+    """None for a call that can neither wait, nor change anything that a trace shows."""
+    watched = call.object if call.object and call.object.word else None
+    if call.mutex is not None:
+        watched = api.load().objects["mutex"]
+    if call.does is Action.INIT:
+        # Only a mailbox has a past to forget: the messages that were not received.
+        shows, watched = bool(watched and watched.name == "mailbox"), None
+    else:
+        shows = call.does in (Action.MARK, Action.CREATE, Action.MASK)
+    if not (shows or watched or call.wait):
+        return None
+    wait, kind = call.wait.name if call.wait else "", call.object.name if call.object else ""
+    return TracedCall(call.does, wait, kind, watched, call.mutex or 0, call.time)
+
+
+class Probes:
+    def __init__(self, kernel: Kernel) -> None:
+        self.kernel = kernel
+        self.calls: list[TracedCall] = []  # a record names one by its index here
+        self.rules = b"".join([*self._store_rules(), *self._job_rules(), *self._call_rules()])
+
+    def _store_rules(self) -> Iterator[bytes]:
+        addresses = self.kernel.addresses
+        yield Rule.PHASE.pack(addresses.phase, self.kernel.phase_value(Phase.RUNNING))
+        watched = [addresses.phase, addresses.start_time, addresses.start_time + 4]
+        watched += [each for core in addresses.cores for each in (core.inbox, core.routine)]
+        for offset in addresses.task_fields.values():
+            yield Rule.TASK_FIELD.pack(offset)
+            watched += [task.address + offset for task in self.kernel.declared_tasks]
+        yield from map(Rule.BYTE.pack, watched)
+
+    def _job_rules(self) -> Iterator[bytes]:
+        """A job starts at its task's entry, and ends at the time that the kernel last read before
+        it counts the job."""
+        for task in self.kernel.declared_tasks:
+            if task.periodic:
+                yield Rule.POINT.pack(task.entry)
+                yield Rule.STAMPED.pack(self.kernel.addresses.jobs_ended[task.address])
+        for address, data in self.kernel.program.blocks():
+            # A match that is no instruction is never executed.
+            for match in _READS_TIME.finditer(data, 0, max(0, self.kernel.code.stop - address)):
+                yield Rule.CLOCK.pack(address + match.start())
+
+    def _call_rules(self) -> Iterator[bytes]:
+        for entry, call in self.kernel.calls.items():
+            if traced := _traced(call):
+                self.calls.append(traced)
+                yield Rule.CALL.pack(
+                    entry,
+                    self.kernel.watched_offset(traced.watched) if traced.watched else 0,
+                    target=A0 + traced.watched_argument if traced.watched else 0,
+                    text=0 if call.text is None else A0 + call.text,
+                    new_task=A0 if call.does is Action.CREATE else 0,
+                    masks=call.does is Action.MASK,
+                )
