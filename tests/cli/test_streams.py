@@ -37,6 +37,7 @@ def test_a_closed_stream_is_as_good_as_an_empty_one(build_bare, tmp_path, closed
 def test_a_full_disk_is_named_once(build_bare, line):
     result = shell(f"{line} >/dev/full", build_bare(SAY_A))
     assert (result.returncode, result.stderr.count(b"No space left")) == (2, 1), result.stderr
+    assert b"standard output: No space left" in result.stderr
 
 
 @pytest.mark.parametrize(("line", "status"), [("doctor", 141), ("--help", 141), ("run lost", 2)])

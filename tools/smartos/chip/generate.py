@@ -13,6 +13,7 @@ import jinja2
 
 from smartos.chip import isa, memory_map, peripherals_source, peripherals_wiring
 from smartos.chip.settings import Chip, schema
+from smartos.host import outputs
 from smartos.host.errors import UserError
 from smartos.host.paths import PACKAGE, ROOT
 from smartos.host.units import format_size
@@ -103,4 +104,4 @@ def write(folder: Path, files: Mapping[str, str]) -> None:
         data = text.encode(errors="surrogateescape")
         if not path.exists() or path.read_bytes() != data:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(data)
+            outputs.write(path, data)

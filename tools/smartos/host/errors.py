@@ -46,6 +46,15 @@ def _drop_unwritten() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def _is_stdout_failing() -> bool:
+    """What could not be written is still in the buffer, so a second try fails as the first did."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        return True
+    return False
+
+
 def guard(command: Callable[[], int]) -> int:
     """Runs a command, and turns what users can cause into a message and an exit status."""
     _settle_streams()
@@ -59,7 +68,8 @@ def guard(command: Callable[[], int]) -> int:
         _drop_unwritten()
         return 128 + signal.SIGPIPE
     except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        place = error.filename or (_is_stdout_failing() and "standard output")
+        message = f"{place}: {error.strerror}" if place else str(error)
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
     with contextlib.suppress(OSError):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from smartos.build import verilator
-from smartos.host import external, process
+from smartos.host import external, outputs, process
 
 _READ = "read circuit.aig; fold; strash"  # `fold` builds the assumptions in
 _LOG_TAIL = 3000
@@ -37,7 +37,7 @@ def check(problem: Problem, files: Mapping[str, bytes], seconds: int) -> Verdict
     """What the solver finds, if no step of it takes more processor time than this."""
     with tempfile.TemporaryDirectory(prefix="smartos-") as name:
         work = Path(name)
-        (work / "circuit.ys").write_text(_script(problem, verilator.write(work, files)))
+        outputs.write(work / "circuit.ys", _script(problem, verilator.write(work, files)))
         try:
             process.run([external.path("yosys"), "-Q", "circuit.ys"], cwd=work)
         except process.ToolFailed as failure:  # the cause is in its log, at the end

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO
 
 from smartos.chip.settings import Chip
-from smartos.host import process
+from smartos.host import outputs, process
 from smartos.host.progress import Progress
 from smartos.program import elf
 from smartos.run import runner, simulation
@@ -80,7 +80,7 @@ class Sweep:
         def start(seed: int) -> _Run:
             folder = tempfile.TemporaryDirectory(dir=scratch)
             own, here = replace(options, seed=seed, jitter=True), Path(folder.name)
-            with (here / "console").open("wb") as console:
+            with outputs.create(here / "console") as console:
                 child = subprocess.Popen(
                     simulation.command_line(executable, program, chip, own, here),
                     stdin=subprocess.PIPE,
@@ -98,7 +98,7 @@ class Sweep:
         runs: deque[_Run] = deque()
         waiting, width = iter(self.seeds), process.processors()
         with contextlib.ExitStack() as stack:
-            console_input = _Input(0, stack.enter_context((scratch / "input").open("w+b")))
+            console_input = _Input(0, stack.enter_context(outputs.create(scratch / "input")))
             progress = stack.enter_context(Progress("running"))
             stack.callback(close_all)
             while True:

@@ -9,7 +9,7 @@ from pathlib import Path
 from smartos.build import simulator, verilator
 from smartos.chip import peripherals_wiring
 from smartos.chip.settings import Chip
-from smartos.host import process
+from smartos.host import outputs, process
 from smartos.host.errors import UserError
 from smartos.program import elf
 from smartos.program.memory import Memory
@@ -25,7 +25,7 @@ def command_line(
     executable: Path, program: elf.Program, chip: Chip, options: RunOptions, scratch: Path
 ) -> list[str]:
     """Writes the simulator's input files into `scratch`, and says how to start it."""
-    (scratch / "image").write_bytes(Memory(program.blocks()).to_records())
+    outputs.write(scratch / "image", Memory(program.blocks()).to_records())
     return [str(executable), *_arguments(program, chip, options, scratch)]
 
 
@@ -78,7 +78,7 @@ def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: P
     for name, rows in (("gpio-input", options.gpio_input), ("pin-input", options.pin_input)):
         if rows is not None:
             values[name] = changes = scratch / name
-            changes.write_bytes(b"".join(struct.pack("<QQ", *row) for row in rows))
+            outputs.write(changes, b"".join(struct.pack("<QQ", *row) for row in rows))
     if pins := peripherals_wiring.pins(chip.peripherals, output=True):
         values["pin-names"] = ",".join(f"{pin.name}:{pin.width}" for pin in pins)
         values["pin-log"] = options.pin_log
