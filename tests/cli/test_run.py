@@ -155,3 +155,13 @@ def test_the_simulator_does_not_outlive_a_command_that_is_killed(source):
         run.kill()
         # The pipe ends only once the simulator, which holds it too, has gone.
         assert run.communicate(timeout=COMMAND_SECONDS) == (b"", None)
+
+
+def test_a_bare_program_follows_the_settings_beside_it(run_app, build_bare, tmp_path):
+    source = ".globl _start\n_start: li t0, 1\nsw t0, tohost, t1\nj ."
+    program = tmp_path / "bare.elf"
+    program.write_bytes(build_bare(source, cores=1).read_bytes())
+    assert len(run_app(program).outcome.cores) == 4
+    (tmp_path / "smartos.toml").write_text('cores = 1\nsources = ["left/behind.S"]\n')
+    assert len(run_app(program).outcome.cores) == 1
+    assert len(run_app(program, cores=4).outcome.cores) == 4

@@ -94,15 +94,20 @@ def settings_file(folder: Path) -> Path | None:
 
 
 def read_settings(
-    file: Path, overrides: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
+    file: Path,
+    overrides: Mapping[str, Any],
+    defaults: Mapping[str, Any] | None = None,
+    chip_only: bool = False,
 ) -> Settings:
+    """With `chip_only`, the sources that the file lists need not be there."""
     written = read_toml(file)
     try:
         table = _plain_keys(written)
         cflags = _words("cflags", table.pop("cflags", []))
         sources = None
         if "sources" in table:
-            sources = _listed_sources(file.parent, _words("sources", table.pop("sources")))
+            patterns = _words("sources", table.pop("sources"))
+            sources = None if chip_only else _listed_sources(file.parent, patterns)
         own = peripherals.read(table.pop("peripheral", []), file.parent)
         chip = settings.make_chip(**{**(defaults or {}), **settings.check(table), **overrides})
     except UserError as error:

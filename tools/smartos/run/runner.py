@@ -52,7 +52,7 @@ class Job:
         """The user's files that it is made from."""
         rtl = [path for each in self.chip.peripherals for path in each.sources]
         if isinstance(self.subject, elf.Program):
-            return [*rtl, self.subject.path]
+            return [*rtl, self.subject.path, self.subject.path.with_name(application.SETTINGS_FILE)]
         return [*rtl, *self.subject.sources, self.subject.folder / application.SETTINGS_FILE]
 
 
@@ -88,14 +88,23 @@ def load(
             )
     if recorded["board"] not in BOARDS:
         raise UserError(f"{path} was built for the unknown board '{program.board}'")
-    chip = make_chip(**{**program.settings, **settings})
-    try:
-        chip = replace(chip, peripherals=peripherals.read(program.peripherals, path.parent))
-    except UserError as error:
-        raise UserError(f"{path} was built for a chip with {error}; build it again") from None
+    chip = _chip_of(program, settings)
     if recorded["board"] == "soc":
         elf.check_fits(program, chip)
     return Job(program, chip, recorded["board"])
+
+
+def _chip_of(program: elf.Program, settings: Mapping[str, Any]) -> Chip:
+    """The chip that a program records. A bare one records none: it follows its folder's file."""
+    folder = program.path.parent
+    if not program.board and (file := application.settings_file(folder)):
+        return application.read_settings(file, settings, chip_only=True).chip
+    chip = make_chip(**{**program.settings, **settings})
+    try:
+        return replace(chip, peripherals=peripherals.read(program.peripherals, folder))
+    except UserError as error:
+        message = f"{program.path} was built for a chip with {error}; build it again"
+        raise UserError(message) from None
 
 
 def is_elf(path: Path) -> bool:
