@@ -17,6 +17,10 @@ from smartos.host.paths import ROOT
 HERE = Path(__file__).parent / "foreign"
 SCENARIOS = 8
 
+pytestmark = pytest.mark.skipif(
+    sys.version_info >= (3, 14), reason="cocotb 1.9 cannot be had for Python 3.14 and later"
+)
+
 
 def build(cocotb):
     checkers = [ROOT / "hw/formal" / name for name in ("wb_checker.sv", "check_crossbar.sv")]

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from smartos.chip.settings import make_chip
 from smartos.host import process
 from smartos.host.paths import ROOT
 from smartos.program import elf
@@ -43,6 +44,25 @@ def test_it_prints_the_path_and_leaves_the_sources_alone(smartos, app):
     program = elf.load(ROOT / result.stdout.removesuffix("\n"))
     assert (program.board, program.settings["cores"]) == ("soc", 4)
     assert sorted(app.iterdir()) == before
+
+
+def test_it_says_how_full_each_memory_is(smartos, app):
+    def used(*words):
+        rows = re.findall(r"^(.+?) +([\d,]+) of +([\d,]+) bytes", smartos(*words).stderr, re.M)
+        return {name: [int(each.replace(",", "")) for each in row] for name, *row in rows}
+
+    before = used("build", app)
+    sizes = make_chip().sizes()
+    assert {name.split()[0]: size for name, (_, size) in before.items()} == sizes
+    (app / "more.c").write_text(
+        "#include <kernel/smartos.h>\n"
+        "OS_ZEROED_ON_CORE(3) char near[1024];\nchar far[4096];\n"
+        'OS_STARTUP(keep) { __asm__ volatile("" : : "r"(near), "r"(far)); }\n'
+    )
+    after = used("build", app)
+    assert after["bank 3"][0] - after["bank 4"][0] == 1024
+    assert after["shared_ram"][0] - before["shared_ram"][0] == 4096
+    assert "bank 2 to 4" in before
 
 
 def test_a_changed_input_is_rebuilt_even_with_an_older_date(build_app, app):

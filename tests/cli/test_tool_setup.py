@@ -42,6 +42,7 @@ def machine(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(folder))
     monkeypatch.setenv("SMARTOS_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(external, "_usable", {})
+    monkeypatch.setenv("SMARTOS_UNAVAILABLE", "")
     monkeypatch.setattr(os, "geteuid", lambda: 0)
     return Machine(folder)
 
@@ -85,6 +86,34 @@ def test_a_terminal_is_asked_first(machine, monkeypatch, answer, agreed):
             external.require("cmake")
     assert "Go on?" in sys.stderr.getvalue()
     assert bool(machine.calls()) == agreed
+
+
+@pytest.mark.parametrize("package", ["qemu-system-riscv32", "qemu-system-misc"])
+def test_qemu_comes_from_whichever_package_the_system_has(machine, package):
+    machine.add("packaged", "echo QEMU emulator version 9.2.1")
+    machine.add(
+        "apt-get",
+        f'''cd "{machine.folder}"; case "$*" in
+            *update | *"-s {package}") ;;
+            *"recommends {package}") cp packaged qemu-system-riscv32 ;;
+            *) exit 100 ;;
+        esac''',
+    )
+    assert external.version("qemu") == "9.2.1"
+
+
+def test_a_tool_that_cannot_be_had_keeps_no_other_from_being_installed(machine):
+    machine.add_apt()
+    (machine.folder / "apt-get").rename(machine.folder / "apt-has-cmake")
+    machine.add("apt-get", 'case "$*" in *gdb*) exit 100;; esac; exec apt-has-cmake "$@"')
+    machine.add("openocd", "echo Open On-Chip Debugger 0.11.0")
+    problems = external.try_to_get("gdb", "openocd", "cmake")
+    assert list(problems) == external.given_up() == ["gdb", "openocd"]
+    assert "0.11.0, too old" in problems["openocd"]
+    calls = machine.calls()
+    with pytest.raises(external.Unavailable, match="gdb-multiarch is missing"):
+        external.require("cmake", "gdb")
+    assert machine.calls() == calls
 
 
 def test_a_failure_of_apt_is_shown(machine):

@@ -59,6 +59,7 @@ def assert_in_order(text, *patterns):
 @contextlib.contextmanager
 def started(command, stdin=subprocess.PIPE):
     """In a process group of its own, as at a terminal."""
+    external.require("openocd", "gdb")
     with subprocess.Popen(
         list(map(str, command)),
         stdin=stdin,

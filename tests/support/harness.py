@@ -136,7 +136,7 @@ def run_bare(program, *, defines=(), cflags=(), **options):
 
 def smartos(*words, stdin="", cwd=None, env=None):
     """Runs the command line as a user does, and returns the finished process."""
-    return subprocess.run(
+    result = subprocess.run(
         [ROOT / "smartos", *map(str, words)],
         input=stdin.decode() if isinstance(stdin, bytes) else stdin,
         cwd=cwd,
@@ -145,3 +145,7 @@ def smartos(*words, stdin="", cwd=None, env=None):
         errors="replace",
         timeout=COMMAND_SECONDS,
     )
+    if external.Unavailable.HEADLINE in result.stderr:
+        lacking = [name for name in external.given_up() if external.problem(name) in result.stderr]
+        external.require(*lacking)  # which skips the test
+    return result

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -9,6 +10,8 @@ from typing import NoReturn
 
 from smartos import __version__
 from smartos.host.errors import UserError, guard, suggestion
+
+_REPAIRED = "SMARTOS_REPAIRED"  # in the environment of a second try, so that there is no third
 
 # Each module has `add_arguments(parser)` and `main(arguments) -> int`.
 COMMANDS = {
@@ -80,6 +83,22 @@ def _dispatch(words: Sequence[str]) -> int:
     return status
 
 
+def _dispatch_or_repair(words: Sequence[str]) -> int:
+    """Starts the command again if it fails because its Python packages in the cache are damaged."""
+    try:
+        return _dispatch(words)
+    except (UserError, OSError):
+        raise
+    except Exception:
+        from smartos.host import environment, paths
+
+        if os.environ.get(_REPAIRED) or not environment.discard_if_damaged():
+            raise
+    start = [sys.executable, "-m", "smartos"] if paths.INSTALLED else [f"{paths.ROOT}/smartos"]
+    sys.stdout.flush()
+    return os.execve(start[0], [*start, *words], os.environ | {_REPAIRED: "1"})
+
+
 def _unwind(number: int, _frame: object) -> NoReturn:
     sys.exit(128 + number)
 
@@ -89,4 +108,4 @@ def main(words: Sequence[str] | None = None) -> int:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, _unwind)
-    return guard(lambda: _dispatch(sys.argv[1:] if words is None else words))
+    return guard(lambda: _dispatch_or_repair(sys.argv[1:] if words is None else words))

@@ -4,6 +4,7 @@ The kernel is one entry for each content of os/, settings and `OS_` definitions.
 a build folder for each kernel and set of flags, in which Ninja compiles only what changed.
 """
 
+import contextlib
 import itertools
 import json
 import re
@@ -14,11 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from smartos.build import build_errors
+from smartos.build import build_errors, memory_use
 from smartos.build.application import Application
 from smartos.chip import generate
 from smartos.chip.settings import Chip
-from smartos.host import cache, external, process
+from smartos.host import cache, external, manifest, outputs, process
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
 from smartos.host.progress import Progress
@@ -26,6 +27,8 @@ from smartos.program import elf
 
 TOOLS = ("riscv-gcc", "cmake", "ninja")
 KERNEL_PREFIX = "OS_"  # of the definitions that reach the kernel's own sources
+
+ELF_NAME = "firmware.elf"  # what `smartos build` keeps in an application's build folder
 
 _LINKED = "linked.elf"
 _INPUTS = "inputs.json"
@@ -37,6 +40,7 @@ _HOST_SETTINGS = ("CFLAGS", "CXXFLAGS", "ASMFLAGS", "LDFLAGS", "CMAKE_BUILD_TYPE
 class Firmware:
     program: elf.Program
     warnings: str  # of the files that were compiled this time
+    memories: tuple[memory_use.MemoryUse, ...]
     folders: tuple[Path, ...]  # where the application and the kernel were built
 
 
@@ -49,21 +53,33 @@ def build(application: Application, board: str = "soc") -> Firmware:
             kernel, sources=application.sources, library=kernel / "libsmartos_kernel.a"
         ),
         "compile.flags": _flags_file(compile_flags(application)),
-        "link.flags": _flags_file([f"-L{application.folder}", *_own_flags(application)]),
+        "link.flags": _flags_file(
+            [memory_use.LINK_FLAG, f"-L{application.folder}", *_own_flags(application)]
+        ),
     }
-    folder = cache.folder("applications") / cache.digest(application.path, project)
+    folder = cache.folder("applications") / cache.name_of(cache.digest(application.path, project))
     with cache.locked(folder), Progress(f"building {application.name}") as progress:
-        if not (folder / cache.STAMP).exists():
+        if not manifest.is_intact(folder):
             cache.reset(folder)
             generate.write(folder, project)
             configure(folder)
-            (folder / cache.STAMP).touch()
         try:
-            warnings = _update(folder, progress)
+            output = _update(folder, progress)
         except process.ToolFailed as failure:
-            raise UserError(build_errors.explain(failure.output, application)) from None
+            _record_failed(folder)
+            output = memory_use.without_table(failure.output)
+            raise UserError(build_errors.explain(output, application)) from None
+        manifest.record(folder, skip=[ELF_NAME])
         # A run keeps its own copy, in memory, whatever is built here next.
-        return Firmware(elf.load(folder / _LINKED), warnings, (folder, kernel))
+        program = elf.load(folder / _LINKED)
+    warnings = memory_use.without_table(output)
+    return Firmware(program, warnings, memory_use.parse(output), (folder, kernel))
+
+
+def _record_failed(folder: Path) -> None:
+    """Spares the next build the set-up. On a full disk, the tools' own words matter more."""
+    with contextlib.suppress(OSError):
+        manifest.record(folder, skip=[ELF_NAME])
 
 
 def _definitions(application: Application) -> list[str]:
@@ -179,6 +195,5 @@ def _update(folder: Path, progress: Progress) -> str:
         if lines := block.splitlines():
             names = [line.removeprefix("    ") for line in lines[1:]]
             known[lines[0].partition(": #deps")[0]] = {n: _identity(folder / n) for n in names}
-    record.with_suffix(".new").write_text(json.dumps(known))
-    record.with_suffix(".new").replace(record)
+    outputs.write(record, json.dumps(known))
     return output

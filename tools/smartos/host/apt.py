@@ -13,12 +13,21 @@ from smartos.host.progress import Progress, note
 LOCK_WAIT_SECONDS = 600  # for another package manager, such as the automatic upgrades
 
 
+class Declined(UserError):
+    """The user does not want anything installed, or lacks the right to install."""
+
+
 def available() -> bool:
     return shutil.which("apt-get") is not None
 
 
+def names(packages: Sequence[str]) -> str:
+    """For a message. Of alternatives, written `a|b`, it names the first."""
+    return " ".join(each.partition("|")[0] for each in packages)
+
+
 def how_to_install(packages: Sequence[str]) -> str:
-    return f"sudo apt-get install {' '.join(packages)}"
+    return f"sudo apt-get install {names(packages)}"
 
 
 def confirm(what: str) -> None:
@@ -27,7 +36,7 @@ def confirm(what: str) -> None:
     if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty():
         print("Go on? [Y/n] ", end="", file=sys.stderr, flush=True)
         if sys.stdin.readline().lower().strip(" \t") not in ("\n", "y\n", "yes\n"):
-            raise UserError("nothing was installed; `smartos doctor` lists what is missing")
+            raise Declined("nothing was installed; `smartos doctor` lists what is missing")
 
 
 def _as_root(packages: Sequence[str]) -> list[str]:
@@ -36,7 +45,7 @@ def _as_root(packages: Sequence[str]) -> list[str]:
     # On a terminal, sudo asks for the password here, before the progress line is drawn.
     ask = [] if sys.stderr.isatty() else ["-n"]
     if not shutil.which("sudo") or subprocess.call(["sudo", *ask, "true"], stdout=sys.stderr):
-        raise UserError(f"installing needs root; run: {how_to_install(packages)}")
+        raise Declined(f"installing needs root; run: {how_to_install(packages)}")
     return ["sudo", *ask]
 
 
@@ -63,12 +72,20 @@ def _apt_get(prefix: Sequence[str], words: Sequence[str], progress: Progress) ->
     return "".join(lines[-15:]) if child.returncode else None
 
 
+def _choose(alternatives: str, progress: Progress) -> str:
+    """The first of `a|b` that this release of the system has, as a package or a virtual one."""
+    *preferred, last = alternatives.split("|")
+    known = (each for each in preferred if _apt_get([], ["install", "-s", each], progress) is None)
+    return next(known, last)
+
+
 def install(packages: Sequence[str]) -> None:
-    confirm(f"with apt: {' '.join(packages)}")
+    confirm(f"with apt: {names(packages)}")
     prefix = _as_root(packages)
     with cache.locked(cache.folder(".") / "apt"), Progress("apt") as progress:
         # One broken source fails the update, though the others may have all that we need.
         _apt_get(prefix, ["update"], progress)
-        failure = _apt_get(prefix, ["install", "--no-install-recommends", *packages], progress)
+        chosen = [_choose(each, progress) for each in packages]
+        failure = _apt_get(prefix, ["install", "--no-install-recommends", *chosen], progress)
     if failure is not None:
-        raise UserError(f"apt could not install {' '.join(packages)}:\n{failure.rstrip()}")
+        raise UserError(f"apt could not install {' '.join(chosen)}:\n{failure.rstrip()}")

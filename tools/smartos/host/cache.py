@@ -1,7 +1,8 @@
 """The cache of builds. Several processes may use it at once, and any may be killed at any time.
 
 An entry is a folder named by a digest of what it is built from. Whoever changes it holds its lock,
-and it counts only once it has its stamp. The entries used longest ago go when there are too many.
+and it counts only while its files match its manifest, so one that is unfinished or damaged is built
+again. The entries used longest ago go when there are too many.
 """
 
 import contextlib
@@ -13,14 +14,15 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from smartos.host import process
+from smartos.host import manifest, process
 from smartos.host.errors import UserError
 from smartos.host.paths import cache_dir
 from smartos.host.progress import Progress
 
 KEPT_ENTRIES = 64  # of each kind
 KEPT_SECONDS = 3600  # an entry used this recently may be in use still, and always stays
-STAMP = ".complete"
+# Part of each entry's name, so that releases whose entries differ in form can share one cache.
+_FORMAT = "v2"
 
 
 def digest(*parts: object) -> str:
@@ -42,6 +44,11 @@ def folder(kind: str) -> Path:
             "set SMARTOS_CACHE to a folder that you can write to"
         ) from None
     return path
+
+
+def name_of(key: str) -> str:
+    """The name of an entry's folder."""
+    return f"{key}-{_FORMAT}"
 
 
 def _lock_file(path: Path) -> Path:
@@ -79,12 +86,12 @@ def locked(path: Path) -> Iterator[None]:
 
 def entry(kind: str, key: str, build: Callable[[Path], object]) -> Path:
     """The folder that `build` fills for this key. It is built once, and then never changes."""
-    path = folder(kind) / key
+    path = folder(kind) / name_of(key)
     with locked(path):
-        if not (path / STAMP).exists():
+        if not manifest.is_intact(path):
             reset(path)
             build(path)
-            (path / STAMP).touch()
+            manifest.record(path)
     return path
 
 
@@ -105,5 +112,6 @@ def reset(path: Path) -> None:
 
 
 def _remove(path: Path) -> None:
-    (path / STAMP).unlink(missing_ok=True)
+    if path.is_symlink() or not path.is_dir():
+        path.unlink(missing_ok=True)
     shutil.rmtree(path, ignore_errors=True)

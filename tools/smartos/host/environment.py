@@ -6,18 +6,20 @@ environment stays as it is. This module runs before any package is installed.
 
 import importlib
 import importlib.util
+import shutil
 import site
 import sys
 import sysconfig
 from collections.abc import Sequence
 from pathlib import Path
 
-from smartos.host import apt, cache, process
+from smartos.host import apt, cache, manifest, process
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
 from smartos.host.progress import Progress, note
 from smartos.host.textfile import read_toml
 
+_CREATED = ".complete"
 _VERSION = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
@@ -39,9 +41,9 @@ def _install(requirements: Sequence[str]) -> Path:
     """The environment, with these packages in it and on this process's path."""
     home = _home()
     with cache.locked(home):
-        if not (home / cache.STAMP).exists() or not (home / "bin/python").exists():
+        if not (home / _CREATED).exists() or not (home / "bin/python").exists():
             _create(home)
-            (home / cache.STAMP).touch()
+            (home / _CREATED).touch()
         stamps = {each: home / f".has-{cache.digest(each)}" for each in requirements}
         if missing := [each for each, stamp in stamps.items() if not stamp.exists()]:
             note(f"installing into {home}: {', '.join(missing)}")
@@ -50,11 +52,27 @@ def _install(requirements: Sequence[str]) -> Path:
                 process.run([home / "bin/python", *pip, "--no-input", *missing])
             for each in missing:
                 stamps[each].touch()
+        if missing or not manifest.exists(home):
+            manifest.record(home)
     if Path(sys.prefix).resolve() != home.resolve():
         folders = {"base": str(home), "platbase": str(home)}
         site.addsitedir(sysconfig.get_path("purelib", "posix_prefix", folders))
     importlib.invalidate_caches()
     return home
+
+
+def discard_if_damaged() -> bool:
+    """After an unexpected error: whether the environment was damaged, and is now to be made anew.
+
+    Reading all its files takes too long to do at every start.
+    """
+    home = _home()
+    with cache.locked(home):
+        if not home.is_dir() or manifest.is_intact(home):
+            return False
+        note(f"{home} is damaged")
+        shutil.rmtree(home)
+    return True
 
 
 def require_extra(*names: str) -> Path:

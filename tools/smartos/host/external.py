@@ -4,24 +4,26 @@ The system's own copy is preferred. Failing that, apt supplies it, or conda-forg
 cache, where the distribution has none of a version that will do.
 """
 
+import os
 import platform
 import re
 import shutil
 import subprocess
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from smartos.host import apt, cache, environment
+from smartos.host import apt, cache, environment, manifest
 from smartos.host.errors import UserError
 from smartos.host.paths import cache_dir
-from smartos.host.progress import Progress
+from smartos.host.progress import Progress, note
 
 
 @dataclass(frozen=True)
 class Tool:
     program: str
     needed_for: str
-    apt: str = ""  # its packages on Debian and Ubuntu
+    apt: str = ""  # its packages on Debian and Ubuntu; of `a|b`, the first that the system has
     conda: str = ""  # its package on conda-forge
     conda_program: str = ""  # what to run from that package, if not `program`
     oldest: str = "0"
@@ -37,6 +39,16 @@ class Found:
     version: str
 
 
+class Unavailable(UserError):
+    """Some tools are missing or unfit, and could not be installed."""
+
+    HEADLINE = "some tools are needed first:"
+
+    def __init__(self, problems: Mapping[str, str]) -> None:
+        super().__init__("\n    ".join([self.HEADLINE, *problems.values()]))
+
+
+_GIVEN_UP = "SMARTOS_UNAVAILABLE"  # in the environment, so that no child process tries again
 _CROSS = "riscv64-unknown-elf"
 TOOLS = {
     "gcc": Tool("gcc", "run", apt="gcc libc6-dev"),
@@ -60,7 +72,12 @@ TOOLS = {
     ),
     "addr2line": Tool(f"{_CROSS}-addr2line", "run", apt=f"binutils-{_CROSS}"),
     "objdump": Tool(f"{_CROSS}-objdump", "analyze APP", apt=f"binutils-{_CROSS}"),
-    "qemu": Tool("qemu-system-riscv32", "run --board qemu", apt="qemu-system-misc", oldest="6.2"),
+    "qemu": Tool(
+        "qemu-system-riscv32",
+        "run --board qemu",
+        apt="qemu-system-riscv32|qemu-system-misc",
+        oldest="6.2",
+    ),
     "gdb": Tool("gdb-multiarch", "debugging", apt="gdb-multiarch", oldest="12"),
     "openocd": Tool("openocd", "debugging", apt="openocd", oldest="0.12"),
     "git": Tool("git", "test", apt="git"),
@@ -95,8 +112,12 @@ def _probe(tool: Tool, path: Path) -> Found | None:
     return Found(path, version[0]) if version and not result.returncode else None
 
 
+def _conda_key(tool: Tool) -> str:
+    return re.sub(r"\W", "-", tool.conda)
+
+
 def _conda_home(tool: Tool) -> Path:
-    return cache_dir() / "conda" / re.sub(r"\W", "-", tool.conda)
+    return cache_dir() / "conda" / cache.name_of(_conda_key(tool))
 
 
 def _mismatch(tool: Tool, found: Found) -> str | None:
@@ -108,16 +129,19 @@ def _mismatch(tool: Tool, found: Found) -> str | None:
     return None
 
 
+def _places(tool: Tool) -> Iterator[Path]:
+    if on_path := shutil.which(tool.program):
+        yield Path(on_path).absolute()
+    if tool.conda and manifest.is_intact(_conda_home(tool), read=False):
+        yield _conda_home(tool) / "bin" / (tool.conda_program or tool.program)
+
+
 def find(name: str) -> Found | None:
     """The best copy of a tool on this machine, whose version may not do. Installs nothing."""
     if name in _usable:
         return _usable[name]
-    tool = TOOLS[name]
-    places = [Path(path).absolute() for path in [shutil.which(tool.program)] if path]
-    if tool.conda and (_conda_home(tool) / cache.STAMP).exists():
-        places.append(_conda_home(tool) / "bin" / (tool.conda_program or tool.program))
-    found = None
-    for found in filter(None, (_probe(tool, place) for place in places)):
+    tool, found = TOOLS[name], None
+    for found in filter(None, (_probe(tool, place) for place in _places(tool))):
         if not _mismatch(tool, found):
             _usable[name] = found
             break
@@ -134,8 +158,8 @@ def problem(name: str) -> str | None:
         state = "does not work, or lacks a part"
     if tool.apt and not found:
         remedy = apt.how_to_install(tool.apt.split())
-        remedy = remedy if apt.available() else f"on Debian it is: {tool.apt}"
-    elif tool.conda and not (_conda_home(tool) / cache.STAMP).exists():
+        remedy = remedy if apt.available() else f"on Debian it is: {apt.names(tool.apt.split())}"
+    elif tool.conda and not manifest.is_intact(_conda_home(tool)):
         remedy = "it comes from conda-forge when first needed"
     else:
         remedy = f"put version {tool.oldest} on PATH"
@@ -162,7 +186,7 @@ def _install_from_conda(tool: Tool) -> None:
 
     try:
         with Progress(f"installing {tool.conda}"):
-            cache.entry("conda", _conda_home(tool).name, lambda home: asyncio.run(install(home)))
+            cache.entry("conda", _conda_key(tool), lambda home: asyncio.run(install(home)))
     except Exception as error:  # rattler's errors share no narrower base
         raise UserError(
             f"cannot install {tool.conda} for {platform.machine()} from conda-forge: {error}\n"
@@ -170,8 +194,8 @@ def _install_from_conda(tool: Tool) -> None:
         ) from None
 
 
-def require(*names: str) -> None:
-    """Makes sure of these tools, asking once for all that apt has to install."""
+def _install(names: Sequence[str]) -> None:
+    """Gets what the system's packages and conda-forge have, asking once for all that apt has."""
     packages = [each for name in names if not find(name) for each in TOOLS[name].apt.split()]
     if packages and apt.available():
         apt.install(list(dict.fromkeys(packages)))
@@ -179,8 +203,33 @@ def require(*names: str) -> None:
         tool = TOOLS[name]
         if problem(name) and tool.conda and (find(name) or not tool.apt):
             _install_from_conda(tool)
-    if problems := [text for name in names if (text := problem(name))]:
-        raise UserError("\n    ".join(["some tools are needed first:", *problems]))
+
+
+def given_up() -> list[str]:
+    """The tools that this process, or one that started it, has tried to get and could not."""
+    return os.environ.get(_GIVEN_UP, "").split()
+
+
+def require(*names: str) -> None:
+    """Makes sure of these tools, or raises Unavailable."""
+    _install([name for name in names if name not in given_up()])
+    if problems := {name: text for name in names if (text := problem(name))}:
+        raise Unavailable(problems)
+
+
+def try_to_get(*names: str) -> dict[str, str]:
+    """Gets as many of these tools as can be had. Returns why each of the others cannot."""
+    for group in (names, *([name] for name in names)):  # one failure stops all of a group
+        try:
+            _install(group)
+        except apt.Declined:
+            break
+        except UserError as error:
+            if group is not names:
+                note(str(error))
+    problems = {name: text for name in names if (text := problem(name))}
+    os.environ[_GIVEN_UP] = " ".join(problems)
+    return problems
 
 
 def path(name: str) -> Path:
