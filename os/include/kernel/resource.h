@@ -34,8 +34,8 @@ void initResource(Resource_t *resource, int ceiling);
 /* Takes `resource`, and waits if another task holds it. The holder may take it again.
  *
  * Context: a task with interrupts unmasked. May block.
- * Faults: `bad argument` if the caller's priority, without ceilings and inheritance, is above the
- * ceiling; `deadlock` if the wait closes a cycle of waits that have no timeout. */
+ * Faults: `bad argument` if the caller's base priority is above the ceiling; `deadlock` if the wait
+ * closes a cycle of waits that have no timeout. */
 void getResource(Resource_t *resource);
 
 /* Takes `resource`, and waits until `time` at the latest if another task holds it. The holder may
@@ -43,9 +43,8 @@ void getResource(Resource_t *resource);
  *
  * Context: a task with interrupts unmasked. May block. As a try: a task.
  * Returns: `SUCCESS`, or `FAILURE` if `time` came first.
- * Faults: `bad argument` if the caller's priority, without ceilings and inheritance, is above the
- * ceiling; `deadlock` if `time` is `FOREVER` and the wait closes a cycle of waits that have no
- * timeout. */
+ * Faults: `bad argument` if the caller's base priority is above the ceiling; `deadlock` if `time`
+ * is `FOREVER` and the wait closes a cycle of waits that have no timeout. */
 Result_t getResourceUntil(Resource_t *resource, Time_t time);
 
 /* Undoes one get of `resource`. The last release hands it to the first waiter. Resources may be
