@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 @dataclass(eq=False)
 class Thread:
     task: object
-    rank: int
+    effective: int
     releases: deque  # of (when it can run, its nominal release)
     steps: deque = field(default_factory=deque)  # of [time left, lock]
     release: int | None = None  # of the job under way
@@ -17,33 +17,33 @@ class Thread:
     worst: int = 0
 
 
-def _steps(task, chance):
+def _steps(task, rng):
     sections = [[use.length, use.lock] for use in task.uses for _ in range(use.count)]
-    chance.shuffle(sections)
-    if sections and chance.random() < 0.2:  # a job may take fewer locks, and for less time
-        sections = [[chance.randint(1, length), lock] for length, lock in sections]
-        sections = sections[: chance.randint(1, len(sections))]
+    rng.shuffle(sections)
+    if sections and rng.random() < 0.2:  # a job may take fewer locks, and for less time
+        sections = [[rng.randint(1, length), lock] for length, lock in sections]
+        sections = sections[: rng.randint(1, len(sections))]
     rest = task.wcet - sum(length for length, _ in sections)
-    rest = chance.choice((rest,) * 5 + (chance.randint(not sections, max(rest, 1)),)) if rest else 0
-    cuts = sorted(chance.choice((0, rest, chance.randint(0, rest))) for _ in sections)
+    rest = rng.choice((rest,) * 5 + (rng.randint(not sections, max(rest, 1)),)) if rest else 0
+    cuts = sorted(rng.choice((0, rest, rng.randint(0, rest))) for _ in sections)
     gaps = [[high - low, None] for low, high in zip([0, *cuts], [*cuts, rest], strict=True)]
     steps = [each for pair in zip(gaps, [*sections, [0, None]], strict=True) for each in pair]
     return deque(each for each in steps if each[0])
 
 
-def _releases(task, chance, end):
-    time, actual, found = chance.randrange(task.period), 0, deque()
+def _releases(task, rng, end):
+    time, actual, found = rng.randrange(task.period), 0, deque()
     while time < end:
-        actual = max(actual, time + chance.choice((0, task.jitter, chance.randint(0, task.jitter))))
+        actual = max(actual, time + rng.choice((0, task.jitter, rng.randint(0, task.jitter))))
         found.append((actual, time))
-        time += task.period + chance.choice((0, 0, 0, 1, chance.randrange(task.period)))
+        time += task.period + rng.choice((0, 0, 0, 1, rng.randrange(task.period)))
     return found
 
 
 class Kernel:
-    def __init__(self, system, chance, end):
-        self.chance, self.end = chance, end
-        self.threads = [Thread(e, e.priority, _releases(e, chance, end)) for e in system.everything]
+    def __init__(self, system, rng, end):
+        self.rng, self.end = rng, end
+        self.threads = [Thread(e, e.priority, _releases(e, rng, end)) for e in system.everything]
         self.locks = {each.name: each for each in system.locks}
         self.owner = dict.fromkeys(self.locks)
         self.queue = {name: [] for name in self.locks}
@@ -52,15 +52,19 @@ class Kernel:
 
     def insert(self, thread, before_equals=False):
         ready = self.ready[thread.task.core]
-        ready.insert(sum(each.rank >= thread.rank + before_equals for each in ready), thread)
+        ready.insert(
+            sum(each.effective >= thread.effective + before_equals for each in ready), thread
+        )
 
-    def rerank(self, thread):
-        rank, ready = thread.task.priority, self.ready[thread.task.core]
+    def update_priority(self, thread):
+        effective, ready = thread.task.priority, self.ready[thread.task.core]
         if lock := thread.holds:
-            rank = max(rank, lock.ceiling, *(each.rank for each in self.queue[lock.name]))
-        falls = rank < thread.rank
-        if rank != thread.rank:
-            thread.rank = rank
+            effective = max(
+                effective, lock.ceiling, *(each.effective for each in self.queue[lock.name])
+            )
+        falls = effective < thread.effective
+        if effective != thread.effective:
+            thread.effective = effective
             if thread in ready:
                 ready.remove(thread)
                 self.insert(thread, falls)
@@ -75,8 +79,8 @@ class Kernel:
             return
         if owner:
             self.ready[thread.task.core].remove(thread)
-            queue.insert(sum(each.rank >= thread.rank for each in queue), thread)
-        self.rerank(owner or thread)
+            queue.insert(sum(each.effective >= thread.effective for each in queue), thread)
+        self.update_priority(owner or thread)
 
     def give(self, thread):
         lock, thread.holds = thread.holds, None
@@ -87,9 +91,9 @@ class Kernel:
         if lock.kind == "spinlock":
             self.masked[thread.task.core] = None
             return
-        self.rerank(thread)
+        self.update_priority(thread)
         if heir:
-            self.rerank(heir)
+            self.update_priority(heir)
             self.insert(heir)
 
     def start(self, thread, now):
@@ -97,7 +101,7 @@ class Kernel:
             return False
         thread.release, thread.steps = (
             thread.releases.popleft()[1],
-            _steps(thread.task, self.chance),
+            _steps(thread.task, self.rng),
         )
         return True
 
@@ -106,13 +110,13 @@ class Kernel:
 
     def run(self):
         """The worst response of each task, counting the jobs that have not ended."""
-        self.chance.shuffle(self.threads)
+        self.rng.shuffle(self.threads)
         cores = list(self.ready)
         for now in range(self.end):
             for thread in self.threads:
                 if thread.release is None and self.start(thread, now):
                     self.insert(thread)
-            self.chance.shuffle(cores)
+            self.rng.shuffle(cores)
             while asking := [e for e in map(self.running, cores) if e and self.asks(e)]:
                 self.take(asking[0], self.locks[asking[0].steps[0][1]])
             for thread in [e for e in map(self.running, cores) if e and not e.spins]:

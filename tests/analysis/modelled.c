@@ -13,11 +13,11 @@ OS_TASK(background, 2, 128, 1);
 OS_TASKENTRY(first)
 {
     raiseInterrupt(3);
-    for (int turn = 1; turn <= 2; turn++) {
+    for (int round = 1; round <= 2; round++) {
         mutex_lock(&mutex_m);
         uint32_t saved = enterCritical();
         exitCritical(saved);
-        burnFor(turn * OS_US(10));
+        burnFor(round * OS_US(10));
         mutex_unlock(&mutex_m);
     }
     burnFor(OS_US(40));

@@ -19,51 +19,51 @@ from smartos.chip.settings import make_chip
 US = 1000
 
 
-def _split(chance, total, count):
+def _split(rng, total, count):
     """Shares of `total`, evenly spread over all that add up to it, but none tiny."""
-    cuts = sorted(chance.random() for _ in range(count - 1))
+    cuts = sorted(rng.random() for _ in range(count - 1))
     parts = [high - low for low, high in zip([0, *cuts], [*cuts, 1], strict=True)]
     return [total * (0.2 / count + 0.8 * each) for each in parts]
 
 
 def random_set(seed, cores, locks, scale=2, load=1.0, **settings):
     """`scale` stretches all times, and `load` the execution times alone."""
-    chance, unit = random.Random(seed), US * scale
+    rng, unit = random.Random(seed), US * scale
     tasks, interrupts = [], []
     for core in range(1, cores + 1):
-        count = chance.randint(2, 5 if cores <= 2 else 3)
-        for share in _split(chance, chance.uniform(0.3, 0.7) * load, count):
-            period = round(600 * 4 ** chance.random()) * unit
-            deadline = chance.choice((period,) * 8 + (period * 3 // 4, period * 2))
+        count = rng.randint(2, 5 if cores <= 2 else 3)
+        for share in _split(rng, rng.uniform(0.3, 0.7) * load, count):
+            period = round(600 * 4 ** rng.random()) * unit
+            deadline = rng.choice((period,) * 8 + (period * 3 // 4, period * 2))
             task = Task(f"t{len(tasks)}", core, 0, round(period * share), period, deadline)
-            if chance.random() < 0.2:
-                task = replace(task, jitter=chance.randrange(period // 4))
-            if chance.random() < 0.2:
-                task = replace(task, bus_accesses=chance.randint(1, 10))
+            if rng.random() < 0.2:
+                task = replace(task, jitter=rng.randrange(period // 4))
+            if rng.random() < 0.2:
+                task = replace(task, bus_accesses=rng.randint(1, 10))
             tasks.append(task)
-        if chance.random() < 0.3:
-            wcet, interval = chance.randint(2, 10) * unit, chance.randint(200, 1000) * unit
+        if rng.random() < 0.3:
+            wcet, interval = rng.randint(2, 10) * unit, rng.randint(200, 1000) * unit
             interrupts.append(Task(f"i{core}", core, HANDLER_PRIORITY, wcet, interval, interval))
     priority = 1
     for task in sorted(tasks, key=lambda each: -each.period):
-        priority += chance.random() > 0.2
+        priority += rng.random() > 0.2
         tasks[tasks.index(task)] = replace(task, priority=priority)
 
     made = []
-    for number in range(chance.randint(1, 2 + cores // 2) if locks else 0):
+    for number in range(rng.randint(1, 2 + cores // 2) if locks else 0):
         name, kind = f"l{number}", KINDS[(seed + number) % len(KINDS)]
-        core = chance.choice((0, 0, chance.randint(1, cores)))
+        core = rng.choice((0, 0, rng.randint(1, cores)))
         among = [index for index, each in enumerate(tasks) if core in (0, each.core)]
-        users = chance.sample(among, min(chance.randint(2, 4), len(among)))
+        users = rng.sample(among, min(rng.randint(2, 4), len(among)))
         for index in users:
             task = tasks[index]
-            use = Use(name, chance.choice((1, 1, 2)), round(task.wcet * chance.uniform(0.02, 0.12)))
+            use = Use(name, rng.choice((1, 1, 2)), round(task.wcet * rng.uniform(0.02, 0.12)))
             if sum(each.count * each.length for each in (*task.uses, use)) < task.wcet * 3 // 4:
                 tasks[index] = replace(task, uses=(*task.uses, use))
-        if kind == "spinlock" and interrupts and chance.random() < 0.3:
+        if kind == "spinlock" and interrupts and rng.random() < 0.3:
             uses = (Use(name, 1, interrupts[0].wcet // 2),)
             interrupts[0] = replace(interrupts[0], uses=uses)
-        ceiling = chance.choice((max(tasks[index].priority for index in users), priority + 1))
+        ceiling = rng.choice((max(tasks[index].priority for index in users), priority + 1))
         made.append(Lock(name, kind, ceiling if kind == RESOURCE else 0))
     chip = make_chip(cores=cores, **settings)
     return TaskSet(chip, tuple(tasks), tuple(interrupts), tuple(made))
@@ -71,26 +71,26 @@ def random_set(seed, cores, locks, scale=2, load=1.0, **settings):
 
 def tiny_set(seed):
     """A few nanoseconds long, with many ties and much locking, so that chance finds the worst."""
-    chance = random.Random(seed)
-    cores, count = chance.randint(1, 3), chance.randint(3, 6)
-    kinds = [chance.choice(KINDS) for _ in range(chance.randint(0, 3))]
+    rng = random.Random(seed)
+    cores, count = rng.randint(1, 3), rng.randint(3, 6)
+    kinds = [rng.choice(KINDS) for _ in range(rng.randint(0, 3))]
     tasks = []
     for number in range(count):
-        picks = chance.choices(range(len(kinds)), k=chance.randint(0, 2)) if kinds else []
-        priority = chance.choice((*range(1, 6), *range(1, 6), HANDLER_PRIORITY * bool(number) or 1))
+        picks = rng.choices(range(len(kinds)), k=rng.randint(0, 2)) if kinds else []
+        priority = rng.choice((*range(1, 6), *range(1, 6), HANDLER_PRIORITY * bool(number) or 1))
         picks = [e for e in picks if priority != HANDLER_PRIORITY or kinds[e] == "spinlock"]
-        uses = tuple(Use(f"l{e}", chance.choice((1, 1, 2)), chance.randint(1, 4)) for e in picks)
-        wcet = sum(each.count * each.length for each in uses) + chance.randint(not uses, 4)
-        period = round(wcet * count / cores * chance.uniform(1, 5)) + 1
-        jitter = chance.choice((0, 0, chance.randrange(period * 3 // 2)))
-        core = chance.randint(1, cores)
+        uses = tuple(Use(f"l{e}", rng.choice((1, 1, 2)), rng.randint(1, 4)) for e in picks)
+        wcet = sum(each.count * each.length for each in uses) + rng.randint(not uses, 4)
+        period = round(wcet * count / cores * rng.uniform(1, 5)) + 1
+        jitter = rng.choice((0, 0, rng.randrange(period * 3 // 2)))
+        core = rng.randint(1, cores)
         tasks.append(
             Task(f"t{number}", core, priority, wcet, period, 3 * period, jitter, uses=uses)
         )
     locks = []
     for number, kind in enumerate(kinds):
         users = [e.priority for e in tasks if any(use.lock == f"l{number}" for use in e.uses)]
-        ceiling = max(users, default=1) + chance.choice((0, 0, 2)) if kind == RESOURCE else 0
+        ceiling = max(users, default=1) + rng.choice((0, 0, 2)) if kind == RESOURCE else 0
         locks.append(Lock(f"l{number}", kind, ceiling))
     handlers = tuple(each for each in tasks if each.is_handler)
     tasks = tuple(each for each in tasks if not each.is_handler)
@@ -100,22 +100,22 @@ def tiny_set(seed):
 def queueing_set(seed):
     """As tiny, but about long queues for sleeping locks, whose holders other tasks preempt. Jobs
     often outlast their periods, and some tasks are overloaded."""
-    chance = random.Random(seed)
-    cores, locks = chance.randint(2, 3), chance.randint(1, 2)
+    rng = random.Random(seed)
+    cores, locks = rng.randint(2, 3), rng.randint(1, 2)
     tasks = []
-    for number in range(chance.randint(3, 7)):
-        names = chance.choices(range(locks), k=chance.choice((0, 1, 1, 1, 2)))
-        uses = tuple(Use(f"l{e}", chance.randint(1, 3), chance.randint(1, 4)) for e in names)
-        wcet = sum(each.count * each.length for each in uses) + chance.randint(not uses, 8)
-        period = round(wcet * chance.choice((1, 2, 3, 3, 4, 4, 6, 9)) + chance.randrange(12))
-        jitter = chance.choice((0, 0, 0, chance.randrange(period)))
-        core, priority = chance.randint(1, cores), chance.randint(1, 6)
+    for number in range(rng.randint(3, 7)):
+        names = rng.choices(range(locks), k=rng.choice((0, 1, 1, 1, 2)))
+        uses = tuple(Use(f"l{e}", rng.randint(1, 3), rng.randint(1, 4)) for e in names)
+        wcet = sum(each.count * each.length for each in uses) + rng.randint(not uses, 8)
+        period = round(wcet * rng.choice((1, 2, 3, 3, 4, 4, 6, 9)) + rng.randrange(12))
+        jitter = rng.choice((0, 0, 0, rng.randrange(period)))
+        core, priority = rng.randint(1, cores), rng.randint(1, 6)
         tasks.append(
             Task(f"t{number}", core, priority, wcet, period, 9 * period, jitter, uses=uses)
         )
     made = []
     for name in (f"l{number}" for number in range(locks)):
         users = [each.priority for each in tasks if any(use.lock == name for use in each.uses)]
-        kind = chance.choice((MUTEX, MUTEX, MUTEX, RESOURCE, SPINLOCK))
+        kind = rng.choice((MUTEX, MUTEX, MUTEX, RESOURCE, SPINLOCK))
         made.append(Lock(name, kind, max(users, default=1) if kind == RESOURCE else 0))
     return TaskSet(make_chip(cores=cores), tuple(tasks), (), tuple(made), overheads=False)

@@ -1,7 +1,7 @@
 """Short ways to write a task set, in nanoseconds."""
 
-from smartos.analysis import bounds
 from smartos.analysis.model import HANDLER_PRIORITY, Lock, Task, TaskSet, Use
+from smartos.analysis.rta import solver
 from smartos.chip.settings import make_chip
 
 
@@ -30,7 +30,7 @@ def system(*tasks, locks=None, overheads=False, **chip):
 
 
 def analyse(*tasks, **options):
-    return bounds.analyse(system(*tasks, **options))
+    return solver.analyse(system(*tasks, **options))
 
 
 def responses(*tasks, **options):

@@ -6,14 +6,15 @@ import pytest
 from random_sets import random_set
 from task_sets import analyse, handler, task
 
-from smartos.analysis import bounds, growth, report, suggest, taskfile
+from smartos.analysis import findings, growth, report, suggest, taskfile
 from smartos.analysis.model import Part
+from smartos.analysis.rta import solver
 
 US, MS = 10**3, 10**6
 
 
 def blamed(analysis, index):
-    cause = report.blame(analysis.bounds[index])
+    cause = findings.blame(analysis.bounds[index])
     return cause.part, cause.task, cause.lock
 
 
@@ -37,16 +38,16 @@ def test_blame_falls_on_the_largest_cause():
 
 
 def test_spinning_that_is_put_down_to_no_holder_is_blamed_on_the_lock_alone(monkeypatch):
-    monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
+    monkeypatch.setattr(solver, "MOST_TIGHT", 0)
     late = task("late", 1, 1, 10, 1000, ("s", 1, 1), deadline=20)
     holder = task("holder", 2, 1, 99, 1000, ("s", 1, 20))
     analysis = analyse(late, task("above", 1, 2, 1, 1000), holder, locks={"s": "spinlock"})
     assert blamed(analysis, 0) == (Part.BLOCKING, "", "s")
-    assert "with 20ns: the spinlock s." in report.to_text(report.Findings(analysis))
+    assert "with 20ns: the spinlock s." in report.to_text(findings.Findings(analysis))
 
 
 def test_a_large_set_blames_the_rival_that_keeps_the_lock_longest(monkeypatch):
-    monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
+    monkeypatch.setattr(solver, "MOST_TIGHT", 0)
     late = task("late", 1, 1, 10, 1000, ("m", 1, 1), deadline=20)
     rivals = [task(f"t{n}", n, n, 50, 1000, ("m", 1, ns)) for n, ns in ((2, 5), (3, 30), (4, 7))]
     analysis = analyse(late, *rivals, locks={"m": "mutex"}, cores=4)
@@ -58,7 +59,7 @@ def test_the_cause_of_missing_bounds_is_named_first():
     tasks = [task(f"t{n}", 1, n, US, MS) for n in range(1, 20)]
     tasks += task("waiter", 1, 50, 9 * US, MS, ("m", 1, US)), task("hog", 2, 60, MS, MS)
     tasks.append(task("holder", 2, 1, 9 * US, MS, ("m", 1, US)))
-    text = report.to_text(report.Findings(analyse(*tasks, locks={"m": "mutex"})))
+    text = report.to_text(findings.Findings(analyse(*tasks, locks={"m": "mutex"})))
     assert text.index("waiter has no bound") < text.index(
         "t19 has no bound: it is delayed by waiter"
     )
@@ -85,10 +86,10 @@ def test_growth_is_negative_where_a_deadline_is_missed():
 
 def test_growth_with_locks_is_safe_and_close():
     system = random_set(2, 2, locks=True)
-    for name, more in growth.growth(bounds.analyse(system)).items():
+    for name, more in growth.growth(solver.analyse(system)).items():
         for extra, holds in ((more, True), (more + abs(more) // 50 + 1, False)):
             tasks = [replace(e, wcet=e.wcet + extra * (e.name == name)) for e in system.tasks]
-            assert bounds.analyse(replace(system, tasks=tuple(tasks))).schedulable == holds
+            assert solver.analyse(replace(system, tasks=tuple(tasks))).schedulable == holds
 
 
 def places(analysis):
@@ -126,7 +127,7 @@ def test_nothing_is_suggested_for_what_cannot_fit():
 def test_a_heap_of_tasks_is_spread_and_the_result_can_be_read_back(seed, tmp_path):
     system = random_set(seed, 3, locks=True)
     heap = suggest.placed(system, [(1, 1)] * len(system.tasks))
-    better = suggest.suggest(bounds.analyse(heap))
+    better = suggest.suggest(solver.analyse(heap))
     (file := tmp_path / "better.toml").write_text(taskfile.to_text(better.system))
     assert taskfile.load(file, {}) == better.system
     assert better.schedulable

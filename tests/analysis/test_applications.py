@@ -5,7 +5,8 @@ import json
 import pytest
 
 from smartos import cli
-from smartos.analysis import calls, taskfile
+from smartos.analysis import taskfile
+from smartos.analysis.binary import known_calls
 from smartos.chip import arbiters
 from smartos.host.paths import ROOT
 
@@ -73,7 +74,7 @@ def test_what_is_measured(analyze, tmp_path):
 
 def test_all_that_is_not_modelled_is_named(analyze):
     result = analyze(HERE / "unmodelled.c", "--time", "3ms")
-    doubts = "\n".join(result["doubts"])
+    unmodelled = "\n".join(result["doubts"])
     assert not result["schedulable"]
     for expected in (
         "napper has a wait of the kind sleep",
@@ -88,7 +89,7 @@ def test_all_that_is_not_modelled_is_named(analyze):
         "no job of starved ended",
         "the handler silent did not run twice",
     ):
-        assert expected in doubts
+        assert expected in unmodelled
 
 
 def test_waits_that_a_run_does_not_show_are_named(analyze):
@@ -110,10 +111,10 @@ def test_waits_that_a_run_does_not_show_are_named(analyze):
 
 
 def test_a_wait_is_found_in_a_call_that_no_list_has(analyze, monkeypatch):
-    monkeypatch.setattr(calls, "UNMODELLED", {})
-    doubts = analyze(HERE / "unmodelled.c", "--time", "3ms")["doubts"]
+    monkeypatch.setattr(known_calls, "unmodelled", dict)
+    unmodelled = analyze(HERE / "unmodelled.c", "--time", "3ms")["doubts"]
     for name in ("waitEvent", "printfx", "fread"):
-        assert f"rare calls {name}, which can wait" in doubts
+        assert f"rare calls {name}, which can wait" in unmodelled
 
 
 def test_switches_callbacks_and_printf_are_no_obstacle(analyze):
@@ -131,9 +132,9 @@ def test_switches_callbacks_and_printf_are_no_obstacle(analyze):
     ],
 )
 def test_a_wait_behind_a_pointer_is_found(analyze, way, task, place):
-    doubts = analyze(HERE / "pointers.c", "--time", "5ms", "-D", way)["doubts"]
-    assert f"{task} can call, through a pointer in {place}, sleepFor, which waits" in doubts
-    assert not any(each.startswith("chooser") for each in doubts), "a switch is no pointer"
+    unmodelled = analyze(HERE / "pointers.c", "--time", "5ms", "-D", way)["doubts"]
+    assert f"{task} can call, through a pointer in {place}, sleepFor, which waits" in unmodelled
+    assert not any(each.startswith("chooser") for each in unmodelled), "a switch is no pointer"
 
 
 def test_printing_is_charged_a_full_uart_that_the_run_did_not_meet(analyze):

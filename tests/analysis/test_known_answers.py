@@ -195,14 +195,14 @@ def test_a_holder_that_never_runs_leaves_no_bound():
 def test_one_core_agrees_with_pyrta():
     compared = 0
     for seed in range(300):
-        chance = random.Random(seed)
-        count, tasks = chance.randint(2, 6), []
+        rng = random.Random(seed)
+        count, tasks = rng.randint(2, 6), []
         for number in range(count):
-            period = chance.randint(10, 400)
-            wcet = max(1, round(period * chance.uniform(0.2, 1.7) / count))
-            jitter = chance.choice((0, 0, chance.randrange(period))) if number else 0
-            uses = [("s", 1, chance.randint(1, max(wcet - 1, 1)))]
-            uses *= wcet > 1 and chance.random() < 0.3
+            period = rng.randint(10, 400)
+            wcet = max(1, round(period * rng.uniform(0.2, 1.7) / count))
+            jitter = rng.choice((0, 0, rng.randrange(period))) if number else 0
+            uses = [("s", 1, rng.randint(1, max(wcet - 1, 1)))]
+            uses *= wcet > 1 and rng.random() < 0.3
             tasks.append(task(f"t{number}", 1, number + 1, wcet, period, *uses, jitter=jitter))
         ours = responses(*tasks, locks={"s": "spinlock"})
         theirs = [_for_pyrta(each) for each in tasks]

@@ -5,16 +5,17 @@ from dataclasses import replace
 import pytest
 from task_sets import analyse, handler, responses, system, task
 
-from smartos.analysis import calibrate, costs, rehearsal
-from smartos.analysis.bounds import analyse as analyse_system
 from smartos.analysis.model import Part
+from smartos.analysis.overheads import costs
+from smartos.analysis.rta.solver import analyse as analyse_system
+from smartos.analysis.simulation import calibrate, worst_case
 from smartos.chip import arbiters
 
 US, MS = 10**3, 10**6
 CYCLE = 20
 
 
-def stale(table, measured):
+def out_of_date(table, measured):
     """Half of the margin may go to drift, such as that of code which the linker has moved."""
     return [
         f"{name}.{field}: {old} in the table, {new} now"
@@ -27,8 +28,10 @@ def stale(table, measured):
 @pytest.mark.parametrize("memory", ["local", "shared"])
 def test_the_table_is_current(memory):
     table, measured = costs.table(memory), calibrate.measure(memory)
-    assert not stale(table, measured), "run `./smartos analyze --calibrate`, and commit the table"
-    assert stale({**table, "job": table["job"].plus(costs.Cost(-40))}, measured)
+    assert not out_of_date(table, measured), (
+        "run `./smartos analyze --calibrate`, and commit the table"
+    )
+    assert out_of_date({**table, "job": table["job"].plus(costs.Cost(-40))}, measured)
 
 
 @pytest.mark.parametrize("arbiter", ["bounded", "round-robin", "tdm"])
@@ -52,7 +55,7 @@ def test_a_slow_slave_lengthens_every_wait():
 
 def test_no_setting_shortens_the_chips_own_bus_cycle():
     plain = system(task("a", 1, 1, MS, 99 * MS, bus_accesses=100), overheads=True)
-    assert costs.tariff(replace(plain, longest_bus_cycle=6)) == costs.tariff(plain)
+    assert costs.cost_model(replace(plain, longest_bus_cycle=6)) == costs.cost_model(plain)
 
 
 def test_the_accesses_of_a_section_count_for_its_job():
@@ -90,16 +93,16 @@ def test_an_arbiter_that_can_starve_leaves_no_bound_for_those_on_the_bus(arbiter
     assert responses(*tasks, overheads=True, arbiter=arbiter, memory="shared") == [None, None]
 
 
-def test_overheads_follow_the_clock_and_the_crowd():
-    def overhead(crowd, **chip):
-        tasks = [task(f"t{n}", 1, 99 - n, US, 99 * MS) for n in range(crowd)]
+def test_overheads_follow_the_clock_and_the_number_of_tasks():
+    def overhead(count, **chip):
+        tasks = [task(f"t{n}", 1, 99 - n, US, 99 * MS) for n in range(count)]
         return analyse(*tasks, overheads=True, **chip).bounds[0].total(Part.OVERHEAD)
 
     assert overhead(1, clock_mhz=25) == 2 * overhead(1)
     assert overhead(1) < overhead(2) < overhead(20)
 
 
-def test_an_interrupt_can_cost_a_turn_at_the_inheritance_lock():
+def test_an_interrupt_can_cost_a_ticket_at_the_inheritance_lock():
     """But not to a task above all that can wait for that lock."""
 
     def cost_of_an_interrupt(kind, index):
@@ -110,13 +113,13 @@ def test_an_interrupt_can_cost_a_turn_at_the_inheritance_lock():
 
         return response(400 * US) - response(99 * MS)
 
-    redraw = costs.table("local")["redraw"].cycles * CYCLE
-    assert cost_of_an_interrupt("mutex", 0) - cost_of_an_interrupt("spinlock", 0) > 2 * redraw
-    assert cost_of_an_interrupt("mutex", 2) - cost_of_an_interrupt("spinlock", 2) < redraw
+    new_ticket = costs.table("local")["new_ticket"].cycles * CYCLE
+    assert cost_of_an_interrupt("mutex", 0) - cost_of_an_interrupt("spinlock", 0) > 2 * new_ticket
+    assert cost_of_an_interrupt("mutex", 2) - cost_of_an_interrupt("spinlock", 2) < new_ticket
 
 
-def test_turns_are_limited_by_the_other_cores_calls_whatever_the_arbiter():
-    """If each of the handler's interrupts could cost a whole turn, they would overload the core."""
+def test_ticket_waits_are_limited_by_the_other_cores_calls_whatever_the_arbiter():
+    """If each of the handler's interrupts could cost a whole wait, the core would overload."""
     tasks = [task(f"t{n}", n, 1, 100 * US, 20 * MS, ("m", 1, US)) for n in range(1, 5)]
     options = {"locks": {"m": "mutex"}, "overheads": True, "arbiter": "tdm"}
     assert analyse(*tasks, handler("h", 1, US, 80 * US), **options).schedulable
@@ -126,14 +129,14 @@ def test_a_crowded_core_keeps_to_its_bounds():
     """The table was measured with five tasks on a core; the costs for each task more are added."""
     tasks = [task(f"t{n}", 1, 1 + n, 4 * US, 5 * MS + n * US) for n in range(30)]
     analysis = analyse(*tasks, overheads=True, cores=1)
-    seen = rehearsal.rehearse(analysis).worst
+    seen = worst_case.simulate(analysis).worst
     assert all(4 * US < seen[each.task.name] <= each.response for each in analysis.bounds)
 
 
 @pytest.mark.parametrize("memory", ["local", "shared"])
-def test_a_rehearsed_job_takes_its_wcet(memory):
+def test_a_simulated_job_takes_its_wcet(memory):
     def seen(wcet):
         analysis = analyse(task("a", 1, 1, wcet, MS), overheads=True, memory=memory)
-        return rehearsal.rehearse(analysis).worst["a"]
+        return worst_case.simulate(analysis).worst["a"]
 
     assert abs(seen(210 * US) - seen(10 * US) - 200 * US) <= 2 * US

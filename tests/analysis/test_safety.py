@@ -8,8 +8,12 @@ import pytest
 from ideal_kernel import Kernel
 from random_sets import queueing_set, random_set, tiny_set
 
-from smartos.analysis import bounds, rehearsal, taskfile
-from smartos.analysis.sleep import Sleep
+from smartos.analysis import taskfile
+from smartos.analysis.rta import solver
+from smartos.analysis.rta.blocking import Blocking
+from smartos.analysis.rta.context import Context
+from smartos.analysis.rta.suspension import Suspension
+from smartos.analysis.simulation import worst_case
 
 CORES = (1, 2, 4, 2, 1, 3, 1, 2, 8, 1, 4, 2, 3, 1, 2, 4, 2, 1, 6, 2, 1, 3, 2, 1, 2)
 OTHER_CHIPS = (
@@ -23,11 +27,11 @@ TARGETS = {"no locks": 1.10, "locks": 1.35}
 def check_on_the_model(make, seeds, runs):
     reached = 0
     for seed in seeds:
-        system, chance = make(seed), random.Random(seed)
-        found = [each for each in bounds.analyse(system).bounds if each.response]
+        system, rng = make(seed), random.Random(seed)
+        found = [each for each in solver.analyse(system).bounds if each.response]
         worst = defaultdict(int)
         for _ in range(runs if found else 0):
-            for name, response in Kernel(system, chance, 400).run().items():
+            for name, response in Kernel(system, rng, 400).run().items():
                 worst[name] = max(worst[name], response)
         for each in found:
             name = each.task.name
@@ -37,10 +41,10 @@ def check_on_the_model(make, seeds, runs):
     assert reached > len(seeds) // 4, "the model should often reach a bound exactly"
 
 
-@pytest.mark.parametrize("most_close", [bounds.MOST_CLOSE, 0], ids=["close", "plain"])
+@pytest.mark.parametrize("most_tight", [solver.MOST_TIGHT, 0], ids=["tight", "coarse"])
 @pytest.mark.parametrize("make", [tiny_set, queueing_set])
-def test_on_the_model(monkeypatch, make, most_close):
-    monkeypatch.setattr(bounds, "MOST_CLOSE", most_close)
+def test_on_the_model(monkeypatch, make, most_tight):
+    monkeypatch.setattr(solver, "MOST_TIGHT", most_tight)
     check_on_the_model(make, range(100), runs=4)
 
 
@@ -50,29 +54,29 @@ def test_long_on_the_model(make):
     check_on_the_model(make, range(100, 2100), runs=8)
 
 
-@pytest.mark.parametrize("most_close", [bounds.MOST_CLOSE, 0], ids=["close", "plain"])
-def test_no_bound_rests_on_a_response_that_has_since_risen(monkeypatch, most_close):
-    monkeypatch.setattr(bounds, "MOST_CLOSE", most_close)
+@pytest.mark.parametrize("most_tight", [solver.MOST_TIGHT, 0], ids=["tight", "coarse"])
+def test_no_bound_rests_on_a_response_that_has_since_risen(monkeypatch, most_tight):
+    monkeypatch.setattr(solver, "MOST_TIGHT", most_tight)
     systems = [queueing_set(seed) for seed in range(100)]
     systems += [random_set(seed, 3, locks=True) for seed in range(10)]
-    remembering = [bounds.analyse(each).bounds for each in systems]
-    monkeypatch.setattr(Sleep, "forget", forget_everything)
-    assert [bounds.analyse(each).bounds for each in systems] == remembering
+    remembering = [solver.analyse(each).bounds for each in systems]
+    monkeypatch.setattr(Context, "forget", forget_everything)
+    assert [solver.analyse(each).bounds for each in systems] == remembering
 
 
-def forget_everything(sleep, load):
-    sleep.blocking.forget(load)
-    sleep.blocking._all_lower.clear()
-    sleep.__init__(sleep.blocking)
+def forget_everything(context, index):
+    context.interference.forget(context.demands[index])
+    context.blocking = Blocking(context.interference)
+    context.suspension = Suspension(context.blocking)
 
 
-def rehearse(seed, system):
+def simulate(seed, system):
     """Bound over observed for each task that has a bound, and for each other one whether it missed
     its deadline. A set with no bound at all is not run."""
-    analysis = bounds.analyse(system)
+    analysis = solver.analyse(system)
     if not (found := [each for each in analysis.bounds if each.response]):
         return [], [], 0
-    observed = rehearsal.rehearse(analysis, seed, budget_ns=15 * 10**6)
+    observed = worst_case.simulate(analysis, seed, budget_ns=15 * 10**6)
     seen = observed.worst
     for each in found:
         name = each.task.name
@@ -82,7 +86,7 @@ def rehearse(seed, system):
 
 
 def ratios(seed, system):
-    return rehearse(seed, system)[0]
+    return simulate(seed, system)[0]
 
 
 @pytest.mark.parametrize(
@@ -99,10 +103,10 @@ def test_on_the_chip(kind, sets):
 @pytest.mark.parametrize("seed", [2, 4])
 def test_the_bounds_for_large_sets_are_no_lower(monkeypatch, seed):
     system = random_set(seed, 4, locks=True, scale=20)
-    close = bounds.analyse(system)
-    monkeypatch.setattr(bounds, "MOST_CLOSE", 0)
-    for plain, each in zip(bounds.analyse(system).bounds, close.bounds, strict=True):
-        assert plain.response is None or plain.response >= each.response
+    tight = solver.analyse(system)
+    monkeypatch.setattr(solver, "MOST_TIGHT", 0)
+    for coarse, each in zip(solver.analyse(system).bounds, tight.bounds, strict=True):
+        assert coarse.response is None or coarse.response >= each.response
 
 
 def test_on_the_shared_topology():
@@ -119,7 +123,7 @@ def test_500_sets_on_the_chip():
         usual = seed not in range(500, 518)
         chip = {"cores": CORES[seed % len(CORES)]} if usual else OTHER_CHIPS[seed // 6 % 3]
         system = random_set(seed, locks=locks, **chip)
-        found, missed, jobs = rehearse(seed, system)
+        found, missed, jobs = simulate(seed, system)
         all_missed, all_jobs = all_missed + missed, all_jobs + jobs
         kind = "locks" if locks else "no locks"
         names = [kind, f"{kind}, cores = {chip['cores']}"] if usual else [str(system.chip)]

@@ -7,7 +7,7 @@ import pytest
 from task_sets import analyse, task
 
 from smartos import cli
-from smartos.analysis import bounds
+from smartos.analysis.rta import solver
 from smartos.bench import analysis as speed
 
 SAMPLE = """\
@@ -215,19 +215,19 @@ def test_an_overloaded_set_with_long_queues_takes_little_work():
     ]
     analysis = analyse(*tasks, locks=dict.fromkeys(("m0", "m1", "m2"), "mutex"))
     assert not analysis.schedulable
-    assert analysis.effort < 4 * bounds.PATIENT_EFFORT
+    assert analysis.effort < 4 * solver.EFFORT_LIMIT
 
 
 @pytest.mark.parametrize("kind", speed.KINDS)
 def test_a_thousand_tasks_take_little_work(kind):
-    analysis = bounds.analyse(speed.large(kind))
+    analysis = solver.analyse(speed.large(kind))
     assert len(analysis.bounds) == 1000
     assert analysis.schedulable or kind == "mutex"
     assert analysis.effort < 4_000_000
 
 
 def test_a_thousand_tasks_that_overload_their_cores_take_little_work():
-    analysis = bounds.analyse(speed.large("resource", speed.SHAPES["overloaded"]))
+    analysis = solver.analyse(speed.large("resource", speed.SHAPES["overloaded"]))
     assert "is overloaded" in analysis.bounds[0].why
     assert analysis.bounds[-1].meets_deadline
     assert analysis.effort < 4_000_000

@@ -1,8 +1,13 @@
-"""Response-time analysis. docs/guides/analysis.md gives the model and the argument for each bound.
+"""Response-time analysis: will every task meet its deadline? docs/guides/analysis.md is its manual.
 
-A `model.TaskSet` comes from `taskfile` or `measure`. `demand` adds the kernel's `costs` to it, and
-`bounds` solves it, with `locks` and `sleep` for the blocking and `window` for the fixed points.
+Data flows one way, from a `model.TaskSet` to a `model.Analysis` to the output:
 
-`measure` has an `observer` follow an application's run, and `doubts` says what falls outside the
-model, from that run and from the `calls` in its `code`.
+    taskfile        reads a task set from TOML, and writes one
+    application/    makes a task set of a program, and lists what the model cannot express
+    binary/         reads a program's machine code, for `application`
+    rta/            bounds the response times: start at its `__init__`
+    overheads/      what the kernel and the bus cost, for `rta`
+    simulation/     runs a task set on the RTL, to test the bounds and to measure those costs
+    growth, suggest search for a larger or a better task set, with `rta` as the judge
+    findings, report, json_report, plot     the output
 """

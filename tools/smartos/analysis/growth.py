@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from smartos.analysis.bounds import analyse
 from smartos.analysis.model import Analysis, Task, TaskSet
+from smartos.analysis.rta.solver import analyse
 
 DIGITS = 3
 TRIALS = 14  # about as many as one task needs
@@ -11,12 +11,14 @@ MOST_EFFORT = 12_000_000  # unless the user asks for it
 
 
 def is_quick(analysis: Analysis) -> bool:
+    """Whether `growth` is cheap enough to run unasked."""
     system = analysis.system
     cores = 1 if _is_coupled(system) else len({each.core for each in system.tasks}) or 1
     return analysis.effort * TRIALS * len(system.tasks) // cores <= MOST_EFFORT
 
 
 def _is_coupled(system: TaskSet) -> bool:
+    """Whether one core's tasks can change the bounds of another's."""
     return any(each.uses for each in system.everything)
 
 
@@ -41,6 +43,8 @@ def growth(analysis: Analysis) -> dict[str, int | None]:
 
 
 def _growth(system: TaskSet, task: Task, is_missed: bool) -> int | None:
+    """A binary search over round numbers: `low` meets all deadlines, and `high` does not."""
+
     def holds(more: int) -> bool:
         grown = replace(task, wcet=task.wcet + more)
         tasks = tuple(grown if each is task else each for each in system.tasks)

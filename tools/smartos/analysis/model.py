@@ -9,7 +9,7 @@ from smartos.chip.settings import Chip
 SPINLOCK, MUTEX, RESOURCE = KINDS = ("spinlock", "mutex", "resource")
 LOWEST_PRIORITY, HIGHEST_PRIORITY = 1, 253
 HANDLER_PRIORITY = 254
-DELAYED = "it is delayed by"  # so begins the reason of a task that only lacks another's bound
+DELAYED = "it is delayed by"  # starts `Bound.why` if the cause is that another task has no bound
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,12 @@ class Task:
     core: int
     priority: int
     wcet: int
-    period: int
+    period: int  # the least time between two releases
     deadline: int
-    jitter: int = 0
-    bus_accesses: int | None = None
+    jitter: int = 0  # how long after its release a job may become ready
+    bus_accesses: int | None = None  # in one job; None: the default for the chip's memory
     uses: tuple[Use, ...] = ()
-    pinned: bool = False  # to its core, for the search
+    pinned: bool = False  # `--suggest` may not move it to another core
 
     @property
     def is_handler(self) -> bool:
@@ -65,6 +65,8 @@ class TaskSet:
 
 
 class Part(Enum):
+    """The columns into which the report splits a response time."""
+
     OWN = "own"
     PREEMPTION = "preemption"
     BLOCKING = "blocking"
@@ -73,7 +75,7 @@ class Part(Enum):
 
 
 class Share(NamedTuple):
-    """Some of a response time, and the task and the lock that cause it, if any."""
+    """One summand of a response time, and the task and the lock that cause it, if any."""
 
     ns: int
     part: Part
@@ -85,13 +87,17 @@ class Share(NamedTuple):
 class Bound:
     task: Task
     response: int | None  # from the release, jitter included; None where there is no bound
-    shares: tuple[Share, ...] = ()  # that add up to it
-    why: str = ""  # there is none
-    culprit: Share | None = None  # and who or what is behind that
+    shares: tuple[Share, ...] = ()  # add up to the response
+    why: str = ""  # why there is no bound
+    culprit: Share | None = None  # the task or lock that `why` blames
 
     @property
     def meets_deadline(self) -> bool:
         return self.response is not None and self.response <= self.task.deadline
+
+    @property
+    def slack(self) -> int | None:
+        return None if self.response is None else self.task.deadline - self.response
 
     def total(self, part: Part) -> int | None:
         if self.response is None:
@@ -103,9 +109,9 @@ class Bound:
 class Analysis:
     system: TaskSet
     bounds: tuple[Bound, ...]  # of its tasks, in order
-    doubts: tuple[str, ...]  # why the bounds cannot be relied on
+    unmodelled: tuple[str, ...]  # behaviour that the bounds leave out, so that they promise nothing
     effort: int  # a count of steps, by which searches limit themselves
 
     @property
     def schedulable(self) -> bool:
-        return not self.doubts and all(each.meets_deadline for each in self.bounds)
+        return not self.unmodelled and all(each.meets_deadline for each in self.bounds)

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from smartos.analysis.findings import Findings, brief
 from smartos.analysis.model import Part
-from smartos.analysis.report import Findings, brief
 from smartos.host import environment
 from smartos.host.errors import UserError
 

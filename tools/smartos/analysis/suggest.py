@@ -9,13 +9,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from smartos.analysis.bounds import analyse
 from smartos.analysis.model import HIGHEST_PRIORITY, Analysis, Task, TaskSet
+from smartos.analysis.rta.solver import analyse
 
 MOST_EFFORT = 60_000_000
-PATIENCE = 12  # moves for each task without a gain, after which it starts afresh
+IDLE_MOVES = 12  # moves for each task without a gain, after which it starts afresh
 RESTARTS = 6
-_WHOLE = 10**6
+_FULL = 10**6  # a utilisation of 100%
 
 Place = tuple[int, int]  # a core and a priority
 Places = tuple[Place, ...]
@@ -24,7 +24,7 @@ Places = tuple[Place, ...]
 def placed(system: TaskSet, places: Sequence[Place]) -> TaskSet:
     """The set with its tasks moved. A ceiling follows its highest user."""
     pairs = zip(system.tasks, places, strict=True)
-    tasks = tuple(replace(task, core=core, priority=rank) for task, (core, rank) in pairs)
+    tasks = tuple(replace(task, core=core, priority=priority) for task, (core, priority) in pairs)
 
     def highest(among: Sequence[Task], lock: str) -> int:
         return max((t.priority for t in among if any(u.lock == lock for u in t.uses)), default=0)
@@ -45,15 +45,15 @@ def suggest(analysis: Analysis, seed: int = 0) -> Analysis | None:
         return analysis
     if any(each.jitter + each.wcet > each.deadline or each.wcet > each.period for each in tasks):
         return None
-    if sum(map(_share, system.everything)) > system.chip.cores * _WHOLE:
+    if sum(map(_utilisation, system.everything)) > system.chip.cores * _FULL:
         return None
     search = _Search(system, seed)
     found = search.run()
     return analyse(placed(system, search.simplified(found))) if found else None
 
 
-def _share(task: Task) -> int:
-    return task.wcet * _WHOLE // task.period
+def _utilisation(task: Task) -> int:
+    return task.wcet * _FULL // task.period
 
 
 class _Search:
@@ -70,10 +70,10 @@ class _Search:
             analysis = analyse(placed(self.system, places))
             self.effort += analysis.effort
             late = [index for index, each in enumerate(analysis.bounds) if not each.meets_deadline]
-            badness = 8 * _WHOLE * len(analysis.doubts)
+            badness = 8 * _FULL * len(analysis.unmodelled)
             for bound in (analysis.bounds[index] for index in late):
-                over = (bound.response or 1 << 100) * _WHOLE // bound.task.deadline
-                badness += min(over, 8 * _WHOLE)
+                over = (bound.response or 1 << 100) * _FULL // bound.task.deadline
+                badness += min(over, 8 * _FULL)
             self._known[places] = badness, late
         self.effort += len(places)
         return self._known[places]
@@ -92,12 +92,12 @@ class _Search:
 
     def _starts(self) -> Iterator[Places]:
         cores = [each.core for each in self.tasks]
-        ranks = self._by_deadline()
+        priorities = self._by_deadline()
         yield self.original
-        yield tuple(zip(cores, ranks, strict=True))
+        yield tuple(zip(cores, priorities, strict=True))
         for groups in (self._sharing_locks(), [[index] for index in range(len(self.tasks))]):
             for spread in (True, False):
-                yield tuple(zip(self._packed(groups, spread), ranks, strict=True))
+                yield tuple(zip(self._packed(groups, spread), priorities, strict=True))
 
     def _by_deadline(self) -> list[int]:
         """The shorter the deadline the higher, in the set's own numbers if it has enough."""
@@ -107,8 +107,8 @@ class _Search:
             gap = min(10, HIGHEST_PRIORITY // count)
             numbers = [(n + 1) * gap or 1 + n * HIGHEST_PRIORITY // count for n in range(count)]
         keys = [(each.jitter - each.deadline, each.priority) for each in self.tasks]
-        ranks = dict(zip(sorted(range(count), key=keys.__getitem__), numbers, strict=True))
-        return [ranks[index] for index in range(count)]
+        priorities = dict(zip(sorted(range(count), key=keys.__getitem__), numbers, strict=True))
+        return [priorities[index] for index in range(count)]
 
     def _sharing_locks(self) -> list[list[int]]:
         """Tasks that share locks, in groups that fit a core. A local lock is a cheap one."""
@@ -117,8 +117,8 @@ class _Search:
         for index, task in enumerate(self.tasks):
             for use in task.uses:
                 one, other = group[first.setdefault(use.lock, index)], group[index]
-                load = sum(_share(self.tasks[each]) for each in one + other)
-                if one is not other and load < _WHOLE * 2 // 3:
+                load = sum(_utilisation(self.tasks[each]) for each in one + other)
+                if one is not other and load < _FULL * 2 // 3:
                     one += other
                     group |= dict.fromkeys(other, one)
         return list({id(each): each for each in group.values()}.values())
@@ -128,11 +128,11 @@ class _Search:
         cores = [each.core for each in self.tasks]
         loads: Counter[int] = Counter()
         for task in self.system.everything:
-            loads[task.core] += _share(task) if task.pinned or task.is_handler else 0
+            loads[task.core] += _utilisation(task) if task.pinned or task.is_handler else 0
         free = [[index for index in group if not self.tasks[index].pinned] for group in groups]
-        weights = [sum(_share(self.tasks[index]) for index in group) for group in free]
+        weights = [sum(_utilisation(self.tasks[index]) for index in group) for group in free]
         for weight, group in sorted(zip(weights, free, strict=True), reverse=True):
-            roomy = [each for each in self.cores if loads[each] + weight <= _WHOLE and not spread]
+            roomy = [each for each in self.cores if loads[each] + weight <= _FULL and not spread]
             core = roomy[0] if roomy else min(self.cores, key=loads.__getitem__)
             loads[core] += weight
             for index in group:
@@ -142,7 +142,7 @@ class _Search:
     def _improve(self, places: Places) -> Places | None:
         badness, late = self.judge(places)
         idle = 0
-        while badness and idle < PATIENCE * len(places) and self.effort < MOST_EFFORT:
+        while badness and idle < IDLE_MOVES * len(places) and self.effort < MOST_EFFORT:
             moved = self._move(places, late)
             now, still_late = self.judge(moved)
             idle = 0 if now < badness else idle + 1
@@ -156,32 +156,34 @@ class _Search:
         victim = pick(late or everyone)
         near = [index for index in everyone if places[index][0] == places[victim][0]]
         one, other = pick((victim, pick(near), pick(everyone))), pick((pick(near), pick(everyone)))
-        (core, rank), (other_core, other_rank) = places[one], places[other]
+        (core, priority), (other_core, other_priority) = places[one], places[other]
         moved, kind = list(places), self.chance.randrange(4)
         if kind == 0 and not self.tasks[one].pinned:
-            moved[one] = (pick(self.cores), rank)
+            moved[one] = (pick(self.cores), priority)
         elif kind == 1 and not (self.tasks[one].pinned or self.tasks[other].pinned):
-            moved[one], moved[other] = (other_core, rank), (core, other_rank)
+            moved[one], moved[other] = (other_core, priority), (core, other_priority)
         elif kind == 2:
-            moved[one] = (core, min(max(other_rank + pick((-1, 1)), 1), HIGHEST_PRIORITY))
+            moved[one] = (core, min(max(other_priority + pick((-1, 1)), 1), HIGHEST_PRIORITY))
         else:
-            moved[one], moved[other] = (core, other_rank), (other_core, rank)
+            moved[one], moved[other] = (core, other_priority), (other_core, priority)
         return tuple(moved)
 
     def simplified(self, places: Places) -> Places:
         """Undoes each change that is not needed. One move, where that is enough, is best of all."""
         limit = self.effort + MOST_EFFORT // 4
-        for index, (core, rank) in enumerate(self.original):
+        for index, (core, priority) in enumerate(self.original):
             for other in () if self.tasks[index].pinned or self.effort > limit else self.cores:
-                single = (*self.original[:index], (other, rank), *self.original[index + 1 :])
+                single = (*self.original[:index], (other, priority), *self.original[index + 1 :])
                 if other != core and self.effort <= limit and not self.judge(single)[0]:
                     return single
         limit = self.effort + MOST_EFFORT // 4
-        ranks_back = tuple((now[0], was[1]) for now, was in zip(places, self.original, strict=True))
-        if not self.judge(ranks_back)[0]:
-            places = ranks_back
-        for index, (core, rank) in [*enumerate(self.original)] * 2:
-            for place in ((core, rank), (core, places[index][1]), (places[index][0], rank)):
+        priorities_back = tuple(
+            (now[0], was[1]) for now, was in zip(places, self.original, strict=True)
+        )
+        if not self.judge(priorities_back)[0]:
+            places = priorities_back
+        for index, (core, priority) in [*enumerate(self.original)] * 2:
+            for place in ((core, priority), (core, places[index][1]), (places[index][0], priority)):
                 undone = (*places[:index], place, *places[index + 1 :])
                 if undone != places and self.effort <= limit and not self.judge(undone)[0]:
                     places = undone

@@ -6,9 +6,10 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from smartos.analysis import bounds, growth, plot, report, suggest, taskfile
+from smartos.analysis import growth, json_report, plot, report, suggest, taskfile
+from smartos.analysis.findings import Findings, assumptions
 from smartos.analysis.model import TaskSet
-from smartos.analysis.report import Findings
+from smartos.analysis.rta import solver
 from smartos.commands import options
 from smartos.host.errors import UserError
 from smartos.host.outputs import check_spares, check_writable
@@ -89,7 +90,7 @@ def _from_file(arguments: argparse.Namespace) -> TaskSet:
 
 
 def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str, int], list[str]]:
-    from smartos.analysis import measure
+    from smartos.analysis.application import measure
     from smartos.run import gpio_input, runner
     from smartos.run.outcome import RunOptions
 
@@ -102,16 +103,18 @@ def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str,
     return found.system, found.responses, [MEASURED, *found.notes] if found.notes else []
 
 
-def _rehearse(findings: Findings, arguments: argparse.Namespace) -> Findings:
-    from smartos.analysis import rehearsal
+def _simulate(findings: Findings, arguments: argparse.Namespace) -> Findings:
+    from smartos.analysis.simulation import worst_case
 
-    with Progress("rehearsing the task set"):
-        seen = rehearsal.rehearse(findings.analysis, arguments.seed or 0, arguments.budget)
-    notes = [f"observed is the worst of {seen.jobs} jobs in {seen.scenes} scenes on the RTL"]
+    with Progress("simulating the task set"):
+        seen = worst_case.simulate(findings.analysis, arguments.seed or 0, arguments.budget)
+    notes = [f"observed is the worst of {seen.jobs} jobs in {seen.scenarios} scenarios on the RTL"]
     if seen.skipped:
-        notes.append(f"{seen.skipped} more scenes did not fit: see --budget")
+        notes.append(f"{seen.skipped} more scenarios did not fit: see --budget")
     if seen.stretched:
-        notes.append(f"too short to play, and so longer in that run: {', '.join(seen.stretched)}")
+        notes.append(
+            f"too short to simulate, and so longer in that run: {', '.join(seen.stretched)}"
+        )
     if not findings.analysis.system.overheads:
         notes.append('the chip has overheads, which the bounds leave out: overheads = "none"')
     return replace(findings, observed=seen, notes=[*findings.notes, *notes])
@@ -129,9 +132,9 @@ def _analyse(arguments: argparse.Namespace) -> Findings:
             )
     else:
         system, in_run, notes = _from_application(arguments)
-    notes += report.assumptions(system)
+    notes += assumptions(system)
     with Progress("analysing"):
-        analysis = bounds.analyse(system)
+        analysis = solver.analyse(system)
         grown = None
         if arguments.growth or growth.is_quick(analysis):
             grown = growth.growth(analysis)
@@ -142,7 +145,7 @@ def _analyse(arguments: argparse.Namespace) -> Findings:
         with Progress("searching"):
             better = suggest.suggest(analysis, arguments.seed or 0)
         findings = replace(findings, searched=True, suggestion=better)
-    return _rehearse(findings, arguments) if arguments.simulate and system.tasks else findings
+    return _simulate(findings, arguments) if arguments.simulate and system.tasks else findings
 
 
 def _write_files(findings: Findings, arguments: argparse.Namespace) -> None:
@@ -159,7 +162,7 @@ def _write_files(findings: Findings, arguments: argparse.Namespace) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     if arguments.calibrate:
-        from smartos.analysis import calibrate
+        from smartos.analysis.simulation import calibrate
 
         with Progress("measuring the kernel"):
             print(calibrate.refresh())
@@ -175,7 +178,7 @@ def main(arguments: argparse.Namespace) -> int:
     elif arguments.write or arguments.plot:
         note("with no task measured, there is nothing to write or draw")
     print(
-        json.dumps(report.to_json(findings), indent=2)
+        json.dumps(json_report.to_json(findings), indent=2)
         if arguments.json
         else report.to_text(findings)
     )

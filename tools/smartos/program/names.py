@@ -50,6 +50,38 @@ class Symbol(Enum):
     INTERRUPT_ENTRY = "arch_interrupt"
     IDLE_LOOP = "arch_idle"
 
+    # The standard streams, for the analyser.
+    VFPRINTF = "__wrap_vfprintf"
+    PUTS = "__wrap_puts"
+    FPUTS = "__wrap_fputs"
+    FWRITE = "__wrap_fwrite"
+    STDOUT_PUT = "put"
+    STDIN_GET = "get"
+    UART_PUT = "os_uart_put"  # polls until the UART has room
+    UART_TRY_PUT = "os_uart_try_put"  # STDOUT_PUT calls it only in a text so long that it may sleep
+
+    # For `analyze --calibrate`, which sorts the instructions of a run by their functions. It reads
+    # only today's kernel, so these need no line in RELEASE_1.
+    JOB_LOOP = "run_jobs"
+    DEFERRED_WORK_LOOP = "os_clerk_main"
+    MUTEX_SLOW_LOCK = "os_acquire"
+    MUTEX_SLOW_UNLOCK = "os_release"
+    LOCK_WAIT = "os_await_turn"
+    STEP_ASIDE = "os_step_aside"
+    AWAIT_PREFIX = "arch_await"  # of the functions that sleep until a word changes
+    TIMER_WAKE = "wake_sleeper"
+    PRIORITY_UPDATE = "os_refresh"
+    TIMER_INSERT = "os_timer_start"
+    QUEUE_INSERT = "os_list_join"
+    IRQ_CLAIM = "os_board_claim_line"
+    INBOX_DRAIN = "os_admit"
+
+
+# The functions that take the console lock, and write to a stream.
+STREAM_WRITERS = (Symbol.VFPRINTF, Symbol.PUTS, Symbol.FPUTS, Symbol.FWRITE)
+# How the global names of the kernel's internals begin.
+INTERNAL_PREFIXES = ("os_", "arch_")
+
 
 # Release 1 is 72c8120. Each line is `"today's name": "its name there"`, for a symbol, a type, an
 # enumerator, or a whole path of members such as `Task_t.timer.when`.
@@ -68,6 +100,11 @@ def spelling(program: elf.Program, symbol: Symbol, core: int = 0) -> str:
     """What this program calls the symbol, if it has it."""
     name: str = symbol.value.format(core)
     return name if name in program.symbols else RELEASE_1.get(symbol.value, name).format(core)
+
+
+def spellings(symbol: Symbol) -> set[str]:
+    """What any release calls it. A static function needs this: another can have its name."""
+    return {symbol.value, RELEASE_1.get(symbol.value, symbol.value)}
 
 
 def address(program: elf.Program, symbol: Symbol, core: int = 0) -> int:

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 
-from smartos.analysis.calls import CRITICAL, INFO, CallGraph
+from smartos.analysis.application.observer import Observer
+from smartos.analysis.binary.call_graph import CallGraph
+from smartos.analysis.binary.known_calls import CRITICAL, TASK_LOCK
 from smartos.analysis.model import KINDS, MUTEX, RESOURCE, SPINLOCK
-from smartos.analysis.observer import Observer
 from smartos.chip import memory_map
+from smartos.program import api
 from smartos.program.kernel import Kernel
 from smartos.program.state import RoutineKind
 from smartos.run import runner
 from smartos.tracing.events import Actor
 
-SIGNAL = "inter-core interrupt"  # as the recorder names it
+IPI = "inter-core interrupt"  # as the recorder names it
 
 
-class Doubts:
+class Checks:
     def __init__(
         self,
         result: runner.Result,
@@ -30,9 +32,10 @@ class Doubts:
         self.handlers = [each for each in self.figures if each.kind == "handler"]
         rows = kernel.routines(RoutineKind.HANDLER)
         self.declared: dict[str, int] = {each.name: each.entry for each in rows}
-        self.notes: list[str] = []  # of what `find` has let pass
+        self.notes: list[str] = []  # on what `find` has allowed, and the user should know
 
     def find(self) -> Iterator[str]:
+        """Each unmodelled behaviour, as a sentence."""
         if self.result.outcome.reason == "fault":
             yield f"the run ended with a {self.result.message.splitlines()[0]}"
         for actor in self.periodic:
@@ -41,8 +44,8 @@ class Doubts:
             yield from self._about_background(actor)
         for actor in (*self.periodic, *self.handlers):
             yield from self._about_nesting(actor)
-        for actor, doings in self.observer.doings.items():
-            yield from (f"{actor.name} {each}" for each in sorted(doings))
+        for actor, unmodelled in self.observer.unmodelled.items():
+            yield from (f"{actor.name} {each}" for each in sorted(unmodelled))
         yield from self._about_interrupts()
         yield from self._about_code()
         yield from self._about_untaken_locks()
@@ -105,13 +108,13 @@ class Doubts:
         for actor in self.periodic:
             if any(each.kind in (MUTEX, RESOURCE) for each in self.figures[actor].uses):
                 expecting.add(actor.core)
-        signalled = {
+        interrupted = {
             actor.core
             for actor, seen in self.figures.items()
-            if (actor.kind, actor.name) == ("kernel", SIGNAL)
+            if (actor.kind, actor.name) == ("kernel", IPI)
             and seen.runs > sum(e.core == actor.core for e in self.others)  # one to create each
         }
-        for core in sorted(signalled & {each.core for each in self.periodic} - expecting):
+        for core in sorted(interrupted & {each.core for each in self.periodic} - expecting):
             yield f"core {core} takes interrupts that no handler serves, so their rate is unknown"
 
     def _about_code(self) -> Iterator[str]:
@@ -130,10 +133,10 @@ class Doubts:
             yield from (f"{actor.name} waits in a loop that polls, in {e}" for e in reach.polls)
         uses = self.figures[actor].uses
         taken = {*(each.name for each in uses), *(each.kind for each in uses)}
-        if "critical" in taken or actor.kind == "handler":
+        if actor.kind == "handler":
             taken.add(CRITICAL)
-        if self.observer.doings.get(actor):
-            taken.add(INFO)
+        if self.observer.unmodelled.get(actor):
+            taken.add(TASK_LOCK)
         missed: dict[str, None] = {}
         for call, what, address, by_pointer in reach.takes:
             name = self.kernel.object_name(address) if address else ""
@@ -157,7 +160,8 @@ class Doubts:
     def _about_untaken_locks(self) -> Iterator[str]:
         ipc = memory_map.load().regions["ipc_ram"]
         taken = {each.name for each in self.observer.summary.locks}
+        prefixes = tuple(each for kind in KINDS for each in api.load().objects[kind].prefixes)
         for name, address in self.result.program.symbols.items():
-            is_lock = name.startswith(tuple(f"{kind}_" for kind in KINDS)) and "_os_" not in name
+            is_lock = name.startswith(prefixes) and self.kernel.object_name(address) == name
             if is_lock and 0 <= address - ipc.base < ipc.window and name not in taken:
                 yield f"{name} was never taken in the run, so its sections are unknown: see --time"

@@ -2,7 +2,7 @@
 
 import bisect
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _SYMBOL = re.compile(r"([0-9a-f]{8}) (.).....(.) \S+\t[0-9a-f]{8} ")
 _LABEL = re.compile(r"([0-9a-f]{8}) <(.+)>:")
 _INSTRUCTION = re.compile(r" *([0-9a-f]+):\t(\S+)\t?([^#<]*)(.*)")
 _REGISTER = re.compile(r"\b(?:ra|sp|gp|tp|[ast]\d+)\b")
-_STORES, _LOADS = ("sb", "sh", "sw"), ("lb", "lbu", "lh", "lhu", "lw")
+STORES, LOADS = ("sb", "sh", "sw"), ("lb", "lbu", "lh", "lhu", "lw")
 _WORD = (1 << 32) - 1
 
 
@@ -37,8 +37,8 @@ class Instruction(NamedTuple):
 
     @property
     def writes(self) -> str | None:
-        """The register, where it is not a call's."""
-        silent = self.is_branch or self.is_call or self.is_jump or self.name in _STORES
+        """The register that it writes, not counting a call's link."""
+        silent = self.is_branch or self.is_call or self.is_jump or self.name in STORES
         return None if silent or not self.operands else self.operands[0]
 
     @property
@@ -57,7 +57,7 @@ class Call(NamedTuple):
     callee: "Function"
     address: int
     returns_to: int
-    argument: int | None  # the first, where the code before the call shows it
+    argument: int | None  # the first, if the code before the call makes it a constant
 
 
 @dataclass(eq=False)
@@ -80,7 +80,7 @@ class Code:
         return self.functions[bisect.bisect_right(self._starts, address) - 1]
 
     def calls(self, function: Function) -> Iterator[Call]:
-        """Jumps to other functions too."""
+        """Its direct calls, with its tail calls and a fall into the next label."""
         known: dict[str, int] = {}
         ends = [*(each.address for each in function.code[1:]), 0]
         for each, end in zip(function.code, ends, strict=False):
@@ -93,7 +93,7 @@ class Code:
                 yield Call(following, last, 0, None)
 
     def calls_a_pointer(self, function: Function) -> bool:
-        """A jump through a register is none if a `switch` has a table for it."""
+        """Whether it calls or jumps through a register, other than for a `switch`."""
         unknown = [each for each in function.code if each.target is None]
         if any(each.is_call for each in unknown):
             return True
@@ -143,6 +143,7 @@ def _instruction(address: str, name: str, text: str, comment: str) -> Instructio
 
 
 def _upper(each: Instruction) -> int | None:
+    """The upper part of an address, if it loads one."""
     if each.name not in ("lui", "auipc") or each.number is None:
         return None
     return (each.number << 12) + each.address * (each.name == "auipc") & _WORD
@@ -177,50 +178,3 @@ def constants(function: Function, any_register: bool = True) -> set[int]:
         elif (lower := _lower(each)) is not None and (source := each.operands[1]) != "sp":
             found |= {value + lower & _WORD for r, value in uppers if any_register or r == source}
     return found
-
-
-def polls(function: Function, readers: Sequence[int] = ()) -> bool:
-    """Whether it sleeps, or has a loop that only a change from outside can end. The functions at
-    `readers` count as loads."""
-    places = {each.address: index for index, each in enumerate(function.code)}
-    for index, each in enumerate(function.code):
-        if each.name == "wfi" or each.name.startswith("wrs") or _is_wrs(each):
-            return True
-        start = places.get(each.target or -1, index + 1)
-        if (
-            start < index
-            and not each.is_call
-            and _is_poll(function.code[start : index + 1], readers)
-        ):
-            return True
-    return False
-
-
-def _is_wrs(each: Instruction) -> bool:
-    """As a disassembler shows it that does not know Zawrs."""
-    return each.name[0] == "." and each.number in (0x00D00073, 0x01D00073)
-
-
-def _is_poll(loop: Sequence[Instruction], readers: Sequence[int]) -> bool:
-    """One path, which reads memory and carries nothing from one turn to the next."""
-    written: set[str | None] = set()
-    from_before: set[str | None] = set()
-    looks = False
-    for each in loop:
-        inside = loop[0].address < (each.target or 0) <= loop[-1].address
-        if each is not loop[-1] and (inside or each.is_jump):
-            return False
-        if each.name in _LOADS or each.name.startswith(("lr.", "amoswap", "amoor")):
-            looks = True
-        elif each.is_call and each.target in readers:
-            looks = True
-            written.add("a0")
-        elif (
-            each.is_call
-            or each.name in _STORES
-            or each.name.startswith(("amo", "sc.", "csr", "rd"))
-        ):
-            return False
-        from_before |= set(each.reads) - written
-        written.add(each.writes)
-    return looks and not from_before & written

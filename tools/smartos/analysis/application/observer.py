@@ -4,23 +4,25 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from smartos.analysis.calls import INFO, CallGraph
+from smartos.analysis.binary.call_graph import CallGraph
 from smartos.chip.settings import Chip
 from smartos.host.errors import UserError
+from smartos.program.api import Action
+from smartos.program.names import Symbol
 from smartos.tracing.events import Actor, Event, Hold, Job, Reached
 from smartos.tracing.summary import Summary
 
 FRAME_BITS = 10
-# A byte that waits looks for room three times more. Its other polls only pass the time, and keep
+# A byte that waits polls for room three times more. Its other polls only pass the time, and keep
 # to the peripherals' port, where another core's access is charged its full wait in any case.
 MORE_TRANSFERS, MOST_TRANSFERS = 3, 8
 
-_TASK_INFO = f"calls {INFO}, which can wait for the lock of the task that it reads"
+_INSPECTS = "which can wait for the lock of the task that it reads"
 _LONG_TEXT = "prints so much in one call that it sleeps whenever the UART is full"
 
 
 class _Byte(NamedTuple):
-    """What to add to the figures for it."""
+    """A byte that was printed, and what a full UART would have added to its job."""
 
     time: int
     execution: int
@@ -34,18 +36,21 @@ class Observer:
     def __init__(self, graph: CallGraph, chip: Chip) -> None:
         self.summary = Summary()
         self.has_printed = False
-        self.doings: dict[Actor, set[str]] = defaultdict(set)  # in jobs that ended
+        self.unmodelled: dict[Actor, set[str]] = defaultdict(set)  # in jobs that ended
         self._frame = -(-FRAME_BITS * -(-chip.clock_hz // chip.baud) * 10**9 // chip.clock_hz)
-        calls = [call for each in graph.named("put") for call in graph.code.calls(each)]
-        puts = [each for each in calls if each.callee.name == "os_uart_put" and each.returns_to]
-        if graph.named("__wrap_vfprintf") and graph.named("put") and not puts:
+        stdout = graph.internal(Symbol.STDOUT_PUT)
+        calls = [call for each in stdout for call in graph.code.calls(each)]
+        puts = [e for e in calls if e.callee in graph.internal(Symbol.UART_PUT) and e.returns_to]
+        if graph.internal(Symbol.VFPRINTF) and stdout and not puts:
             raise UserError(f"the kernel has changed, so that {__name__} cannot find its output")
         self._starts = {each.address for each in puts}
         self._ends = {each.returns_to for each in puts}
-        self._outside = {each.address: _TASK_INFO for each in graph.named(INFO)}
-        self._outside |= {
-            e.address: _LONG_TEXT for e in calls if e.callee.name == "os_uart_try_put"
+        # What it means for the model that a task comes to each of these addresses.
+        self._outside = {
+            each.address: f"calls {each.name}, {_INSPECTS}" for each in graph.doing(Action.INSPECT)
         }
+        tries = graph.internal(Symbol.UART_TRY_PUT)
+        self._outside |= {each.address: _LONG_TEXT for each in calls if each.callee in tries}
         self._began: dict[Actor, Reached] = {}
         self._bytes: dict[Actor, list[_Byte]] = defaultdict(list)  # in the present job
         self._pending: dict[Actor, set[str]] = defaultdict(set)
@@ -68,14 +73,14 @@ class Observer:
             event = replace(event, execution=execution, transfers=transfers)
         if isinstance(event, Job):
             self.has_printed |= bool(self._bytes.pop(event.actor, None))
-            self.doings[event.actor] |= self._pending.pop(event.actor, set())
+            self.unmodelled[event.actor] |= self._pending.pop(event.actor, set())
         self.summary(event)
 
     def _reached(self, event: Reached) -> None:
         actor = event.actor
         if event.address in self._outside and actor.kind != "start-up":
-            doings = self._pending if actor.periodic else self.doings
-            doings[actor].add(self._outside[event.address])
+            unmodelled = self._pending if actor.periodic else self.unmodelled
+            unmodelled[actor].add(self._outside[event.address])
         if event.address in self._ends and (began := self._began.pop(actor, None)):
             spent, made = event.execution - began.execution, event.transfers - began.transfers
             transfers = min(made + MORE_TRANSFERS, MOST_TRANSFERS) - made

@@ -6,8 +6,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from smartos.analysis.calls import CallGraph
-from smartos.analysis.doubts import Doubts
+from smartos.analysis.application.observer import Observer
+from smartos.analysis.application.unmodelled import Checks
+from smartos.analysis.binary.call_graph import CallGraph
 from smartos.analysis.model import (
     HANDLER_PRIORITY,
     KINDS,
@@ -17,7 +18,6 @@ from smartos.analysis.model import (
     TaskSet,
     Use,
 )
-from smartos.analysis.observer import Observer
 from smartos.build import firmware
 from smartos.chip import arbiters
 from smartos.chip.settings import Chip
@@ -33,6 +33,7 @@ from smartos.tracing.events import Actor
 from smartos.tracing.recorder import Recorder
 
 BOOT_CYCLES = 200_000
+# A run lasts PERIODS of the longest period, cut to LONG_RUN, but not below FEWEST_PERIODS.
 PERIODS, FEWEST_PERIODS, LONG_RUN = 10, 2, 100 * 10**6
 
 
@@ -63,9 +64,9 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         span = max(FEWEST_PERIODS * longest, min(PERIODS * longest, LONG_RUN))
         span += max(each.offset for each in timings) + BOOT_CYCLES * 10**9 // job.chip.clock_hz
         options = replace(options, time_ns=min(span, MAX_TIME_NS))
-    only_the_kernels = {each.entry for each in kernel.declared_tasks}
-    only_the_kernels |= {each.entry for each in kernel.routines(*RoutineKind)}
-    graph = CallGraph(program, only_the_kernels)
+    called_by_kernel = {each.entry for each in kernel.declared_tasks}
+    called_by_kernel |= {each.entry for each in kernel.routines(*RoutineKind)}
+    graph = CallGraph(program, called_by_kernel)
     observer = Observer(graph, job.chip)
     recorder.listeners, recorder.points = [observer], observer.points
     with contextlib.ExitStack() as stack:
@@ -77,11 +78,13 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         )
     if result.outcome.reason == "interrupted":
         raise KeyboardInterrupt
-    doubts = Doubts(result, kernel, graph, observer, recorder.tasks)
-    return _Reader(job.chip, recorder, observer, result.outcome, margin).read(doubts)
+    checks = Checks(result, kernel, graph, observer, recorder.tasks)
+    return _Reader(job.chip, recorder, observer, result.outcome, margin).read(checks)
 
 
 class _Reader:
+    """Turns the figures of a run into a task set."""
+
     def __init__(
         self, chip: Chip, recorder: Recorder, observer: Observer, outcome: Outcome, margin: int
     ) -> None:
@@ -97,17 +100,17 @@ class _Reader:
             )
         self._names: Counter[str] = Counter()
 
-    def read(self, doubts: Doubts) -> Measured:
-        tasks = {each: self._task(each) for each in doubts.periodic if self.figures[each].jobs}
-        timed = [each for each in doubts.handlers if self.figures[each].least_interval]
+    def read(self, checks: Checks) -> Measured:
+        tasks = {each: self._task(each) for each in checks.periodic if self.figures[each].jobs}
+        timed = [each for each in checks.handlers if self.figures[each].least_interval]
         handlers = tuple(map(self._task, timed))
         locks, longest = tuple(self.locks.values()), self._longest_cycle()
-        unmodelled = tuple(dict.fromkeys(doubts.find()))
+        unmodelled = tuple(dict.fromkeys(checks.find()))
         system = TaskSet(
             self.chip, tuple(tasks.values()), handlers, locks, True, longest, unmodelled
         )
         responses = {task.name: self.figures[actor].worst_response for actor, task in tasks.items()}
-        return Measured(system, responses, self.notes + doubts.notes)
+        return Measured(system, responses, self.notes + checks.notes)
 
     def _longest_cycle(self) -> int | None:
         """Where there is more on the bus than the tasks' `bus_accesses`."""

@@ -1,4 +1,6 @@
-"""Runs jobs at given times on the simulated chip, through player.c."""
+"""Runs jobs at given times on the simulated chip, through the workload driver, driver.c.
+
+The firmware is built once for a size of task set. A script in its ROM says what each task does."""
 
 import struct
 import subprocess
@@ -10,8 +12,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from smartos.analysis import costs
 from smartos.analysis.model import MUTEX, RESOURCE, SPINLOCK, Task, TaskSet, Use
+from smartos.analysis.overheads import costs
 from smartos.build import firmware
 from smartos.build.application import Application
 from smartos.chip.settings import Chip, make_chip
@@ -21,12 +23,12 @@ from smartos.program import elf
 from smartos.run import runner, simulation
 from smartos.run.outcome import Outcome, RunOptions, Streams
 
-SOURCE = Path(__file__).with_name("player.c")
-SCRIPT = 0x30000  # its address, past the program
+SOURCE = Path(__file__).with_name("driver.c")
+SCRIPT = 0x30000  # the script's address, past the program
 EPOCH = 60 * 10**9  # time 0 of a script, long after the boot of even the slowest chip
-MOST_SLOTS, MOST_SECTIONS = 96, 1000  # on a core, and in a job
+MOST_SLOTS, MOST_SECTIONS = 96, 1000  # tasks on a core, and sections in a job
 FOREVER = (1 << 64) - 1
-PROBE_TURNS = 64
+PROBE_LOOPS = 64
 REARM_CYCLES = 60  # what the timer that stands in for a handler takes to set itself again
 
 _CALLS = {
@@ -34,7 +36,8 @@ _CALLS = {
     MUTEX: ("mutex_lock", "mutex_unlock"),
     RESOURCE: ("getResource", "releaseResource"),
 }
-_ROLE, _JOB, _STEP = struct.Struct("<QII"), struct.Struct("<QQI4x"), struct.Struct("<IIII")
+# driver.c's ScriptTask, Job and Step.
+_TASK, _JOB, _STEP = struct.Struct("<QII"), struct.Struct("<QQI4x"), struct.Struct("<IIII")
 
 
 class Layout(NamedTuple):
@@ -44,7 +47,7 @@ class Layout(NamedTuple):
     before: int = 0  # the percentage of its other work that comes before them
     between: int = 0  # and between them; the rest comes after
     brief: bool = False  # it has no other work
-    raises: int = 0  # it ends by raising this core's software interrupt
+    raises: int = 0  # the core whose software interrupt it raises at its end, if any
 
 
 class Job(NamedTuple):
@@ -57,7 +60,7 @@ Plan = Mapping[str, Sequence[Job]]  # by the task's name, in the order of time
 
 
 @dataclass(frozen=True)
-class Played:
+class Result:
     worst: Mapping[str, int]  # response, for each task that had a job
     jobs: int
     stretched: tuple[str, ...]  # tasks that are shorter than a script can be
@@ -65,20 +68,22 @@ class Played:
 
 
 @dataclass(frozen=True)
-class _Player:
+class _Firmware:
     """One build of the firmware, and its times in cycles."""
 
     simulator: Path
     program: elf.Program
     chip: Chip
-    job: int = 0
-    step: int = 0
-    turns: int = 0  # for PROBE_TURNS of them
-    accesses: int = 0
+    job: int = 0  # one that does nothing
+    step: int = 0  # each further step of a job
+    iterations: int = 0  # PROBE_LOOPS iterations of the loop that keeps off the bus
+    accesses: int = 0  # as many of the loop that makes a transfer
 
     def run(self, script: bytes, options: RunOptions) -> Outcome:
         if len(script) > self.chip.rom - SCRIPT:
-            raise UserError("the rehearsal has too many jobs for the chip's ROM: lower --budget")
+            raise UserError(
+                "the worst-case simulation has too many jobs for the chip's ROM: lower --budget"
+            )
         segments = (*self.program.segments, elf.Segment(SCRIPT, 0, script, 0))
         program = replace(self.program, segments=segments)
         quiet = Streams(subprocess.DEVNULL, subprocess.DEVNULL)
@@ -90,73 +95,83 @@ class _Player:
         if ended.reason == "interrupted":
             raise KeyboardInterrupt
         if ended.reason not in ("stuck", "time"):
-            raise UserError(f"the rehearsal failed: {runner.conclude(program, ended, options)[1]}")
+            raise UserError(
+                f"the worst-case simulation failed: {runner.conclude(program, ended, options)[1]}"
+            )
         return ended
 
 
 @cache
-def _player(chip: Chip, slots: int, locks: int, with_handlers: bool) -> _Player:
+def _firmware(chip: Chip, slots: int, locks: int, with_handlers: bool) -> _Firmware:
     external.require(*simulation.TOOLS, *firmware.TOOLS)
-    cast = "".join(f"SLOT({c},{n})" for c in range(1, chip.cores + 1) for n in range(slots))
-    sizes = (f"SLOTS={cast}", f"SCRIPT={SCRIPT}", f"LOCKS={locks}")
+    macros = "".join(f"SLOT({c},{n})" for c in range(1, chip.cores + 1) for n in range(slots))
+    sizes = (f"SLOTS={macros}", f"SCRIPT={SCRIPT}", f"LOCKS={locks}")
     defines = sizes + ("WITH_HANDLERS",) * with_handlers
     application = Application(SOURCE, SOURCE.parent, (SOURCE,), (), defines, chip)
     with process.background(lambda: simulation.prepare(chip)) as simulator:
         program = firmware.build(application).program
-    player = _Player(simulator.result(), program, chip)
-    idle = _ROLE.pack(FOREVER, 0, 1) * (slots * chip.cores) + bytes(locks)
-    memory = player.run(idle, RunOptions(time_ns=EPOCH)).memory
-    job, turns, accesses, step = (memory.word(program.symbols["pace"] + 4 * n) for n in range(4))
-    return replace(player, job=job, step=step - job, turns=turns - job, accesses=accesses - job)
+    driver = _Firmware(simulator.result(), program, chip)
+    idle = _TASK.pack(FOREVER, 0, 1) * (slots * chip.cores) + bytes(locks)
+    memory = driver.run(idle, RunOptions(time_ns=EPOCH)).memory
+    job, iterations, accesses, step = (
+        memory.word(program.symbols["timings"] + 4 * n) for n in range(4)
+    )
+    return replace(
+        driver, job=job, step=step - job, iterations=iterations - job, accesses=accesses - job
+    )
 
 
 def _room(needed: int, least: int) -> int:
-    """Few sizes, so that builds are shared."""
+    """Rounds a size up to one of a few, so that task sets share builds."""
     return max(least, 1 << (needed - 1).bit_length()) if needed <= 64 else needed
 
 
-def play(
+def run(
     system: TaskSet, plan: Plan, options: RunOptions | None = None, with_handlers: bool = False
-) -> Played:
-    crowd = Counter(each.core for each in system.everything)
-    if max(crowd.values()) > MOST_SLOTS:
+) -> Result:
+    per_core = Counter(each.core for each in system.everything)
+    if max(per_core.values()) > MOST_SLOTS:
         raise UserError(f"--simulate can put at most {MOST_SLOTS} tasks and interrupts on a core")
     for task in system.everything:
         if sum(each.count for each in task.uses) > MOST_SECTIONS:
-            raise UserError(f"task '{task.name}': --simulate plays at most {MOST_SECTIONS} uses")
+            raise UserError(f"task '{task.name}': --simulate runs at most {MOST_SECTIONS} uses")
     own = system.chip
     chip = make_chip(cores=own.cores, arbiter=own.arbiter, memory=own.memory)
     chip = replace(chip, patience=own.patience, clock_hz=own.clock_hz, baud=own.clock_hz // 16)
-    slots, locks = _room(max(crowd.values()), 6), _room(len(system.locks), 16)
-    player = _player(chip, slots, locks, with_handlers)
-    script = _Script(player, system, slots, locks)
-    places = {task.name: script.cast(task, plan.get(task.name, ())) for task in system.everything}
-    memory = player.run(bytes(script.data), options or RunOptions()).memory
+    slots, locks = _room(max(per_core.values()), 6), _room(len(system.locks), 16)
+    driver = _firmware(chip, slots, locks, with_handlers)
+    script = _Script(driver, system, slots, locks)
+    places = {
+        task.name: script.add_task(task, plan.get(task.name, ())) for task in system.everything
+    }
+    memory = driver.run(bytes(script.data), options or RunOptions()).memory
 
-    facts, worst = player.program.symbols["facts"], {}
+    exports, worst = driver.program.symbols["exports"], {}
     for task in system.tasks:
         if jobs := plan.get(task.name):
-            slot = player.program.symbols[places[task.name]]
-            if memory.word(slot + memory.word(facts + 4)) != len(jobs):
-                raise UserError(f"the rehearsal ended before the jobs of {task.name} had")
-            worst[task.name] = int.from_bytes(memory.read(slot + memory.word(facts), 8), "little")
+            slot = driver.program.symbols[places[task.name]]
+            if memory.word(slot + memory.word(exports + 4)) != len(jobs):
+                raise UserError(
+                    f"the worst-case simulation ended before the jobs of {task.name} had"
+                )
+            worst[task.name] = int.from_bytes(memory.read(slot + memory.word(exports), 8), "little")
     count = sum(len(plan.get(each.name, ())) for each in system.tasks)
-    return Played(worst, count, tuple(script.stretched), player.program)
+    return Result(worst, count, tuple(script.stretched), driver.program)
 
 
 class _Script:
-    def __init__(self, player: _Player, system: TaskSet, slots: int, locks: int) -> None:
-        self.player, self.system, self.slots = player, system, slots
-        self.symbols = player.program.symbols
+    def __init__(self, driver: _Firmware, system: TaskSet, slots: int, locks: int) -> None:
+        self.driver, self.system, self.slots = driver, system, slots
+        self.symbols = driver.program.symbols
         self.stretched: dict[str, None] = {}
         self._taken: Counter[int] = Counter()
         ceilings = bytes(each.ceiling for each in system.locks).ljust(-(-locks // 8) * 8, b"\0")
-        self.data = bytearray(_ROLE.pack(FOREVER, 0, 1) * (slots * system.chip.cores) + ceilings)
-        facts = self.symbols["facts"]
+        self.data = bytearray(_TASK.pack(FOREVER, 0, 1) * (slots * system.chip.cores) + ceilings)
+        exports = self.symbols["exports"]
         size = next(
-            int.from_bytes(each.data[facts + 8 - each.address :][:4], "little")
-            for each in player.program.segments
-            if 0 <= facts - each.address < len(each.data)
+            int.from_bytes(each.data[exports + 8 - each.address :][:4], "little")
+            for each in driver.program.segments
+            if 0 <= exports - each.address < len(each.data)
         )
         self._locks = {
             lock.name: (self.symbols["locks"] + index * size, *_CALLS[lock.kind])
@@ -167,7 +182,7 @@ class _Script:
         self.data += data
         return SCRIPT + len(self.data) - len(data)
 
-    def cast(self, task: Task, jobs: Sequence[Job]) -> str:
+    def add_task(self, task: Task, jobs: Sequence[Job]) -> str:
         """Gives a task the next slot of its core, and returns that slot's symbol."""
         number = self._taken[task.core]
         self._taken[task.core] += 1
@@ -183,34 +198,35 @@ class _Script:
             if task.is_handler:
                 become = _STEP.pack(1, 0, self.symbols["become_handler"], 0)
                 rows.insert(0, _JOB.pack(0, FOREVER, self._add(become + _STEP.pack(1, 0, 0, 0))))
-            role = (EPOCH * 3 // 4, 1) if task.is_handler else (starts[0], task.priority)
-            place = ((task.core - 1) * self.slots + number) * _ROLE.size
-            _ROLE.pack_into(self.data, place, role[0], self._add(b"".join(rows)), role[1])
+            row = (EPOCH * 3 // 4, 1) if task.is_handler else (starts[0], task.priority)
+            place = ((task.core - 1) * self.slots + number) * _TASK.size
+            _TASK.pack_into(self.data, place, row[0], self._add(b"".join(rows)), row[1])
         return f"slot_{task.core}_{number}"
 
     def _cycles(self, ns: int) -> int:
         return ns * self.system.chip.clock_hz // 10**9
 
     def _stand_in(self, task: Task) -> int:
-        """How much longer the kernel is about a timer than the analysis allows for a handler."""
+        """A timer stands in for a handler. These are the cycles by which the kernel's path to a
+        timer is longer than the analysis allows for a handler, and so come off its work."""
         table = costs.table(self.system.chip.memory)
-        crowd = sum(each.core == task.core for each in self.system.everything)
-        timer = table["release"].cycles + REARM_CYCLES + crowd * table["timer_step"].cycles
-        return max(timer - table["handler"].cycles - 15 * table["line_step"].cycles, 0)
+        per_core = sum(each.core == task.core for each in self.system.everything)
+        timer = table["release"].cycles + REARM_CYCLES + per_core * table["timer_step"].cycles
+        return max(timer - table["handler"].cycles - 15 * table["irq_step"].cycles, 0)
 
     def _steps(self, task: Task, layout: Layout) -> bytes:
         """A job that, alone on the chip, takes its wcet and no more, with the script's own time."""
-        player = self.player
+        driver = self.driver
         order = layout.order or range(len(task.uses))
         uses = [task.uses[index] for index in order for _ in range(task.uses[index].count)]
-        inside = [max(self._cycles(each.length) - player.step, 0) for each in uses]
-        own = player.job + 2 * len(uses) * player.step
+        inside = [max(self._cycles(each.length) - driver.step, 0) for each in uses]
+        own = driver.job + 2 * len(uses) * driver.step
         own += self._stand_in(task) if task.is_handler else 0
         outside = self._cycles(task.wcet) - own - sum(inside)
         if outside < 0:  # nearly all of it is locked, so the sections give way
             inside = [max(each + outside // max(len(inside), 1), 0) for each in inside]
             outside = self._cycles(task.wcet) - own - sum(inside)
-        if outside < 0 or any(self._cycles(each.length) < player.step for each in uses):
+        if outside < 0 or any(self._cycles(each.length) < driver.step for each in uses):
             self.stretched[task.name] = None
         outside = 0 if layout.brief else max(outside, 0)
         gaps = [outside * layout.before // 100] if uses else []
@@ -221,12 +237,12 @@ class _Script:
             accesses = (task.bus_accesses or 0) * cycles // whole
             if use and use.bus_accesses is not None:
                 accesses = min(accesses, use.bus_accesses)
-            accesses = min(accesses, max(cycles - player.step, 0) * PROBE_TURNS // player.accesses)
-            cycles += -accesses * player.accesses // PROBE_TURNS - 2 * bool(accesses)
-            turns = 1 + max(cycles, 0) * PROBE_TURNS // player.turns
-            if max(turns, accesses) >> 32:
+            accesses = min(accesses, max(cycles - driver.step, 0) * PROBE_LOOPS // driver.accesses)
+            cycles += -accesses * driver.accesses // PROBE_LOOPS - 2 * bool(accesses)
+            iterations = 1 + max(cycles, 0) * PROBE_LOOPS // driver.iterations
+            if max(iterations, accesses) >> 32:
                 raise UserError(f"task '{task.name}': its wcet is too long for --simulate")
-            return _STEP.pack(turns, accesses, self.symbols[call] if call else 0, argument)
+            return _STEP.pack(iterations, accesses, self.symbols[call] if call else 0, argument)
 
         steps = []
         for gap, cycles, use in zip(gaps, inside, uses, strict=True):

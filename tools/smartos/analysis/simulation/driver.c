@@ -1,12 +1,12 @@
-/* Plays a task set on the kernel's own periodic tasks, from a script that player.py puts in ROM.
- * So one build serves every task set of a size. */
+/* The workload driver: runs a task set on the kernel's own periodic tasks, from a script that
+ * driver.py puts in ROM. So one build serves every task set of a size. */
 /* lint: -DSLOTS=SLOT(1,0) -DSCRIPT=0x30000 -DLOCKS=4 -DWITH_HANDLERS */
 #include <arch/mutex.h>
 #include <kernel/smartos.h>
 #include <kernel/timer.h>
 
 typedef struct {
-    uint32_t turns;          /* of a loop that keeps off the bus, at least 1 */
+    uint32_t iterations;     /* of a loop that keeps off the bus, at least 1 */
     uint32_t accesses;       /* then of one that makes a crossbar transfer */
     void (*call)(uintptr_t); /* then this; NULL ends the job */
     uintptr_t argument;
@@ -18,13 +18,14 @@ typedef struct {
     const Step *steps;
 } Job;
 
-/* The script starts with one for each slot, then has each lock's ceiling. */
+/* The script starts with one of these for each slot, and then has each lock's ceiling. */
 typedef struct {
     Time_t start;
     const Job *jobs;
     uint32_t priority;
-} Role;
+} ScriptTask;
 
+/* One periodic task, which the script may use or leave idle. */
 typedef struct {
     OsJobs_t jobs;
     OsPeriodic_t periodic;
@@ -43,8 +44,8 @@ static uint32_t shared_word;
 ARCH_INLINE void take_steps(const Step *step)
 {
     for (;; step++) {
-        uint32_t turns = step->turns, accesses = step->accesses;
-        __asm__ volatile("1: addi %0, %0, -1\nbnez %0, 1b" : "+r"(turns));
+        uint32_t iterations = step->iterations, accesses = step->accesses;
+        __asm__ volatile("1: addi %0, %0, -1\nbnez %0, 1b" : "+r"(iterations));
         if (accesses) {
             __asm__ volatile("1: amoadd.w zero, zero, %1\naddi %0, %0, -1\nbnez %0, 1b"
                              : "+r"(accesses), "+A"(shared_word));
@@ -56,8 +57,8 @@ ARCH_INLINE void take_steps(const Step *step)
 }
 
 /* The kernel measures the response from `release`, and sleeps until `period` after that. */
-OS_TASKENTRY(play) __attribute__((noinline));
-OS_TASKENTRY(play)
+OS_TASKENTRY(job) __attribute__((noinline));
+OS_TASKENTRY(job)
 {
     Slot *slot = SLOT_OF(os_self);
     const Job *job = slot->next++;
@@ -66,9 +67,9 @@ OS_TASKENTRY(play)
     take_steps(job->steps);
 }
 
-#define SLOT(core, n)                                                   \
-    Slot slot_##core##_##n OS_ZEROED_ON_CORE(core);                     \
-    void entry_##core##_##n(void) __attribute__((alias("entry_play"))); \
+#define SLOT(core, n)                                                  \
+    Slot slot_##core##_##n OS_ZEROED_ON_CORE(core);                    \
+    void entry_##core##_##n(void) __attribute__((alias("entry_job"))); \
     OS_TASK_(entry_##core##_##n, "slot", core, 48, 1, &slot_##core##_##n.periodic);
 SLOTS
 
@@ -104,14 +105,14 @@ OS_IRQ_HANDLER(line, 1, IRQ_DMA)
 }
 #endif
 
-/* What player.py reads: where things are, what a script may call, and how long its steps take. */
+/* What driver.py reads: where things are, what a script may call, and how long its steps take. */
 
 typedef void Function(void);
-OS_ROW_(".rodata.player")
+OS_ROW_(".rodata.driver")
 const struct {
     uint32_t worst_response, ended, lock_bytes;
     Function *calls[8];
-} facts = {
+} exports = {
     offsetof(Slot, jobs.worst_response),
     offsetof(Slot, jobs.ended),
     sizeof *locks,
@@ -120,32 +121,33 @@ const struct {
      (Function *)raiseInterrupt, become_handler},
 };
 
-enum { PROBE_TURNS = 64 };
-uint32_t pace[4]; /* cycles: a bare job, and one with PROBE_TURNS turns, accesses or a step more */
-const void *volatile keep;
+enum { PROBE_LOOPS = 64 };
+/* In cycles: a bare job, and one with PROBE_LOOPS iterations, as many accesses, or a step more. */
+uint32_t timings[4];
+const void *volatile keep; /* keeps `exports` from the linker's garbage collection */
 
 static void nothing(uintptr_t argument)
 {
     (void)argument;
 }
 
-static void take_pace(void)
+static void measure_timings(void)
 {
     static const Step steps[] = {
-        {.turns = 1},
-        {.turns = 1 + PROBE_TURNS},
-        {.turns = 1, .accesses = PROBE_TURNS},
-        {.turns = 1, .call = nothing},
-        {.turns = 1},
+        {.iterations = 1},
+        {.iterations = 1 + PROBE_LOOPS},
+        {.iterations = 1, .accesses = PROBE_LOOPS},
+        {.iterations = 1, .call = nothing},
+        {.iterations = 1},
     };
     Slot slot = {.periodic.jobs = &slot.jobs};
     os_self->periodic = &slot.periodic;
-    for (size_t index = 0; index < sizeof pace / sizeof *pace; index++) {
+    for (size_t index = 0; index < sizeof timings / sizeof *timings; index++) {
         const Job job = {.steps = &steps[index]};
         slot.next = &job;
         uint32_t start = arch_cycles();
-        entry_play();
-        pace[index] = arch_cycles() - start;
+        entry_job();
+        timings[index] = arch_cycles() - start;
     }
     os_self->periodic = NULL;
 }
@@ -159,21 +161,21 @@ static void begin(Task_t *task)
     os_periodic_begin(task);
 }
 
-OS_STARTUP(cast)
+OS_STARTUP(load_script)
 {
-    keep = &facts;
-    take_pace();
-    const Role *role = (const Role *)SCRIPT;
-    for (const OsDeclaredTask_t *row = os_tasks_start; row < os_tasks_end; row++, role++) {
+    keep = &exports;
+    measure_timings();
+    const ScriptTask *task = (const ScriptTask *)SCRIPT;
+    for (const OsDeclaredTask_t *row = os_tasks_start; row < os_tasks_end; row++, task++) {
         Slot *slot = (Slot *)((char *)row->periodic - offsetof(Slot, periodic));
-        slot->next = role->jobs;
+        slot->next = task->jobs;
         slot->periodic.deadline = FOREVER;
-        slot->periodic.offset = role->start;
+        slot->periodic.offset = task->start;
         slot->periodic.jobs = &slot->jobs;
         slot->periodic.begin = begin;
-        row->task->priority = row->task->own = row->task->rank = role->priority;
+        row->task->priority = row->task->own = row->task->rank = task->priority;
     }
-    const uint8_t *ceilings = (const uint8_t *)role;
+    const uint8_t *ceilings = (const uint8_t *)task;
     for (size_t index = 0; index < LOCKS; index++) {
         if (ceilings[index])
             initResource(&locks[index].resource, ceilings[index]);

@@ -1,0 +1,71 @@
+"""What the analysis makes of a call of the kernel, from spec/api.toml, or of the C library."""
+
+import re
+from functools import cache
+
+from smartos.program import api, names
+from smartos.program.api import Action
+
+# What a modelled call can take, besides a kind of lock.
+CONSOLE, HEAP, CRITICAL, TASK_LOCK = "console", "heap", "critical", "task"
+
+_LIBC_READERS = (
+    *("getchar", "fgetc", "fgets", "scanf", "fread"),
+    *("getc", "gets", "fscanf", "vscanf", "vfscanf"),
+)
+_LIBC_WRITERS = ("putc", "fputc", "putchar")
+_LIBC_LOCK = re.compile(r"__retarget_lock_(try_)?acquire\w*")
+_LIBC_NO_WAIT = re.compile(r"__retarget_lock_release\w*|__cxa_guard_\w+|_?exit")
+WIDE_ATOMIC = re.compile(r"__atomic_(\w+_8|load|store|exchange|compare_exchange)")
+TO_STRING = re.compile(r"v?(s|sn|as)printf")
+
+_REASONS = {
+    Action.WAIT: "which waits",
+    Action.USE: "which can wait for the object or for its lock",
+    Action.PRINT: "which waits for room in the UART",
+    Action.CREATE: "which adds a task",
+    Action.SET_PRIORITY: "which changes its priority",
+}
+_TAKES = {
+    Action.LOCK_CONSOLE: CONSOLE,
+    Action.MASK: CRITICAL,
+    Action.INSPECT: TASK_LOCK,
+    **dict.fromkeys((Action.UNLOCK, Action.UNLOCK_CONSOLE, Action.BURN, Action.EXIT), ""),
+}
+
+
+@cache
+def unmodelled() -> dict[str, str]:
+    """Why each of these calls is outside the model. The list only gives a better message: a
+    function that it lacks is searched for a wait."""
+    reasons = dict.fromkeys(_LIBC_READERS, _REASONS[Action.WAIT])
+    for call in api.load().calls.values():
+        if call.does in _REASONS:
+            reasons[call.name] = _REASONS[call.does]
+        elif call.does is Action.LOCK and call.time is not None:
+            reasons[call.name] = "a wait with a timeout"
+        elif call.does is Action.INIT and call.object and call.object.name == "resource":
+            reasons[call.name] = "which changes a ceiling"
+    return reasons
+
+
+@cache
+def locks() -> dict[str, str]:
+    """The calls that take their first argument with no timeout, and the kind of that lock."""
+    calls = api.load().doing(Action.LOCK)
+    return {each.name: each.object.name for each in calls if each.object and each.time is None}
+
+
+def writes_a_stream(name: str) -> bool:
+    return name in _LIBC_WRITERS or any(name in names.spellings(e) for e in names.STREAM_WRITERS)
+
+
+def takes(name: str) -> str | None:
+    """For a call whose waits are all modelled, what it takes, or "" for nothing. Otherwise None."""
+    if call := api.load().calls.get(name):
+        return _TAKES.get(call.does)
+    if writes_a_stream(name):
+        return CONSOLE
+    if _LIBC_LOCK.fullmatch(name):
+        return HEAP
+    return "" if _LIBC_NO_WAIT.fullmatch(name) else None

@@ -1,0 +1,108 @@
+"""All that `analyze` has found, and the verdict: what the report, the JSON and the plot share."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from smartos.analysis.model import Analysis, Bound, Part, Share, Task, TaskSet
+from smartos.analysis.overheads import costs
+
+if TYPE_CHECKING:
+    from smartos.analysis.simulation.worst_case import Observed
+
+MOST_NAMED = 6  # tasks, in a note
+
+
+@dataclass(frozen=True)
+class Findings:
+    analysis: Analysis
+    growth: Mapping[str, int | None] | None = None
+    observed: "Observed | None" = None  # by the worst-case simulation
+    in_run: Mapping[str, int] | None = None  # an application's own worst responses
+    searched: bool = False  # for a suggestion
+    suggestion: Analysis | None = None
+    notes: Sequence[str] = ()
+
+    def seen(self, task: Task) -> int | None:
+        return self.observed.worst.get(task.name) if self.observed else None
+
+    @property
+    def contradictions(self) -> list[str]:
+        """Responses on the chip that are longer than their bounds."""
+        system = self.analysis.system
+        stretched = self.observed and self.observed.stretched
+        sources = [
+            (
+                "the worst-case simulation",
+                self.observed.worst if self.observed and not stretched else {},
+            ),
+            ("the application's run", self.in_run if not system.unmodelled else {}),
+        ]
+        return [
+            f"in {where} {each.task.name} took {brief(seen)}, which is longer than its bound"
+            for where, worst in (sources if system.overheads else ())
+            for each in self.analysis.bounds
+            if each.response and (seen := (worst or {}).get(each.task.name, 0)) > each.response
+        ]
+
+    @property
+    def schedulable(self) -> bool:
+        missed = any((self.seen(each) or 0) > each.deadline for each in self.analysis.system.tasks)
+        return self.analysis.schedulable and not self.contradictions and not missed
+
+
+def brief(ns: int | None, up: bool = True) -> str:
+    """A time to four digits, rounded the safe way."""
+    if ns is None:
+        return "-"
+    step = 10 ** max(len(str(abs(ns))) - 4, 0)
+    ns = -(-ns // step) * step if up else ns // step * step
+    units = ((10**9, "s"), (10**6, "ms"), (10**3, "us"))
+    scale, unit = next((each for each in units if abs(ns) >= each[0]), (1, "ns" if ns else ""))
+    whole, part = divmod(abs(ns), scale)
+    decimals = str(scale + part)[1:].rstrip("0")
+    return f"{'-' * (ns < 0)}{whole}{'.' * bool(decimals)}{decimals}{unit}"
+
+
+def assumptions(system: TaskSet) -> list[str]:
+    """Notes on what the bounds take for granted, where the set does not say."""
+    chip = system.chip
+    if not system.overheads:
+        return []
+    if chip.memory == "shared":
+        return [
+            "on the shared topology every fetch is charged the arbiter's longest wait, and so is "
+            "every third cycle of a task that gives no bus_accesses"
+        ]
+    silent = [each.name for each in system.everything if each.bus_accesses is None]
+    if not silent or not costs.cost_model(system).data_wait:
+        return []
+    more = f" and {len(silent) - MOST_NAMED} more" * (len(silent) > MOST_NAMED)
+    return [
+        f"bus_accesses is taken as 0 for {', '.join(silent[:MOST_NAMED])}{more}, apart from any "
+        "that their uses give. That holds for code that keeps to its stack and its own OS_ON_CORE "
+        "data: ordinary globals, the heap and devices are over the bus"
+    ]
+
+
+def blame(bound: Bound) -> Share | None:
+    """The lock or the other task that takes the most of a response. If the deadline would be missed
+    even without them all, the largest part of any kind."""
+    task = bound.task
+    if bound.response is None:
+        return bound.culprit
+    causes: Counter[tuple[Part, str]] = Counter()
+    for each in bound.shares:
+        causes[each.part, each.lock or each.task] += each.ns
+    others = {key: ns for key, ns in causes.items() if key[1] and key[0] is not Part.OWN}
+    if sum(others.values()) < bound.response - task.deadline or not others:
+        others = causes
+    (part, name), ns = max(others.items(), key=lambda pair: pair[1])
+    if part is not Part.BLOCKING:
+        return Share(ns, part, name, "")
+    holders: Counter[str] = Counter()
+    for each in bound.shares:
+        if each.lock == name and each.task:
+            holders[each.task] += each.ns
+    return Share(ns, part, max(holders, key=holders.__getitem__, default=""), name)

@@ -1,0 +1,115 @@
+"""What the kernel's operations cost on one chip: the measured table, and the arbiter's wait.
+
+The rows of kernel_costs.json, which `simulation.calibrate` writes:
+
+    spin_lock, spin_unlock      a spinlock's calls, without the spinning
+    lock, unlock                a contended mutex's or resource's, without the sleep
+    get, put                    an uncontended resource's
+    job                         from the end of a job to the start of the next task
+    release                     the timer interrupt that releases a job
+    handler                     an interrupt's entry and exit, without the handler's own code
+    ipi                         an inter-processor interrupt that wakes a task or lends it priority
+    deferred_work               the deferred-work task's update of one priority
+    held                        for how long a call holds the inheritance lock
+    spin_iteration              one iteration of the wait for that lock
+    step_aside, new_ticket      what an interrupt in that wait adds to itself, and to the wait
+    ready_step, timer_step, queue_step      one step along a list: ready tasks, timers, waiters
+    irq_step                    one step of the search for the external interrupt that is pending
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from smartos.analysis.model import TaskSet
+from smartos.analysis.rta.busy_window import UNBOUNDED
+from smartos.chip import arbiters
+
+TABLE = Path(__file__).with_name("kernel_costs.json")
+MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet
+
+# From docs/reference/timing.md: an interrupt waits for a clock edge, for `mip` and for the
+# pipeline, and makes a division start again.
+INTERRUPT_CYCLES = 1 + 1 + 7 + 34
+# The fewest cycles from one crossbar transfer of a port to the next.
+FETCH_CYCLES, ACCESS_CYCLES = 2, {"local": 2, "shared": 3}
+READ_CYCLES = arbiters.SINGLE_CYCLE + 1  # for which one read has its slave
+
+
+class Cost(NamedTuple):
+    """The most that an operation took, with every wait and every iteration of a loop left out."""
+
+    cycles: int = 0
+    transfers: int = 0  # bus cycles of the data port
+    fetches: int = 0  # bus cycles of the fetch port
+    exclusive: int = 0  # cycles in which it has a slave or the inheritance lock to itself
+
+    def plus(self, other: "Cost", times: int = 1) -> "Cost":
+        return Cost(*(one + times * two for one, two in zip(self, other, strict=True)))
+
+
+class Charge(NamedTuple):
+    """A cost in nanoseconds."""
+
+    time: int = 0  # on its own core
+    traffic: int = 0  # for which it can keep other cores waiting
+
+    def plus(self, other: "Charge") -> "Charge":
+        return Charge(self.time + other.time, self.traffic + other.traffic)
+
+
+@cache
+def table(memory: str) -> Mapping[str, Cost]:
+    return {name: Cost(**row) for name, row in json.loads(TABLE.read_text())[memory].items()}
+
+
+@dataclass(frozen=True)
+class CostModel:
+    """Turns costs into time. Waits are in clocks, and UNBOUNDED if the arbiter can starve a core.
+
+    Waits between cores can be bounded in two ways. *Per request*, each is charged its longest.
+    *By traffic*, none is charged: a core waits only while another has the slave or the lock, so a
+    window is charged all such time of the other cores instead. See `Interference.traffic`."""
+
+    clock_hz: int
+    costs: Mapping[str, Cost]
+    data_wait: int
+    fetch_wait: int
+    longest_cycle: int  # for which one access of a core can have its slave
+    bus_per_request: bool = True  # the kernel's transfers
+    tickets_per_request: bool = True  # its waits for the inheritance lock
+
+    def ns(self, cycles: int) -> int:
+        return -(-cycles * 10**9 // self.clock_hz)
+
+    def cycles(self, ns: int) -> int:
+        return -(-ns * self.clock_hz // 10**9)
+
+    def time(self, cost: Cost) -> int:
+        waits = cost.transfers * self.data_wait + cost.fetches * self.fetch_wait
+        return self.with_margin(cost.cycles + waits * self.bus_per_request)
+
+    def with_margin(self, cycles: int) -> int:
+        """In nanoseconds."""
+        return self.ns(cycles - (-cycles * MARGIN_PERCENT // 100))
+
+
+def cost_model(system: TaskSet) -> CostModel:
+    """With every wait charged per request. docs/guides/arbiters.md has the waits' proofs."""
+    chip = system.chip
+    longest = arbiters.longest_cycle(chip, dma=False)
+    data = arbiters.wait_bound(
+        arbiters.data_crossbar(chip), max(longest, system.longest_bus_cycle or 0)
+    )
+    if data is not None:
+        data += longest - arbiters.ATOMIC_CYCLE  # its own cycle can stall at a bank too
+    fetch = arbiters.wait_bound(arbiters.fetch_crossbar(chip), arbiters.SINGLE_CYCLE)
+    if chip.cores == 1 and chip.arbiter != "tdm" and not system.longest_bus_cycle:
+        data = 0  # the only other master is the DMA engine, which is idle
+    if chip.memory == "local":
+        fetch = 0
+    data, fetch = (UNBOUNDED if each is None else each for each in (data, fetch))
+    return CostModel(chip.clock_hz, table(chip.memory), data, fetch, longest)

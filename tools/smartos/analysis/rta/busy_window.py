@@ -1,0 +1,110 @@
+"""Solves the busy-window equation: the least time in which a core finishes all that is asked."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from smartos.analysis.model import Part
+
+# "No bound" is a number, so that it passes through sums and counts of jobs with no special case.
+# It is so large that whatever it enters is beyond HORIZON, even divided by a period.
+UNBOUNDED = 1 << 256
+HORIZON = 1 << 80
+# How many terms are evaluated for one window before `_linear_bound` takes over.
+MOST_STEPS, STEPS_WHEN_LATE = 100_000, 2_000
+
+_ONE = 1 << 160  # a utilisation of 100%, in fixed point
+
+
+class Term(NamedTuple):
+    """A cost that comes once a period, up to `jitter` late. The rest says whom to blame."""
+
+    cost: int
+    period: int
+    jitter: int
+    part: Part
+    task: str = ""
+    lock: str = ""
+
+
+class Solution(NamedTuple):
+    response: int  # UNBOUNDED if there is no bound
+    window: int = UNBOUNDED  # from the start of the busy window to the end of the slowest job
+    jobs: int = 1  # of the task's own, in that window
+    steps: int = 1  # the effort that it took
+
+
+def arrivals(window: int, period: int, jitter: int) -> int:
+    """The most jobs that become ready in a window: ceil((w + J) / T).
+
+    Such a job was released in the window or up to J before it, and releases are T apart."""
+    return -((-window - jitter) // period)
+
+
+def demand(terms: Sequence[Term], window: int) -> int:
+    """The sum of each term's cost times its `arrivals`, which is written out here for speed."""
+    before = -window
+    return -sum([(before - jitter) // period * cost for cost, period, jitter, _, _, _ in terms])
+
+
+def is_overloaded(terms: Sequence[Term]) -> bool:
+    """Whether sum(C / T) > 1. Exact fractions are slow, so they decide only the close calls."""
+    low = sum(each.cost * _ONE // each.period for each in terms)
+    if low <= _ONE < low + len(terms):
+        return sum(Fraction(each.cost, each.period) for each in terms) > 1
+    return low > _ONE
+
+
+def solve(
+    terms: Sequence[Term], once: int, own: Term | None = None, too_late: int = UNBOUNDED
+) -> Solution:
+    """The worst response of the jobs of `own`, which `terms` delay, and `once` in each window.
+    With no `own`, the time to finish `once`. A response above `too_late` gets fewer steps.
+
+    The q-th job of a window has ended by the least w with w = once + q * C + demand(terms, w). The
+    right side never falls as w grows, so iteration from below finds that w. The first job was
+    released at most J before the window, and the q-th at least (q - 1) * T after the first, so
+
+        R(q) = J + w - (q - 1) * T.
+
+    If R(q) <= T, the next job is not ready by then, and the window is over."""
+    cost, period, jitter = own[:3] if own else (0, UNBOUNDED, 0)
+    if max([once, *[each.jitter for each in terms]]) >= HORIZON:
+        return Solution(UNBOUNDED)
+    # 1 - U, where U = sum(C / T) of the terms. Rounding makes it less, by under 1 for each term.
+    spare = _ONE - sum([-(-each.cost * _ONE // each.period) for each in terms])
+    if spare <= 0 or (own and cost * _ONE > spare * period and is_overloaded([*terms, own])):
+        return Solution(UNBOUNDED)
+    worst, steps, window, jobs, hyperperiod = Solution(0), 0, 0, 1, 0
+    while steps < (STEPS_WHEN_LATE if worst.response > too_late else MOST_STEPS):
+        steps += len(terms) + 8
+        work = once + jobs * cost
+        # demand(terms, w) >= U * w, so w >= work / (1 - U): the iteration can start there.
+        window = max(window, work * _ONE // (spare + len(terms)), work)
+        asked = work + demand(terms, window)
+        if asked > window:
+            window = asked
+            continue
+        response = jitter + window - (jobs - 1) * period
+        if response > worst.response:
+            worst = Solution(response, window, jobs)
+        if jobs == 1 and response > period:
+            hyperperiod = math.lcm(period, *(each.period for each in terms))
+        # A hyperperiod H adds at most H of demand, so R(q + H / T) <= R(q).
+        if response <= period or jobs * period == hyperperiod:
+            return worst._replace(steps=steps)
+        jobs += 1
+    window = _linear_bound(terms, once + jobs * cost, spare)
+    linear = Solution(jitter + window - (jobs - 1) * period, window, jobs)
+    return max(worst, linear)._replace(steps=steps)
+
+
+def _linear_bound(terms: Sequence[Term], work: int, spare: int) -> int:
+    """A window that is surely long enough, for near full load, where iteration is too slow.
+
+    ceil(x) < x + 1, so demand(terms, w) <= U * w + sum(C * (T + J) / T), and
+    w = (work + that sum) / (1 - U) will do. Each later job adds C / (1 - U) to this w, and T to its
+    release. The first is no more, as the core is not overloaded, so later jobs respond no later."""
+    bursts = sum(-(-each.cost * (each.period + each.jitter) // each.period) for each in terms)
+    return -(-(work + bursts) * _ONE // spare)

@@ -1,0 +1,152 @@
+"""Bounds for a whole task set.
+
+A task's bound depends on the responses of others: on how many of their jobs overlap its window. So
+every response starts at its least, J + C, and is raised to its bound until none has to rise. Then
+no job can be the first to exceed its bound: until that moment all others kept to theirs, which is
+all that its own bound supposed.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from smartos.analysis.model import SPINLOCK, Analysis, Bound, TaskSet
+from smartos.analysis.overheads import costs
+from smartos.analysis.rta import no_bound
+from smartos.analysis.rta.busy_window import HORIZON, UNBOUNDED
+from smartos.analysis.rta.context import Context, Response
+from smartos.analysis.rta.response import respond
+
+MOST_TIGHT = 100  # tasks, and uses of locks, up to which the tight bounds are worth their time
+# A bound that has risen this often is given up: sooner if it has passed its deadline already.
+RISES_WHEN_LATE, RISES = 12, 100
+# Past this effort, a task that misses its deadline anyway gets the coarse bound and fewer rises.
+EFFORT_LIMIT, RISES_PAST_LIMIT = 1_500_000, 3
+
+
+def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
+    """With `stop_at_miss`, a result that is not schedulable says only that."""
+    solver = _Solver(system, optimistic=True)
+    complete = solver.settle(stop_at_miss or solver.optimistic)
+    if solver.optimistic and not complete:
+        solver = _Solver(system, optimistic=False)
+        complete = solver.settle(stop_at_miss)
+    effort = solver.effort
+    if not complete:
+        return Analysis(system, (), ("a deadline is missed",), effort)
+    bounds = [solver.bound(index) for index in range(len(solver.tasks))]
+    overrun = [
+        f"the handler {each.task.name} has no bound: {each.why}"
+        for each in bounds
+        if each.task.is_handler and each.response is None
+    ]
+    count = len(system.tasks)
+    return Analysis(system, tuple(bounds[:count]), (*system.unmodelled, *overrun), effort)
+
+
+class _Solver:
+    """A small set is solved under two cost models at once, per request and by traffic, and each
+    task takes the lesser bound. A large set is too slow to solve with each task's traffic. So an
+    `optimistic` solver takes the traffic of a set that meets all its deadlines, and its bounds hold
+    only if they do meet them."""
+
+    def __init__(self, system: TaskSet, optimistic: bool) -> None:
+        self.system, self.tasks = system, system.everything
+        self.assumed = [each.jitter + each.wcet for each in self.tasks]  # responses
+        self.found: dict[int, Response] = {}
+        self.given_up: dict[str, int] = {}  # the tasks with no bound, by when that showed
+        self.rises: Counter[int] = Counter()
+        self.uses = sum(len(each.uses) for each in self.tasks)
+        small = max(len(self.tasks), self.uses) <= MOST_TIGHT
+        self.tight = small or not self.uses
+        self.model = costs.cost_model(system) if system.overheads else None
+        has_mutexes = any(each.kind != SPINLOCK for each in system.locks)
+        by_traffic = None
+        if self.model and self.uses and self._knows_all_traffic():
+            by_traffic = replace(self.model, bus_per_request=False, tickets_per_request=False)
+        elif self.model and self.uses and has_mutexes and system.chip.cores > 1:
+            by_traffic = replace(self.model, tickets_per_request=False)
+        self.optimistic = optimistic and by_traffic is not None and has_mutexes and not small
+        models = [by_traffic if self.optimistic else self.model]
+        if by_traffic and small:
+            models.append(by_traffic)
+        self.contexts = [Context(system, each, self.assumed, self.tight) for each in models]
+
+    @property
+    def effort(self) -> int:
+        return sum(each.interference.steps for each in self.contexts) + 60 * len(self.tasks)
+
+    def _knows_all_traffic(self) -> bool:
+        """Whether a core waits for the bus only while another makes an access that the set has.
+        That fails with fetches, with other masters, and with `tdm`, which waits for idle slots."""
+        chip, wait = self.system.chip, self.model.data_wait if self.model else 0
+        only_data = chip.memory == "local" and not self.system.longest_bus_cycle
+        return only_data and chip.arbiter != "tdm" and 0 < wait < HORIZON
+
+    def _levels(self) -> Iterator[list[int]]:
+        """Groups of tasks that may depend on each other, highest first. Only the tight bounds on
+        locks use the responses of lower tasks."""
+        levels = defaultdict(list)
+        for index, task in sorted(enumerate(self.tasks), key=lambda pair: -pair[1].priority):
+            if self.uses:
+                levels[0 if self.tight else task.priority, 0].append(index)
+            else:
+                levels[task.priority, task.core].append(index)
+        yield from levels.values()
+
+    def settle(self, stop_at_miss: bool) -> bool:
+        """Raises the responses until they hold. Returns False if it stopped at a miss."""
+        for level in self._levels():
+            while True:
+                before = [self.assumed[index] for index in level]
+                for index in level:
+                    task = self.tasks[index]
+                    late = self._update(index, stop_at_miss) > task.deadline
+                    if late and stop_at_miss and (self.optimistic or not task.is_handler):
+                        return False
+                if not self._needs_another_round(level, before):
+                    break
+        return True
+
+    def _needs_another_round(self, level: Sequence[int], before: Sequence[int]) -> bool:
+        """Whether one of these tasks was bounded on a response that has since risen."""
+        pairs = zip(level, before, strict=True)
+        risen = [(self.tasks[i], old, self.assumed[i]) for i, old in pairs if self.assumed[i] > old]
+        if not self.uses:  # then all that matters is whether an equal's jobs can queue
+            return len(level) > 1 and any(old < task.period <= new for task, old, new in risen)
+        demands = self.contexts[0].demands
+        return bool(risen) and (self.tight or any(demands[index].suspensions for index in level))
+
+    def _update(self, index: int, stop_at_miss: bool) -> int:
+        """Bounds one task on the responses so far, and raises its own to that bound."""
+        if self.assumed[index] >= UNBOUNDED:
+            return UNBOUNDED
+        task = self.tasks[index]
+        # Only a deadline beyond the period can be met by jobs that queue.
+        can_queue = task.deadline > task.period and self.assumed[index] <= task.deadline
+        past_limit = self.tight and self.effort > EFFORT_LIMIT
+        one_job = (past_limit or stop_at_miss) and not can_queue and not task.is_handler
+        responses = [respond(each, index, one_job) for each in self.contexts]
+        found = self.found[index] = min(reversed(responses), key=lambda each: each.ns)
+        if found.ns > self.assumed[index]:
+            self.rises[index] += 1
+            self.assumed[index] = found.ns
+            when_late = RISES_PAST_LIMIT if past_limit else RISES_WHEN_LATE
+            if self.rises[index] > (when_late if found.ns > task.deadline else RISES):
+                self.assumed[index] = UNBOUNDED
+                self.found[index] = found._replace(ns=UNBOUNDED)
+            elif not self.tight and self.rises[index] > 1:
+                self.assumed[index] += found.ns // 8  # to assume more is safe, and spares rounds
+            if self.assumed[index] >= UNBOUNDED:
+                self.given_up[task.name] = len(self.given_up)
+            for each in self.contexts:
+                each.forget(index)
+        return self.found[index].ns
+
+    def bound(self, index: int) -> Bound:
+        found, task = self.found[index], self.tasks[index]
+        found = found._replace(shares=tuple(each for each in found.shares if each.ns))
+        if found.ns < UNBOUNDED:
+            return Bound(task, found.ns, tuple(found.shares))
+        why, culprit = no_bound.explain(self.system, self.model, task, found, self.given_up)
+        return Bound(task, None, (), why, culprit)

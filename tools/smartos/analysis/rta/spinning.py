@@ -1,0 +1,26 @@
+"""For how long a core spins, in one busy window, for a spinlock that other cores use."""
+
+from smartos.analysis.model import Share
+from smartos.analysis.rta.demand import SharedLock
+from smartos.analysis.rta.interference import Interference
+from smartos.analysis.rta.shares import blocked_by
+
+
+def spinning(
+    interference: Interference, core: int, lock: SharedLock, requests: int, span: int
+) -> list[Share]:
+    """The lock is first in, first out, and a core asks for it once at a time. So each request waits
+    for at most one section of each other core. A section has ended before the request that waited
+    for it is served, so it delays no second one. The worst case is then, for each other core, the
+    `requests` longest of the sections that its jobs can enter in the span."""
+    shares = []
+    for other, sections in lock.by_core.items():
+        left = requests if other != core else 0
+        for section in sections:
+            if left <= 0:
+                break
+            times = min(left, section.count * interference.jobs(section.owner, span))
+            shares.append(blocked_by(section, times * section.length))
+            left -= times
+    interference.steps += 8 * len(shares)
+    return shares

@@ -1,0 +1,234 @@
+"""Measures the kernel's costs: runs `slow_paths`, and reads the cost of each operation from the
+simulator's logs of instructions and bus cycles.
+
+Waits for the bus and for kernel locks are left out, and so is each iteration of a loop over a list.
+The analysis puts them back at their longest for the user's chip and task set.
+"""
+
+import json
+import struct
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from smartos.analysis.overheads.costs import TABLE, Cost
+from smartos.analysis.simulation import driver, slow_paths
+from smartos.chip.settings import schema
+from smartos.host.errors import UserError
+from smartos.program import elf, names, riscv
+from smartos.program.names import Symbol
+from smartos.run.outcome import RunOptions
+
+_RETIRED = struct.Struct("<QIIBBB5x")
+_INTERRUPT, _MRET = 2, bytes.fromhex("73002030")
+_SC_MASK, _SC = 0xF800_707F, 0x1800_202F
+# The table's row for each function that starts one.
+_CALLS = {
+    "spinlock_lock": "spin_lock",
+    "spinlock_unlock": "spin_unlock",
+    "mutex_lock": "lock",
+    "mutex_unlock": "unlock",
+    "getResource": "get",
+    "releaseResource": "put",
+    Symbol.JOB_LOOP.value: "job",
+    Symbol.DEFERRED_WORK_LOOP.value: "deferred_work",
+}
+_SLOW_PATHS = {
+    ("get", Symbol.MUTEX_SLOW_LOCK.value): "lock",
+    ("put", Symbol.MUTEX_SLOW_UNLOCK.value): "unlock",
+}
+# The parts of a wait for the inheritance lock, which have rows of their own. A spin iteration lasts
+# from one sleep of that wait to the next, and is a `new_ticket` once an interrupt has come.
+_WAIT_PARTS = {Symbol.LOCK_WAIT.value: "spin_iteration", Symbol.STEP_ASIDE.value: "step_aside"}
+_AWAIT = Symbol.AWAIT_PREFIX.value
+_NO_LIST_WALK = (Symbol.INBOX_DRAIN.value, *_WAIT_PARTS)  # their loops are no steps of a list
+_STEPS = ("ready_step", "timer_step", "queue_step", "irq_step")
+_INTERRUPTS = ("release", "handler", "ipi")
+NAMES = (*_CALLS.values(), *_INTERRUPTS, "held", *_WAIT_PARTS.values(), "new_ticket", *_STEPS)
+
+
+@dataclass
+class _Operation:
+    name: str
+    cost: Cost = field(default_factory=Cost)
+    tasks: int = 0  # that it has woken or updated: its row is the cost for one
+    function: str = ""  # that it is in
+    seen: dict[int, Cost] = field(default_factory=dict)  # the cost so far, at each address
+    wait_part: "_Operation | None" = None  # the part of a wait that it is in
+
+
+class _Reader:
+    """Follows one run, and keeps the most that each operation took."""
+
+    def __init__(self, program: elf.Program) -> None:
+        self.worst: dict[str, Cost] = {}
+        self.passed_a_ticket = False  # in a spin iteration, which is then at its longest
+        self._symbols = symbols = program.symbols
+        self._rom = next(each.data for each in program.segments if each.address == 0)
+        self._application = names.address(program, Symbol.APPLICATION_START)
+        starts = {at: name for name, at in symbols.items() if name[0] not in "$."}
+        self._functions: list[str] = []  # by half-word of ROM
+        for address in range(0, self._application, 2):
+            self._functions.append(starts.get(address) or self._functions[-1])
+
+    def note(self, name: str, cost: Cost) -> None:
+        self.worst[name] = Cost(*map(max, cost, self.worst.get(name, cost)))
+
+    def bus(self, log: Path) -> dict[int, dict[int, Cost]]:
+        """For each core, what each clock on the bus adds: a wait takes its own cycle away."""
+        cores: dict[int, dict[int, Cost]] = defaultdict(dict)
+        taken: dict[int, int] = {}
+        lock = self._symbols[Symbol.INHERITANCE_LOCK.value]
+        for line in log.read_text().splitlines()[1:]:
+            when, number, port, _, stb, we, locked, _, address, stall, _, _ = line.split(",")
+            if port == "tag":
+                continue
+            cycle, clocks = int(when), cores[int(number)]
+            old, waits, is_data = clocks.get(cycle, Cost()), stb == stall == "1", port == "data"
+            opens = stb == "1" and not waits and not locked == we == "1"
+            clocks[cycle] = Cost(
+                min(old.cycles, -waits),
+                old.transfers + (opens and is_data),
+                old.fetches + (opens and not is_data),
+                old.exclusive + (is_data and not waits) + (opens and is_data),
+            )
+            if opens and is_data and int(address, 16) == lock + 4:
+                if we == "0":
+                    taken[int(number)] = cycle
+                elif int(number) in taken:  # and so not at boot
+                    self._hold(clocks, range(taken.pop(int(number)), cycle + 1))
+        return cores
+
+    def _hold(self, clocks: dict[int, Cost], cycles: range) -> None:
+        """From the read that found the inheritance lock its own, to the write that gave it up."""
+        held = Cost(len(cycles) + 8, 1)  # and the next holder wakes, and reads it
+        for cycle in cycles:
+            clock = clocks.get(cycle, Cost())
+            clocks[cycle] = clock._replace(exclusive=1 + clock.cycles)
+            held = held.plus(clock._replace(exclusive=0))
+        self.note("held", held)
+
+    def core(self, records: Sequence[tuple[int, ...]], clocks: dict[int, Cost]) -> None:
+        """Each instruction's time goes to the interrupt under way, or else to its task's call."""
+        calls: dict[int, _Operation] = {}
+        started: set[int] = set()
+        interrupt: _Operation | None = None
+        owner = gp = before = 0
+        switch_ends = self._symbols[Symbol.INTERRUPT_ENTRY.value]
+        for cycle, pc, value, _, rd, trap in records:
+            first, before = before + 1, cycle
+            gp = value if rd == riscv.GP and not trap else gp
+            if trap == _INTERRUPT:
+                is_timer = value & 15 == riscv.Interrupt.TIMER
+                interrupt = _Operation("release" if is_timer else "ipi")
+                if (call := calls.get(owner)) and call.wait_part:
+                    call.wait_part.name = "new_ticket"
+                continue
+            if pc >= self._application:
+                if interrupt:
+                    interrupt.name = "handler"
+                else:
+                    owner = gp
+                    started.add(owner)
+                    self._finish(calls.pop(owner, None))
+                continue
+            function = self._functions[pc // 2]
+            operation = interrupt or calls.get(owner)
+            if not operation and (owner in started or _CALLS.get(function) == "deferred_work"):
+                operation = calls[owner] = _Operation(_CALLS.get(function, ""))
+            if operation:
+                cost = Cost(cycle + 1 - first)
+                for each in range(first, cycle + 1):
+                    cost = cost.plus(clocks[each]) if each in clocks else cost
+                part = self._part(operation, function, pc)
+                self._advance(part, function, pc, cost)
+                word = int.from_bytes(self._rom[pc : pc + 4], "little")
+                self.passed_a_ticket |= part.name == "spin_iteration" and word & _SC_MASK == _SC
+            # A switch ends with `mret`, or with the `ret` just before the interrupt's entry.
+            if pc == switch_ends - 2 or self._rom[pc : pc + 4] == _MRET:
+                if not interrupt and operation and operation.name == "deferred_work":
+                    self._finish(calls.pop(owner))
+                self._finish(interrupt)
+                interrupt, owner = None, gp
+
+    def _part(self, operation: _Operation, function: str, pc: int) -> _Operation:
+        """The operation itself, or the part of a wait that this instruction belongs to."""
+        if not (part := operation.wait_part):
+            operation.wait_part = (
+                _Operation(_WAIT_PARTS[function]) if function in _WAIT_PARTS else None
+            )
+        elif function == operation.function:
+            self._finish(part)
+            operation.wait_part = None
+        elif function.startswith(_AWAIT) and pc == self._symbols[function]:
+            self._finish(part)
+            operation.wait_part = _Operation(part.name)
+        return operation.wait_part or operation
+
+    def _advance(self, operation: _Operation, function: str, pc: int, cost: Cost) -> None:
+        """Adds one instruction. If that closes a loop, the iteration becomes a step's row."""
+        if function != operation.function:
+            operation.function, operation.seen = function, {}
+            operation.name = _SLOW_PATHS.get((operation.name, function), operation.name)
+            operation.tasks += pc == self._symbols[Symbol.TIMER_WAKE.value]
+            operation.tasks += (
+                pc == self._symbols[Symbol.PRIORITY_UPDATE.value]
+                and operation.name == "deferred_work"
+            )
+        if pc in operation.seen:
+            iteration = operation.cost.plus(operation.seen[pc], -1)
+            if function in _WAIT_PARTS:
+                self.note(operation.name, operation.cost)
+            operation.cost, operation.seen = operation.seen[pc], {}
+            if function == Symbol.TIMER_INSERT.value:
+                self.note("timer_step", iteration)
+            elif function == Symbol.QUEUE_INSERT.value:
+                self.note("queue_step", iteration._replace(exclusive=iteration.cycles))
+            elif function == Symbol.IRQ_CLAIM.value:
+                self.note("irq_step", iteration)
+            elif function not in _NO_LIST_WALK and not function.startswith(_AWAIT):
+                self.note("ready_step", iteration._replace(exclusive=0))
+        operation.seen[pc] = operation.cost
+        operation.cost = operation.cost.plus(cost)
+
+    def _finish(self, operation: _Operation | None) -> None:
+        if operation and operation.name:
+            tasks = max(operation.tasks, 1)
+            self.note(operation.name, Cost(*(-(-each // tasks) for each in operation.cost)))
+
+
+def _by_core(log: Path) -> Iterator[tuple[int, list[tuple[int, ...]]]]:
+    cores = defaultdict(list)
+    for record in _RETIRED.iter_unpack(log.read_bytes()):
+        cores[record[3]].append(record)
+    yield from cores.items()
+
+
+def measure(memory: str) -> dict[str, Cost]:
+    system, plan = slow_paths.workload(memory)
+    with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
+        retired, bus = Path(scratch, "retired"), Path(scratch, "bus")
+        logs = ("--retire-log", str(retired), "--bus-log", str(bus))
+        options = RunOptions(extra=logs)
+        reader = _Reader(driver.run(system, plan, options, with_handlers=True).program)
+        clocks = reader.bus(bus)
+        for core, records in _by_core(retired):
+            reader.core(records, clocks[core])
+    missing = [name for name in NAMES if name not in reader.worst]
+    if not reader.passed_a_ticket:
+        missing.append("spin iteration that passes a ticket on")
+    if missing:
+        raise UserError(f"the kernel has changed, so that {__name__} finds no {', '.join(missing)}")
+    return {name: reader.worst[name] for name in NAMES}
+
+
+def refresh() -> Path:
+    """Measures both topologies, and writes the table."""
+    blocks = []
+    for memory in schema()["memory"].choices:
+        rows = [f'    "{n}": {json.dumps(cost._asdict())}' for n, cost in measure(memory).items()]
+        blocks.append(f'  "{memory}": {{\n' + ",\n".join(rows) + "\n  }")
+    TABLE.write_text("{\n" + ",\n".join(blocks) + "\n}\n")
+    return TABLE
