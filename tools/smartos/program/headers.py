@@ -12,7 +12,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from enum import StrEnum, auto
+from enum import Enum, auto
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,7 +33,7 @@ _BRACKET = re.compile(r"^OS_\w+_$", re.MULTILINE)
 _CONDITIONALS = ("preproc_if", "preproc_ifdef", "preproc_elif", "preproc_else")
 
 
-class Kind(StrEnum):
+class Kind(Enum):
     FUNCTION = auto()
     MACRO = auto()
     TYPE = auto()
