@@ -5,19 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
+from smartos.program.decoder import decode
 from smartos.program.memory import Memory
+from smartos.program.riscv import MSTATUS_MIE, REGISTERS, Csr
 
 _RECORD = struct.Struct("<QIIBBB5x")  # cycle, pc, value, core, rd, trap
-_MIE = 0x8
-_MRET = 0x3020_0073
-_CSR_AND_OPCODE, _ON_MSTATUS = 0xFFF0_007F, 0x3000_0073
-_WRITE, _SET, _IMMEDIATE = 1, 2, 4  # in funct3
 
 
 def stretches(log: bytes, memory: Memory) -> Iterator[int]:
     """The cycles from each trap or instruction that masks to the one that unmasks, boot aside."""
     word_at = cache(memory.word)
-    registers: defaultdict[int, list[int]] = defaultdict(lambda: [0] * 32)
+    registers: defaultdict[int, list[int]] = defaultdict(lambda: [0] * REGISTERS)
     since: dict[int, int | None] = {}  # None while unmasked; no entry until the first unmasking
     for cycle, pc, value, core, rd, trap in _RECORD.iter_unpack(log):
         enabled = False if trap else _enables(word_at(pc), registers[core])
@@ -33,10 +31,10 @@ def stretches(log: bytes, memory: Memory) -> Iterator[int]:
 
 def _enables(word: int, registers: list[int]) -> bool | None:
     """What an instruction makes of MIE, or None if it leaves it. The kernel's `mret` sets it."""
-    if word & _CSR_AND_OPCODE != _ON_MSTATUS:
-        return True if word == _MRET else None
-    funct3, source = word >> 12 & 7, word >> 15 & 31
-    has_bit = bool((source if funct3 & _IMMEDIATE else registers[source]) & _MIE)
-    if funct3 & 3 == _WRITE:
+    instruction = decode(word)
+    if instruction.csr != Csr.MSTATUS:
+        return True if instruction.name == "mret" else None
+    has_bit = bool((instruction.immediate or registers[instruction.rs1]) & MSTATUS_MIE)
+    if instruction.name.startswith("csrrw"):
         return has_bit
-    return funct3 & 3 == _SET if has_bit else None
+    return instruction.name.startswith("csrrs") if has_bit else None

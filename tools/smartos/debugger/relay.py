@@ -1,4 +1,4 @@
-"""Stands between one GDB and OpenOCD. Most packets pass unchanged.
+"""A proxy between one GDB and OpenOCD. Most packets pass unchanged.
 
 It adds what OpenOCD cannot know: that the run has ended or faulted, and the kernel's tasks. It also
 steps and reports stops itself. OpenOCD 0.12 only pretends to step a core other than the one that
@@ -17,11 +17,11 @@ from smartos.debugger.openocd import DCSR, PC, Target
 from smartos.debugger.tasks import Tasks
 from smartos.debugger.triggers import EXECUTE, KINDS, Point, Triggers
 
-_BY_EBREAK, _BY_TRIGGER = 1, 2  # in `dcsr`
+_BY_EBREAK, _BY_TRIGGER = 1, 2  # why a core has halted: the field `cause` of `dcsr`
 _OK, _REFUSED = b"OK", b"E01"
 _DESCRIPTION = b"qXfer:features:read:target.xml:"
 _TEXT_PER_PACKET = 64
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.05  # between two looks at a running chip, in seconds
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.05  # between two polls of a running chip, in seconds
 
 
 class Relay:
@@ -33,14 +33,14 @@ class Relay:
         ending: Callable[[Target], Ending | None],
         outlives_gdb: bool,
     ) -> None:
-        self.is_gone = False  # the program, as far as GDB knows
+        self.is_gone = False  # whether GDB has seen the program end, or has killed it
         self._gdb, self._target, self._tasks = gdb, target, tasks
         self._ending = functools.partial(ending, target)
         self._outlives_gdb = outlives_gdb
         self._triggers = Triggers(target)
-        self._core = 1  # whose registers GDB means
-        self._view: tuple[int, ...] | None = None  # a task's registers, shown in their place
-        self._running = self._interrupted = self._end_is_told = False
+        self._core = 1  # the core that GDB has selected
+        self._view: tuple[int, ...] | None = None  # a task's registers, shown as that core's
+        self._running = self._interrupted = self._end_is_reported = False
 
     def serve(self) -> None:
         """Returns when GDB leaves. Raises `packets.Closed` if OpenOCD does."""
@@ -62,7 +62,7 @@ class Relay:
             self._clean_up()
 
     def _clean_up(self) -> None:
-        """A GDB that is cut off while the program runs has left its points in the chip."""
+        """Removes the breakpoints and watchpoints that a GDB leaves if it is cut off."""
         if self._running:
             self._target.halt()
         self._target.monitor("targets core1; rbp all")
@@ -113,7 +113,8 @@ class Relay:
             self._gdb.send(packets.output(text[start : start + _TEXT_PER_PACKET]))
 
     def _description(self, packet: bytes) -> bytes:
-        """Adds that this is no Linux, where GDB steps by breakpoints, with all cores running."""
+        """OpenOCD's description of the target, saying also that it has no operating system. GDB
+        would assume Linux, and so step by setting breakpoints and running all cores."""
         text, reply = b"", b"m"
         while reply.startswith(b"m"):
             reply = self._target.ask(b"%s%x,1000" % (_DESCRIPTION, len(text)))
@@ -141,11 +142,12 @@ class Relay:
         return _OK
 
     def _monitor(self, packet: bytes) -> bytes:
-        """`tasks` is for people too. The others serve gdb_commands.py."""
+        """Answers `monitor tasks`, and the `task-find` and `task-view` that gdb_commands.py sends.
+        Any other command goes to OpenOCD."""
         text = bytes.fromhex(packet.removeprefix(b"qRcmd,").decode()).decode(errors="replace")
         command, _, argument = text.strip().partition(" ")
         if command not in ("tasks", "task-find", "task-view"):
-            self._triggers.doubt()
+            self._triggers.invalidate()
             return self._forward(packet)
         self._tasks.memory.forget()
         self._view = None
@@ -164,7 +166,7 @@ class Relay:
 
     def _restart(self, packet: bytes) -> bytes | None:
         self._target.monitor("reset halt")
-        self._triggers.doubt()
+        self._triggers.invalidate()
         self.is_gone = False
         return None if packet.startswith(b"R") else self._stop(SIGTRAP, 1)
 
@@ -178,9 +180,9 @@ class Relay:
         if self._view:
             return _REFUSED
         if ending := self._ending():
-            self.is_gone = self._end_is_told
+            self.is_gone = self._end_is_reported
             return b"X%02x" % ending.signal if self.is_gone else self._end(ending)
-        self._end_is_told = False
+        self._end_is_reported = False
         if not (step := re.search(rb"(?:^|;)[sS]\w*(?::(\w+))?", packet)):
             return self._continue()
         core = int(step[1], 16) if step[1] else self._core
@@ -192,7 +194,8 @@ class Relay:
         return self._end(ending) if (ending := self._ending()) else self._stop(SIGTRAP, core)
 
     def _continue(self) -> bytes:
-        """A trigger may cover more than its point. OpenOCD steps past it when it resumes."""
+        """Runs until there is a stop to report. A trigger may cover more memory than its
+        watchpoint, so a halt that hits no watchpoint is resumed; OpenOCD steps past the trigger."""
         cores = sorted(self._target.cores, key=lambda core: core != self._core)
         goes_on = True
         while True:
@@ -211,7 +214,7 @@ class Relay:
             goes_on = _BY_TRIGGER in causes and bool(self._triggers.points)
 
     def _run(self) -> None:
-        """Until all cores have halted again, or GDB asks for that."""
+        """Resumes, and waits until all cores have halted again or GDB interrupts."""
         self._target.monitor("resume")
         self._running, pause = True, _FIRST_PAUSE
         while not self._interrupted and not self._target.all_are_halted():
@@ -228,11 +231,11 @@ class Relay:
         if not ending.signal:
             self.is_gone = True
             return b"W%02x" % ending.status
-        # The kernel has run the fault's hooks since, on a stack of their own.
+        # Puts the core back as it was at the fault. The hooks since ran on a stack of their own.
         with contextlib.suppress(LookupError):
             for number, value in enumerate(ending.registers):
                 self._target.set_register(ending.core, number or PC, value)
-        self._end_is_told = True
+        self._end_is_reported = True
         return self._stop(ending.signal, ending.core or self._core)
 
     def _stop(self, signal: int, core: int, detail: bytes = b"") -> bytes:

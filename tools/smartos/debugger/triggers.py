@@ -9,23 +9,27 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from smartos.debugger.openocd import PC, TDATA1, TDATA2, TSELECT, Target
+from smartos.program import decoder
 
 TRIGGERS = 4
 LOAD, STORE, EXECUTE = 1, 2, 4  # as in `tdata1`
-_ENABLED, _BLOCK = 0x6800_1040, 0x80
+_ENABLED = 0x6800_1040  # an address trigger of the debugger's, which halts a core in machine mode
+_BLOCK = 0x80  # it matches an aligned block, whose size `tdata2` gives in its low bits
 # By the type in GDB's Z packet: what it catches, and its name in a stop reply.
 KINDS = {1: (EXECUTE, ""), 2: (STORE, "watch"), 3: (LOAD, "rwatch"), 4: (LOAD | STORE, "awatch")}
 
 
 @dataclass(frozen=True)
 class Access:
-    kinds: int
+    kinds: int  # LOAD, STORE and EXECUTE, or-ed together
     address: int
     size: int
 
 
 @dataclass(frozen=True)
 class Point:
+    """A watchpoint or a hardware breakpoint."""
+
     kind: int  # in KINDS
     address: int
     size: int
@@ -51,40 +55,28 @@ class Point:
 
 
 def _rounded(size: int) -> int:
+    """Up to a power of two."""
     return 1 << (size - 1).bit_length()
 
 
-def data_access(instruction: int, register: Callable[[int], int]) -> Access | None:
-    """What an instruction of RV32IMAC does to memory."""
-
-    def bits(high: int, low: int, shift: int = 0) -> int:
-        return (instruction >> low & (1 << high - low + 1) - 1) << shift
-
-    if bits(1, 0) == 3:
-        base, size, upper = bits(19, 15), 1 << bits(13, 12), bits(30, 25, 5) - bits(31, 31, 11)
-        atomic = {2: LOAD, 3: STORE}.get(bits(31, 27), LOAD | STORE)
-        forms = {0x03: (LOAD, upper + bits(24, 20)), 0x23: (STORE, upper + bits(11, 7))}
-        kinds, offset = (forms | {0x2F: (atomic, 0)}).get(bits(6, 0), (0, 0))
-    elif bits(0, 0) == 0 and bits(14, 13) == 2:
-        kinds, size = STORE if bits(15, 15) else LOAD, 4
-        if not bits(1, 1):
-            base, offset = 8 + bits(9, 7), bits(12, 10, 3) + bits(6, 6, 2) + bits(5, 5, 6)
-        elif kinds == LOAD:
-            base, offset = 2, bits(12, 12, 5) + bits(6, 4, 2) + bits(3, 2, 6)
-        else:
-            base, offset = 2, bits(12, 9, 2) + bits(8, 7, 6)
-    else:
+def data_access(word: int, register: Callable[[int], int]) -> Access | None:
+    """What an instruction does to memory, given a way to read a register."""
+    instruction = decoder.decode(word)
+    if not instruction.access_bytes:
         return None
-    return Access(kinds, (register(base) + offset) % 2**32, size) if kinds else None
+    address = (register(instruction.rs1) + instruction.immediate) % 2**32
+    kinds = LOAD * instruction.loads | STORE * instruction.stores
+    return Access(kinds, address, instruction.access_bytes)
 
 
 class Triggers:
-    """GDB takes its points out at every stop, so the cores learn of them only as they resume."""
+    """GDB removes and inserts its points at every stop, so they are written to the cores only
+    when those resume, and only where they have changed."""
 
     def __init__(self, target: Target) -> None:
         self._target = target
         self.points: list[Point] = []
-        self._set: list[tuple[int, int] | None] = []  # in every core; None if it is unknown
+        self._set: list[tuple[int, int] | None] = []  # what each trigger holds; None if unknown
 
     def add(self, point: Point) -> bool:
         fits = len(self._wanted()) + len(point.settings()) <= TRIGGERS
@@ -103,8 +95,8 @@ class Triggers:
         self.points.clear()
         self.apply()
 
-    def doubt(self) -> None:
-        """The chip may have been reset."""
+    def invalidate(self) -> None:
+        """Forgets what the triggers hold, since the chip may have been reset."""
         self._set = [None] * len(self._set)
 
     def apply(self) -> None:
@@ -127,7 +119,7 @@ class Triggers:
             return b""
         try:
             code = self._target.read(pc, 2)
-            code += self._target.read(pc + 2, 2) if code[0] & 3 == 3 else b""
+            code += self._target.read(pc + 2, 2) if decoder.size_of(code[0]) == 4 else b""
         except LookupError:
             return None
         instruction = int.from_bytes(code, "little")

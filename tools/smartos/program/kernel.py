@@ -7,11 +7,11 @@ docs/internals/kernel-internals.md explains the structures that it reads.
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from smartos.program import api, context, elf, names
+from smartos.program import api, context, decoder, elf, names
 from smartos.program.layout import Layouts, Record
 from smartos.program.memory import Memory
 from smartos.program.names import Symbol
-from smartos.program.riscv import PC, REGISTERS
+from smartos.program.riscv import PC, REGISTERS, Csr
 from smartos.program.state import (
     Addresses,
     Assertion,
@@ -385,9 +385,21 @@ class Kernel:
             },
         )
 
+    def clock_reads(self) -> Iterator[int]:
+        """The addresses of the kernel's instructions that read the time. It tries every halfword,
+        and a match that is no instruction is never executed."""
+        code = self.memory.read(self.code.start, len(self.code))
+        for offset in range(0, len(code) - 2, 2):
+            if decoder.reads_csr(int.from_bytes(code[offset : offset + 4], "little"), Csr.TIME):
+                yield self.code.start + offset
+
     def watched_offset(self, kind: api.ObjectKind) -> int:
         """Of the object's `word` in spec/api.toml."""
         return self._layouts.member(kind.word).offset if kind.word else 0
+
+    def inheritance_lock_word(self) -> int:
+        """The address that a core reads to see if it has that lock, and writes to give it up."""
+        return self._at("OsLock_t", self._address(Symbol.INHERITANCE_LOCK)).address_of("serving")
 
     def phase_value(self, phase: Phase) -> int:
         return self._layouts.constant(_PHASES[phase])

@@ -1,6 +1,5 @@
 """The rules that tell the simulator which of the kernel's calls and stores to report."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,8 +9,6 @@ from smartos.program.kernel import Kernel
 from smartos.program.riscv import A0
 from smartos.program.state import Phase
 from smartos.tracing.wire import Rule
-
-_READS_TIME = re.compile(rb"(?=[\x73\xf3][\x20-\x2f]\x10\xc0)")  # csrr rd, time
 
 
 @dataclass(frozen=True)
@@ -65,10 +62,7 @@ class Probes:
             if task.periodic:
                 yield Rule.POINT.pack(task.entry)
                 yield Rule.STAMPED.pack(self.kernel.addresses.jobs_ended[task.address])
-        for address, data in self.kernel.program.blocks():
-            # A match that is no instruction is never executed.
-            for match in _READS_TIME.finditer(data, 0, max(0, self.kernel.code.stop - address)):
-                yield Rule.CLOCK.pack(address + match.start())
+        yield from map(Rule.CLOCK.pack, self.kernel.clock_reads())
 
     def _call_rules(self) -> Iterator[bytes]:
         for entry, call in self.kernel.calls.items():

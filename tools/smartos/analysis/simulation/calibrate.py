@@ -18,12 +18,13 @@ from smartos.analysis.simulation import driver, slow_paths
 from smartos.chip.settings import schema
 from smartos.host.errors import UserError
 from smartos.program import elf, names, riscv
+from smartos.program.decoder import decode
+from smartos.program.kernel import Kernel
 from smartos.program.names import Symbol
 from smartos.run.outcome import RunOptions
 
 _RETIRED = struct.Struct("<QIIBBB5x")
-_INTERRUPT, _MRET = 2, bytes.fromhex("73002030")
-_SC_MASK, _SC = 0xF800_707F, 0x1800_202F
+_INTERRUPT = 2  # in the field `trap` of such a record
 # The table's row for each function that starts one.
 _CALLS = {
     "spinlock_lock": "spin_lock",
@@ -66,6 +67,7 @@ class _Reader:
         self.worst: dict[str, Cost] = {}
         self.passed_a_ticket = False  # in a spin iteration, which is then at its longest
         self._symbols = symbols = program.symbols
+        self._lock_word = Kernel(program).inheritance_lock_word()
         self._rom = next(each.data for each in program.segments if each.address == 0)
         self._application = names.address(program, Symbol.APPLICATION_START)
         starts = {at: name for name, at in symbols.items() if name[0] not in "$."}
@@ -80,7 +82,6 @@ class _Reader:
         """For each core, what each clock on the bus adds: a wait takes its own cycle away."""
         cores: dict[int, dict[int, Cost]] = defaultdict(dict)
         taken: dict[int, int] = {}
-        lock = self._symbols[Symbol.INHERITANCE_LOCK.value]
         for line in log.read_text().splitlines()[1:]:
             when, number, port, _, stb, we, locked, _, address, stall, _, _ = line.split(",")
             if port == "tag":
@@ -94,7 +95,7 @@ class _Reader:
                 old.fetches + (opens and not is_data),
                 old.exclusive + (is_data and not waits) + (opens and is_data),
             )
-            if opens and is_data and int(address, 16) == lock + 4:
+            if opens and is_data and int(address, 16) == self._lock_word:
                 if we == "0":
                     taken[int(number)] = cycle
                 elif int(number) in taken:  # and so not at boot
@@ -135,6 +136,7 @@ class _Reader:
                     self._finish(calls.pop(owner, None))
                 continue
             function = self._functions[pc // 2]
+            name = decode(int.from_bytes(self._rom[pc : pc + 4], "little")).name
             operation = interrupt or calls.get(owner)
             if not operation and (owner in started or _CALLS.get(function) == "deferred_work"):
                 operation = calls[owner] = _Operation(_CALLS.get(function, ""))
@@ -144,10 +146,9 @@ class _Reader:
                     cost = cost.plus(clocks[each]) if each in clocks else cost
                 part = self._part(operation, function, pc)
                 self._advance(part, function, pc, cost)
-                word = int.from_bytes(self._rom[pc : pc + 4], "little")
-                self.passed_a_ticket |= part.name == "spin_iteration" and word & _SC_MASK == _SC
+                self.passed_a_ticket |= part.name == "spin_iteration" and name == "sc.w"
             # A switch ends with `mret`, or with the `ret` just before the interrupt's entry.
-            if pc == switch_ends - 2 or self._rom[pc : pc + 4] == _MRET:
+            if pc == switch_ends - 2 or name == "mret":
                 if not interrupt and operation and operation.name == "deferred_work":
                     self._finish(calls.pop(owner))
                 self._finish(interrupt)

@@ -1,0 +1,84 @@
+"""The instruction decoder, against objdump."""
+
+import random
+import re
+
+from smartos.host import external, process
+from smartos.program.decoder import Instruction, decode
+
+SEED = 1
+# The operands in objdump's order: d, s and t are rd, rs1 and rs2, and b is both rd and rs1; i is
+# the immediate, u its upper part and j a target; c is the CSR.
+FORMATS = {
+    "dst": "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu",
+    "dsi": "addi slti sltiu xori ori andi slli srli srai c.addi4spn",
+    "dis": "lb lh lw lbu lhu jalr c.lw c.lwsp",
+    "tis": "sb sh sw c.sw c.swsp",
+    "stj": "beq bne blt bge bltu bgeu",
+    "dts": "sc.w amoswap.w amoadd.w amoxor.w amoand.w amoor.w "
+    "amomin.w amomax.w amominu.w amomaxu.w",
+    "dcs": "csrrw csrrs csrrc",
+    "dci": "csrrwi csrrsi csrrci",
+    "du": "lui auipc c.lui",
+    "dj": "jal",
+    "ds": "lr.w",
+    "bi": "c.addi c.addi16sp c.andi c.slli c.srli c.srai",
+    "b": "c.slli64 c.srli64 c.srai64",
+    "bt": "c.add c.sub c.xor c.or c.and",
+    "di": "c.li",
+    "dt": "c.mv",
+    "sj": "c.beqz c.bnez",
+    "j": "c.j c.jal",
+    "s": "c.jr c.jalr",
+    "": "ecall ebreak mret wfi c.ebreak",
+}
+OPERANDS = {name: roles for roles, names in FORMATS.items() for name in names.split()}
+EXPANDED = {"c.li": "addi", "c.mv": "add", "c.j": "jal", "c.jr": "jalr"}
+
+
+def expected(address, size, name, operands):
+    name = re.sub(r"\.(aq|rl|aqrl)$", "", name)
+    if name not in OPERANDS:
+        return Instruction("", size=size)
+    numbers = [int(each.removeprefix("x"), 0) for each in re.findall(r"-?\w+", operands)]
+    found = dict(zip(OPERANDS[name], numbers, strict=True))
+    found = dict.fromkeys("ds", found.get("b", 0)) | {"t": 0, "i": 0} | found
+    for role, value in {"u": found.get("u", 0) << 12, "j": found.get("j", 0) - address}.items():
+        found["i"] = (value + 2**31) % 2**32 - 2**31 if role in found else found["i"]
+    rd = 1 if name in ("c.jal", "c.jalr") else found["d"]
+    base = EXPANDED.get(name) or re.sub(r"^c\.|4spn$|(16)?sp$|64$|z$", "", name)
+    # objdump shows these, which RV32 reserves.
+    long_shift = base in ("slli", "srli", "srai") and found["i"] > 31
+    if long_shift or (name, found["i"]) == ("c.addi16sp", 0):
+        return Instruction("", size=size)
+    return Instruction(base, rd, found["s"], found["t"], found["i"], found.get("c"), size)
+
+
+def test_every_compressed_instruction_and_random_full_ones(tmp_path):
+    chance = random.Random(SEED)
+    words = [word for word in range(1 << 16) if word & 3 != 3]
+    for opcode in (0x03, 0x13, 0x17, 0x23, 0x2F, 0x33, 0x37, 0x63, 0x67, 0x6F):
+        for funct7 in (0, 1, 0x20, *range(128)):
+            words += [funct7 << 25 | chance.getrandbits(18) << 7 | opcode for _ in range(16)]
+    # Each atomic once with no ordering bits, and with the rs2 of 0 that `lr.w` needs.
+    words += [funct5 << 27 | 11 << 15 | 2 << 12 | 10 << 7 | 0x2F for funct5 in range(32)]
+    # With a CSR that has no name, so that objdump gives its number.
+    words += [0x8C5 << 20 | 21 << 15 | funct3 << 12 | 9 << 7 | 0x73 for funct3 in range(8)]
+    words += [0x73, 0x10_0073, 0x1050_0073, 0x3020_0073]
+    path = tmp_path / "code"
+    path.write_bytes(b"".join(word.to_bytes(4 if word & 3 == 3 else 2, "little") for word in words))
+    options = ["-Dz", "-bbinary", "-mriscv:rv32", "-Mnumeric,no-aliases"]
+    listing = process.run([external.path("objdump"), *options, path])
+    lines = re.findall(r"^ *(\w+):\t(\w+) +\t(\S+)\t?([^ \n]*)", listing, re.MULTILINE)
+    for word, (address, code, name, operands) in zip(words, lines, strict=True):
+        wanted = expected(int(address, 16), len(code) // 2, name, operands)
+        assert decode(word) == wanted, f"seed {SEED}: {code} is {name} {operands}"
+        is_relative = "j" in OPERANDS.get(name, "")
+        target = int(operands.split(",")[-1], 16) % 2**32 if is_relative else None
+        assert wanted.target(int(address, 16)) == target
+    assert {name for _, _, name, _ in lines} >= set(OPERANDS)
+
+
+def test_fences_and_zawrs_which_objdump_may_not_know():
+    words = {0x0FF0_000F: "fence", 0x100F: "fence.i", 0xD0_0073: "wrs.nto", 0x1D0_0073: "wrs.sto"}
+    assert {word: decode(word).name for word in words} == words
