@@ -29,7 +29,7 @@ STEP, EBREAKM = 1 << 2, 1 << 15
 BY_EBREAK, BY_TRIGGER, BY_REQUEST, BY_STEP, BY_GROUP = 1, 2, 3, 4, 6
 LOAD, STORE, EXECUTE, ENABLED, BLOCK = 1, 2, 4, 0x6800_1040, 0x80
 EBREAK, NOP = 0x00100073, 0x00000013
-PATIENCE = 2000  # polls
+MOST_POLLS = 2000
 
 
 class Refused(Exception):
@@ -107,7 +107,7 @@ class Debugger:
 
     def await_halt(self, harts=None):
         wanted = 1 << self.hart if harts is None else harts
-        assert any(self.read(HALTSUM0) & wanted == wanted for _ in range(PATIENCE))
+        assert any(self.read(HALTSUM0) & wanted == wanted for _ in range(MOST_POLLS))
 
     def halt(self, hart=None):
         self.control(HALTREQ, hart)
@@ -122,7 +122,7 @@ class Debugger:
 
     def error(self):
         """Waits for the command, and takes its `cmderr`."""
-        for _ in range(PATIENCE):
+        for _ in range(MOST_POLLS):
             if not (status := self.read(ABSTRACTCS)) & 1 << 12:
                 if status & 0x700:
                     self.write(ABSTRACTCS, 0x700)

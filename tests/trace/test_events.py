@@ -163,14 +163,14 @@ OS_TASKENTRY(reader) {
 """
 
 
-def test_messages_keep_their_senders_when_turns_at_the_box_are_passed_on(tmp_path):
+def test_messages_keep_their_senders_when_tickets_for_the_box_are_skipped(tmp_path):
     (tmp_path / "main.c").write_text(CROWDED_BOX)
     seen = observe(tmp_path)
     senders = "".join(str(each.source.core) for each in seen.find(model.Arrow, kind="message"))
     assert (len(senders), senders) == (120, seen.result.output.decode())
 
 
-def test_the_clerk_is_shown_and_its_timeouts_are_no_wake_ups():
+def test_the_deferred_work_task_is_shown_and_its_timeouts_are_no_wake_ups():
     seen = observe(ROOT / "bench/kernel/masked.c", defines=["CONTEND"], time_ns=10_000 * US)
     assert seen.find(model.Running, "kernel clerk")
     assert seen.find(model.Wait, kind="mutex", timed_out=True)
@@ -199,7 +199,7 @@ def test_jobs_that_never_end_have_missed(tmp_path):
 
 
 @pytest.mark.parametrize("calls", [2000, pytest.param(50_000, marks=pytest.mark.soak)])
-def test_under_random_stress_every_moment_is_told_once(calls, tmp_path):
+def test_under_random_stress_every_moment_is_recorded_once(calls, tmp_path):
     (tmp_path / "input").write_text(f"{SEED} {calls}\n")
     with (tmp_path / "input").open("rb") as stdin:
         seen = observe(ROOT / "tests/stress", stdin=stdin, seed=SEED, jitter=True)

@@ -37,7 +37,7 @@ SHAPES = {
 
 
 def large(kind: str, shape: Shape = SHAPES["slow"]) -> TaskSet:
-    """Each task takes one lock of this kind once."""
+    """A seeded set of TASKS tasks, each of which takes one lock of this kind once."""
     chance = random.Random(1)
     periods = sorted(
         (chance.randint(*shape.periods_ms) * 10**6 for _ in range(TASKS)), reverse=True

@@ -19,7 +19,11 @@ add_arguments = _plots.add_arguments
 
 
 def _start_chance(load: float | None, masters: int, mix: _traffic.Mix) -> float:
-    """A master is free to start in its cycle's last clock, and in each idle one after it."""
+    """The chance in each clock that a free master starts a bus cycle, for this load.
+
+    A master may start in its cycle's last clock, and in each idle one after it. So its starts are
+    `length - 1 + 1 / chance` clocks apart, which must equal `length * masters / load`.
+    """
     if load is None:
         return 1
     length = (

@@ -66,7 +66,7 @@ def _run(
 
 
 def _tally(result: runner.Result, symbol: str, index: int = 0) -> Figures:
-    """A Tally_t of tally.h."""
+    """The figures in one Tally_t of bench/kernel/tally.h, as the run left it."""
     start = result.program.symbols[symbol] + 16 * index
     samples, best, total, worst = (result.outcome.memory.word(start + 4 * n) for n in range(4))
     return {"best": best, "mean": round(total / samples, 1), "worst": worst}
@@ -116,7 +116,7 @@ def build_for_size(chip: Chip, sources: Sequence[Path], folder: Path) -> Path:
 
 
 def text_bytes(chip: Chip) -> Figures:
-    """Of the kernel at -Os, from the reset vector on, as the program of the rows links it."""
+    """The size of the kernel's code at -Os, from the reset vector on, as rows.c links it."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         program = elf.load(build_for_size(chip, [SOURCES / "rows.c"], folder))

@@ -24,7 +24,7 @@ RUNS = 5  # the fastest counts, since a busy host only ever slows one down
 
 
 def _peak_kib(pid: int) -> int:
-    """From /proc, because the figure that `wait` gives includes this process's own memory."""
+    """A process's peak memory, from /proc: the figure that `wait` gives includes our own."""
     peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
     return int(peak[1]) if peak else 0
 

@@ -1,4 +1,4 @@
-"""The end of a run, as GDB is to see it."""
+"""Turns the end of a run into what GDB is told: an exit, or a signal and the registers."""
 
 from dataclasses import dataclass
 
@@ -29,11 +29,12 @@ class Ending:
     message: str = ""
     signal: int = 0  # 0: the program has exited, and there is nothing to stop for
     core: int = 0  # the one that has faulted
-    registers: tuple[int, ...] = ()  # and what they were then, with the pc first
+    registers: tuple[int, ...] = ()  # that core's at the fault, with the pc first
 
 
 def read_outcome(target: Target, program: elf.Program, chip: Chip) -> Outcome | None:
-    """How the kernel has ended the run on a board, if it has: only that stops every core."""
+    """How the run on a board has ended, or None if it has not. The sign of the end is that the
+    kernel has stopped every core."""
     sysctl = memory_map.load().regions["sysctl"]
     offset = next(each.offset for each in sysctl.registers if each.name == "stop")
     stopped = target.read(sysctl.base + offset, 4)
@@ -55,5 +56,5 @@ def of(program: elf.Program, outcome: Outcome, options: RunOptions) -> Ending:
                 signal = _SIGNALS.get(fault.kind, SIGABRT)
                 return Ending(status, message, signal, fault.core, fault.registers)
         except LookupError:
-            pass  # the message says so
+            pass  # the message already says that the kernel's state cannot be read
     return Ending(status, message, SIGXCPU if status == EXIT_TIMEOUT else SIGABRT)

@@ -17,7 +17,8 @@ class Closed(Exception):
 
 
 class Link:
-    """TCP loses nothing, so acknowledgements are sent while they are wanted, and never read."""
+    """Sends and receives packets. TCP loses nothing, so it ignores the peer's acknowledgements,
+    and sends its own only until the peer turns them off."""
 
     def __init__(self, connection: socket.socket) -> None:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -62,7 +63,7 @@ class Link:
         return packet
 
 
-def speaks(connection: socket.socket) -> bool:
+def is_gdb(connection: socket.socket) -> bool:
     """Whether a client opens as GDB does, and is not, say, a test of whether the port is open."""
     connection.settimeout(_OPENING_SECONDS)
     try:

@@ -28,7 +28,7 @@ POLL_SECONDS = 0.05
 
 
 def listen(port: int) -> socket.socket:
-    """On loopback. Port 0 is any free one."""
+    """A listening socket on loopback. Port 0 is any free one."""
     try:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
@@ -43,9 +43,9 @@ class _Subject:
     program: elf.Program
     chip: Chip
     adapter: Sequence[str]  # OpenOCD's arguments to reach it
-    ending: Callable[[Target], ending.Ending | None]  # once the chip has halted
-    is_over: Callable[[], bool]  # while no GDB is there
-    outlives_gdb: bool
+    ending: Callable[[Target], ending.Ending | None]  # asked whenever the chip has halted
+    is_over: Callable[[], bool]  # whether the run has ended; asked while no GDB is connected
+    outlives_gdb: bool  # whether the program runs on when GDB quits
 
 
 @dataclass
@@ -57,7 +57,7 @@ class Session:
     gdb_status: int = 0
 
     def run(self, job: runner.Job, options: RunOptions) -> runner.Result:
-        """On the simulator."""
+        """Debugs a run on the simulator."""
         external.require("openocd", *(() if self.gdb_arguments is None else ("gdb",)))
         streams = Streams(stdin=None if self.gdb_arguments is None else subprocess.DEVNULL)
         job = replace(job, chip=replace(job.chip, debug=True))
@@ -66,7 +66,7 @@ class Session:
         return replace(result, exit=0) if result.outcome.reason == "interrupted" else result
 
     def attach(self, program: elf.Program, chip: Chip, adapter: Path) -> None:
-        """To a board, through the adapter that an OpenOCD script chooses."""
+        """Debugs a board, through the adapter that an OpenOCD script chooses."""
 
         def ended(target: Target) -> ending.Ending | None:
             outcome = ending.read_outcome(target, program, chip)
@@ -118,13 +118,13 @@ class Session:
 
     def _serve(self, subject: _Subject, port: int) -> bool:
         """Serves one GDB. True if it has seen the program end, or has killed it."""
-        with self.listener.accept()[0] as near:
-            if not packets.speaks(near):
+        with self.listener.accept()[0] as client:
+            if not packets.is_gdb(client):
                 return False
-            with socket.create_connection((LOOPBACK, port)) as far:
-                target = Target(far, subject.chip.cores)
+            with socket.create_connection((LOOPBACK, port)) as server:
+                target = Target(server, subject.chip.cores)
                 tasks = Tasks(target, subject.program, subject.chip)
-                gdb = packets.Link(near)
+                gdb = packets.Link(client)
                 relay = Relay(gdb, target, tasks, subject.ending, subject.outlives_gdb)
                 relay.serve()
                 return relay.is_gone

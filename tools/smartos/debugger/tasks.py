@@ -25,6 +25,7 @@ class LiveMemory(Memory):
         self._pages: dict[int, bytes] = {}
 
     def forget(self) -> None:
+        """Drops the cached pages, since the chip may have run."""
         self._pages.clear()
 
     def read(self, address: int, size: int) -> bytes:
@@ -38,7 +39,7 @@ class LiveMemory(Memory):
 
 @dataclass(frozen=True)
 class View:
-    """A task as GDB is to see it."""
+    """What GDB shows of a task under the command `task`."""
 
     title: str
     registers: tuple[int, ...] | None  # with the pc first; None if it has no stack to show

@@ -9,20 +9,22 @@ from dataclasses import dataclass
 
 from smartos.fpga.loader import Port
 
-# From hw/boards/common/end_reporter.sv.
+# What hw/boards/common/end_reporter.sv sends when a run ends: E for an exit or F for a fault, and
+# the exit code.
 _END = re.compile(rb"\xc0\xfe([EF])(.)", re.DOTALL)
 _END_BEGUN = re.compile(rb"\xc0(\xfe[EF]?)?\Z")
-_HOLD_SECONDS = 1.0  # for the rest of what may be the end
+_HOLD_SECONDS = 1.0  # how long bytes that may begin that marker are held back
 _POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
 class Fault:
-    console: bytes  # the last of it
+    console: bytes  # the last output before the fault
 
 
 def follow(port: Port, heard: bytes, seconds: float | None) -> int | Fault:
-    """The application's exit code, or 0 after `seconds`."""
+    """Passes the console both ways, starting with what was `heard` already. Returns the exit code
+    or the fault, or 0 once `seconds` have passed."""
     start = last = time.monotonic()
     keyboard, typed, shown = [sys.stdin.fileno()], b"", b""
     while True:

@@ -61,7 +61,7 @@ def _register(region: str, name: str) -> memory_map.Register:
 
 
 class _Monitor:
-    """QMP. Raises ConnectionError once QEMU has ended."""
+    """QEMU's monitor protocol, QMP. Raises ConnectionError once QEMU has ended."""
 
     def __init__(self, connection: socket.socket) -> None:
         self._connection = connection
@@ -83,7 +83,7 @@ class _Monitor:
         return str(self.execute("human-monitor-command", {"command-line": line}))
 
     def read(self, region: str, register: str, size: str, count: int = 1) -> list[int]:
-        """Device registers, which `virt` has where our chip does. `size` is b or w."""
+        """Reads a device's registers, at our chip's address for them. `size` is b or w."""
         address = memory_map.load().regions[region].base + _register(region, register).offset
         text = self._human(f"xp /{count}{size}x {address:#x}")
         return [int(each, 16) for each in re.findall(r" 0x([0-9a-f]+)", text)]
@@ -132,7 +132,7 @@ class _Console:
         return self._input is not None or bool(self._unsent)
 
     def pump(self, seconds: float, listening: bool) -> bool:
-        """Returns whether anything moved. Raises EOFError once QEMU has ended."""
+        """Passes bytes, and says if there were any. Raises EOFError once QEMU has ended."""
         uart = self._connection.fileno()
         reading = (
             [self._input] if listening and self._input is not None and not self._unsent else []
@@ -253,7 +253,8 @@ def _read_ram(scratch: Path, address: int, size: int) -> bytes:
 def _watch(
     qmp: socket.socket, console: _Console, port: QemuPort, options: RunOptions, scratch: Path
 ) -> tuple[str, int, tuple[CoreState, ...]]:
-    """Why we stopped the machine, or nothing if it ended by itself; its time; and its cores."""
+    """Runs the machine. Returns why it was stopped, or "" if it ended by itself, with its time and
+    the state of its cores."""
     time_ns = stuck_polls = 0
     with contextlib.suppress(ConnectionError, EOFError):
         monitor = _Monitor(qmp)

@@ -22,7 +22,7 @@ BOARDS = {"soc": "simulation", "qemu": "qemu"}
 
 
 class Board(Protocol):
-    """What a module in BOARDS provides."""
+    """What the module of each board in BOARDS provides."""
 
     TOOLS: Sequence[str]
     UNSUPPORTED: Sequence[str]  # options of `run` that cannot work on it
@@ -147,7 +147,7 @@ def run(
 
 
 def _private_copy(program: elf.Program, options: RunOptions, scratch: Path) -> elf.Program:
-    """The program in a file that no other build can change during the run."""
+    """A copy of the program that no other build can change during the run."""
     path = scratch / "program.elf"
     # A program with no periodic task may have lost the constant to the linker.
     flag = names.spelling(program, names.Symbol.FAIL_ON_MISS)
@@ -176,6 +176,7 @@ def conclude(program: elf.Program, outcome: Outcome, options: RunOptions) -> tup
 
 
 def _describe(program: elf.Program, outcome: Outcome) -> str:
+    """The kernel's report or, for a program without one, where each core is."""
     damage = ""
     if program.board:
         from smartos.run import faults

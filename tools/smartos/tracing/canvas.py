@@ -70,13 +70,13 @@ class Canvas:
         return int((end - start) / (self.span.end - self.span.start) * self._inches / _CHARACTER)
 
     def bars(self, y: float, height: float, stretches: Sequence[Stretch], **look: Any) -> None:
-        """However short a stretch is, it shows."""
+        """Draws stretches as bars, each at least two pixels wide."""
         least = 2 * (self.span.end - self.span.start) / self._inches / _DPI
         spans = [(self.x(start), self.x(max(end - start, least))) for start, end, _ in stretches]
         self.axes.broken_barh(spans, (y - height / 2, height), **{"linewidth": 0, **look})
 
     def labels(self, y: float, stretches: Sequence[Stretch], colour: str, **look: Any) -> None:
-        """In the middle of each stretch that has room for its own."""
+        """Writes each stretch's label in its middle, if it fits."""
         for start, end, label in stretches:
             if label and len(text := formatting.printable(label, 60)) <= self.room(start, end):
                 self.text((start + end) / 2, y, text, colour, ha="center", **look)
@@ -86,7 +86,7 @@ class Canvas:
         self.axes.text(self.x(time), y, text, color=colour, **look)
 
     def note(self, y: float, text: str) -> None:
-        """To the right of a row."""
+        """Writes a text to the right of a row."""
         place = self.axes.get_yaxis_transform()
         self.axes.text(1.005, y, text, transform=place, va="center_baseline", size=8, color=FAINT)
 
@@ -95,7 +95,7 @@ class Canvas:
 def drawing(
     path: Path, title: str, names: Sequence[str], span: Window, legend: Sequence[Any] = ()
 ) -> Iterator[Canvas]:
-    """The file is written in one piece when all is drawn."""
+    """A canvas to draw on. Its file is written in one piece, when the `with` ends."""
     import matplotlib
     import matplotlib.style
 

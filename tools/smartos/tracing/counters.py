@@ -10,7 +10,7 @@ _PORTS = ("core{}.fetch", "core{}.data", "dma")
 
 @dataclass(frozen=True)
 class Master:
-    """A wait is the cycles from a strobe until the transfer is taken."""
+    """A master on the bus. A wait is the cycles from its strobe until the transfer is taken."""
 
     name: str
     transfers: int

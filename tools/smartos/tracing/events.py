@@ -1,7 +1,7 @@
 """What happened in a run. Times are nanoseconds since reset.
 
-A stretch of time is told when it ends, so events do not come in the order of their starts. One
-that the end of the run cuts short is told then, and is not `finished`.
+An interval is emitted when it ends, so events do not come in the order of their starts. One that
+the end of the run cuts short is emitted then, and is not `finished`.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from smartos.program.state import Period
 
 @dataclass(eq=False)
 class Actor:
-    """What can have a core. Tasks made one after another with one name and core are one actor."""
+    """Anything that runs on a core. Tasks made one after another with one name and core are one."""
 
     name: str
     core: int  # from 1
@@ -32,7 +32,7 @@ class Lock:
 
 @dataclass(slots=True)
 class Running:
-    """An actor has its core, unbroken. For an interrupt, that is from the trap to the unmasking."""
+    """An actor runs without a break. For an interrupt, that is from the trap to the unmasking."""
 
     actor: Actor
     start: int
@@ -76,7 +76,7 @@ class Wait:
 
 @dataclass(slots=True)
 class Attempt:
-    """A call that can block, whether or not it did. Locks and tries with a time of 0 are none."""
+    """A call that can block, whether or not it did: not for a lock, nor with a time of 0."""
 
     actor: Actor
     time: int
@@ -86,6 +86,8 @@ class Attempt:
 
 @dataclass(slots=True)
 class Hold:
+    """An actor holds a lock."""
+
     actor: Actor
     start: int
     end: int
@@ -98,9 +100,11 @@ class Hold:
 
 @dataclass(slots=True)
 class Priority:
+    """A task starts, or its effective priority changes."""
+
     actor: Actor
     time: int
-    effective_priority: int  # at which it now runs, with ceilings and inheritance
+    effective_priority: int  # with ceilings and inheritance
     base: int  # without them
 
 
@@ -118,11 +122,13 @@ class Arrow:
 
 @dataclass(slots=True)
 class Job:
+    """A job of a periodic task has ended."""
+
     actor: Actor
     number: int  # from 0
     release: int
     start: int
-    end: int  # the very time that the kernel takes the response from
+    end: int  # the same time from which the kernel computes the response
     execution: int  # on its core, without interrupts
     spinning: int  # the part of that spent waiting for spinlocks
     transfers: int  # over the crossbar
@@ -130,6 +136,8 @@ class Job:
 
 @dataclass(slots=True)
 class Miss:
+    """A job has missed its deadline."""
+
     actor: Actor
     time: int  # the deadline
     number: int  # of the job
@@ -138,6 +146,8 @@ class Miss:
 
 @dataclass(slots=True)
 class Mark:
+    """A call of `traceMark`."""
+
     actor: Actor
     time: int
     text: str

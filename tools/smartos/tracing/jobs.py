@@ -1,10 +1,10 @@
-"""Follows the jobs of periodic tasks: from the task's entry to the kernel's count of their ends."""
+"""Tracks the jobs of periodic tasks: from the task's entry to the kernel's count of their ends."""
 
 from smartos.tracing.events import Job, Listener, Miss
 from smartos.tracing.state import Thread
 from smartos.tracing.wire import LOW_WORD
 
-MISSES_TOLD_SINGLY = 100  # of one task's backlog at the end
+MOST_MISSES = 100  # events for one task's backlog at the end; the last one counts the rest
 
 
 class Jobs:
@@ -13,7 +13,7 @@ class Jobs:
         self.start_time = 0
 
     def release(self, thread: Thread) -> int | None:
-        """Of its oldest job that has not ended."""
+        """The release time of the task's oldest job that has not ended."""
         timing = thread.actor.periodic
         if not timing:
             return None
@@ -45,8 +45,8 @@ class Jobs:
         if not timing or release is None or now <= release + timing.deadline:
             return
         overdue = (now - release - timing.deadline - 1) // timing.period + 1
-        told = min(overdue, MISSES_TOLD_SINGLY)
-        for index in range(told):
-            count = overdue - index if index == told - 1 else 1
+        emitted = min(overdue, MOST_MISSES)
+        for index in range(emitted):
+            count = overdue - index if index == emitted - 1 else 1
             deadline = release + index * timing.period + timing.deadline
             self._emit(Miss(thread.actor, deadline, thread.jobs_ended + index, count))

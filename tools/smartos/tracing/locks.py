@@ -1,4 +1,4 @@
-"""Follows who holds each lock, from the stores to its `owner`."""
+"""Tracks who holds each lock, from the stores to its owner word."""
 
 import contextlib
 from dataclasses import dataclass
@@ -11,14 +11,16 @@ from smartos.tracing.state import Thread
 
 @dataclass
 class Ownership:
+    """A lock, and its present holder."""
+
     lock: Lock
     owner: Thread | None = None
     since: int = 0
-    execution: int = 0  # the owner's, at that time
-    transfers: int = 0
+    execution: int = 0  # the owner's time on its core, when it took the lock
+    transfers: int = 0  # and its transfers
     outer: Lock | None = None
     last_owner: Actor | None = None
-    freed: int = 0
+    freed: int = 0  # when `last_owner` gave it up
 
 
 class Locks:
@@ -32,12 +34,13 @@ class Locks:
         return self._known[address, kind]
 
     def critical(self, core: int) -> Ownership:
+        """A core's critical sections, which traces show as a lock."""
         if (core, "critical") not in self._known:
             lock = Lock(f"enterCritical on core {core}", "critical")
             self._known[core, "critical"] = Ownership(lock)
         return self._known[core, "critical"]
 
-    def hand(
+    def set_owner(
         self, state: Ownership, new_owner: Thread | None, now: int, finished: bool = True
     ) -> None:
         owner = state.owner
@@ -60,7 +63,7 @@ class Locks:
             new_owner.held.append(state.lock)
 
     def end_spin(self, thread: Thread, now: int, finished: bool = True) -> None:
-        """If the thread is in `spinlock_lock`, and another has held that lock since it called."""
+        """Emits a wait, if the thread is taking a spinlock that another has held since the call."""
         call = thread.call
         if not call or call.function.wait != "spinlock":
             return
@@ -75,7 +78,7 @@ class Locks:
 
     def finish(self, now: int) -> None:
         for state in self._known.values():
-            self.hand(state, None, now, finished=False)
+            self.set_owner(state, None, now, finished=False)
 
     def read_ceilings(self, memory: Memory) -> None:
         for (address, kind), state in self._known.items():

@@ -16,13 +16,16 @@ from smartos.tracing.state import Call, Thread
 
 @dataclass(eq=False, slots=True)
 class _End:
+    """One end of a message: a send or a receive."""
+
     actor: Actor
     time: int  # a send's unlock, or a receive's return
-    placed: bool = False
-    done: bool = False
+    queued: bool = False  # it has its place in the order
+    done: bool = False  # it has returned with success
 
 
 def _address(call: Call) -> tuple[int, int]:
+    """The mailbox and the destination."""
     return call.object, call.arguments[1] & 0xFF
 
 
@@ -30,41 +33,42 @@ class Messages:
     def __init__(self, kernel: Kernel, emit: Listener) -> None:
         self._kernel, self._emit = kernel, emit
         self._open: dict[Thread, _End] = {}
-        self._lines: defaultdict[tuple[int, int], dict[str, deque[_End]]] = defaultdict(
+        self._queues: defaultdict[tuple[int, int], dict[str, deque[_End]]] = defaultdict(
             lambda: {"send": deque(), "receive": deque()}
         )
 
     def reset(self, box: int) -> None:
-        for address in [each for each in self._lines if each[0] == box]:
-            del self._lines[address]
+        for address in [each for each in self._queues if each[0] == box]:
+            del self._queues[address]
 
     def unlocked(self, thread: Thread, call: Call, now: int) -> None:
-        """The last store counts. Any before it has passed on a turn at the lock."""
-        if (early := self._open.get(thread)) and early.placed:
+        """The call has stored to the mailbox's lock. Only its last such store is the unlock: an
+        earlier one skipped the ticket of a waiter that was interrupted."""
+        if (early := self._open.get(thread)) and early.queued:
             with contextlib.suppress(ValueError):
-                self._lines[_address(call)][call.function.wait].remove(early)
+                self._queues[_address(call)][call.function.wait].remove(early)
         self._open[thread] = _End(thread.actor, now)
         if not thread.wait:
-            self.place(thread)
+            self.enqueue(thread)
 
-    def place(self, thread: Thread) -> None:
+    def enqueue(self, thread: Thread) -> None:
         end, call = self._open.get(thread), thread.call
-        if end and call and not end.placed:
-            end.placed = True
-            self._lines[_address(call)][call.function.wait].append(end)
+        if end and call and not end.queued:
+            end.queued = True
+            self._queues[_address(call)][call.function.wait].append(end)
 
     def returned(self, thread: Thread, call: Call, succeeded: bool, now: int) -> None:
         end = self._open.pop(thread, None)
-        if not end or not end.placed:
+        if not end or not end.queued:
             return
-        line = self._lines[_address(call)]
-        sends, receives = line["send"], line["receive"]
+        queues = self._queues[_address(call)]
+        sends, receives = queues["send"], queues["receive"]
         if succeeded:
             end.done = True
             end.time = now if call.function.wait == "receive" else end.time
         else:
             with contextlib.suppress(ValueError):  # the box was initialised again meanwhile
-                line[call.function.wait].remove(end)
+                queues[call.function.wait].remove(end)
         while sends and receives and sends[0].done and receives[0].done:
             send, receive = sends.popleft(), receives.popleft()
             box = self._kernel.object_name(call.object)
@@ -72,9 +76,9 @@ class Messages:
 
     def finish(self) -> None:
         """A sender whose message was received has succeeded, even if it has yet to return."""
-        for (box, _), line in self._lines.items():
+        for (box, _), queues in self._queues.items():
             name = self._kernel.object_name(box)
-            for send, receive in zip(line["send"], line["receive"], strict=False):
+            for send, receive in zip(queues["send"], queues["receive"], strict=False):
                 if receive.done:
                     self._emit(
                         Arrow("message", send.actor, send.time, receive.actor, receive.time, name)

@@ -39,12 +39,12 @@ def _us(ns: int) -> str:
 
 
 class Trace:
-    """A listener. The file is whole once it is closed."""
+    """A listener that writes the trace. The file is valid JSON once it is closed."""
 
     def __init__(self, path: Path, cores: int, window: Window) -> None:
         self._window = window
         self._tracks: dict[object, str] = {}  # each as the JSON members that name it
-        self._ranks: dict[Actor, Priority] = {}
+        self._priorities: dict[Actor, Priority] = {}
         self._counted: set[Actor] = set()
         self._arrows = 0
         self._file: TextIO = (
@@ -136,8 +136,8 @@ class Trace:
 
     def _priority(self, change: Priority) -> None:
         """A task gets a counter when its priority first changes."""
-        actor, before = change.actor, self._ranks.get(change.actor)
-        self._ranks[actor] = change
+        actor, before = change.actor, self._priorities.get(change.actor)
+        self._priorities[actor] = change
         if (
             not before
             or before.effective_priority == change.effective_priority

@@ -30,21 +30,21 @@ NS_PER_SECOND = 10**9
 
 @dataclass
 class Recorder:
-    """Its `execute` stands in for the simulator's."""
+    """Records a run. Pass its `execute` to `runner.run`, in the place of the board's."""
 
     listeners: Sequence[Listener] = ()
-    needs_kernel: str = ""  # what does, for the error if the program has none
+    needs_kernel: str = ""  # the option that needs the kernel, for the error if there is none
     follows_kernel: bool = True
     profile: bool = False
     pins: bool = False
-    points: Sequence[int] = ()  # the addresses of instructions to tell of, as `Reached`
+    points: Sequence[int] = ()  # the addresses of instructions that emit `Reached`
 
     summary: Summary = field(default_factory=Summary)
     counters: Counters = field(default_factory=Counters)
     tasks: list[Actor] = field(default_factory=list)
     no_kernel: str = ""  # why there are no tasks, if they were wanted
     end: int = 0  # when the kernel began to end the run, or else when the run ended
-    stopped_by: int = 0  # a signal
+    stopped_by: int = 0  # the signal that has stopped the run
 
     _probes: Probes | None = None
     _child: subprocess.Popen[bytes] | None = None

@@ -1,4 +1,4 @@
-"""Follows who has each core, and what each task waits for."""
+"""Tracks what runs on each core, and what each task waits for."""
 
 from smartos.program.riscv import Interrupt
 from smartos.tracing.events import (
@@ -28,8 +28,8 @@ class Scheduler:
     def __init__(self, jobs: Jobs, emit: Listener) -> None:
         self._jobs, self._emit = jobs, emit
 
-    def give(self, core: Core, thread: Thread, now: int) -> None:
-        """Ends the present stretch on the core, and starts this thread's."""
+    def run(self, core: Core, thread: Thread, now: int) -> None:
+        """Ends the running thread's interval on the core, and starts this thread's."""
         old, start = core.thread, core.since
         old.executed += now - start
         made = old.all_transfers() - old.transfers
@@ -42,6 +42,7 @@ class Scheduler:
         core.thread, core.since, core.transfers = thread, now, core.count
 
     def _find_inversions(self, holder: Thread, start: int, end: int) -> None:
+        """Emits one for each higher task that could have run while `holder` held a lock."""
         for task in holder.core.tasks:
             if task.priority > holder.priority:
                 # A masked section holds back the timer that would make a job ready.
@@ -52,11 +53,11 @@ class Scheduler:
 
     def interrupt(self, core: Core, cause: int, now: int) -> None:
         core.interrupt = cause
-        self.give(core, core.other(KERNEL_WORK.get(cause, "interrupt"), "kernel"), now)
+        self.run(core, core.other(KERNEL_WORK.get(cause, "interrupt"), "kernel"), now)
 
     def switch(self, core: Core, task: Thread, now: int) -> None:
         core.interrupt = None
-        self.give(core, task, now)
+        self.run(core, task, now)
         old, core.task = core.task, task
         if old is not task:
             if old and old.wait:
@@ -83,7 +84,7 @@ class Scheduler:
         task.wait, task.ready_since, task.waker = wait, None, None
 
     def make_ready(self, task: Thread, waker: tuple[Actor, int] | None, now: int) -> None:
-        """With no waker, it is the task's own timer."""
+        """Ends a task's wait. With no waker, its own timer has woken it."""
         wait, task.wait, task.waker = task.wait, None, None
         has_left = task.core.task is not task
         if wait:
@@ -103,7 +104,7 @@ class Scheduler:
 
     def finish(self, core: Core, now: int) -> None:
         running = core.task
-        self.give(core, core.idle, now)
+        self.run(core, core.idle, now)
         for task in core.tasks:
             self._end_readiness(task, now)
             if task.wait:

@@ -67,7 +67,7 @@ class _Decoder:
 
 
 class Scope:
-    """A listener."""
+    """A listener that gathers the pins' changes, to draw them when the run has ended."""
 
     def __init__(self, user_pins: Sequence[Pin], window: Window) -> None:
         def channels(colour: str, *pins: tuple[str, int, int]) -> list[_Channel]:

@@ -1,4 +1,4 @@
-"""What the tracker remembers of cores and of those that run on them."""
+"""What the tracker remembers of each core, and of the tasks and handlers that run on it."""
 
 from dataclasses import dataclass, field
 
@@ -9,29 +9,32 @@ from smartos.tracing.wire import LOW_WORD
 
 @dataclass(eq=False, slots=True)
 class Call:
+    """A call of the API that has not returned yet."""
+
     function: TracedCall
     arguments: tuple[int, ...]
     time: int
 
     @property
     def object(self) -> int:
+        """The address of the object whose stores are watched."""
         return self.arguments[self.function.watched_argument]
 
 
 @dataclass(eq=False)
 class Thread:
-    """One life of a task, a handler, or the idle task, of which no event tells."""
+    """A task from its start to its end, a handler, or the idle task, which gets no events."""
 
     actor: Actor
     core: "Core"
-    executed: int = 0  # up to the end of its last stretch on the core, as is the next
-    transfers: int = 0
-    left: int = 0  # that end
-    call: Call | None = None  # that it is in
+    left: int = 0  # when it last left the core
+    executed: int = 0  # its time on the core until then
+    transfers: int = 0  # and its transfers over the crossbar
+    call: Call | None = None  # the call that it is in
 
     held: list[Lock] = field(default_factory=list)
     last_unlock: int = 0
-    spun: int = 0
+    spun: int = 0  # its time spent waiting for spinlocks
 
     # Of a task.
     alive: bool = False
@@ -40,9 +43,9 @@ class Thread:
     stack_top: int = 0
     ready_since: int | None = None  # while it is ready, and another has the core
     wait: Wait | None = None
-    timed_out: bool = False  # until it is ready
-    waker: "tuple[Actor, int] | None" = None  # on another core, and when
-    arrow: Arrow | None = None  # that ends when it next runs
+    timed_out: bool = False  # its timer has ended its wait, and it is not yet ready
+    waker: "tuple[Actor, int] | None" = None  # who has woken it from another core, and when
+    arrow: Arrow | None = None  # of its wake-up, which ends when it next runs
 
     # Of a periodic task.
     jobs_ended: int = 0
@@ -53,7 +56,7 @@ class Thread:
         return self.executed + (now - self.core.since if self.core.thread is self else 0)
 
     def all_transfers(self) -> int:
-        """Over the crossbar, so far."""
+        """Its transfers over the crossbar so far."""
         core = self.core
         return self.transfers + (
             core.count - core.transfers & LOW_WORD if core.thread is self else 0
@@ -64,16 +67,16 @@ class Core:
     def __init__(self, number: int, idle_address: int) -> None:
         self.number, self.idle_address = number, idle_address
         self.idle = Thread(Actor("idle", number, "idle"), self)
-        self.tasks: list[Thread] = []  # that are alive
+        self.tasks: list[Thread] = []  # its tasks that have not ended
         self._others: dict[tuple[str, str], Thread] = {}
-        self.thread = self.other("start-up", "start-up")  # has the core
-        self.count = 0  # of the core's transfers, in its latest record
+        self.thread = self.other("start-up", "start-up")  # the one that is running
+        self.count = 0  # the core's transfers so far, by its latest record
         self.since = self.transfers = 0  # the time, and that count, when the thread got the core
-        self.task: Thread | None = None  # has the core, or had it until the present interrupt
-        self.interrupt: int | None = None  # its cause
+        self.task: Thread | None = None  # the running task, or the interrupted one
+        self.interrupt: int | None = None  # the cause of the interrupt that it is in
 
     def other(self, name: str, kind: str) -> Thread:
-        """A thread that is no task."""
+        """The thread of a handler, of start-up code or of the kernel's own work."""
         if (name, kind) not in self._others:
             self._others[name, kind] = Thread(Actor(name, self.number, kind), self)
         return self._others[name, kind]

@@ -25,7 +25,7 @@ class Use:
     count: int = 0
     most_per_job: int = 0
     worst_execution: int = 0  # its own time on the core while it held the lock
-    worst_length: int = 0  # by the clock
+    worst_length: int = 0  # the same, with the time that it was preempted
     most_transfers: int = 0
     inside: set[Lock] = field(default_factory=set)  # the locks that a section was nested in
 
@@ -47,7 +47,7 @@ class ActorFigures:
 
     uses: defaultdict[Lock, Use] = field(default_factory=lambda: defaultdict(Use))
     waits: set[tuple[str, str]] = field(default_factory=set)  # kind and target, made or attempted
-    priorities: set[int] = field(default_factory=set)  # its own, without boosts
+    priorities: set[int] = field(default_factory=set)  # its base priorities
 
     last_start: int | None = None
     blocked: int = 0  # so far in this job, or else since it last ran
@@ -66,7 +66,7 @@ class LockFigures:
 
 
 class Summary:
-    """A listener."""
+    """A listener that adds each event to the figures."""
 
     def __init__(self) -> None:
         self.actors: defaultdict[Actor, ActorFigures] = defaultdict(ActorFigures)

@@ -61,7 +61,7 @@ _PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.8}  # be
 
 
 class Timeline:
-    """A listener."""
+    """A listener that gathers the rows, to draw them when the run has ended."""
 
     def __init__(self, cores: int, window: Window) -> None:
         self._cores, self._window = cores, window

@@ -1,4 +1,4 @@
-"""Reads the simulator's records of the kernel's calls and stores, and tells what they mean."""
+"""Turns the simulator's records of the kernel's calls and stores into events."""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,6 +21,8 @@ _BLOCKING = (Action.WAIT, Action.USE)  # the calls that can wait for something o
 
 
 class Tracker:
+    """Mirrors the kernel's state, record by record. Each store that is watched has a method."""
+
     def __init__(self, probes: Probes, emit: Listener) -> None:
         kernel, addresses = probes.kernel, probes.kernel.addresses
         self._kernel, self._calls, self._emit = kernel, probes.calls, emit
@@ -43,7 +45,7 @@ class Tracker:
             addresses.start_time + 4: partial(self._start_time, 32),
         }
         for each in addresses.cores:
-            self._stores |= {each.inbox: self._post, each.routine: self._routine}
+            self._stores |= {each.inbox: self._inbox, each.routine: self._routine}
         for task in kernel.declared_tasks:
             self._declare(task)
         self._handlers: dict[int, Handler] = {
@@ -62,11 +64,11 @@ class Tracker:
     def follow(self, record: Record, now: int) -> None:
         if self.ended is None:
             core = self._cores[record[wire.CORE]]
-            core.count = record[TRANSFERS]  # but for a text, which its call follows at once
+            core.count = record[TRANSFERS]  # wrong for a TEXT, but its CALL comes next
             self._handlers[record[wire.KIND]](core, now, record)
 
     def finish(self, now: int) -> None:
-        """Tells what is still open."""
+        """Emits the intervals that the end of the run cuts short."""
         if self.ended is not None:
             return
         self.ended = now
@@ -91,7 +93,7 @@ class Tracker:
     def _create(self, arguments: tuple[int, ...], name: str) -> None:
         address, _, core, _, words, priority = arguments
         old = self._threads.get(address)
-        if 1 <= core <= len(self._cores) and not (old and old.alive):  # or else it is a fault
+        if 1 <= core <= len(self._cores) and not (old and old.alive):  # or the kernel faults
             self._watch(address, Actor(name or "unnamed", core, "task", priority, None, words))
 
     def _watch(self, address: int, actor: Actor) -> Thread:
@@ -127,7 +129,7 @@ class Tracker:
             task.timed_out = False
             waker = task.waker or (None if by_timer else (core.thread.actor, now))
             if waker:
-                self._messages.place(task)
+                self._messages.enqueue(task)
             self._scheduler.make_ready(task, waker, now)
         elif state is TaskState.ENDED:
             self._scheduler.reap(task)
@@ -155,10 +157,11 @@ class Tracker:
         other = self._threads.get(call.arguments[0])
         return other.actor.name if other else ""
 
-    def _post(self, core: Core, now: int, record: Record) -> None:
+    def _inbox(self, core: Core, now: int, record: Record) -> None:
+        """One core has put a task into another's inbox, to wake it."""
         if task := self._threads.get(record[WORDS + 1]):
             task.waker = core.thread.actor, now
-            self._messages.place(task)
+            self._messages.enqueue(task)
 
     def _effective_priority(self, task: Thread, _core: Core, now: int, record: Record) -> None:
         if task.alive and (value := record[WORDS + 1] & 0xFF) != task.effective_priority:
@@ -220,7 +223,7 @@ class Tracker:
         elif not core.task:
             name = self._routine_name(address) if address else "start-up"
             if name != core.thread.actor.name:
-                self._scheduler.give(core, core.other(name, "start-up"), now)
+                self._scheduler.run(core, core.other(name, "start-up"), now)
 
     def _routine_name(self, address: int) -> str:
         if address not in self._routine_names:
@@ -242,7 +245,7 @@ class Tracker:
 
     def _unmask(self, core: Core, now: int, record: Record) -> None:
         if core.interrupt is None:
-            self.locks.hand(self.locks.critical(core.number), None, now)
+            self.locks.set_owner(self.locks.critical(core.number), None, now)
         else:
             self._switch(core, now, record)
 
@@ -275,7 +278,7 @@ class Tracker:
         if call and call.function.watched and call.function.watched.name == "mailbox":
             self._messages.returned(thread, call, bool(record[WORDS]), now)
         elif call and call.function.does is Action.MASK and thread is core.task:
-            self.locks.hand(self.locks.critical(core.number), thread, now)
+            self.locks.set_owner(self.locks.critical(core.number), thread, now)
 
     def _object(self, core: Core, now: int, record: Record) -> None:
         thread, value = core.thread, record[WORDS]
@@ -289,4 +292,4 @@ class Tracker:
             new_owner = thread if value else None
         else:
             new_owner = self._threads.get(self._kernel.owner(value))
-        self.locks.hand(self.locks.at(call.object, kind), new_owner, now)
+        self.locks.set_owner(self.locks.at(call.object, kind), new_owner, now)

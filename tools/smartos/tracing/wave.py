@@ -30,6 +30,6 @@ def prepare(path: Path, chip: Chip) -> Path:
 
 
 def arguments(path: Path, window: Window) -> tuple[str, ...]:
-    """The simulator's. Verilator would take a name that starts with `|` for a command."""
+    """The simulator's arguments. The path is absolute, as Verilator takes `|name` for a command."""
     times = "--wave-from", str(window.start), "--wave-until", str(window.end)
     return "--wave", str(path.absolute()), *times

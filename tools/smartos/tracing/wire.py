@@ -1,4 +1,7 @@
-"""What passes between us and the simulator: sim/watch.h has the rules, sim/events.h the records."""
+"""The binary formats of the rules for the simulator and of its records.
+
+sim/watch.h defines the rules, and sim/events.h the records.
+"""
 
 import struct
 from collections.abc import Iterator
@@ -65,6 +68,6 @@ def text_of(record: Record) -> bytes:
 
 
 def records(stream: BinaryIO) -> Iterator[Record]:
-    """Only a simulator that was killed leaves a part of one at the end."""
+    """The records in a stream. A partial last one, from a killed simulator, is dropped."""
     while data := stream.read(_BATCH_BYTES):
         yield from _RECORD.iter_unpack(data[: len(data) - len(data) % _RECORD.size])
