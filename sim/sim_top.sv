@@ -164,7 +164,7 @@ module sim_top
         .fetch_pc_i     (chip.g_tile[i].tile.core.decode_pc),
         .execute_valid_i(chip.g_tile[i].tile.core.execute_valid),
         .execute_pc_i   (chip.g_tile[i].tile.core.execute_pc),
-        .stage_i        (chip.g_tile[i].tile.core.debug.hides ? '0 : chip.g_tile[i].tile.core.completing),
+        .stage_i        (chip.g_tile[i].tile.core.debug.suppresses ? '0 : chip.g_tile[i].tile.core.completing),
         .done_i         (chip.g_tile[i].tile.core.memory_done),
         .pc_i           (chip.g_tile[i].tile.core.memory_pc),
         .result_i       (chip.g_tile[i].tile.core.memory_result),

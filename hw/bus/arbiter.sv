@@ -10,7 +10,7 @@
 module arbiter #(
     parameter config_pkg::name_t NAME = "bounded",
     parameter int MASTERS = 2,
-    // Each of these two is for one arbiter only.
+    // PATIENCE is for `bounded` only, and SLOT for `tdm`.
     /* verilator lint_off UNUSEDPARAM */
     parameter int PATIENCE = MASTERS,
     parameter int SLOT = arbiter_pkg::SLOT,

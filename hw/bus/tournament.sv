@@ -1,7 +1,7 @@
-// Finds the highest key, the lowest index winning a tie, in rounds of heats.
+// Finds the highest key, the lowest index winning a tie, by a tree of comparators.
 //
-// Within a heat all pairs are compared at once, so four cores and the DMA engine take the time of
-// one comparison and sixteen that of two, while the area stays linear.
+// Each node (a heat) takes up to five keys and compares all pairs at once, so four cores and the
+// DMA engine take the time of one comparison and sixteen that of two, while the area stays linear.
 //
 // Combinational. Without `enable_i` the result is unknown, which costs no logic and lets a
 // simulator skip the work.

@@ -1,7 +1,7 @@
 // One slave's side of the crossbar: lends the slave to one master at a time, for a whole bus cycle.
 //
 // The grant is a register. The next owner is chosen in a cycle's last clock, and the grant stays
-// with the latest owner while no one else asks, unless the arbiter follows the clock. So a strobe
+// with the latest owner while no one else asks (bus parking), except under `tdm`. So a strobe
 // reaches a free slave at once or in the next clock, and replies pass straight through.
 //
 // A bus cycle that is still open after LIMIT clocks is cut: the slave sees `cyc` fall, and each of

@@ -99,8 +99,8 @@ module core
     assign unused = ^{debug_i, intent, csr_data};
   end
 
-  logic leaves;  // the stream of instructions, for a place that is known early in the cycle
-  assign leaves   = completing.trap || debug.resumes;
+  logic diverts;  // a trap or a debug resume redirects fetch, to a target known early in the cycle
+  assign diverts  = completing.trap || debug.resumes;
   assign asleep_o = stopped && !debug.holds;
 
   core_fetch fetch (
@@ -111,9 +111,9 @@ module core
       .address_o        (fetch_address_o),
       .reply_i          (fetch_reply_i),
       .data_i           (fetch_data_i),
-      .redirect_i       (redirect || leaves),
-      .target_i         (!returning && !leaves ? address_o : debug.resumes ? dpc : csr_target),
-      .pause_i          (debug.hides),
+      .redirect_i       (redirect || diverts),
+      .target_i         (!returning && !diverts ? address_o : debug.resumes ? dpc : csr_target),
+      .pause_i          (debug.suppresses),
       .inject_i         (debug.injects),
       .injected_i       (debug_i.instruction),
       .valid_o          (decode_valid),
@@ -161,7 +161,7 @@ module core
       .rst_i             (rst_i || debug.resumes),
       .stop_i            ((stop_i && !debug.lifts_stop) || debug.holds),
       .break_i           (debug.breaks),
-      .keeps_i           ((debug.hides || debug.resumes) && !rst_i),
+      .keep_reservation_i((debug.suppresses || debug.resumes) && !rst_i),
       .intent_o          (intent),
       .valid_i           (decode_valid),
       .control_i         (control),
@@ -242,7 +242,7 @@ module core
       .tick_i             (!debug.halted),
       .retire_i           (completing.counts && memory_done && !debug.halted),
       .mret_i             (mret),
-      .trap_i             (completing.trap && !debug.hides),
+      .trap_i             (completing.trap && !debug.suppresses),
       .trap_is_interrupt_i(completing.is_interrupt),
       .trap_cause_i       (completing.cause),
       .trap_pc_i          (memory_pc),

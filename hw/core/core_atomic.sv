@@ -15,7 +15,7 @@ module core_atomic
     input logic    less_i,    // a < b
 
     output logic busy_o,       // between the read and the write
-    output logic read_o,       // these three say what the next `run_i` does
+    output logic read_o,       // this and the next two say what the next `run_i` does
     output logic replace_b_o,
     output logic write_o,
     output logic done_o,

@@ -19,7 +19,7 @@ module core_csr
     output word_t       value_o,
     output logic        illegal_o,
     output logic        sets_instret_o,
-    output word_t       data_o,          // to write
+    output word_t       data_o,          // the value that the instruction writes
     input  logic        other_exists_i,  // `number_i` names a CSR that is outside this module
     input  word_t       other_value_i,
 

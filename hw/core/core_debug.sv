@@ -53,7 +53,7 @@ module core_debug
   logic halted_q, resumes_q, ebreakm_q, step_q;
   logic stepped_q;  // an instruction has retired or trapped since the core resumed
   reason_e reason_q;
-  reason_e riding_q;  // why the memory stage's interrupt is a halt, if it is
+  reason_e halt_reason_q;  // why the memory stage's interrupt is a halt, if it is
   logic [31:1] dpc_q;
   word_t scratch_q;
   logic injected_q, done_q;
@@ -88,7 +88,8 @@ module core_debug
   assign runs         = !halted_q && !resumes_q;
   assign step_is_over = step_q && (stepped_q || memory_i.retires || stop_i);
   assign is_ebreak    = !memory_i.is_interrupt && memory_i.cause == BREAKPOINT;
-  assign halts = !halted_q && memory_i.trap && (memory_i.is_interrupt ? riding_q != BY_NOTHING : is_ebreak && ebreakm_q);
+  assign halts = !halted_q && memory_i.trap &&
+      (memory_i.is_interrupt ? halt_reason_q != BY_NOTHING : is_ebreak && ebreakm_q);
 
   reason_e requested, reason;
   assign requested = request_i.with_group ? BY_GROUP : BY_REQUEST;
@@ -96,7 +97,7 @@ module core_debug
 
   assign control_o = '{
           halted: halted_q,
-          hides: halted_q || halts,
+          suppresses: halted_q || halts,
           resumes: resumes_q,
           breaks: runs && (step_is_over || triggered),
           interrupts: runs && request_i.halt,
@@ -123,13 +124,13 @@ module core_debug
   assign finishes = memory_i.trap || (memory_i.retires && memory_done_i);
 
   always_ff @(posedge clk_i) begin
-    if (memory_done_i) riding_q <= reason;
+    if (memory_done_i) halt_reason_q <= reason;
     stepped_q <= runs && (stepped_q || finishes);
     resumes_q <= halted_q && request_i.resume;
     if (request_i.resume) halted_q <= 1'b0;
     if (halts) begin
       halted_q <= 1'b1;
-      reason_q <= memory_i.is_interrupt ? riding_q : BY_EBREAK;
+      reason_q <= memory_i.is_interrupt ? halt_reason_q : BY_EBREAK;
       dpc_q    <= memory_pc_i[31:1];
     end
 

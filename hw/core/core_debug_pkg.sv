@@ -20,23 +20,23 @@ package core_debug_pkg;
 
   typedef struct packed {
     logic      halted;
-    logic      done;     // a pulse: the injected instruction has come to `outcome`
+    logic      done;     // a pulse: the injected instruction has ended, as `outcome` says
     injected_e outcome;
     word_t     data;     // `dscratch0`
   } debug_status_t;
 
-  // How Debug Mode bends the pipeline. All zeros leaves it alone.
+  // How Debug Mode overrides the pipeline. With all zeros, it runs as usual.
   typedef struct packed {
     logic halted;
-    logic hides;        // halted, or halting in this cycle: fetch nothing, and let no trap change a CSR
+    logic suppresses;   // halted, or halting in this cycle: fetch nothing, and let no trap change a CSR
     logic resumes;      // jump to `dpc`
     logic breaks;       // trap before the execute stage's instruction, whatever it is
     logic interrupts;   // trap as for an interrupt, so after a sleep
     logic masks;        // take no real interrupt
     logic wakes;        // a sleep ends at once
     logic holds;        // the execute stage waits for the triggers
-    logic lifts_stop;
-    logic injects;
+    logic lifts_stop;   // run even if system control has stopped the core
+    logic injects;      // take the Debug Module's instruction in place of a fetched one
   } debug_control_t;
 
   // What the execute stage's instruction does to memory.

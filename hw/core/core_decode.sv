@@ -1,7 +1,7 @@
 // Decodes one instruction. Combinational.
 //
 // The execute stage has two adders. The ALU works on `a` and `b`. The other adds `offset` to `base`,
-// which gives an address to access, the place to go if fetch guessed wrong, or the `mtval` of a trap.
+// which gives an address to access, the target after a misprediction, or the `mtval` of a trap.
 //
 // Each length has its own decoder. Expanding short instructions into long ones first would be
 // less to write, but this logic lies between the ROM and the register file, on the longest path.

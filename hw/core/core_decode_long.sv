@@ -24,7 +24,7 @@ module core_decode_long
   logic [6:0] funct7;
   assign {funct7, rs2, rs1, funct3, rd} = i[31:7];
 
-  // By `funct3`, from 7 down.
+  // The unit for each `funct3`, from 7 down to 0.
   localparam unit_e [7:0] UNIT_OF = {
     UNIT_LOGIC, UNIT_LOGIC, UNIT_SHIFT, UNIT_LOGIC, UNIT_COMPARE, UNIT_COMPARE, UNIT_SHIFT, UNIT_ADD
   };
@@ -144,7 +144,7 @@ module core_decode_long
         if (funct3[1:0] != 2'b00) begin
           // The value to write is a | b: a register and zero, or zero and the immediate.
           s.skips_rs1  = funct3[2];
-          s.drain      = i[31] && i[21];  // the counters of retired instructions
+          s.drain      = i[31] && i[21];  // to read `instret`, earlier instructions must have retired
           c.unit       = UNIT_CSR;
           c.writes_csr = !funct3[1] || rs1 != ZERO;
           immediate_o  = {27'b0, funct3[2] ? rs1 : ZERO};
@@ -160,7 +160,7 @@ module core_decode_long
             F_MRET:    c.mret = 1'b1;
             F_WFI:     c.sleep = 1'b1;
             F_WRS_NTO: {c.sleep, c.on_reservation, s.drain} = '1;
-            F_WRS_STO: ;  // its short timeout is zero
+            F_WRS_STO: ;  // `wrs.sto` may time out at once, so it is a no-op
             default:   legal = 1'b0;
           endcase
         end

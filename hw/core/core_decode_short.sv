@@ -1,6 +1,6 @@
 // Decodes a compressed instruction. Combinational.
 //
-// Encodings that are reserved, or need a float or RV64 extension, fall in with their neighbours,
+// Encodings that are reserved, or need a float or RV64 extension, decode as the nearest legal one,
 // which keeps the multiplexers narrow, and are marked illegal. Without `enable_i` the outputs are
 // unknown, which costs no logic and lets a simulator skip the work.
 module core_decode_short

@@ -1,6 +1,6 @@
 // The middle stage: computes, resolves branches, starts memory accesses and notices traps.
 //
-// It has effects only in a cycle with `run`: the stage before it in program order is complete, its
+// It has effects only in a cycle with `run`: the previous instruction has completed, its own
 // operands are in, and no trap is due. What takes more than one such cycle (division, atomics,
 // sleep) stays here, and gives way to an interrupt at once.
 module core_execute
@@ -11,8 +11,8 @@ module core_execute
     input logic stop_i,
 
     // For Debug Mode
-    input  logic                    break_i,  // an interrupt that does not let a sleep complete
-    input  logic                    keeps_i,  // this flush leaves the reservation
+    input  logic                    break_i,             // an interrupt that does not let a sleep complete
+    input  logic                    keep_reservation_i,  // this flush does not cancel the reservation
     output core_debug_pkg::intent_t intent_o,
 
     // From decode
@@ -67,7 +67,8 @@ module core_execute
     output logic asleep_o
 );
 
-  // libgcc's `__riscv_save_N` gives back what it did not use of a frame by subtracting a negative size.
+  // Subtracting a negative number from `sp` counts as a stack overflow, unless it is at most this
+  // many bytes: libgcc's `__riscv_save_N` gives back the unused part of a frame in that way.
   localparam int LONGEST_RETURN = 64;
 
   control_t    c;
@@ -92,7 +93,7 @@ module core_execute
 
   cause_t cause;
   always_comb begin
-    if (!traps) cause = ILLEGAL;  // all that is left is a bad CSR access
+    if (!traps) cause = ILLEGAL;  // the only other trap is an illegal CSR access
     else if (interrupted) cause = interrupt_cause_i;
     else if (c.exception) begin
       unique case (c.kind)
@@ -152,7 +153,7 @@ module core_execute
       .done_o     (atomic_done),
       .failed_o   (atomic_failed),
       .reserve_i  (memory_i.reserve && memory_done_i),
-      .release_i  ((flush && !keeps_i) || mret_o),
+      .release_i  ((flush && !keep_reservation_i) || mret_o),
       .address_i  (memory_address_i[31:2]),
       .reservation_lost_i,
       .reservation_o

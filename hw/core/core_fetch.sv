@@ -34,7 +34,7 @@ module core_fetch
 
   logic [31:1] pc_q;
   logic        pending_q;  // a request is outstanding
-  logic        stale_q;  // and a jump has passed it by
+  logic        stale_q;  // its reply is to be dropped, because of a jump since
   logic has_word_q, word_failed_q;
   word_t       word_q;
   logic        has_half_q;  // `half_q` is at the pc, and the word follows it

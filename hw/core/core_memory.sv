@@ -1,6 +1,6 @@
 // The last stage: waits for the data port's reply, aligns a load, and is where every trap is taken.
 //
-// A bus error or a stack overflow turns the instruction into a trap where it stands. The execute
+// A bus error or a stack overflow turns the instruction into a trap in this stage. The execute
 // stage acts only with `done_o`, so nothing younger has had an effect, and the trap is precise.
 module core_memory
   import core_pkg::*;

@@ -25,6 +25,7 @@ package core_pkg;
     logic software;
   } interrupts_t;
 
+  // A word of memory, for matching reservations against writes.
   typedef struct packed {
     logic        valid;
     logic [31:2] address;
@@ -68,7 +69,7 @@ package core_pkg;
     UNIT_CSR
   } unit_e;
 
-  // The low bits of `funct3`, with the code that it leaves free passing operand `a` through.
+  // Encoded as the low bits of `funct3`. The unused code, LOGIC_PASS, passes operand `a` through.
   typedef enum logic [1:0] {
     LOGIC_XOR,
     LOGIC_PASS,
@@ -97,10 +98,10 @@ package core_pkg;
   typedef struct packed {
     register_t rs1;
     register_t rs2;
-    logic      skips_rs1;       // take zero in its place
+    logic      skips_rs1;       // take zero in place of `rs1`
     logic      a_is_pc;
     logic      base_is_pc;
-    logic      b_is_immediate;  // or else `rs2`
+    logic      b_is_immediate;  // otherwise `b` is `rs2`
     logic      drain;           // the instruction before must retire first
   } sources_t;
 
@@ -121,7 +122,7 @@ package core_pkg;
     logic       jump;         // to base + offset
     logic       mret;
     logic       sleep;
-    logic       on_reservation;  // the sleep ends with the reservation too
+    logic       on_reservation;  // `wrs.nto`: losing the reservation ends the sleep too
     logic       writes_csr;
     logic       moves_stack;
     logic       exception;
@@ -131,16 +132,16 @@ package core_pkg;
   // What the memory stage does.
   typedef struct packed {
     logic       valid;
-    logic       retires;         // not the read half of an atomic
-    logic       counts;          // in `minstret`
+    logic       retires;         // false for the read half of an atomic
+    logic       counts;          // adds one to `minstret`
     register_t  rd;
     logic [2:0] funct3;
     logic       memory;          // a reply is due
     logic       load;
-    logic       faults_as_load;  // unlike the read half of an atomic
+    logic       faults_as_load;  // false for an atomic's read, which faults as a store
     logic       reserve;
     logic       moves_stack;
-    logic       wraps_stack;     // by a `sub` of 2 GiB or more
+    logic       wraps_stack;     // a `sub` takes 2 GiB or more from `sp`
     logic       slept;
     logic       trap;
     logic       is_interrupt;

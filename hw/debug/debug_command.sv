@@ -52,8 +52,8 @@ module debug_command
   logic [1:0][31:0] program_q;
   logic [2:0] parcel_q;  // the place in the buffer, in half-words
   logic [2:0] error_q;
-  logic [2:0] automatic_q;  // for progbuf1, progbuf0 and data0
-  logic sent_q;  // this state's instruction is with the core
+  logic [2:0] automatic_q;  // `abstractauto`, for progbuf1, progbuf0 and data0
+  logic sent_q;  // this state's instruction has been sent to the core
 
   assign busy_o = state_q != IDLE;
 
@@ -102,7 +102,7 @@ module debug_command
     else instruction = move(DSCRATCH0, !command_q.write, command_q.regno[4:0]);
   end
 
-  logic [2:0] touches;  // as `automatic_q`
+  logic [2:0] touches;  // which of those three registers the present access is to
   logic commands, disturbs;
   assign touches = dmi_i.read || dmi_i.write ?
       {dmi_i.address == PROGBUF1, dmi_i.address == PROGBUF0, dmi_i.address == DATA0} : '0;

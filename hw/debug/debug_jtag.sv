@@ -24,7 +24,7 @@ module debug_jtag
   localparam logic [31:0] DTMCS_VALUE = 32'(ADDRESS_BITS << 4 | 1);
   localparam logic [1:0] OP_READ = 2'd1, OP_WRITE = 2'd2;
 
-  // The TAP's two columns are alike, so `in_ir_q` says which one a state is in.
+  // The TAP's DR and IR states mirror each other, so they share codes, and `in_ir_q` tells them apart.
   typedef enum logic [3:0] {
     RESET,
     IDLE,

@@ -20,7 +20,7 @@ module debug_module
     output logic tdo_o,
 
     input logic halt_i,   // halts all cores
-    input logic ended_i,  // does so if a debugger is attached
+    input logic ended_i,  // the run has ended: halts all cores if a debugger is attached
 
     output debug_request_t  request_o [CFG.cores],
     input  debug_status_t   status_i  [CFG.cores],

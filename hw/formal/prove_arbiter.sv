@@ -89,7 +89,7 @@ module prove_arbiter #(
           end
         end
       end
-      // An arbiter that does not follow the clock never leaves a wanted slave idle.
+      // All arbiters but `tdm` are work-conserving: they never leave a wanted slave idle.
       if (arbiter_pkg::frame_cycles(ARBITER, MASTERS) == 1) assert (grant || !free_i || request == '0);
     end
   end

@@ -2,11 +2,11 @@
 // fall silent, drop a bus cycle, or turn from one slave to another within it.
 //
 // Addresses and data are narrowed to a few free bits, as the crossbar only carries them. Each slave
-// has two words, and the addresses above the last slave are unmapped. Each master signs its
-// addresses, which lets the properties speak of the ports alone.
+// has two words, and the addresses above the last slave are unmapped. Each master puts its
+// number in its addresses, so the properties need only the signals at the ports.
 //
 // With ANY_WINNER, the proof cuts the arbiters' choices out of the design, and assumes of them only
-// what prove_arbiter has shown of all: so it stands for every arbiter that does not follow the clock.
+// what prove_arbiter has shown of all: so it stands for every arbiter but `tdm`.
 module prove_crossbar
   import wb_pkg::*;
 #(
@@ -71,7 +71,7 @@ module prove_crossbar
 
   for (genvar m = 0; m < MASTERS; m++) begin : g_master
     logic taken, answered, forwarded;
-    place_t place_q;  // of the latest transfer
+    place_t place_q;  // the address of the latest transfer
     logic forwarded_q;
     logic [$clog2(LONGEST+1)-1:0] silence_q;
 
@@ -182,7 +182,7 @@ module prove_crossbar
     always_comb begin
       if (!rst) begin
         if (ANY_WINNER != 0) assume (!grant || int'(winner) < MASTERS && (request[winner] || last[winner]));
-        // What prove_arbiter takes for granted.
+        // What prove_arbiter assumes.
         assert (last == '0 || last == MASTERS'(1) << winner_q && !request[winner_q]);
         // A strobe is a master's own request for this slave, unchanged.
         if (slave_req[s].stb) assert (slave_req[s] == master_req[sender] && target[sender][s]);

@@ -121,7 +121,7 @@ module prove_wait
       if (PASSES >= 0) begin
         assume (int'(passes_q) <= PASSES);
         assume (!grant || int'(winner) < MASTERS && (request[winner] || last[winner]));
-        // What prove_arbiter takes for granted in turn.
+        // What prove_arbiter assumes.
         assert (last == '0 || last == MASTERS'(1) << winner_q && !request[winner_q]);
         assert (!waiting || request[watched_q]);
       end

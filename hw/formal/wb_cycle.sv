@@ -8,7 +8,7 @@ module wb_cycle
     input  logic                         rst_i,
     input  wb_req_t                      req_i,
     input  wb_rsp_t                      rsp_i,
-    output logic [2:0]                   owed_o,    // replies
+    output logic [2:0]                   owed_o,    // replies outstanding
     output logic [$clog2(LONGEST+1)-1:0] clocks_o,  // of this bus cycle, before the present one
     output logic                         ending_o   // this clock is its last, or there is none
 );

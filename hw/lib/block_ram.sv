@@ -1,7 +1,7 @@
 // A memory with two independent ports, written so that synthesis makes block RAM of it.
 //
 // An enabled port reads, and has the word in the next cycle, or writes the lanes that it names. The
-// user must keep the ports off one word in a cycle in which either writes it.
+// two ports must not address the same word in a cycle in which either writes it.
 module block_ram #(
     parameter  int WORDS = 1024,
     parameter      FILE  = "",    // the words that it powers up with, for $readmemh

@@ -33,7 +33,7 @@ module dma
     logic [1:0] lane;
   } place_t;
 
-  logic planning_q, reading_q, writing_q;  // one at most
+  logic planning_q, reading_q, writing_q;  // at most one is set
   logic [31:0] source_q, target_q;  // the two low bits never change during a copy
   logic [BYTES_BITS-1:0] unplanned_q;
   tag_t tag_q;

@@ -1,5 +1,5 @@
 // Sixteen LEDs that any core can set, clear or toggle in one write, and sixteen asynchronous inputs
-// whose edges are latched and interrupt. An edge that meets the write that clears its latch stays.
+// whose edges are latched and interrupt. An edge in the clock of a clearing write stays latched.
 //
 // Answers in the next clock. An input is seen two clocks after it changes.
 module gpio
@@ -17,7 +17,7 @@ module gpio
     output logic [15:0] leds_o
 );
 
-  (* ASYNC_REG = "TRUE" *) logic [15:0] unsettled_q, settled_q;
+  (* ASYNC_REG = "TRUE" *) logic [15:0] metastable_q, settled_q;
   logic [15:0] earlier_q;
   logic [15:0] rise_enable_q, fall_enable_q, rose_q, fell_q;
   logic [15:0] rising, falling;
@@ -25,7 +25,7 @@ module gpio
   assign rising  = settled_q & ~earlier_q & rise_enable_q;
   assign falling = ~settled_q & earlier_q & fall_enable_q;
   assign irq_o   = (rose_q | fell_q) != '0;
-  assign quiet_o = inputs_i == unsettled_q && unsettled_q == settled_q && settled_q == earlier_q;
+  assign quiet_o = inputs_i == metastable_q && metastable_q == settled_q && settled_q == earlier_q;
 
   always_ff @(posedge clk_i) begin
     rsp_o  <= '0;
@@ -63,9 +63,9 @@ module gpio
       end
     end
 
-    earlier_q   <= settled_q;
-    settled_q   <= unsettled_q;
-    unsettled_q <= inputs_i;
+    earlier_q    <= settled_q;
+    settled_q    <= metastable_q;
+    metastable_q <= inputs_i;
 
     if (rst_i) begin
       rsp_o         <= '0;

@@ -19,7 +19,7 @@ module peripherals
     input  logic [63:0]          time_i,
     input  logic                 frozen_i,   // a debugger has halted all cores
     output logic [CFG.cores-1:0] irq_o,
-    output logic [CFG.cores-1:0] nmi_o,      // stays high
+    output logic [CFG.cores-1:0] nmi_o,      // once high, stays high until reset
     output logic [CFG.cores-1:0] stop_o,
     output logic                 exited_o,
     output logic                 faulted_o,

@@ -1,13 +1,13 @@
 // System control: ends a run, stops cores, routes interrupt lines to cores, and holds the watchdog.
 //
-// The first write to `exit` or `fault` stands. The watchdog never fires early, and at most 1,024 ns
+// Only the first write to `exit` or `fault` counts. The watchdog never fires early, and at most 1,024 ns
 // and a clock late. Answers in the next clock; a write of less than a word gets `err`.
 module sysctl
   import wb_pkg::*;
   import map_pkg::*;
 #(
     parameter int CORES = 4,
-    parameter int LINES = IRQ_USER  // those that have a device
+    parameter int LINES = IRQ_USER  // the interrupt lines that have a device
 ) (
     input  logic             clk_i,
     input  logic             rst_i,

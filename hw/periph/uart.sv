@@ -24,7 +24,7 @@ module uart
   localparam int unsigned NEAREST = (CLOCK_HZ + BAUD / 2) / BAUD;
   localparam logic [19:0] BIT_CLOCKS = NEAREST < 4 ? 20'd4 : NEAREST >= 2 ** 20 ? '1 : 20'(NEAREST);
 
-  // `room` promises a byte to each of 16 cores that saw it at once.
+  // The status bit `room` means 16 free bytes, so that all cores may see it at once and each write one.
   localparam int TX_DEPTH = 64;
   localparam int TX_ROOM = 16;
   // A sender may have a few bytes under way when RTS falls.

@@ -15,7 +15,7 @@ module chip
     input rom_load_t rom_load_i,
     input hold_t     hold_i,
 
-    // For a boot ROM: see the fabric. Without one, tie the replies low.
+    // The ports of a board's boot ROM, which fabric.sv describes. Without one, tie the replies low.
     output wb_req_t boot_req_o[2],
     input  wb_rsp_t boot_rsp_i[2],
 
@@ -28,7 +28,7 @@ module chip
     input  logic [user_pkg::INPUTS-1:0]  user_pins_i,
     output logic [user_pkg::OUTPUTS-1:0] user_pins_o,
 
-    // Without CFG.debug, these inputs are ignored. JTAG needs no relation to the clock; `halt_i` does.
+    // Without CFG.debug, these inputs are ignored. JTAG may be asynchronous; `halt_i` may not.
     input  logic tck_i,
     input  logic tms_i,
     input  logic tdi_i,
@@ -40,7 +40,8 @@ module chip
     output logic  faulted_o,
     output word_t code_o,
 
-    // With `idle_o`, only the counts of time change until a pin does, or a timer or `alarm_o` is due.
+    // While `idle_o` is high, only `mtime` and `mcycle` change, until an input pin does or a timer is
+    // due. `alarm_o` is the time at which the watchdog fires. Simulators skip idle time by these two.
     output logic        idle_o,
     output logic [63:0] alarm_o
 );
@@ -50,10 +51,10 @@ module chip
 
   wb_req_t data_req[CORES+1], fetch_req[CORES], tiles_req, peripherals_req;
   wb_rsp_t data_rsp[CORES+1], fetch_rsp[CORES], tiles_rsp, peripherals_rsp;
-  visit_t visit;
-  word_t  visit_data[CORES];
+  remote_t remote;
+  word_t remote_data[CORES];
   watch_t port_writes[RAM_PORTS], bank_writes[CORES];
-  logic [CORES-1:0] visit_stall, irq, nmi, stop, idle;
+  logic [CORES-1:0] remote_stall, irq, nmi, stop, idle;
   logic [63:0] now;
   logic quiet;
 
@@ -125,9 +126,9 @@ module chip
         .fetch_rsp_i       (fetch_rsp[i]),
         .data_req_o        (data_req[i]),
         .data_rsp_i        (data_rsp[i]),
-        .visit_i           (visit),
-        .visit_stall_o     (visit_stall[i]),
-        .visit_data_o      (visit_data[i]),
+        .remote_i          (remote),
+        .remote_stall_o    (remote_stall[i]),
+        .remote_data_o     (remote_data[i]),
         .bank_write_o      (bank_writes[i]),
         .reservation_o     (reservation),
         .reservation_lost_i(reservation_lost),
@@ -175,9 +176,9 @@ module chip
       .rst_i   (reset),
       .req_i   (tiles_req),
       .rsp_o   (tiles_rsp),
-      .visit_o (visit),
-      .stall_i (visit_stall),
-      .data_i  (visit_data),
+      .remote_o(remote),
+      .stall_i (remote_stall),
+      .data_i  (remote_data),
       .frozen_i(halted_o),
       .time_o  (now)
   );

@@ -21,10 +21,10 @@ module data_port
     input  word_t      rom_data_i,
     output logic       bank_request_o,
     output logic       bank_locked_o,
-    output logic       bank_wrote_o,    // in the last cycle, at `bus_o.adr`
+    output logic       bank_wrote_o,    // the bank was written in the last cycle, at `bus_o.adr`
     input  logic       bank_refused_i,
     input  word_t      bank_data_i,
-    output logic [3:0] timer_write_o,   // at `bus_o.adr`, of `bus_o.dat`
+    output logic [3:0] timer_write_o,   // byte enables, to write `bus_o.dat` at `bus_o.adr`
     input  word_t      timer_data_i,
 
     output wb_req_t bus_o,
@@ -56,7 +56,7 @@ module data_port
   route_e route, route_q;
   assign route = bank_request_o && !bank_refused_i ? TO_BANK : is_rom ? TO_ROM : is_timer ? TO_TIMER : TO_BUS;
 
-  logic answered_q;  // by the tile itself, in this cycle
+  logic answered_q;  // the tile's ROM, bank or timer replies in this cycle
   logic pending_q, strobe_q, write_q, lock_q;
   logic [3:0] lanes_q;
   tag_t tag_q;

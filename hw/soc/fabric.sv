@@ -4,7 +4,7 @@
 // and the peripherals. On `shared` it also reaches the ROM, the RAM holds the banks too, and a
 // second crossbar joins the fetch ports to the other port of each memory.
 //
-// The boot window shares the IPC RAM's ports. What is outside the chip sees their requests, and may
+// The boot window shares the IPC RAM's ports. A board's boot ROM sees their requests, and may
 // replace the `err` that the IPC RAM gives there with an `ack` in the same cycle.
 module fabric
   import core_pkg::*;
@@ -32,14 +32,14 @@ module fabric
     output wb_req_t boot_req_o[2],  // data, then fetch
     input  wb_rsp_t boot_rsp_i[2],
 
-    output watch_t writes_o[RAM_PORTS]  // that each port to RAM took in the last cycle
+    output watch_t writes_o[RAM_PORTS]  // the write that each port to RAM took in the last cycle
 );
 
   localparam int TILES = 0, RAM = 1, IPC = 2, PERIPHERALS = 3, ROM = 4;
   localparam int SLAVES = CFG.local_memory ? 4 : 5;
   localparam int FETCH_RAM = 0, FETCH_IPC = 1, FETCH_ROM = 2, FETCH_SLAVES = 3;
 
-  // By window only: each slave checks its own size.
+  // Decodes by window only: each slave checks its own size.
   function automatic logic [ROM:0] target_of(logic [31:0] address);
     logic banks = in_window(address, BANKS_BASE, BANKS_WINDOW);
     target_of[TILES] = in_window(address, CLINT_BASE, CLINT_WINDOW) || (banks && CFG.local_memory);

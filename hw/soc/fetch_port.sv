@@ -1,8 +1,8 @@
 // Steers a core's fetches: to its own ROM, which answers in the next cycle; to its own bank, which
 // takes two and lets data go first; or else onto Wishbone. Only ROM and RAM hold code.
 //
-// The ROM reads whatever address the core shows, and the address is decoded a cycle later, so that
-// a jump has nothing but the memory behind it.
+// The ROM reads whatever address the core shows, and the address is decoded a cycle later, which keeps
+// the address decoder off the path from a jump's target to the ROM.
 module fetch_port
   import core_pkg::*;
   import soc_pkg::*;

@@ -1,4 +1,4 @@
-// Lets a core's two masters use one crossbar port. Data has it by default and pays nothing. A fetch
+// Lets a core's two masters use one crossbar port. Data has it by default, with no delay. A fetch
 // gets it for one transfer after a cycle in which data left it idle, which must come, since a core
 // that cannot fetch runs out of loads and stores.
 module port_share

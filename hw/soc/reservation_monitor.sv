@@ -8,7 +8,7 @@ module reservation_monitor
 ) (
     input  watch_t reservation_i,
     input  watch_t port_writes_i[RAM_PORTS],
-    input  watch_t bank_writes_i[    CORES],  // each core's, to its own bank
+    input  watch_t bank_writes_i[    CORES],  // each core's write to its own bank
     output logic   lost_o
 );
 

@@ -1,5 +1,5 @@
 // One copy of the ROM: a port for fetches, and one for data that the load port borrows.
-// Each reads in every cycle, and has the word in the next. The user checks the range.
+// Each reads in every cycle, and has the word in the next. Addresses are not checked for range.
 module rom
   import soc_pkg::*;
 #(

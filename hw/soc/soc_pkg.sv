@@ -17,9 +17,9 @@ package soc_pkg;
     logic [31:0] data;
   } rom_load_t;
 
-  // An access from the crossbar to a tile's bank or timer. All tiles see it; `tile` says whose it
-  // is. The tile answers in the next cycle, unless it stalls. Without one of the first three bits,
-  // the rest is unknown.
+  // A remote access: one from the crossbar to a tile's bank or timer. All tiles see it, and the one
+  // that `tile` names answers in the next cycle, unless it stalls. Unless `bank`, `timer` or `lock`
+  // is set, the other fields are unknown.
   typedef struct packed {
     logic                 bank;
     logic                 timer;
@@ -29,9 +29,9 @@ package soc_pkg;
     logic [3:0]           tile;
     logic [BANK_BITS-1:2] offset;
     logic [31:0]          data;
-  } visit_t;
+  } remote_t;
 
-  // What a tile answers for itself. `timer` is its own `msip` or `mtimecmp`.
+  // The targets that a core reaches without the crossbar. `timer` is its own `msip` or `mtimecmp`.
   typedef struct packed {
     logic rom;
     logic bank;
@@ -84,7 +84,7 @@ package soc_pkg;
   endfunction
   /* verilator lint_on UNUSEDSIGNAL */
 
-  // Everything from the UART up belongs to the peripherals' port, which faults its own holes.
+  // Everything from the UART up belongs to the peripherals' port, which answers `err` in the gaps.
   function automatic logic in_peripherals(logic [31:0] address);
     return address >= UART_BASE;
   endfunction

@@ -1,4 +1,4 @@
-// A core with all that is its own: its timer and, on the `local` topology, its ROM and its bank.
+// A core and its private resources: its timer and, on the `local` topology, its ROM and its bank.
 //
 // All tiles are alike, and learn their number from a port, so simulation and synthesis each build
 // one (sim/sim.vlt says what that needs). On `local` both masters leave through `data_req_o`, and
@@ -25,11 +25,11 @@ module tile
     output wb_req_t data_req_o,
     input  wb_rsp_t data_rsp_i,
 
-    input  visit_t visit_i,
-    output logic   visit_stall_o,
-    output word_t  visit_data_o,
+    input  remote_t remote_i,
+    output logic    remote_stall_o,
+    output word_t   remote_data_o,
 
-    output watch_t bank_write_o,        // by this core, in the last cycle
+    output watch_t bank_write_o,        // this core's write to its own bank in the last cycle
     output watch_t reservation_o,
     input  logic   reservation_lost_i,
 
@@ -77,14 +77,15 @@ module tile
 
   wb_req_t fetch_req, data_req;
   wb_rsp_t fetch_rsp, data_rsp;
-  word_t rom_instruction, rom_data, bank_data, timer_data, timer_visit_data;
-  logic fetch_wants_bank, data_wants_bank, bank_locked, bank_wrote, bank_refused, visited;
+  word_t rom_instruction, rom_data, bank_data, timer_data, timer_remote_data;
+  logic fetch_wants_bank, data_wants_bank, bank_locked, bank_wrote, bank_refused, remote_hit;
   logic [3:0] timer_write;
 
-  assign visited      = visit_i.tile == hart_id_i;
+  assign remote_hit   = remote_i.tile == hart_id_i;
   assign bank_write_o = '{valid: bank_wrote, address: data_req.adr[31:2]};
 
-  // The bank's port is the data's while it may be needed, which is known early in the cycle.
+  // Fetch gives up the bank's port for any data access, wherever it goes: the address is decoded
+  // too late in the cycle to decide by.
   logic data_has_bank;
   assign data_has_bank = access.valid || bank_locked;
 
@@ -136,22 +137,22 @@ module tile
       .clk_i,
       .rst_i,
       .time_i,
-      .write_i     (timer_write),
-      .address_i   (data_req.adr),
-      .data_i      (data_req.dat),
-      .data_o      (timer_data),
-      .visited_i   (visited),
-      .visit_i,
-      .visit_data_o(timer_visit_data),
-      .software_o  (software_irq),
-      .timer_o     (timer_irq)
+      .write_i      (timer_write),
+      .address_i    (data_req.adr),
+      .data_i       (data_req.dat),
+      .data_o       (timer_data),
+      .remote_hit_i (remote_hit),
+      .remote_i,
+      .remote_data_o(timer_remote_data),
+      .software_o   (software_irq),
+      .timer_o      (timer_irq)
   );
 
   if (CFG.local_memory) begin : g_local
-    word_t bank_visit_data;
-    logic  timer_visited_q;
-    always_ff @(posedge clk_i) timer_visited_q <= visit_i.timer;
-    assign visit_data_o = timer_visited_q ? timer_visit_data : bank_visit_data;
+    word_t bank_remote_data;
+    logic  remote_timer_q;
+    always_ff @(posedge clk_i) remote_timer_q <= remote_i.timer;
+    assign remote_data_o = remote_timer_q ? timer_remote_data : bank_remote_data;
 
     rom #(
         .BYTES (CFG.rom_bytes),
@@ -161,7 +162,7 @@ module tile
         .load_i         (rom_load_i),
         .fetch_address_i(fetch_address),
         .fetch_data_o   (rom_instruction),
-        .read_address_i (access.valid ? address : 'x),  // spares a simulator's cache
+        .read_address_i (access.valid ? address : 'x),  // 'x saves a simulator the read
         .read_data_o    (rom_data)
     );
 
@@ -177,10 +178,10 @@ module tile
         .locked_offset_i(data_req.adr[BANK_BITS-1:2]),
         .refused_o      (bank_refused),
         .data_o         (bank_data),
-        .visited_i      (visited),
-        .visit_i,
-        .stall_o        (visit_stall_o),
-        .visit_data_o   (bank_visit_data)
+        .remote_hit_i   (remote_hit),
+        .remote_i,
+        .stall_o        (remote_stall_o),
+        .remote_data_o  (bank_remote_data)
     );
 
     port_share port_share (
@@ -200,8 +201,8 @@ module tile
   end else begin : g_shared
     assign {fetch_req_o, fetch_rsp} = {fetch_req, fetch_rsp_i};
     assign {data_req_o, data_rsp} = {data_req, data_rsp_i};
-    assign {rom_instruction, rom_data, bank_data, bank_refused, visit_stall_o} = '0;
-    assign visit_data_o = timer_visit_data;
+    assign {rom_instruction, rom_data, bank_data, bank_refused, remote_stall_o} = '0;
+    assign remote_data_o = timer_remote_data;
     logic unused;
     assign unused = ^{rom_load_i, fetch_wants_bank, data_wants_bank};
   end

@@ -1,4 +1,4 @@
-// Says which of a tile's own things an address names, if any. Combinational.
+// Decodes whether an address is in this tile's ROM, bank or timer, or is `mtime`. Combinational.
 module tile_decoder
   import map_pkg::*;
   import soc_pkg::*;

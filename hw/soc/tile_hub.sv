@@ -14,9 +14,9 @@ module tile_hub
     input  wb_req_t req_i,
     output wb_rsp_t rsp_o,
 
-    output visit_t                 visit_o,
-    input  logic   [CFG.cores-1:0] stall_i,
-    input  word_t                  data_i [CFG.cores],
+    output remote_t              remote_o,
+    input  logic [CFG.cores-1:0] stall_i,
+    input  word_t                data_i[CFG.cores],
 
     input  logic        frozen_i,
     output logic [63:0] time_o
@@ -29,12 +29,12 @@ module tile_hub
 
   always_comb begin
     {is_bank, is_timer, is_time} = 'x;
-    visit_o = '{bank: 1'b0, timer: 1'b0, lock: 1'b0, default: 'x};
+    remote_o = '{bank: 1'b0, timer: 1'b0, lock: 1'b0, default: 'x};
     if (req_i.cyc) begin
       is_bank = CFG.local_memory && in_a_bank(CFG, req_i.adr);
       is_timer = (is_msip(req_i.adr) || is_mtimecmp(req_i.adr)) && 32'(timer_of(req_i.adr)) < CFG.cores;
       is_time = is_mtime(req_i.adr);
-      visit_o = '{
+      remote_o = '{
           bank: req_i.stb && is_bank,
           timer: req_i.stb && is_timer,
           lock: req_i.lock && is_bank,
@@ -66,7 +66,7 @@ module tile_hub
     if (strobe) begin
       time_q <= is_time;
       high_q <= req_i.adr[2];
-      tile_q <= visit_o.tile[TILE_BITS-1:0];
+      tile_q <= remote_o.tile[TILE_BITS-1:0];
     end
   end
 

@@ -1,8 +1,8 @@
 // One core's share of the CLINT: `msip` and `mtimecmp`, and a view of `mtime`.
 //
-// The core and a visitor each have a port, so neither waits. The core's port answers in the same
-// cycle and the visitor's in the next. Where both write one register at once, the core's write is
-// the later. The timer interrupt follows `mtime` and `mtimecmp` by one cycle.
+// The core has one port and remote accesses another, so neither waits. The core's port answers in
+// the same cycle and the remote one in the next. Where both write one register at once, the core's
+// write wins. The timer interrupt follows `mtime` and `mtimecmp` by one cycle.
 module timer
   import core_pkg::*;
   import soc_pkg::*;
@@ -16,9 +16,9 @@ module timer
     input  word_t      data_i,
     output word_t      data_o,
 
-    input  logic   visited_i,
-    input  visit_t visit_i,
-    output word_t  visit_data_o,
+    input  logic    remote_hit_i,  // `remote_i` is for this tile
+    input  remote_t remote_i,
+    output word_t   remote_data_o,
 
     output logic software_o,
     output logic timer_o
@@ -34,14 +34,14 @@ module timer
   always_ff @(posedge clk_i) begin
     timer_o <= time_i >= compare_q;
 
-    if (visited_i && visit_i.timer) begin
-      visit_data_o <= visit_i.offset[MTIMECMP_BIT] ? compare_q[visit_i.offset[2]] : word_t'(software_o);
-      if (visit_i.write && visit_i.offset[MTIMECMP_BIT]) begin
+    if (remote_hit_i && remote_i.timer) begin
+      remote_data_o <= remote_i.offset[MTIMECMP_BIT] ? compare_q[remote_i.offset[2]] : word_t'(software_o);
+      if (remote_i.write && remote_i.offset[MTIMECMP_BIT]) begin
         for (int i = 0; i < 8; i++) begin
-          if (visit_i.lanes[i%4] && visit_i.offset[2] == i[2]) compare_q[i/4][i%4] <= visit_i.data[8*(i%4)+:8];
+          if (remote_i.lanes[i%4] && remote_i.offset[2] == i[2]) compare_q[i/4][i%4] <= remote_i.data[8*(i%4)+:8];
         end
-      end else if (visit_i.write && visit_i.lanes[0]) begin
-        software_o <= visit_i.data[0];
+      end else if (remote_i.write && remote_i.lanes[0]) begin
+        software_o <= remote_i.data[0];
       end
     end
 
@@ -61,6 +61,6 @@ module timer
   end
 
   logic unused;
-  assign unused = ^{visit_i, address_i};
+  assign unused = ^{remote_i, address_i};
 
 endmodule

@@ -14,7 +14,7 @@ module jtag_probe (
   localparam logic [7:0] ECHO = 8'hB2;
 
   logic [9:0] clocks_q = '0;
-  logic [39:0] heard_q;
+  logic [39:0] shifted_q;
   logic [5:0] period;
 
   assign period = clocks_q[9:4];
@@ -25,9 +25,9 @@ module jtag_probe (
   always @(posedge clk_i) begin
     if (int'(period) <= LAST_BIT) begin
       clocks_q <= clocks_q + 1'b1;
-      if (clocks_q[3:0] == 4'd8) heard_q <= {tdo_i, heard_q[39:1]};
-    end else if (!heard_q[0] || heard_q[39:32] != ECHO) begin
-      $fatal(1, "the JTAG header answers %h", heard_q);
+      if (clocks_q[3:0] == 4'd8) shifted_q <= {tdo_i, shifted_q[39:1]};
+    end else if (!shifted_q[0] || shifted_q[39:32] != ECHO) begin
+      $fatal(1, "the JTAG header answers %h", shifted_q);
     end
   end
 

@@ -1,8 +1,8 @@
 // What every board has around the chip: its reset, the boot loader, and the report of a run's end.
 //
-// The chip starts in the application, which the ROM holds from power-up. A knock on the UART resets
-// it into the boot loader instead, whatever it was doing. From the loader's first write to the ROM
-// until it has checked all of it, every reset leads back to the loader.
+// The chip starts in the application, which the ROM holds from power-up. The boot magic, eight
+// bytes on the UART, resets it into the boot loader, whatever it was doing. From the loader's first
+// write to the ROM until it has checked all of it, every reset leads back to the loader.
 //
 // All inputs may be asynchronous. Reset lasts while `ready_i` is low, and eight cycles more.
 module board
@@ -37,22 +37,22 @@ module board
   (* ASYNC_REG = "TRUE" *) logic [1:0] ready_q = '0;
   logic [7:0] steady_q = '0;
   logic rst_q = 1'b1;
-  logic knocked_q = 1'b0;  // the host has asked for the loader
-  logic spoiled_q = 1'b0;  // the ROM is partly written
-  logic hosted_q = 1'b0;  // the application came from a host, which may be listening
-  logic loading_q, knock, start;
+  logic requested_q = 1'b0;  // the host has asked for the loader
+  logic partial_q = 1'b0;  // the ROM is partly written
+  logic from_host_q = 1'b0;  // the application came from a host, which may be listening
+  logic loading_q, magic, start;
   rom_load_t load;
 
   always_ff @(posedge clk_i) begin
     ready_q  <= {ready_q[0], ready_i};
-    steady_q <= !ready_q[1] || knock || start ? '0 : {steady_q[6:0], 1'b1};
+    steady_q <= !ready_q[1] || magic || start ? '0 : {steady_q[6:0], 1'b1};
     rst_q    <= !steady_q[7];
 
-    if (knock) knocked_q <= 1'b1;
-    if (load.valid) spoiled_q <= 1'b1;
-    if (start) {knocked_q, spoiled_q, hosted_q} <= 3'b001;
-    if (!ready_q[1]) knocked_q <= 1'b0;
-    if (rst_q) loading_q <= knocked_q || spoiled_q;
+    if (magic) requested_q <= 1'b1;
+    if (load.valid) partial_q <= 1'b1;
+    if (start) {requested_q, partial_q, from_host_q} <= 3'b001;
+    if (!ready_q[1]) requested_q <= 1'b0;
+    if (rst_q) loading_q <= requested_q || partial_q;
   end
 
   wb_req_t boot_req[2];
@@ -100,13 +100,13 @@ module board
       .start_o(start)
   );
 
-  knock_detector #(
+  boot_magic_detector #(
       .BIT_CLOCKS(BIT_CLOCKS)
-  ) knock_detector (
+  ) boot_magic_detector (
       .clk_i,
-      .rst_i  (!ready_q[1]),
-      .rx_i   (uart_rx_i),
-      .knock_o(knock)
+      .rst_i     (!ready_q[1]),
+      .rx_i      (uart_rx_i),
+      .detected_o(magic)
   );
 
   end_reporter #(
@@ -114,8 +114,8 @@ module board
   ) end_reporter (
       .clk_i,
       .rst_i    (rst_q),
-      .exited_i (exited && hosted_q),
-      .faulted_i(faulted && hosted_q),
+      .exited_i (exited && from_host_q),
+      .faulted_i(faulted && from_host_q),
       .code_i   (code[7:0]),
       .tx_o     (report)
   );

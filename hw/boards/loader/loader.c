@@ -3,7 +3,7 @@
  * docs/fpga.md gives the protocol.
  *
  * It runs from a ROM of its own, on core 1, and has no data but its stack. It never waits for the
- * host with a time limit, since a knock resets it wherever it is.
+ * host with a time limit, since the boot magic resets it wherever it is.
  *
  * lint: -DIDENTITY='"a board"' */
 #include <soc/map.h>

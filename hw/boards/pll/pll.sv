@@ -1,5 +1,5 @@
-// Stands in for an FPGA's PLL in simulation, where the bench drives the reference pin at the chip's
-// own rate. It locks after a while, as a real one does.
+// Stands in for an FPGA's PLL in simulation, where the test bench drives the reference pin at the
+// chip's own rate. It locks after a while, as a real one does.
 module pll #(
     parameter int REFERENCE_MHZ = 100,
     parameter int MULTIPLY      = 10,

@@ -29,17 +29,17 @@ module arbiter_lottery #(
     return x ^ (x << 5);
   endfunction
 
-  function automatic logic [INDEX_BITS-1:0] draw(logic [MASTERS-1:0] players, logic [15:0] fraction);
+  function automatic logic [INDEX_BITS-1:0] draw(logic [MASTERS-1:0] candidates, logic [15:0] fraction);
     tickets_t first[MASTERS];
     tickets_t sold = '0;
     tickets_t drawn;
     for (int m = 0; m < MASTERS; m++) begin
       first[m] = sold;
-      sold += players[m] ? tickets_t'(tag_i[m]) + 1'b1 : '0;
+      sold += candidates[m] ? tickets_t'(tag_i[m]) + 1'b1 : '0;
     end
     drawn = tickets_t'((32'(sold) * 32'(fraction)) >> 16);
     draw  = '0;
-    for (int m = 0; m < MASTERS; m++) if (players[m] && first[m] <= drawn) draw = INDEX_BITS'(m);
+    for (int m = 0; m < MASTERS; m++) if (candidates[m] && first[m] <= drawn) draw = INDEX_BITS'(m);
   endfunction
 
   assign grant_o = free_i && request_i != '0;
