@@ -1,9 +1,9 @@
 #include "counters.h"
 
 #include "Vsim_top__Dpi.h"
-#include "chip.h"
 #include "events.h"
-#include "files.h"
+#include "sim/common/chip.h"
+#include "sim/common/files.h"
 
 #include <stdlib.h>
 

@@ -8,7 +8,7 @@ enum port { PORT_FETCH, PORT_DATA, PORT_DMA, PORTS };
 
 void counters_enable_profile(void);
 
-/* Once in each cycle that is clocked. It also stands for those that were jumped over. */
+/* Once in each cycle that is clocked. Skipped cycles before it count as it does. */
 void counters_cycle(unsigned core, bool busy);
 
 /* Charges the busy cycles since the last instruction to this one. */

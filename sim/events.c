@@ -1,7 +1,7 @@
 #include "events.h"
 
-#include "chip.h"
-#include "files.h"
+#include "sim/common/chip.h"
+#include "sim/common/files.h"
 
 #include <errno.h>
 #include <string.h>

@@ -25,7 +25,7 @@ enum { EVENT_WORDS = 6 };
 
 struct event {
     uint64_t cycle;
-    uint32_t transfers; /* that the core has made so far */
+    uint32_t transfers; /* the bus transfers that the core has made so far */
     uint8_t kind, core;
     uint16_t index;
     uint32_t words[EVENT_WORDS];
@@ -35,7 +35,7 @@ struct event {
 
 void events_open(const char *path);
 
-/* Stamps it with the present cycle. */
+/* Stamps the event with the present cycle. */
 void events_add(struct event event);
 
 void events_close(void);

@@ -1,9 +1,9 @@
 #include "memory.h"
 
 #include "Vsim_top__Dpi.h"
-#include "chip.h"
-#include "files.h"
 #include "random.h"
+#include "sim/common/chip.h"
+#include "sim/common/files.h"
 
 #include <string.h>
 

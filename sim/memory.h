@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "model.h"
+#include "sim/common/model.h"
 
 #include <stdint.h>
 

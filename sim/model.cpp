@@ -1,5 +1,5 @@
-/* The one file that knows Verilator's C++ interface. */
-#include "model.h"
+/* sim/common/model.h, over Verilator's C++ interface. No other file of the harness uses that. */
+#include "sim/common/model.h"
 
 #include "Vsim_top.h"
 
@@ -31,7 +31,7 @@ void model_create(void)
     context->traceEverOn(true);
 #endif
     top = new Vsim_top(context);
-    top->clk_i = top->report_i = top->jump_i = 0;
+    top->clk_i = top->report_i = top->skip_i = 0;
     top->probes_i = 0;
     top->eval();
 }
@@ -78,12 +78,12 @@ void model_report(void)
     pulse(top->report_i);
 }
 
-void model_jump(uint64_t cycles, uint64_t time, uint32_t fraction)
+void model_skip(uint64_t cycles, uint64_t time, uint32_t fraction)
 {
-    top->jump_cycles_i = cycles;
-    top->jump_time_i = time;
-    top->jump_fraction_i = fraction;
-    pulse(top->jump_i);
+    top->skip_cycles_i = cycles;
+    top->skip_time_i = time;
+    top->skip_fraction_i = fraction;
+    pulse(top->skip_i);
 }
 
 #if VM_TRACE

@@ -1,29 +1,8 @@
 #include "options.h"
 
-#include "chip.h"
-#include "files.h"
-
-#include <ctype.h>
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-
-struct choice {
-    const char *name;
-    const char **path;
-    uint64_t *number;
-    bool *flag;
-};
-
-static uint64_t parse_number(const char *name, const char *text)
-{
-    char *end;
-    errno = 0;
-    uint64_t value = strtoull(text, &end, 0);
-    if (!isdigit((unsigned char)*text) || *end || errno)
-        fail("%s needs a whole number below 2^64, not '%s'", name, text);
-    return value;
-}
+#include "sim/common/arguments.h"
+#include "sim/common/chip.h"
+#include "sim/common/files.h"
 
 struct options options_parse(int argc, char **argv)
 {
@@ -55,22 +34,7 @@ struct options options_parse(int argc, char **argv)
         {"--jitter", .flag = &options.jitter},
         {0},
     };
-
-    for (int i = 1; i < argc; i++) {
-        const struct choice *choice = choices;
-        while (choice->name && strcmp(choice->name, argv[i]) != 0)
-            choice++;
-        if (!choice->name)
-            fail("unknown option %s", argv[i]);
-        if (choice->flag)
-            *choice->flag = true;
-        else if (++i == argc)
-            fail("%s needs a value", choice->name);
-        else if (choice->path)
-            *choice->path = argv[i];
-        else if (choice->number)
-            *choice->number = parse_number(choice->name, argv[i]);
-    }
+    arguments_parse(argc, argv, choices);
     if (!options.image || !options.outcome)
         fail("--image and --outcome are needed; `smartos run` supplies them");
     return options;

@@ -1,8 +1,8 @@
 #include "outcome.h"
 
-#include "chip.h"
-#include "files.h"
-#include "model.h"
+#include "sim/common/chip.h"
+#include "sim/common/files.h"
+#include "sim/common/model.h"
 
 #include <inttypes.h>
 

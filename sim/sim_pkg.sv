@@ -4,8 +4,7 @@ package sim_pkg;
   import "DPI-C" function void sim_describe(
     input int unsigned cores,
     input int unsigned clock_hz,
-    input int unsigned rom_bytes,
-    input int unsigned frame_cycles
+    input int unsigned rom_bytes
   );
   import "DPI-C" function void sim_map_rom(input longint unsigned words);
   import "DPI-C" function void sim_map_ram(
@@ -18,17 +17,11 @@ package sim_pkg;
     input longint unsigned words
   );
 
-  import "DPI-C" function void sim_report_time(
-    input longint unsigned now,
-    input int unsigned fraction,
-    input longint unsigned alarm
-  );
   import "DPI-C" function void sim_report_core(
     input int unsigned core,
     input int unsigned pc,
     input bit asleep,
-    input longint unsigned instructions,
-    input longint unsigned compare
+    input longint unsigned instructions
   );
 
   import "DPI-C" function void sim_saw_tohost(input int unsigned value);

@@ -22,13 +22,12 @@ module sim_probe
     input word_t       pc_i,
     input word_t       result_i,
 
-    input logic        asleep_i,
-    input tag_t        tag_i,
-    input logic [63:0] compare_i,
-    input wb_req_t     fetch_req_i,
-    input wb_rsp_t     fetch_rsp_i,
-    input wb_req_t     data_req_i,   // holds the latest access, even one that the tile answers
-    input wb_rsp_t     data_rsp_i
+    input logic    asleep_i,
+    input tag_t    tag_i,
+    input wb_req_t fetch_req_i,
+    input wb_rsp_t fetch_rsp_i,
+    input wb_req_t data_req_i,   // holds the latest access, even one that the tile answers
+    input wb_rsp_t data_rsp_i
 );
 
   logic [63:0] instructions_q;  // unlike `minstret`, no program can write it
@@ -77,10 +76,10 @@ module sim_probe
     end
   end
 
-  // The oldest instruction that has not retired, which the registers agree with.
+  // Reports the pc of the oldest instruction that has not retired, so that the registers match it.
   always @(posedge report_i) begin
     sim_report_core(CORE, stage_i.valid ? pc_i : execute_valid_i ? execute_pc_i : fetch_pc_i, asleep_i,
-                    instructions_q, compare_i);
+                    instructions_q);
   end
 
   logic unused;

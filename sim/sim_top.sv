@@ -1,7 +1,7 @@
-// The test bench around the chip: its pins, and the harness's ways to look inside.
+// The test bench around the chip: its pins, and the probes through which the harness sees inside.
 //
 // Every pin goes through a register, so Verilator has no logic to settle between clock edges. The
-// probes only read. The one thing written inside the chip is the count of time, by a jump.
+// probes only read. Only sim_timers writes inside the chip, to skip idle time.
 module sim_top
   import sim_pkg::*;
 (
@@ -39,10 +39,10 @@ module sim_top
 
     input logic report_i,  // a rising edge calls `sim_report_...`
 
-    input logic        jump_i,  // a rising edge moves the counts of time, with no clock
-    input logic [63:0] jump_cycles_i,
-    input logic [63:0] jump_time_i,
-    input logic [31:0] jump_fraction_i
+    input logic        skip_i,  // a rising edge moves time on, with no clock
+    input logic [63:0] skip_cycles_i,
+    input logic [63:0] skip_time_i,
+    input logic [31:0] skip_fraction_i
 );
 
   localparam config_pkg::config_t CFG = settings_pkg::SETTINGS;
@@ -53,7 +53,7 @@ module sim_top
   logic [15:0] inputs_q;
   logic [user_pkg::INPUTS-1:0] user_inputs_q;
   logic [user_pkg::OUTPUTS-1:0] user_outputs;
-  logic [63:0] alarm;
+  logic [63:0] unused_alarm;
   soc_pkg::rom_load_t load_q;
   soc_pkg::hold_t hold_q;
   wb_pkg::wb_req_t unused_boot_req[2];
@@ -96,7 +96,7 @@ module sim_top
       .faulted_o,
       .code_o,
       .idle_o,
-      .alarm_o       (alarm)
+      .alarm_o       (unused_alarm)
   );
 
   assign user_pins_o    = 64'(user_outputs);
@@ -104,14 +104,18 @@ module sim_top
   assign uart_drained_o = chip.peripherals.u_uart.drained;
   assign bit_clocks_o   = chip.peripherals.u_uart.bit_clocks_q;
 
-  // A jump keeps the phase of both crossbars if it is a multiple of this.
-  localparam int FRAME = arbiter_pkg::frame_cycles(CFG.arbiter, CFG.cores + 1) *
-                         arbiter_pkg::frame_cycles(CFG.arbiter, CFG.cores);
+  sim_timers timers (
+      .report_i,
+      .skip_i,
+      .cycles_i  (skip_cycles_i),
+      .time_i    (skip_time_i),
+      .fraction_i(skip_fraction_i)
+  );
 
   `define POINTER_TO(word) $c64("reinterpret_cast<QData>(&", word, ")")
 
   initial begin
-    sim_describe(CFG.cores, CFG.clock_hz, CFG.rom_bytes, FRAME);
+    sim_describe(CFG.cores, CFG.clock_hz, CFG.rom_bytes);
     sim_map_ram(map_pkg::SHARED_RAM_BASE, CFG.shared_ram_bytes, `POINTER_TO(chip.fabric.ram.storage.words_q[0]));
     sim_map_ram(map_pkg::IPC_RAM_BASE, CFG.ipc_ram_bytes, `POINTER_TO(chip.fabric.ipc_ram.storage.words_q[0]));
   end
@@ -127,13 +131,6 @@ module sim_top
     if (probes.watch && chip.data_req[CFG.cores].stb) sim_watch_strobe(0, PORT_DMA, chip.data_rsp[CFG.cores].stall);
   end
 
-  always @(posedge report_i) sim_report_time(chip.hub.timebase.time_q, chip.hub.timebase.fraction_q, alarm);
-
-  always @(posedge jump_i) begin
-    chip.hub.timebase.time_q     <= jump_time_i;
-    chip.hub.timebase.fraction_q <= jump_fraction_i;
-  end
-
   for (genvar i = 0; i < CFG.cores; i++) begin : g_core
     localparam logic [31:0] BANK = map_pkg::BANKS_BASE + i * map_pkg::BANKS_STRIDE;
 
@@ -147,10 +144,6 @@ module sim_top
     end else begin : g_shared
       localparam int FIRST = (CFG.shared_ram_bytes + i * CFG.bank_bytes) / 4;
       initial sim_map_ram(BANK, CFG.bank_bytes, `POINTER_TO(chip.fabric.ram.storage.words_q[FIRST]));
-    end
-
-    always @(posedge jump_i) begin
-      chip.g_tile[i].tile.core.csr.mcycle.value_q <= chip.g_tile[i].tile.core.csr.mcycle.value_q + jump_cycles_i;
     end
 
     sim_probe #(
@@ -170,7 +163,6 @@ module sim_top
         .result_i       (chip.g_tile[i].tile.core.memory_result),
         .asleep_i       (chip.g_tile[i].asleep),
         .tag_i          (chip.g_tile[i].tile.tag),
-        .compare_i      (chip.g_tile[i].tile.timer.compare_q),
         .fetch_req_i    (chip.g_tile[i].tile.fetch_req),
         .fetch_rsp_i    (chip.g_tile[i].tile.fetch_rsp),
         .data_req_i     (chip.g_tile[i].tile.data_req),

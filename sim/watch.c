@@ -1,11 +1,11 @@
 #include "watch.h"
 
 #include "Vsim_top__Dpi.h"
-#include "chip.h"
 #include "counters.h"
 #include "events.h"
-#include "files.h"
 #include "memory.h"
+#include "sim/common/device.h"
+#include "sim/common/files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,14 +13,14 @@
 enum { RA = 1, GP = 3, A0 = 10 };
 enum { MAX_CALLS = 64, MAX_FIELDS = 8, BUCKETS = 1024, LONGEST_TEXT = 240 };
 
-/* What the byte at an address is. From MARK_CALL on, the entry of a function in `calls`. */
+/* The rule for an address. MARK_CALL + n is the entry of the function of `calls[n]`. */
 enum mark { MARK_NONE, MARK_BYTE, MARK_STAMPED, MARK_CLOCK, MARK_POINT, MARK_CALL };
 
-/* One value of `gp`. */
+/* What is known of one task, which a value of `gp` identifies. */
 struct context {
     struct context *next;
     uint32_t address, lowest_sp;
-    const struct rule *call; /* that it is in */
+    const struct rule *call; /* the watched call that it is in, or null */
     uint32_t return_address, object;
 };
 
@@ -37,7 +37,7 @@ static uint32_t task_fields[MAX_FIELDS];
 static unsigned call_count, field_count;
 static struct context *contexts[BUCKETS];
 static struct watched_core cores[MAX_CORES];
-static bool watching, with_pins, scheduling;
+static bool with_pins, scheduling;
 
 #define REPORT(core_, kind_, ...) \
     events_add((struct event){    \
@@ -89,29 +89,6 @@ static void add_rule(struct rule rule)
         with_pins = true;
     } else {
         fail("cannot follow a rule of kind %u", rule.kind);
-    }
-}
-
-unsigned watch_open(const char *rules_path, const char *events_path)
-{
-    if (!events_path)
-        return 0;
-    struct file rules = file_open(rules_path, "rb");
-    for (struct rule rule; rules.stream && file_read(&rules, &rule, sizeof rule);)
-        add_rule(rule);
-    file_close(&rules);
-    for (unsigned core = 0; core < MAX_CORES; core++)
-        cores[core].context = context_at(0);
-    events_open(events_path);
-    watching = true;
-    return PROBE_WATCH;
-}
-
-void watch_close(void)
-{
-    if (watching) {
-        counters_report();
-        events_close();
     }
 }
 
@@ -222,7 +199,7 @@ void sim_watch_trap(unsigned core, unsigned pc, unsigned cause, svBit is_interru
     }
     if (cause == SOC_CAUSE_STACK_OVERFLOW)
         note_stack(core, value);
-    self->faulted = true; /* it goes on with another stack */
+    self->faulted = true; /* from here on `sp` is in the fault handler's stack */
 }
 
 void sim_watch_store(unsigned core, unsigned address, unsigned data, unsigned lanes)
@@ -241,11 +218,12 @@ void sim_watch_store(unsigned core, unsigned address, unsigned data, unsigned la
     }
 }
 
-void watch_pins(const struct inputs *in, const struct outputs *out)
+static void report_pins(struct device *self)
 {
+    (void)self;
+    const struct inputs *in = &bench.in;
+    const struct outputs *out = &bench.out;
     static uint32_t last[EVENT_WORDS];
-    if (!with_pins)
-        return;
     struct event event = {.kind = EVENT_PINS,
                           .words = {out->leds | (uint32_t)in->gpio << 16,
                                     out->uart_tx | in->uart_rx << 1 | out->bit_clocks << 2,
@@ -254,4 +232,26 @@ void watch_pins(const struct inputs *in, const struct outputs *out)
         memcpy(last, event.words, sizeof last);
         events_add(event);
     }
+}
+
+static void close_events(struct device *self)
+{
+    (void)self;
+    counters_report();
+    events_close();
+}
+
+void watch_attach(const char *rules_path, const char *events_path)
+{
+    static struct device device = {.probes = PROBE_WATCH, .close = close_events};
+    struct file rules = file_open(rules_path, "rb");
+    for (struct rule rule; rules.stream && file_read(&rules, &rule, sizeof rule);)
+        add_rule(rule);
+    file_close(&rules);
+    for (unsigned core = 0; core < MAX_CORES; core++)
+        cores[core].context = context_at(0);
+    events_open(events_path);
+    if (with_pins)
+        device.tick = report_pins;
+    device_attach(&device);
 }

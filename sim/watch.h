@@ -5,7 +5,8 @@
  */
 #pragma once
 
-#include "model.h"
+#include <stdbool.h>
+#include <stdint.h>
 
 enum rule_kind {
     RULE_BYTE,       /* report each store to this byte */
@@ -15,8 +16,8 @@ enum rule_kind {
     RULE_CALL,       /* report calls of this function and their returns, unless nested in another */
     RULE_TASK_FIELD, /* the address is an offset: watch that byte of each task that a call makes */
     RULE_PHASE,      /* while this word holds `value`, a core that sleeps masked is busy spinning */
-    RULE_PROFILE,
-    RULE_PINS,
+    RULE_PROFILE,    /* count cycles by instruction */
+    RULE_PINS,       /* report each change of the pins */
 };
 
 struct rule {
@@ -29,10 +30,5 @@ struct rule {
     bool masks; /* it returns with interrupts masked: report the end of that */
 };
 
-/* Both paths may be null. Returns the probes that it needs. */
-unsigned watch_open(const char *rules_path, const char *events_path);
-
-/* Once in each cycle. */
-void watch_pins(const struct inputs *in, const struct outputs *out);
-
-void watch_close(void);
+/* `rules_path` may be null. */
+void watch_attach(const char *rules_path, const char *events_path);

@@ -1,48 +1,47 @@
-// A board on a desk: its top level, with a serial line, the reset button and the switches on its
-// pins. desk.c is the other end of each.
+// The test bench around a whole board: its top level, with the serial line, the reset button and the
+// switches on its pins. main.c clocks it, and attaches a device to each.
 //
 // BOARD_<NAME> chooses the board. With NETLIST the top level is the synthesised one, which has no
 // registers to look at, so idle time is not skipped.
 module board_bench (
     input logic clk_i,
-    input logic rst_i
+
+    // The board sees these from the next rising edge on.
+    input logic        reset_pressed_i,
+    input logic        uart_rx_i,
+    input logic [15:0] switches_i,
+
+    output logic        uart_tx_o,
+    output logic [15:0] leds_o,
+    output logic        idle_o,
+
+    // For sim_timers
+    input logic        report_i,
+    input logic        skip_i,
+    input logic [63:0] skip_cycles_i,
+    input logic [63:0] skip_time_i,
+    input logic [31:0] skip_fraction_i
 );
 
-  import "DPI-C" function void desk_open(
-    input int unsigned clock_hz, input int unsigned baud, input longint unsigned until_ns,
-    input string led_log
+  import "DPI-C" function void board_describe(
+    input int unsigned cores,
+    input int unsigned clock_hz,
+    input int unsigned nominal_baud
   );
-  import "DPI-C" function int desk_clock(input bit tx, input shortint unsigned leds);
-  import "DPI-C" function longint unsigned desk_rest(input longint unsigned most_ns);
 
   localparam config_pkg::config_t CFG = settings_pkg::SETTINGS;
 
-  // The bits of what `desk_clock` returns.
-  typedef struct packed {
-    logic busy;     // a byte is on the line, or the button is down
-    logic pressed;
-    logic rx;
-  } desk_t;
+  initial board_describe(CFG.cores, CFG.clock_hz, CFG.baud);
 
-  desk_t desk_q = '{rx: 1'b1, default: '0};
-  logic [15:0] switches, leds;
-  logic tx;
+  logic pressed_q = 1'b0, rx_q = 1'b1;
+  logic [15:0] switches_q;
 
-  initial begin
-    longint unsigned until_ns;
-    string led_log;
-    if (!$value$plusargs("until=%h", until_ns)) until_ns = '1;
-    if (!$value$plusargs("switches=%h", switches)) switches = '0;
-    if (!$value$plusargs("leds=%s", led_log)) led_log = "";
-    desk_open(CFG.clock_hz, CFG.baud, until_ns, led_log);
-  end
-
-  always @(posedge clk_i) desk_q <= desk_t'(desk_clock(tx, leds));
+  always @(posedge clk_i) {pressed_q, rx_q, switches_q} <= {reset_pressed_i, uart_rx_i, switches_i};
 
   logic [1:0] scope;
   logic [user_pkg::OUTPUTS-1:0] unused_outputs;
 
-  always @(posedge clk_i) if (scope != leds[1:0]) $fatal(1, "the header does not show LEDs 1 and 2");
+  always @(posedge clk_i) if (scope != leds_o[1:0]) $fatal(1, "the header does not show LEDs 1 and 2");
 
   logic tck, tms, tdi, tdo;
 
@@ -62,32 +61,32 @@ module board_bench (
 `ifdef BOARD_NEXYS4
   nexys4 top (
       .clk        (clk_i),
-      .btnCpuReset(!desk_q.pressed),
-      .RsRx       (desk_q.rx),
-      .RsTx       (tx),
-      .sw         (switches),
-      .led        (leds),
+      .btnCpuReset(!pressed_q),
+      .RsRx       (rx_q),
+      .RsTx       (uart_tx_o),
+      .sw         (switches_q),
+      .led        (leds_o),
       .JA         (scope),
 `elsif BOARD_NEXYS_A7
   nexys_a7 top (
       .CLK100MHZ   (clk_i),
-      .CPU_RESETN  (!desk_q.pressed),
-      .UART_TXD_IN (desk_q.rx),
-      .UART_RXD_OUT(tx),
-      .SW          (switches),
-      .LED         (leds),
+      .CPU_RESETN  (!pressed_q),
+      .UART_TXD_IN (rx_q),
+      .UART_RXD_OUT(uart_tx_o),
+      .SW          (switches_q),
+      .LED         (leds_o),
       .JA          (scope),
 `else
   ulx3s top (
       .clk_25mhz (clk_i),
-      .btn       ({switches[9:4], !desk_q.pressed}),
-      .sw        (switches[3:0]),
-      .gp_inputs (switches[15:10]),
-      .led       (leds[7:0]),
-      .gp_leds   (leds[15:8]),
+      .btn       ({switches_q[9:4], !pressed_q}),
+      .sw        (switches_q[3:0]),
+      .gp_inputs (switches_q[15:10]),
+      .led       (leds_o[7:0]),
+      .gp_leds   (leds_o[15:8]),
       .gn_leds   (scope),
-      .ftdi_txd  (desk_q.rx),
-      .ftdi_rxd  (tx),
+      .ftdi_txd  (rx_q),
+      .ftdi_rxd  (uart_tx_o),
       .wifi_gpio0('1),
 `endif
       .tck_i      (tck),
@@ -98,48 +97,18 @@ module board_bench (
       .user_pins_o(unused_outputs)
   );
 
-`ifndef NETLIST
-  // After this many idle cycles, whatever was on its way has arrived.
-  localparam int SETTLE = 32;
-  localparam longint unsigned HZ = 64'(CFG.clock_hz);
-  localparam longint unsigned SETTLE_NS = SETTLE * 64'd1_000_000_000 / HZ;
+`ifdef NETLIST
+  assign idle_o = 1'b0;
+`else
+  assign idle_o = top.board.chip.idle_o && !top.board.rst_q;
 
-  logic [63:0] now, alarms[CFG.cores+1], skipped_ns_q;
-  int idle_q = 0;
-  logic jump_q = 1'b0;
-
-  assign now               = top.board.chip.hub.timebase.time_q;
-  assign alarms[CFG.cores] = top.board.chip.alarm_o;
-
-  function automatic longint unsigned until_an_alarm();
-    until_an_alarm = '1;
-    for (int i = 0; i <= CFG.cores; i++) begin
-      logic [63:0] left = alarms[i] > now + SETTLE_NS ? alarms[i] - now - SETTLE_NS : '0;
-      if (alarms[i] != '1 && alarms[i] + SETTLE_NS > now && left < until_an_alarm) until_an_alarm = left;
-    end
-  endfunction
-
-  always @(posedge clk_i) begin
-    idle_q <= top.board.chip.idle_o && !top.board.rst_q && !desk_q.busy ? idle_q + 1 : 0;
-    jump_q <= idle_q == SETTLE;
-    if (idle_q == SETTLE) begin
-      skipped_ns_q <= desk_rest(until_an_alarm());
-      idle_q       <= 0;
-    end
-  end
-
-  always @(posedge jump_q) top.board.chip.hub.timebase.time_q <= now + skipped_ns_q;
-
-  for (genvar i = 0; i < CFG.cores; i++) begin : g_core
-    assign alarms[i] = top.board.chip.g_tile[i].tile.timer.compare_q;
-    always @(posedge jump_q) begin
-      top.board.chip.g_tile[i].tile.core.csr.mcycle.value_q <=
-          top.board.chip.g_tile[i].tile.core.csr.mcycle.value_q + 64'(128'(skipped_ns_q) * HZ / 1_000_000_000);
-    end
-  end
+  bind board sim_timers timers (
+      .report_i  (board_bench.report_i),
+      .skip_i    (board_bench.skip_i),
+      .cycles_i  (board_bench.skip_cycles_i),
+      .time_i    (board_bench.skip_time_i),
+      .fraction_i(board_bench.skip_fraction_i)
+  );
 `endif
-
-  logic unused;
-  assign unused = rst_i;
 
 endmodule

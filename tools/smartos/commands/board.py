@@ -16,8 +16,6 @@ from smartos.host.errors import UserError
 from smartos.host.outputs import check_spares, check_writable
 from smartos.host.units import parse_time
 
-FOR_EVER = 2**63 - 1
-
 
 def _switches(text: str) -> int:
     try:
@@ -59,13 +57,13 @@ def main(arguments: argparse.Namespace) -> NoReturn:
     app = arguments.app or plan.DEFAULT_APP
     settings = options.chip_settings(arguments)
     job = plan.make(app, board.target, settings, arguments.defines, debug=arguments.debug).job
-    words = [f"+clocks={FOR_EVER}", f"+switches={arguments.switches:x}"]
+    words = ["--switches", str(arguments.switches)]
     if arguments.time is not None:
-        words.append(f"+until={arguments.time:x}")
+        words += ["--until", str(arguments.time)]
     if arguments.gpio_log:
         check_writable(arguments.gpio_log)
         check_spares(arguments.gpio_log, job.inputs())
-        words.append(f"+leds={arguments.gpio_log.absolute()}")
+        words += ["--gpio-log", str(arguments.gpio_log.absolute())]
 
     external.require(*firmware.TOOLS, *verilator.TOOLS)
     rom = images.application_rom(images.program(job.subject, progress.write), job.chip.rom)

@@ -13,6 +13,7 @@ from smartos.host.progress import Progress
 
 TOP = "board_bench"
 _FOLDER = design.FOLDER / "bench"
+_COMMON = ROOT / "sim/common"
 _UNMODELLED = ("DP16KD", "MULT18X18D", "EHXPLLL")
 # One look-up, where Yosys's own model has four multiplexers.
 _LUT_MAP = """
@@ -23,18 +24,21 @@ endmodule
 
 
 def _bench(board: Board) -> dict[str, bytes]:
-    own = [_FOLDER / name for name in ("board_bench.sv", "jtag_probe.sv", "desk.c")]
+    """The test bench and its harness, which shares sim/common with the chip's simulator."""
+    own = [_FOLDER / name for name in ("board_bench.sv", "jtag_probe.sv", "model.cpp")]
+    harness = [path for folder in (_FOLDER, _COMMON) for path in folder.glob("[!.]*.[ch]")]
     return (
-        hardware.read(own)
+        hardware.read([*own, *harness])
         | design.pll(None)
         | {"board.f": f"-DBOARD_{board.name.upper()}\n".encode()}
-        | {"main.cpp": generate.render("clocked_main.cpp.j2", top=TOP).encode()}
+        | {"generated/include/soc/map.h": generate.render("map.h.j2").encode()}
     )
 
 
 def sources(chip: Chip, board: Board) -> dict[str, bytes]:
     tuning = hardware.read([ROOT / "sim/sim.vlt", ROOT / "sim/verilator.f"])
-    return design.rtl(chip, board) | tuning | _bench(board)
+    timers = hardware.read([_COMMON / "sim_timers.sv"])
+    return design.rtl(chip, board) | tuning | timers | _bench(board)
 
 
 def of_rtl(chip: Chip, board: Board) -> Path:

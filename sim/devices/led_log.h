@@ -1,0 +1,4 @@
+/* Logs each change of the LEDs, as CSV. */
+#pragma once
+
+void led_log_attach(const char *path);
