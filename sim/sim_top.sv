@@ -104,14 +104,6 @@ module sim_top
   assign uart_drained_o = chip.peripherals.u_uart.drained;
   assign bit_clocks_o   = chip.peripherals.u_uart.bit_clocks_q;
 
-  sim_timers timers (
-      .report_i,
-      .skip_i,
-      .cycles_i  (skip_cycles_i),
-      .time_i    (skip_time_i),
-      .fraction_i(skip_fraction_i)
-  );
-
   `define POINTER_TO(word) $c64("reinterpret_cast<QData>(&", word, ")")
 
   initial begin
@@ -171,6 +163,14 @@ module sim_top
   end
 
   `undef POINTER_TO
+
+  sim_timers timers (
+      .report_i,
+      .skip_i,
+      .cycles_i  (skip_cycles_i),
+      .time_i    (skip_time_i),
+      .fraction_i(skip_fraction_i)
+  );
 
   logic unused;
   assign unused = ^{load_address_i[1:0], user_pins_i};

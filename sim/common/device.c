@@ -9,9 +9,10 @@ struct list {
     size_t count;
 };
 
-#define FOR_EACH(device, list)                                                     \
-    for (struct device **at_ = (list).items, **end_ = at_ + (list).count, *device; \
-         at_ != end_ && (device = *at_, true); at_++)
+/* Runs a statement with `device` as each one of a list in turn. */
+#define FOR_EACH_DEVICE(list)                                                   \
+    for (struct device **at = (list).items, **end = at + (list).count, *device; \
+         at != end && (device = *at, true); at++)
 
 struct bench bench;
 
@@ -50,14 +51,14 @@ void device_attach(struct device *device)
 
 inline void devices_tick(void)
 {
-    FOR_EACH (device, tickers[bench.phase])
+    FOR_EACH_DEVICE (tickers[bench.phase])
         device->tick(device);
 }
 
 void devices_clock(void)
 {
     uint64_t user_pins = bench.in.user_pins;
-    FOR_EACH (device, drivers[bench.phase])
+    FOR_EACH_DEVICE (drivers[bench.phase])
         device->drive(device);
     model_clock(&bench.in, &bench.out);
     chip.cycle += bench.phase != PHASE_HALTED;
@@ -68,13 +69,13 @@ void devices_clock(void)
 
 void devices_retire(const struct retirement *what)
 {
-    FOR_EACH (device, retire_watchers)
+    FOR_EACH_DEVICE (retire_watchers)
         device->retire(device, what);
 }
 
 bool devices_busy(void)
 {
-    FOR_EACH (device, members[bench.phase]) {
+    FOR_EACH_DEVICE (members[bench.phase]) {
         if (device->busy && device->busy(device))
             return true;
     }
@@ -84,7 +85,7 @@ bool devices_busy(void)
 struct next_events devices_next_events(void)
 {
     struct next_events first = {NEVER, NEVER};
-    FOR_EACH (device, members[bench.phase]) {
+    FOR_EACH_DEVICE (members[bench.phase]) {
         uint64_t event = device->next_event ? device->next_event(device) : NEVER;
         first.any = earlier(first.any, event);
         if (!device->passive)
@@ -95,7 +96,7 @@ struct next_events devices_next_events(void)
 
 uint64_t devices_wait(uint64_t cycles)
 {
-    FOR_EACH (device, members[bench.phase]) {
+    FOR_EACH_DEVICE (members[bench.phase]) {
         if (device->wait && device->next_event(device) == ON_HOST_INPUT)
             return earlier(cycles, device->wait(device, cycles));
     }
@@ -104,7 +105,7 @@ uint64_t devices_wait(uint64_t cycles)
 
 void devices_skip(uint64_t cycles)
 {
-    FOR_EACH (device, members[bench.phase]) {
+    FOR_EACH_DEVICE (members[bench.phase]) {
         if (device->skip)
             device->skip(device, cycles);
     }
@@ -114,7 +115,7 @@ void devices_skip(uint64_t cycles)
 void devices_close_before(enum phase phase)
 {
     static enum phase previous;
-    FOR_EACH (device, members[PHASE_RUNNING]) {
+    FOR_EACH_DEVICE (members[PHASE_RUNNING]) {
         bool is_open = phases_of(device) >> previous, is_needed = phases_of(device) >> phase;
         if (is_open && !is_needed && device->close)
             device->close(device);

@@ -23,8 +23,11 @@ module sim_timers (
   localparam int FRAME = arbiter_pkg::frame_cycles(CFG.arbiter, CFG.cores + 1) *
                          arbiter_pkg::frame_cycles(CFG.arbiter, CFG.cores);
 
+  logic [63:0] compare[CFG.cores];
+
   always @(posedge report_i) begin
     sim_report_time(chip.hub.timebase.time_q, chip.hub.timebase.fraction_q, FRAME);
+    for (int i = 0; i < CFG.cores; i++) sim_report_alarm(i, compare[i]);
     sim_report_alarm(CFG.cores, chip.alarm_o);
   end
 
@@ -34,7 +37,7 @@ module sim_timers (
   end
 
   for (genvar i = 0; i < CFG.cores; i++) begin : g_core
-    always @(posedge report_i) sim_report_alarm(i, chip.g_tile[i].tile.timer.compare_q);
+    assign compare[i] = chip.g_tile[i].tile.timer.compare_q;
     always @(posedge skip_i) begin
       chip.g_tile[i].tile.core.csr.mcycle.value_q <= chip.g_tile[i].tile.core.csr.mcycle.value_q + cycles_i;
     end

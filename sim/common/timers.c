@@ -13,9 +13,9 @@ void sim_report_time(unsigned long long now, unsigned fraction, unsigned frame_c
     chip.frame_cycles = frame_cycles;
 }
 
-void sim_report_alarm(unsigned index, unsigned long long time)
+void sim_report_alarm(unsigned index, unsigned long long due)
 {
-    alarms[index] = time;
+    alarms[index] = due;
 }
 
 /* Programs may write `mtime`, so an alarm is placed by its distance from that, not from reset. */

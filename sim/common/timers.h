@@ -9,4 +9,4 @@ void timers_attach(void);
 /* sim_timers.sv calls these on `model_report`. `fraction` is in 1 / clock_hz ns. The alarms are
  * times: each core's `mtimecmp`, then the watchdog's. */
 void sim_report_time(unsigned long long now, unsigned fraction, unsigned frame_cycles);
-void sim_report_alarm(unsigned index, unsigned long long time);
+void sim_report_alarm(unsigned index, unsigned long long due);

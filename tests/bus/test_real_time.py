@@ -75,9 +75,9 @@ def test_no_request_waits_longer_than_its_bound(chip):
         assert bound / 2 < max(waited for waited, _, _ in seen["fetch"]) <= bound
 
 
-def test_a_bank_stalls_a_visitor_only_for_the_rest_of_its_cores_amo():
+def test_a_bank_stalls_a_remote_access_only_for_the_rest_of_its_cores_amo():
     stalls, stalled, owner = [], 0, None
-    for row in chips.run("visitor", logs=["bus"]).rows("bus"):
+    for row in chips.run("remote_amo", logs=["bus"]).rows("bus"):
         if row["stb"] != "1" or not row["adr"].startswith("0x0040"):
             continue
         if row["stall"] == "1":

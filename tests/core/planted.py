@@ -1,7 +1,7 @@
 """Plants the faults of planted.toml in a copy of the RTL.
 
-One simulator holds them all, each behind a switch: `right` becomes `fault == N ? wrong : right`, and
-an environment variable gives `fault` when the simulator starts. So the whole table costs one build.
+One simulator holds them all, each behind a switch: `right` becomes `fault == N ? wrong : right`,
+and an environment variable gives `fault` when the simulator starts. So the table costs one build.
 
 Loaded as a pytest plugin, this module makes every test use that simulator.
 """

@@ -17,7 +17,7 @@ TESTS = sorted({fault["test"] for fault in planted.FAULTS.values()})
 
 
 def run_pytest(fault_number, *words):
-    """Runs tests on the simulator with the planted faults, of which only this one is switched on."""
+    """Runs tests on the simulator with the planted faults, with only this one switched on."""
     variables = {
         planted.VARIABLE: str(fault_number),
         simulator.CHECK_BUS: "0",  # the named test must catch it, not the protocol checker

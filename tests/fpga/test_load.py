@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from fpga import desk
+from fpga import board_bench
 from smartos.chip import generate
 from smartos.chip.settings import make_chip
 from smartos.fpga import identity, images, loader, postmortem
@@ -19,12 +19,12 @@ from smartos.host.paths import ROOT
 from smartos.program import elf
 from support.harness import TARGET_FLAGS, build_app, smartos
 
-PATIENT = ("--timeout", f"{desk.PATIENCE}s")
+LONG_TIMEOUT = ("--timeout", f"{board_bench.TIMEOUT}s")
 BLINK = ROOT / "examples/blink/main.c"
 GREETING = b"smartos-loader"
-FIRST_OF_HEADER = 2 + len(loader.KNOCK)
+FIRST_OF_HEADER = 2 + len(loader.BOOT_MAGIC)
 
-# Its constant holds a knock, and each byte that the protocol escapes.
+# Its constant holds the boot magic, and each byte that the protocol escapes.
 PROGRAM = r"""#include <assert.h>
 #include <drv/gpio.h>
 #include <drv/led.h>
@@ -102,19 +102,21 @@ _start:
 
 @pytest.fixture(scope="module")
 def blink(tmp_path_factory):
-    return desk.application(tmp_path_factory.mktemp("fpga") / "blink", BLINK)
+    return board_bench.application(tmp_path_factory.mktemp("fpga") / "blink", BLINK)
 
 
 @pytest.fixture
 def board(blink):
-    with desk.powered("ulx3s", blink, "--switches", "0xA5C3") as powered:
+    with board_bench.powered("ulx3s", blink, "--switches", "0xA5C3") as powered:
         powered.read_until(b"core 2 of 2 blinks\n")
         yield powered
 
 
 @pytest.fixture(scope="module")
 def program(tmp_path_factory):
-    return desk.application(tmp_path_factory.mktemp("fpga") / "my app", PROGRAM, "baud = 2500000")
+    return board_bench.application(
+        tmp_path_factory.mktemp("fpga") / "my app", PROGRAM, "baud = 2500000"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +130,7 @@ def tiny(tmp_path_factory):
 
 
 def load_tiny(tiny, port, *words):
-    return smartos("load", tiny, "--port", port, "--baud", 2_500_000, *(words or PATIENT))
+    return smartos("load", tiny, "--port", port, "--baud", 2_500_000, *(words or LONG_TIMEOUT))
 
 
 def line_of(text):
@@ -136,14 +138,14 @@ def line_of(text):
 
 
 def test_an_application_is_built_for_the_board_and_stays_after_reset(board, program):
-    done = smartos("load", program, "--port", board.port, *PATIENT, stdin="\x07")
+    done = smartos("load", program, "--port", board.port, *LONG_TIMEOUT, stdin="\x07")
     assert (done.returncode, done.stdout) == (7, BANNER), done.stderr
     board.press_reset()
     assert BANNER.encode() in board.read_until(b"\n")
 
 
 def test_a_fault_is_given_by_line_and_the_load_port_is_closed_to_applications(board, program):
-    done = smartos("load", program, "--port", board.port, *PATIENT, stdin="w")
+    done = smartos("load", program, "--port", board.port, *LONG_TIMEOUT, stdin="w")
     place = f"{program / 'main.c'}:{line_of('the load port')}"
     assert done.returncode == 70
     assert f"fault: access fault in task second on core 2 at {place}\n" in done.stderr
@@ -151,7 +153,7 @@ def test_a_fault_is_given_by_line_and_the_load_port_is_closed_to_applications(bo
 
 def test_a_fault_deep_in_a_library_is_reported_as_in_the_simulator(board, program):
     """Core 1's handler has the stack at the top of bank 1, which the loader must leave alone."""
-    done = smartos("load", program, "--port", board.port, *PATIENT, stdin="h")
+    done = smartos("load", program, "--port", board.port, *LONG_TIMEOUT, stdin="h")
     simulated = smartos("run", program, "--cores=2", stdin="h").stderr
     report = simulated[simulated.index("fault: ") :]
     assert f"handler on core 1 at {program}/main.c:{line_of('%s')}\n" in report
@@ -161,8 +163,8 @@ def test_a_fault_deep_in_a_library_is_reported_as_in_the_simulator(board, progra
 
 def test_no_backtrace_undoes_a_fault_hook_unasked(blink, program, tmp_path):
     log = tmp_path / "leds.csv"
-    with desk.powered("ulx3s", blink, "--gpio-log", log) as board:
-        done = smartos("load", program, "-DHOOK", "--port", board.port, *PATIENT, stdin="w")
+    with board_bench.powered("ulx3s", blink, "--gpio-log", log) as board:
+        done = smartos("load", program, "-DHOOK", "--port", board.port, *LONG_TIMEOUT, stdin="w")
     assert f"at {program}/main.c:{line_of('the load port')}\n" in done.stderr
     assert (done.returncode, "--backtrace allows it" in done.stderr) == (70, True)
     assert log.read_text().endswith(",0x8000\n")
@@ -171,7 +173,7 @@ def test_no_backtrace_undoes_a_fault_hook_unasked(blink, program, tmp_path):
 @pytest.mark.soak
 def test_a_backtrace_can_be_asked_for_and_declined(board, program):
     for words, expected in ((["-DHOOK", "--backtrace"], True), (["--no-backtrace"], False)):
-        done = smartos("load", program, *words, "--port", board.port, *PATIENT, stdin="w")
+        done = smartos("load", program, *words, "--port", board.port, *LONG_TIMEOUT, stdin="w")
         assert (done.returncode, "it was a store to" in done.stderr) == (70, expected)
         assert "no backtrace" not in done.stderr
 
@@ -188,10 +190,14 @@ def test_a_fault_is_reported_through_a_bad_line(board, program, harm, text):
     def damage(_, byte):
         sent.extend(byte)
         if harm is None:
-            return byte * (sent.count(loader.KNOCK[:-1]) < 2)
-        return harm if sent.count(loader.KNOCK) == 2 and sent[:-1].endswith(loader.KNOCK) else byte
+            return byte * (sent.count(loader.BOOT_MAGIC[:-1]) < 2)
+        return (
+            harm
+            if sent.count(loader.BOOT_MAGIC) == 2 and sent[:-1].endswith(loader.BOOT_MAGIC)
+            else byte
+        )
 
-    with desk.cable(board, damage) as port:
+    with board_bench.cable(board, damage) as port:
         done = smartos("load", program, "--port", port, "--timeout", "5s", stdin="w")
     assert f"at {program}/main.c:{line_of('the load port')}\n" in done.stderr
     assert (done.returncode, text in done.stderr) == (70, True), done.stderr
@@ -200,13 +206,13 @@ def test_a_fault_is_reported_through_a_bad_line(board, program, harm, text):
 def test_a_damaged_read_is_noticed_and_can_be_repeated(board):
     rom = images.application_rom(elf.load(build_app(BLINK)), 1 << 20)
     with (
-        desk.cable(board, flipping(FIRST_OF_HEADER + 4)) as path,
+        board_bench.cable(board, flipping(FIRST_OF_HEADER + 4)) as path,
         contextlib.closing(loader.Port(Path(path), 2_500_000)) as port,
     ):
-        loader.greet(port, desk.PATIENCE)
-        assert loader.read(port, 0, 4, desk.PATIENCE) is None
-        loader.greet(port, desk.PATIENCE)
-        assert loader.read(port, 0, 4, desk.PATIENCE) == rom[:4]
+        loader.greet(port, board_bench.TIMEOUT)
+        assert loader.read(port, 0, 4, board_bench.TIMEOUT) is None
+        loader.greet(port, board_bench.TIMEOUT)
+        assert loader.read(port, 0, 4, board_bench.TIMEOUT) == rom[:4]
 
 
 def test_a_loader_that_cannot_send_its_ram_is_not_asked_to():
@@ -228,24 +234,26 @@ def test_a_loader_that_cannot_send_its_ram_is_not_asked_to():
     ("order", "kind", "text"), [("r", "access fault", "boot ROM"), ("a", "assertion", "assert(")]
 )
 def test_other_faults(board, program, order, kind, text):
-    done = smartos("load", program, "--port", board.port, *PATIENT, stdin=order)
+    done = smartos("load", program, "--port", board.port, *LONG_TIMEOUT, stdin=order)
     assert f"{kind} in task second on core 2 at {program}/main.c:{line_of(text)}\n" in done.stderr
 
 
 @pytest.mark.soak
 def test_the_loader_works_on_the_shared_topology(tmp_path):
     settings = "cores = 2\nbaud = 3_125_000"
-    blink = desk.application(tmp_path / "blink", BLINK, settings)
-    program = desk.application(tmp_path / "program", PROGRAM, settings)
-    with desk.powered("nexys_a7", blink, "--memory", "shared", "--switches", "0xA5C3") as board:
-        done = smartos("load", program, "--port", board.port, *PATIENT, stdin="\x07")
+    blink = board_bench.application(tmp_path / "blink", BLINK, settings)
+    program = board_bench.application(tmp_path / "program", PROGRAM, settings)
+    with board_bench.powered(
+        "nexys_a7", blink, "--memory", "shared", "--switches", "0xA5C3"
+    ) as board:
+        done = smartos("load", program, "--port", board.port, *LONG_TIMEOUT, stdin="\x07")
     assert (done.returncode, done.stdout) == (7, BANNER), done.stderr
 
 
 @pytest.mark.soak
 def test_the_loader_works_at_the_default_rate_on_four_cores(tiny):
-    with desk.powered("nexys4") as board:
-        done = smartos("load", tiny, "--port", board.port, *PATIENT)
+    with board_bench.powered("nexys4") as board:
+        done = smartos("load", tiny, "--port", board.port, *LONG_TIMEOUT)
     assert (done.returncode, done.stdout) == (9, "!"), done.stderr
 
 
@@ -254,7 +262,7 @@ def flipping(index):
 
 
 def test_a_damaged_header_leaves_the_old_application(board, tiny):
-    with desk.cable(board, flipping(FIRST_OF_HEADER)) as port:
+    with board_bench.cable(board, flipping(FIRST_OF_HEADER)) as port:
         done = load_tiny(tiny, port)
     assert (done.returncode, done.stdout) == (2, "")
     assert "header arrived damaged" in done.stderr
@@ -265,14 +273,14 @@ def test_a_damaged_header_leaves_the_old_application(board, tiny):
 @pytest.mark.parametrize(
     ("damage", "words", "message"),
     [
-        (flipping(300), PATIENT, "checksum is wrong"),
-        (lambda count, byte: byte * (1 + (count == 300)), PATIENT, "checksum is wrong"),
+        (flipping(300), LONG_TIMEOUT, "checksum is wrong"),
+        (lambda count, byte: byte * (1 + (count == 300)), LONG_TIMEOUT, "checksum is wrong"),
         (lambda count, byte: byte * (count < 300), ("--timeout", "2s"), "transfer was cut"),
     ],
     ids=["flipped", "doubled", "cut"],
 )
 def test_a_bad_transfer_never_runs_and_can_be_repeated(board, tiny, damage, words, message):
-    with desk.cable(board, damage) as port:
+    with board_bench.cable(board, damage) as port:
         done = load_tiny(tiny, port, *words)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
@@ -284,32 +292,32 @@ def test_a_bad_transfer_never_runs_and_can_be_repeated(board, tiny, damage, word
     assert (done.returncode, done.stdout) == (9, "!"), done.stderr
 
 
-def test_the_loader_hears_a_knock_whatever_the_uart_is_set_to(board, tiny):
+def test_the_loader_detects_the_boot_magic_whatever_the_uart_is_set_to(board, tiny):
     assert [load_tiny(tiny, board.port).returncode for _ in range(2)] == [9, 9]
 
 
 @pytest.mark.parametrize("words", [0, 32 * 256 + 1, 2**30 + 1])
 def test_the_loader_refuses_a_size_that_its_rom_cannot_take(board, words):
-    os.write(board.line, b"\xc0loa" + loader.KNOCK)
+    os.write(board.line, b"\xc0loa" + loader.BOOT_MAGIC)
     board.read_until(GREETING)
     os.write(board.line, loader.escaped(loader.header(words, 0)))
     board.read_until(b"bad size\n")
 
 
 def test_firmware_for_another_chip_is_refused(board, tmp_path):
-    four = desk.application(tmp_path / "four", BLINK, "cores = 4")
+    four = board_bench.application(tmp_path / "four", BLINK, "cores = 4")
     cases = {
         four: "is for 4 cores, but the board has 2",
         ROOT / "examples/pwm": "the board lacks the peripherals",
         build_app(BLINK, cores=1): "was built for bank = 98304, but the board has 16384",
     }
     for app, message in cases.items():
-        done = smartos("load", app, "--port", board.port, "--baud", 2_500_000, *PATIENT)
+        done = smartos("load", app, "--port", board.port, "--baud", 2_500_000, *LONG_TIMEOUT)
         assert (done.returncode, message in done.stderr) == (2, True), done.stderr
 
 
 def test_a_board_is_found_at_its_usual_rate_when_the_application_has_the_simulators(board):
-    with desk.cable(board, speed=termios.B115200) as port:
+    with board_bench.cable(board, speed=termios.B115200) as port:
         done = smartos("load", build_app(BLINK, cores=1), "--port", port)
     assert "but the board has 16384" in done.stderr
 

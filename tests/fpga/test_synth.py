@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from fpga import desk
+from fpga import board_bench
 from smartos.build import verilator
 from smartos.fpga import area, design, ecp5, fit, images, plan, rom_swap, shares, vivado, yosys
 from smartos.fpga.boards import BOARDS, ECP5, TARGETS, XC7
@@ -39,13 +39,13 @@ def chip_for(target, app=BLINK, **settings):
     ],
 )
 def test_what_cannot_work_is_refused_before_synthesis(settings, words, message, tmp_path):
-    done = smartos("synth", desk.application(tmp_path, BLINK, settings), *words)
+    done = smartos("synth", board_bench.application(tmp_path, BLINK, settings), *words)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
 
 
 def test_a_full_rom_points_to_the_smaller_printf(tmp_path):
-    app = desk.application(tmp_path, ROOT / "examples/hello/main.c", 'rom = "12KiB"')
+    app = board_bench.application(tmp_path, ROOT / "examples/hello/main.c", 'rom = "12KiB"')
     with pytest.raises(UserError, match="set printf_float = false"):
         images.program(plan.make(app, XC7, {}).job.subject, print)
     (app / "smartos.toml").write_text('rom = "12KiB"\nprintf_float = false')
@@ -120,7 +120,7 @@ def test_yosys_reads_a_board_and_finds_no_latch(tmp_path):
 
 
 def test_a_latch_in_a_peripheral_is_an_error(tmp_path):
-    app = desk.application(tmp_path, BLINK, (ROOT / "examples/pwm/smartos.toml").read_text())
+    app = board_bench.application(tmp_path, BLINK, (ROOT / "examples/pwm/smartos.toml").read_text())
     (app / "pwm.sv").write_text(
         "module pwm (input clk_i, stb_i, trip_i, output logic ack_o, irq_o, out_o);\n"
         "  always_ff @(posedge clk_i) {ack_o, irq_o} <= {stb_i, 1'b0};\n"

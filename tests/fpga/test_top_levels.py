@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from fpga import desk
+from fpga import board_bench
 from smartos.fpga.boards import BOARDS
 from smartos.host.paths import ROOT
 from support import experiments
@@ -81,7 +81,7 @@ def test_sixteen_cores_print_with_the_memory_that_fits_an_artix(run_on):
 
 
 def test_the_netlist_does_what_the_rtl_does_cycle_for_cycle(run_on, tmp_path):
-    app = desk.application(tmp_path / "app", TWO_CORES)
+    app = board_bench.application(tmp_path / "app", TWO_CORES)
     rtl, netlist = (
         run_on("ulx3s", app, "--switches=0xA5C3", *words, time="800us")
         for words in ((), ("--netlist",))

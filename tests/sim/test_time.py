@@ -1,4 +1,4 @@
-"""Simulated time: jumps over idle cycles, limits, and seeds."""
+"""Simulated time: skipping idle cycles, limits, and seeds."""
 
 from pathlib import Path
 
@@ -17,17 +17,17 @@ ODD_CLOCK = {"cores": 1, "clock_mhz": 33.333333}  # a period with a fraction
     [({}, []), ({}, ["--jitter"]), ({"memory": "shared"}, []), (ODD_CLOCK, [])],
     ids=["local", "jitter", "shared", "odd clock"],
 )
-def test_jumping_over_idle_time_changes_no_cycle(chip, jitter):
+def test_skipping_idle_time_changes_no_cycle(chip, jitter):
     options = {"logs": ["gpio", "bus", "retire"], "gpio_input": [(1_500_001, 1)], "seed": 3}
-    jumped, stepped = (
+    skipped, stepped = (
         run_bare(HERE / "naps.c", sim=[*jitter, *flags], timeout="5ms", **options, **chip)
         for flags in ([], ["--no-jump"])
     )
-    assert jumped.exit == 0, jumped
-    assert len(jumped.gpio) == 1 + 120 * chip.get("cores", 4) + 3
-    assert jumped.output == stepped.output != b""
-    assert jumped.logs == stepped.logs
-    assert jumped.outcome == stepped.outcome
+    assert skipped.exit == 0, skipped
+    assert len(skipped.gpio) == 1 + 120 * chip.get("cores", 4) + 3
+    assert skipped.output == stepped.output != b""
+    assert skipped.logs == stepped.logs
+    assert skipped.outcome == stepped.outcome
 
 
 @pytest.mark.parametrize("chip", [{"cores": 1}, ODD_CLOCK], ids=["50 MHz", "odd clock"])

@@ -1,4 +1,4 @@
-// Three masters that the test drives, two moody memories and the real peripherals, joined by the
+// Three masters that the test drives, two stalling memories and the real peripherals, joined by the
 // crossbar of the arbiter that `bus_i` picks.
 module foreign_bench
   import wb_pkg::*;
@@ -42,7 +42,7 @@ module foreign_bench
   end
 
   for (genvar s = 0; s < 2; s++) begin : g_memory
-    moody_memory u_memory (
+    stalling_memory u_memory (
         .clk_i,
         .rst_i,
         .req_i(slave_req[bus_i][s]),

@@ -4,16 +4,21 @@
     .irp ram, SOC_BANKS_BASE, SOC_BANKS_BASE + SOC_BANKS_STRIDE, SOC_SHARED_RAM_BASE, SOC_IPC_RAM_BASE
     .irp offset, 0, 2
     li a3, \ram + 0x8000 + \offset
+    la a0, prompt
+    la a1, prompt_end
+    call try
+    la a0, delayed
+    la a1, delayed_end
     call try
     .endr
     .endr
     PASS
 
-/* Copies `routine` to a3, and has it rewrite the instruction after its fence.i, again and again. */
+/* Copies the routine between a0 and a1 to a3, and has it rewrite the instruction after its
+ * fence.i, again and again. */
 try:
     mv s0, ra
-    la a0, routine
-    la a1, routine_end
+    li a4, SOC_GPIO_BASE
     mv a2, a3
 1:  lh t0, (a0)
     sh t0, (a2)
@@ -29,9 +34,18 @@ try:
     jr s0
 
 .option norvc
-routine:
+prompt:
     sh a1, 8(a3)
     fence.i
     .2byte 0 /* at offset 2, this is fetched with the end of fence.i */
     ret
-routine_end:
+prompt_end:
+
+/* The store waits behind a slow load, so the fetch gets ahead of it even where data goes first. */
+delayed:
+    lw t0, (a4)
+    sh a1, 12(a3)
+    fence.i
+    .2byte 0
+    ret
+delayed_end:

@@ -16,10 +16,10 @@ from smartos.host import environment
 from smartos.host.errors import UserError
 from smartos.host.progress import Progress
 
-KNOCK = b"\xc0loader!"
+BOOT_MAGIC = b"\xc0loader!"
 TICK_BYTES = 64  # the loader sends a dot for each
 _RESYNC = b"\xff\xff"  # after these a receiver is in step, wherever it was in a frame
-_KNOCKS = 3
+_ATTEMPTS = 3
 _READ_REQUEST = 1 << 31
 _WINDOW_SECONDS = 0.05  # how far we send ahead of the dots: more than a USB adapter's delay
 _REPLY = re.compile(rb"(started|bad \w+)\n")
@@ -93,29 +93,29 @@ def _why(path: Path, error: Exception) -> str:
     return "another program is using it" if "lock" in str(error) else str(error)
 
 
-def _await_greeting(port: Port, patience: float) -> bytes:
+def _await_greeting(port: Port, timeout: float) -> bytes:
     """The last of what comes. A greeting that has begun may go on at a simulation's pace."""
-    heard, end = b"", time.monotonic() + patience
+    heard, end = b"", time.monotonic() + timeout
     while time.monotonic() < end and not identity.PATTERN.search(heard):
         news = port.read()
         heard = (heard + news)[-4096:]
         if news and identity.BEGUN.search(heard):
-            end = time.monotonic() + patience
+            end = time.monotonic() + timeout
     return heard
 
 
-def greet(port: Port, patience: float, other_bauds: Sequence[int] = ()) -> identity.Identity:
+def greet(port: Port, timeout: float, other_bauds: Sequence[int] = ()) -> identity.Identity:
     """Resets the board into its boot loader, which says what chip it has.
 
     The port is left at the rate at which it answered."""
     anything, bauds = False, list(dict.fromkeys([port.baud, *other_bauds]))
     with Progress("calling the boot loader"):
-        for baud in bauds * _KNOCKS:
+        for baud in bauds * _ATTEMPTS:
             if baud != port.baud:
                 port.set_baud(baud)
             port.read()
-            port.write(_RESYNC + KNOCK)
-            heard = _await_greeting(port, patience)
+            port.write(_RESYNC + BOOT_MAGIC)
+            heard = _await_greeting(port, timeout)
             anything |= bool(heard)
             if (line := identity.PATTERN.search(heard)) and (found := identity.parse(line)):
                 return found
@@ -128,7 +128,7 @@ def greet(port: Port, patience: float, other_bauds: Sequence[int] = ()) -> ident
 
 
 def escaped(data: bytes) -> bytes:
-    """The same bytes with no knock in them."""
+    """The same bytes with no boot magic in them."""
     return data.replace(b"\xdb", b"\xdb\xfb").replace(b"\xc0", b"\xdb\xe0")
 
 
@@ -137,24 +137,24 @@ def header(words: int, operand: int) -> bytes:
     return fields + struct.pack("<I", zlib.crc32(fields))
 
 
-def read(port: Port, address: int, size: int, patience: float) -> bytes | None:
+def read(port: Port, address: int, size: int, timeout: float) -> bytes | None:
     """Whole words of memory from the greeted loader. After None, it needs another greeting."""
     request = header(_READ_REQUEST | size // 4, address)
-    unsent, heard, end = escaped(request), b"", time.monotonic() + patience
+    unsent, heard, end = escaped(request), b"", time.monotonic() + timeout
     while len(heard) < size + 4 and time.monotonic() < end:
         unsent = unsent[port.write(unsent) :]
         if news := port.read():
-            heard, end = heard + news, time.monotonic() + patience
+            heard, end = heard + news, time.monotonic() + timeout
     data, checksum = heard[:size], heard[size:]
     return data if checksum == struct.pack("<I", zlib.crc32(request[:8] + data)) else None
 
 
-def send(port: Port, image: bytes, patience: float) -> bytes:
+def send(port: Port, image: bytes, timeout: float) -> bytes:
     """Has the greeted loader take and start this ROM. Returns the first bytes of its console."""
     blocks = [image[start : start + TICK_BYTES] for start in range(0, len(image), TICK_BYTES)]
     window = max(4, round(port.baud / 10 * _WINDOW_SECONDS / TICK_BYTES))
     unsent, queued, heard = escaped(header(len(image) // 4, zlib.crc32(image))), 0, b""
-    end = time.monotonic() + patience
+    end = time.monotonic() + timeout
     with Progress(f"sending {len(image):,} bytes") as progress:
         while not (reply := _REPLY.search(heard)):
             taken = min(heard.count(b"."), len(blocks))
@@ -163,8 +163,8 @@ def send(port: Port, image: bytes, patience: float) -> bytes:
             queued = taken + window
             unsent = unsent[port.write(unsent) :]
             if news := port.read():
-                heard, end = heard + news, time.monotonic() + patience
-            # A second greeting may only answer a repeated knock, but none can follow a dot.
+                heard, end = heard + news, time.monotonic() + timeout
+            # A second greeting may only answer a repeated boot magic, but none can follow a dot.
             greeted_again = identity.PATTERN.search(heard.partition(b".")[2])
             if greeted_again or len(heard) > 2 * len(blocks) + 4096:
                 raise UserError(f"the board was reset during the transfer. {_NOT_RUN}")

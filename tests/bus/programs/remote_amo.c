@@ -21,9 +21,9 @@ OS_TASKENTRY(owner)
     os_exit(0);
 }
 
-OS_TASK(visitor, 2, 256, 10);
+OS_TASK(remote, 2, 256, 10);
 
-OS_TASKENTRY(visitor)
+OS_TASKENTRY(remote)
 {
     for (unsigned i = 0;; i++) {
         (void)*(volatile unsigned *)&word;

@@ -1,5 +1,5 @@
 // 64 words that stall and answer at random. The last word gives `err`, and the one before it silence.
-module moody_memory
+module stalling_memory
   import wb_pkg::*;
 (
     input  logic    clk_i,

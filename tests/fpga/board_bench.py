@@ -14,7 +14,7 @@ from pathlib import Path
 
 from smartos.host.paths import ROOT
 
-PATIENCE = 300  # seconds; only so that a hang ends
+TIMEOUT = 300  # seconds; only so that a hang ends
 # The fastest rate that the boot loader allows keeps the simulated transfers short.
 SMALL_BOARD = "cores = 2\nbaud = 2_500_000\n"
 
@@ -36,7 +36,7 @@ class Board:
         self.process.send_signal(signal.SIGUSR1)
 
     def read_until(self, *endings):
-        heard, end = b"", time.monotonic() + PATIENCE
+        heard, end = b"", time.monotonic() + TIMEOUT
         while not any(each in heard for each in endings):
             assert time.monotonic() < end, heard
             assert self.process.poll() is None, heard
