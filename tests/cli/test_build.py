@@ -138,7 +138,7 @@ def test_an_editor_can_repeat_the_compile_command(smartos, app):
 
 
 def test_the_manuals_cmake_project_builds_and_runs(smartos, run_app, tmp_path):
-    manual = (ROOT / "docs/reference/command-line.md").read_text()
+    manual = (ROOT / "docs/reference/run-time.md").read_text()
     (tmp_path / "CMakeLists.txt").write_text(re.search(r"```cmake\n(.*?)```", manual, re.S)[1])
     (tmp_path / "main.c").write_text(MAIN)
     (tmp_path / "value.h").write_text("#define VALUE (10 + OS_CORES)\n")

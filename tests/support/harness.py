@@ -95,6 +95,7 @@ def run_app(
     program,
     *,
     defines=(),
+    cflags=(),
     board=None,
     time=None,
     timeout=None,
@@ -108,6 +109,8 @@ def run_app(
 ):
     """Runs an application or an ELF file. `logs` names the `--NAME-log` files to keep."""
     job = runner.load(_as_path(program, "main.c"), settings, defines, board)
+    if cflags:
+        job = replace(job, subject=replace(job.subject, cflags=(*job.subject.cflags, *cflags)))
     if isinstance(gpio_input, Path):
         gpio_input = gpio_csv.load(gpio_input)
     options = RunOptions(
