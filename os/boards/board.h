@@ -1,36 +1,105 @@
-/* What a board provides, beside the constants in its os_board.h. Cores count from 1. */
+/* The board port: all that the kernel and the portable drivers need from the machine around the
+ * processor. docs/guides/porting.md says how to write one.
+ *
+ * This file is the contract. The calls on hot paths are inline, and come from the board's
+ * board_inline.h, which is included at the end. The others are in its board.c. board_inline.h also
+ * defines BOARD_CLOCK_HZ and BOARD_CONSOLE_BAUD.
+ *
+ * An `index` counts cores from 0. A `core` that is an int counts from 1, as applications do. */
 #ifndef OS_BOARDS_BOARD_H
 #define OS_BOARDS_BOARD_H
 
-#include <kernel/base.h>
+#include <arch/port.h>
 
-/* Runs on each core at boot, once its RAM is set up. */
+/* Where each core's state lies. `os_board_index_of` may be given any pointer. */
+ARCH_INLINE struct OsCore *os_board_core_at(unsigned index);
+ARCH_INLINE unsigned os_board_index_of(const struct OsCore *core);
+
+/* Nanoseconds since reset, the same on all cores and never early; and the low 32 bits of that. */
+ARCH_INLINE Time_t os_board_now(void);
+ARCH_INLINE uint32_t os_board_now_low(void);
+
+/* Makes this core's timer interrupt pending from `when` on, which may be FOREVER, and not before.
+ * Called with interrupts masked. */
+ARCH_INLINE void os_board_set_alarm(Time_t when);
+
+/* The inter-processor interrupt (IPI): one pending bit for each core, which only that core clears.
+ * What was written before a send is seen after the clear. A core's IPI to itself must be pending by
+ * the time that it next unmasks. */
+ARCH_INLINE void os_board_send_ipi(const struct OsCore *core);
+ARCH_INLINE void os_board_clear_ipi(const struct OsCore *core);
+
+/* Follows each write to a word for which another core may be in `arch_await` or its kin. It is
+ * empty unless such a core sleeps until an explicit event. */
+ARCH_INLINE void os_board_notify_waiters(void);
+
+/* Tells the bus how urgent this core's accesses are, from 0 to OS_KERNEL_PRIORITY. May be empty. */
+ARCH_INLINE void os_board_set_bus_priority(unsigned priority);
+
+/* At boot, on core 1, once shared RAM is set up: lets another core go on into `os_boot`. */
+ARCH_INLINE void os_board_release_core(const struct OsCore *core);
+
+/* At boot, on each core, once its own bank is set up. */
 void os_board_start_core(int core);
 
-/* Sends an interrupt line to one core, or with 0 to none. */
-void os_board_route_line(int line, int core);
+/* The interrupt controller. A `line` is an IRQ_ number below IRQ_SOFTWARE, which the board maps to
+ * its own sources. Routing sends a line to one core, or with core 0 to none. */
+void os_board_route_irq(int line, int core);
 
-/* A line that is high and routed to this core, or -1. Its handler runs between the two calls. */
-int os_board_claim_line(int core);
-void os_board_release_line(int core, int line);
+/* Returns a line that is pending and routed to this core, or -1. Its handler runs between these
+ * two calls. */
+int os_board_claim_irq(int core);
+void os_board_complete_irq(int core, int line);
 
-/* Atomic against other cores. */
+/* At boot, for a line that has a handler of the application's: makes the device raise it, if it is
+ * one that the application has no call to set up. */
+ARCH_INLINE void os_board_enable_source(int line);
+
+/* The console. While it can write, it takes one byte from each core: no lock keeps them apart. */
+ARCH_INLINE bool os_board_console_can_write(void);
+ARCH_INLINE void os_board_console_write(char byte);
+ARCH_INLINE bool os_board_console_can_read(void);
+ARCH_INLINE uint8_t os_board_console_read(void);
+
+/* Lets received bytes raise IRQ_UART, which also asks the other side to send. */
+ARCH_INLINE void os_board_console_listen(bool on);
+
+/* Returns once the last byte has been sent. */
+ARCH_INLINE void os_board_console_drain(void);
+
+/* Polled output over those, from drivers/console_output.c, for any context. The first sends the
+ * byte only if there is room, and the second waits for room. */
+bool os_console_try_put(char byte);
+void os_console_put(char byte);
+
+/* Whether a fault is reported on the console even if no loader asks for that. */
+#ifdef OS_FAULT_ON_UART
+#define BOARD_PRINTS_FAULTS OS_FAULT_ON_UART
+#else
+#define BOARD_PRINTS_FAULTS 0
+#endif
+
+/* The LEDs. Changes are atomic against other cores. */
 void os_board_set_leds(uint16_t mask, bool on);
 void os_board_toggle_leds(uint16_t mask);
 uint16_t os_board_leds(void);
 
-/* Edges are words with a bit for each rising pin, and 16 bits higher one for each falling pin. */
+/* The input pins. `edges` has a bit for each pin that rises, and 16 bits higher one for each that
+ * falls. Selected edges raise IRQ_GPIO. Taking returns and clears those of `edges` that came. */
 uint16_t os_board_inputs(void);
 void os_board_select_edges(uint32_t edges);
 uint32_t os_board_take_edges(uint32_t edges);
 
-/* The period is in units of 1,024 ns. Feeding it for core 0 turns it off. */
+/* The watchdog. Its period is in units of 1,024 ns. It faults the core for which it was last fed,
+ * and feeding it for core 0 turns it off. */
 void os_board_set_watchdog(uint32_t period);
 void os_board_feed_watchdog(int core);
 
-/* The end of a run. */
+/* The end of a run: stop every core but `core`, then announce an exit code or a fault's record. */
 void os_board_stop_others(int core);
 __attribute__((noreturn)) void os_board_exit(int code);
 __attribute__((noreturn)) void os_board_fault(const void *record);
+
+#include <board_inline.h>
 
 #endif

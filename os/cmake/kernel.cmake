@@ -20,11 +20,25 @@ if(SMARTOS_LIBRARY)
 else()
   enable_language(C ASM)
   string(REGEX REPLACE "([][*?])" "[\\1]" _pattern "${_os}")
-  set(_sources "${SMARTOS_GENERATED}/settings.S")
-  foreach(_folder kernel drivers libs arch/riscv boards/${SMARTOS_BOARD})
-    file(GLOB_RECURSE _found "${_pattern}/${_folder}/*.c" "${_pattern}/${_folder}/*.S")
+  include("${_os}/boards/${SMARTOS_BOARD}/board.cmake")
+  # This is the link order. It decides which instructions straddle a word, and so moves cycle counts
+  # by a few. A file of os/kernel that is not named here comes after these.
+  set(_kernel boot boot_info deferred clock condition create end event info inherit irq lifecycle
+              irq_external lock mailbox mutex periodic priority queue resource sched semaphore
+              spinlock priority_update timer)
+  list(TRANSFORM _kernel REPLACE ".+" "kernel/\\0.c")
+  list(TRANSFORM SMARTOS_DRIVERS REPLACE ".+" "drivers/\\0.c" OUTPUT_VARIABLE _drivers)
+  set(_sources "")
+  foreach(_files IN LISTS _kernel ITEMS kernel/*.c ${_drivers} libs/*.c arch/${SMARTOS_ARCH}/*.[cS]
+                                        boards/${SMARTOS_BOARD}/*.[cS])
+    file(GLOB _found "${_pattern}/${_files}")
+    if(NOT _found)
+      message(FATAL_ERROR "There is no ${_os}/${_files}")
+    endif()
     list(APPEND _sources ${_found})
   endforeach()
+  list(REMOVE_DUPLICATES _sources)
+  list(PREPEND _sources "${SMARTOS_GENERATED}/settings.S")
   add_library(smartos_kernel STATIC ${_sources})
   target_include_directories(smartos_kernel PRIVATE ${_includes} "${_os}")
   target_compile_definitions(smartos_kernel PRIVATE ${SMARTOS_DEFINITIONS})

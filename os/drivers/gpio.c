@@ -1,8 +1,6 @@
-/* The input pins. A waiter's `key` is the edges that it waits for, as board.h writes them. */
-#include <boards/board.h>
+/* The input pins. A waiter's bits are the edges that it waits for, as board.h writes them. */
 #include <drv/gpio.h>
-#include <kernel/irq.h>
-#include <kernel/queue.h>
+#include <kernel/driver.h>
 
 static OsQueue_t waiters; /* its lock also guards the choice of edges */
 
@@ -14,27 +12,15 @@ static uint32_t edges_of(uint32_t mask, int edge)
 
 static void on_interrupt(void)
 {
-    Task_t *woken = NULL, **last = &woken, *task;
-    uint32_t wanted = 0;
-    uintptr_t ticket = os_lock(&waiters.lock, ARCH_MASKED);
+    OsWaiters_t woken = {0};
+    uintptr_t ticket = os_driver_lock(&waiters, ARCH_MASKED);
     uint32_t seen = os_board_take_edges(UINT32_MAX);
-    for (Task_t **link = &waiters.first; (task = *link);) {
-        if (task->key & seen) {
-            *link = task->next;
-            *last = task;
-            last = &task->next;
-        } else {
-            wanted |= task->key;
-            link = &task->next;
-        }
-    }
-    *last = NULL;
-    os_board_select_edges(wanted);
-    os_unlock(&waiters.lock, ticket);
-    os_wake_all_and_leave(woken, arch_mask());
+    os_board_select_edges(OS_DRIVER_TAKE_MATCHING(&waiters, seen, woken));
+    os_driver_unlock(&waiters, ticket);
+    os_driver_wake_all(woken);
 }
 
-static const OsRoutine_t driver = {on_interrupt, "gpio", 0, IRQ_GPIO, NULL};
+static const OsCallback_t driver = OS_DRIVER_HANDLER(on_interrupt, "gpio", IRQ_GPIO);
 
 uint16_t readInputs(void)
 {
@@ -44,19 +30,19 @@ uint16_t readInputs(void)
 Result_t waitInputUntil(uint16_t mask, int edge, Time_t time)
 {
     uint32_t edges = edges_of(mask, edge), wanted = 0;
-    if (os_has_passed(time))
+    if (os_driver_time_has_passed(time))
         return FAILURE;
-    uintptr_t saved = os_mask_to_wait(time);
-    bool attached = os_attach_driver(&driver);
-    os_lock(&waiters.lock, saved);
+    uintptr_t saved = os_driver_begin(time);
+    bool attached = os_driver_attach(&driver);
+    os_driver_lock(&waiters, saved);
     if (attached) {
-        for (const Task_t *task = waiters.first; task; task = task->next)
-            wanted |= task->key;
+        OS_DRIVER_FOR_EACH(waiter, &waiters)
+        wanted |= os_driver_bits_of(waiter);
         os_board_take_edges(~wanted); /* these came before the call */
         os_board_select_edges(wanted | edges);
     }
-    os_self->key = edges;
-    return os_wait(&waiters, saved, time, OS_ON_INPUT);
+    os_driver_set_bits(edges);
+    return os_driver_wait(&waiters, saved, time, OS_ON_INPUT);
 }
 
 void selectInputEdges(uint16_t rising, uint16_t falling)

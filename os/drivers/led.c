@@ -1,7 +1,6 @@
-/* The LEDs. */
-#include <boards/board.h>
+/* The LEDs, by number, over the board's masks. */
 #include <drv/led.h>
-#include <kernel/core.h>
+#include <kernel/driver.h>
 
 ARCH_INLINE uint16_t mask_of(int led)
 {

@@ -1,14 +1,13 @@
-/* The watchdog. */
-#include <boards/board.h>
+/* The watchdog. Each feed is recorded, so that a fault's report can say who fed it last. */
 #include <drv/watchdog.h>
-#include <kernel/end.h>
+#include <kernel/driver.h>
 
 static bool started;
 
 static void feed(const void *caller)
 {
     uintptr_t saved = arch_mask();
-    os_feeder = (OsFeeder_t){getCurrentTask(), caller};
+    os_driver_note_feeder(caller);
     os_board_feed_watchdog(getCoreId());
     arch_restore(saved);
 }

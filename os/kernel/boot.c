@@ -1,8 +1,13 @@
-/* From reset to the first task, on RAM that holds garbage. docs/kernel-internals.md has the steps.
+/* From reset to the first task. RAM holds garbage at first, and interrupts are masked throughout.
+ *
+ *   1. Core 1 fills shared and IPC RAM, and releases the other cores (`os_boot`).
+ *   2. Each core fills its own bank, prepares its tasks and counts itself ready (`boot_core`).
+ *   3. Core 1 installs the handlers, and runs constructors and start-up code (`start_up`).
+ *   4. It announces a start time. Each core sets its periodic tasks' timers, and sleeps until then.
  */
 #include <boards/board.h>
 #include <kernel/boot_info.h>
-#include <kernel/clerk.h>
+#include <kernel/deferred.h>
 #include <kernel/irq.h>
 #include <kernel/lifecycle.h>
 #include <kernel/run.h>
@@ -10,15 +15,16 @@
 #include <kernel/timer.h>
 #include <string.h>
 
-/* The handler's stack is all that is left of its bank; this is the least. */
+/* The handlers' stack is all that is left of a core's bank. This is the least. */
 #ifndef OS_HANDLER_STACK_WORDS
 #define OS_HANDLER_STACK_WORDS 256
 #endif
 
-/* The start is announced this many cycles ahead, so that all cores begin together. A periodic task
- * has timers to set first, behind those of the tasks before it; these allow for one shared bus. */
+/* The start time lies ahead by as many cycles as the cores need to get ready for it, so that they
+ * all begin together. Each periodic task has timers to set, and passes those of each task before it
+ * on its core. The figures allow for all cores sharing one bus. */
 enum { LEAD_PER_CORE = 120, LEAD_PER_TASK = 400, LEAD_PER_PAIR = 60 };
-#define CYCLE_NS ((1000000000 - 1) / SOC_CLOCK_HZ + 1)
+#define CYCLE_NS ((1000000000 - 1) / BOARD_CLOCK_HZ + 1)
 
 #define RESERVE(core, words)                                    \
     OsCore_t os_core_##core OS_SECTION_(".bss.os_core." #core); \
@@ -26,13 +32,13 @@ enum { LEAD_PER_CORE = 120, LEAD_PER_TASK = 400, LEAD_PER_PAIR = 60 };
 OS_EACH_CORE_(RESERVE, OS_HANDLER_STACK_WORDS);
 
 extern const OsImage_t os_shared_images[2];
-extern const OsRoutine_t os_startups_start[], os_startups_end[];
+extern const OsCallback_t os_startups_start[], os_startups_end[];
 extern void (*const os_constructors_start[])(void), (*const os_constructors_end[])(void);
 
 uintptr_t os_phase;
 Time_t os_start_time;
-uintptr_t os_cores_ready;
-static uintptr_t lead_cycles;
+uintptr_t os_cores_ready;     /* atomic: the cores that have done step 2 */
+static uintptr_t lead_cycles; /* atomic: the sum of the cores' leads */
 
 static void fill(const OsImage_t *image)
 {
@@ -40,13 +46,15 @@ static void fill(const OsImage_t *image)
     memset(image->zeros, 0, image->zero_bytes);
 }
 
-/* One of the three tasks that every core has. They share their thread-local data. */
-static __attribute__((noinline)) void prepare_own(OsCore_t *core, Task_t *task, const char *name,
-                                                  unsigned rank, uint32_t *stack, uint32_t *top)
+/* Prepares a core's idle task, deferred-work task or handler pseudo-task. The three share their
+ * thread-local data. */
+static __attribute__((noinline)) void prepare_kernel_task(OsCore_t *core, Task_t *task,
+                                                          const char *name, unsigned priority,
+                                                          uint32_t *stack, uint32_t *top)
 {
     task->name = name;
     task->stack = task->stack_limit = stack;
-    os_task_init(task, core, rank, top, os_banks[arch_index_of(core)].tls);
+    os_task_init(task, core, priority, top, os_banks[os_board_index_of(core)].tls);
 }
 
 static void call_entry(void *entry)
@@ -54,6 +62,7 @@ static void call_entry(void *entry)
     ((void (*)(void))entry)();
 }
 
+/* Creates this core's declared tasks, and makes them ready. */
 static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
 {
     char *tls = bank->tls;
@@ -68,47 +77,51 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
         task->argument = row->entry;
         task->stack_words = row->words;
         task->periodic = row->periodic;
-        os_make_ready(task);
-        arch_fetch_add(&os_alive, 1);
+        os_sched_make_ready(task);
+        arch_fetch_add(&os_live_tasks, 1);
         if (row->periodic)
             lead += next_lead += LEAD_PER_PAIR;
     }
     arch_fetch_add(&lead_cycles, lead);
 }
 
+/* On core 1, while the others wait. */
 static void start_up(void)
 {
     arch_await(&os_cores_ready, OS_CORES);
     OsCore_t *core = os_self->core;
-    for (const OsRoutine_t *each = os_handlers_start; each < os_handlers_end; each++) {
-        core->routine = each; /* so that a fault has its name */
+    for (const OsCallback_t *each = os_handlers_start; each < os_handlers_end; each++) {
+        core->callback = each; /* so that a fault has its name */
         each->install(each);
     }
-    core->routine = NULL;
+    core->callback = NULL;
     for (void (*const *each)(void) = os_constructors_start; each < os_constructors_end; each++)
         (*each)();
-    for (const OsRoutine_t *each = os_startups_start; each < os_startups_end; each++) {
-        os_run_routine(core, each);
+    for (const OsCallback_t *each = os_startups_start; each < os_startups_end; each++) {
+        os_irq_run_callback(core, each);
         OS_CHECK(!os_self->spinlocks, OS_WRONG_CONTEXT);
     }
-    core->routine = NULL;
-    if (!os_alive && os_handlers_end - os_handlers_start == 0)
+    core->callback = NULL;
+    if (!os_live_tasks && os_handlers_end - os_handlers_start == 0)
         os_exit(0);
-    os_start_time = arch_now() + (Time_t)(LEAD_PER_CORE + lead_cycles) * CYCLE_NS;
+    os_start_time = os_board_now() + (Time_t)(LEAD_PER_CORE + lead_cycles) * CYCLE_NS;
     arch_fence();
     ARCH_WRITE(os_phase, OS_RUNNING);
+    os_board_notify_waiters();
 }
 
+/* On each core, as its handler pseudo-task. */
 static void boot_core(void)
 {
     unsigned index = arch_core_index();
     OsCore_t *core = os_self->core;
     const OsBank_t *bank = &os_banks[index];
     os_board_start_core((int)index + 1);
-    arch_clear_signal(core);
+    os_board_clear_ipi(core);
     prepare_tasks(core, bank);
-    os_print_boot_info(core, bank);
+    OS_PRINT_BOOT_INFO(core, bank);
     arch_fetch_add(&os_cores_ready, 1);
+    os_board_notify_waiters();
     if (index == 0)
         start_up();
     arch_await(&os_phase, OS_RUNNING);
@@ -123,25 +136,27 @@ static void boot_core(void)
     arch_start(core->ready);
 }
 
-/* From the reset vector, on the handler's stack. The other cores come once core 1 signals them. */
+/* The port calls this from reset, on the handlers' stack, with no `os_self` yet. Any core but the
+ * first comes only once it is released. */
 void os_boot(unsigned index)
 {
     if (index == 0) {
         fill(&os_shared_images[0]);
         fill(&os_shared_images[1]);
         for (unsigned other = 1; other < OS_CORES; other++)
-            arch_signal(arch_core_at(other));
+            os_board_release_core(os_board_core_at(other));
     }
     arch_fence();
     const OsBank_t *bank = &os_banks[index];
-    OsCore_t *core = arch_core_at(index);
+    OsCore_t *core = os_board_core_at(index);
     fill(&bank->image);
-    prepare_own(core, &core->idle, "idle", 0, NULL, NULL);
+    prepare_kernel_task(core, &core->idle, "idle", 0, NULL, NULL);
     core->ready = &core->idle;
-    prepare_own(core, &core->clerk, "kernel", TAG_MASKED, core->clerk_stack,
-                core->clerk_stack + OS_CLERK_STACK_WORDS);
-    core->clerk.entry = os_clerk_main;
-    core->clerk.state = OS_SLEEPING;
-    prepare_own(core, &core->handler, "start-up", TAG_MASKED, bank->handler_stack, bank->end);
-    arch_become(&core->handler, boot_core);
+    prepare_kernel_task(core, &core->deferred, "kernel", OS_KERNEL_PRIORITY, core->deferred_stack,
+                        core->deferred_stack + OS_DEFERRED_STACK_WORDS);
+    core->deferred.entry = os_deferred_main;
+    core->deferred.state = OS_SLEEPING;
+    prepare_kernel_task(core, &core->handler, "start-up", OS_KERNEL_PRIORITY, bank->handler_stack,
+                        bank->end);
+    arch_run_as(&core->handler, boot_core);
 }

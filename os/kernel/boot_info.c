@@ -2,14 +2,14 @@
 #include <kernel/boot_info.h>
 #include <libs/printfx.h>
 
-void os_boot_info(const OsCore_t *core, const OsBank_t *bank)
+void os_boot_print_info(const OsCore_t *core, const OsBank_t *bank)
 {
     spinlock_lock_printfx();
     printfx("core %d of %d\n", getCoreId(), OS_CORES);
     for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
         const Task_t *task = row->task;
-        printfx("  task %s: priority %d, stack of %d words at %p\n", task->name, task->priority,
-                (int)task->stack_words, (void *)task->stack_limit);
+        printfx("  task %s: priority %d, stack of %d words at %p\n", task->name,
+                task->base_priority, (int)task->stack_words, (void *)task->stack_limit);
     }
     printfx("  handlers: stack of %d words at %p\n", (int)(bank->end - bank->handler_stack),
             (void *)bank->handler_stack);

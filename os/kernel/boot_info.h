@@ -4,12 +4,12 @@
 
 #include <kernel/core.h>
 
-void os_boot_info(const OsCore_t *core, const OsBank_t *bank);
+void os_boot_print_info(const OsCore_t *core, const OsBank_t *bank);
 
 #ifdef OS_BOOT_INFO
-#define os_print_boot_info(core, bank) os_boot_info(core, bank)
+#define OS_PRINT_BOOT_INFO(core, bank) os_boot_print_info(core, bank)
 #else
-#define os_print_boot_info(core, bank) ((void)0)
+#define OS_PRINT_BOOT_INFO(core, bank) ((void)0)
 #endif
 
 #endif

@@ -1,22 +1,22 @@
-/* Reading the time, sleeping, and using up time. */
+/* Reading the time, sleeping, and busy-waiting. */
 #include <kernel/clock.h>
 #include <kernel/sched.h>
 #include <kernel/timer.h>
 
-bool os_has_passed(Time_t time)
+bool os_time_has_passed(Time_t time)
 {
-    return time != FOREVER && time <= arch_now();
+    return time != FOREVER && time <= os_board_now();
 }
 
 Time_t getTime(void)
 {
-    return arch_now();
+    return os_board_now();
 }
 
 void getCurrentTime(Time_t *time)
 {
     OS_CHECK(time, OS_BAD_ARGUMENT);
-    *time = arch_now();
+    *time = os_board_now();
 }
 
 Time_t getOneSecond(void)
@@ -31,18 +31,19 @@ Time_t getStartTime(void)
 
 Time_t getTimeAfter(Time_t ns)
 {
-    return os_add_time(arch_now(), ns);
+    return os_time_add(os_board_now(), ns);
 }
 
+/* Ends a sleep, as the `expire` of the task's timer. */
 static void wake_sleeper(OsTimer_t *timer)
 {
     Task_t *task = os_timer_task(timer);
-    os_make_ready_on(task->core, task);
+    os_sched_make_ready_on(task->core, task);
 }
 
-void os_put_to_sleep(Task_t *task, Time_t time)
+void os_timer_put_to_sleep(Task_t *task, Time_t time)
 {
-    os_remove_ready(task->core, task);
+    os_sched_remove(task->core, task);
     task->state = OS_SLEEPING;
     if (time != FOREVER)
         os_timer_start(&task->timer, time, wake_sleeper);
@@ -50,10 +51,10 @@ void os_put_to_sleep(Task_t *task, Time_t time)
 
 void sleepUntil(Time_t time)
 {
-    if (os_has_passed(time))
+    if (os_time_has_passed(time))
         return;
     OS_CHECK(arch_was_unmasked(arch_mask()), OS_WRONG_CONTEXT);
-    os_put_to_sleep(os_self, time);
+    os_timer_put_to_sleep(os_self, time);
     arch_switch(os_self->core->ready);
 }
 
@@ -64,19 +65,19 @@ void sleepFor(Time_t ns)
     sleepUntil(getTimeAfter(ns));
 }
 
-/* Adds up the passes of a short loop, and leaves out each that was interrupted. So a switch has no
- * accounts to keep. */
+/* Adds up the iterations of a short loop, and leaves out each one that was interrupted. So a
+ * context switch need not account for time. */
 void burnFor(Time_t ns)
 {
-    uint32_t before = arch_now_low();
+    uint32_t before = os_board_now_low();
     bool preemptible = arch_is_unmasked();
     while (ns) {
-        if (preemptible && ARCH_READ(ARCH_INTERRUPT_TRACE(os_self))) {
-            ARCH_WRITE(ARCH_INTERRUPT_TRACE(os_self), 0);
-            before = arch_now_low();
+        if (preemptible && ARCH_READ(ARCH_WAS_INTERRUPTED(os_self))) {
+            ARCH_WRITE(ARCH_WAS_INTERRUPTED(os_self), 0);
+            before = os_board_now_low();
         }
-        uint32_t now = arch_now_low(), spent = now - before;
-        if (preemptible && ARCH_READ(ARCH_INTERRUPT_TRACE(os_self)))
+        uint32_t now = os_board_now_low(), spent = now - before;
+        if (preemptible && ARCH_READ(ARCH_WAS_INTERRUPTED(os_self)))
             continue;
         ns = ns > spent ? ns - spent : 0;
         before = now;

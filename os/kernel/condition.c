@@ -1,27 +1,28 @@
-/* Conditions. */
+/* Condition variables: a wait queue with no state of its own. */
 #include <kernel/condition.h>
 #include <kernel/inherit.h>
 #include <kernel/queue.h>
 
-/* The caller joins the queue before it lets the mutex go, so no signal falls in between. */
+/* The caller joins the queue before it unlocks the mutex, so no signal falls in between. It is off
+ * the ready list from then on, so it must not be preempted until it blocks. */
 Result_t waitConditionUntil(Condition_t *condition, Lock_var_t *mutex, Time_t time)
 {
-    os_check_may_wait(arch_is_unmasked(), time);
-    os_check_owner(&mutex->mutex);
-    if (os_has_passed(time))
+    os_wait_check_context(arch_is_unmasked(), time);
+    os_mutex_check_owner(&mutex->mutex);
+    if (os_time_has_passed(time))
         return FAILURE;
     os_self->mutexes--;
     arch_mask();
-    os_lock(&condition->queue.lock, ARCH_UNMASKED);
+    os_lock_acquire(&condition->queue.lock, ARCH_UNMASKED);
     os_queue_join(&condition->queue, OS_ON_CONDITION);
-    if (!os_release_quickly(&mutex->mutex)) {
-        os_let_interrupts_in();
-        os_self->core->pins++;
-        Task_t *heir = os_release(&mutex->mutex, ARCH_UNMASKED, 0);
-        os_self->core->pins--;
-        os_rerank(os_self);
-        if (heir)
-            os_wake(heir);
+    if (!os_mutex_release_fast(&mutex->mutex)) {
+        os_irq_open_window();
+        os_self->core->preempt_count++;
+        Task_t *new_owner = os_mutex_release(&mutex->mutex, ARCH_UNMASKED, 0);
+        os_self->core->preempt_count--;
+        os_sched_update_priority(os_self);
+        if (new_owner)
+            os_sched_wake(new_owner);
     }
     Result_t result = os_queue_suspend(time);
     mutex_lock(mutex);
@@ -36,11 +37,11 @@ void waitCondition(Condition_t *condition, Lock_var_t *mutex)
 void signalCondition(Condition_t *condition)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&condition->queue.lock, saved);
+    uintptr_t ticket = os_lock_acquire(&condition->queue.lock, saved);
     Task_t *waiter = os_queue_pop(&condition->queue);
-    os_unlock(&condition->queue.lock, ticket);
+    os_lock_release(&condition->queue.lock, ticket);
     if (waiter)
-        os_wake_and_leave(waiter, saved);
+        os_sched_wake_and_reschedule(waiter, saved);
     else
         arch_restore(saved);
 }
@@ -48,5 +49,5 @@ void signalCondition(Condition_t *condition)
 void broadcastCondition(Condition_t *condition)
 {
     uintptr_t saved = arch_mask();
-    os_wake_all_and_leave(os_queue_detach(&condition->queue, saved), saved);
+    os_sched_wake_all_and_reschedule(os_queue_detach(&condition->queue, saved), saved);
 }

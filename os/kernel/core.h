@@ -1,13 +1,19 @@
-/* A core's state and its checks: what every file of the kernel starts from. */
+/* A core's state, the kinds of fault and the checks of a caller's context. Every file of the kernel
+ * starts from this one. docs/internals/kernel-internals.md has the map and the lock order.
+ *
+ * A core runs in one of two contexts: a task, or the handler pseudo-task, as which all interrupt
+ * handlers and start-up code run, always with interrupts masked. `os_self` says which. A parameter
+ * named `saved` is the state of interrupt masking that `arch_mask` returned to the caller. */
 #ifndef OS_KERNEL_CORE_H
 #define OS_KERNEL_CORE_H
 
-#include <arch/riscv/port.h>
+#include <arch/port.h>
+#include <boards/board.h>
 #include <kernel/task.h>
 
 #define OS_RARELY(condition) __builtin_expect(!!(condition), 0)
 
-/* A kernel that is built for size leaves out the short cuts, and calls what it would inline. */
+/* A kernel that is built for size leaves out most fast paths, and calls what it would inline. */
 #ifdef __OPTIMIZE_SIZE__
 #define OS_FOR_SPEED false
 #define OS_FLATTEN
@@ -18,8 +24,9 @@
 #define OS_UNROLL    _Pragma("GCC unroll 16")
 #endif
 
+/* Why a run ends. */
 typedef enum {
-    OS_WATCHDOG, /* first, because it alone can cut in before a kind is recorded */
+    OS_WATCHDOG, /* zero, because it alone can strike before a kind is recorded */
     OS_STACK_OVERFLOW,
     OS_DEADLOCK,
     OS_ACCESS_FAULT,
@@ -34,62 +41,97 @@ typedef enum {
     OS_KINDS,
 } OsKind_t;
 
+/* Ends the run with a fault of this kind unless the condition holds. Any context. */
 #define OS_CHECK(condition, kind)    \
     do {                             \
         if (OS_RARELY(!(condition))) \
             ARCH_FAULT(kind);        \
     } while (0)
 
-/* A task's `state`. It stays as it is until the task's own core makes the task ready. */
+/* A task's `state`. Only the task's own core changes it, so a task that another core has woken
+ * keeps its waiting state until its own core makes it ready. */
 typedef enum {
     OS_READY,
-    OS_STARTING,
+    OS_STARTING, /* created, and not yet made ready by its core */
     OS_ENDED,
     OS_SLEEPING,
     OS_ON_MUTEX,
-    /* From here on, it has joined its `queue`. */
+    /* In the states from here on, the task has joined the wait queue in its `queue` field. */
     OS_ON_SEMAPHORE,
     OS_ON_EVENT,
     OS_ON_CONDITION,
     OS_ON_SEND,
     OS_ON_RECEIVE,
     OS_ON_JOIN,
-    OS_ON_UART,
-    OS_ON_INPUT,
-    OS_ON_DEVICE,
+    OS_ON_CONSOLE,
+    OS_ON_INPUT,  /* for an edge on an input pin */
+    OS_ON_DEVICE, /* for any other driver */
 } OsState_t;
 
-enum { OS_CLERK_STACK_WORDS = 64 };
+/* The priority of handlers and of the deferred-work task: above every task of the application. */
+enum { OS_KERNEL_PRIORITY = OS_MAX_PRIORITY + 1 };
 
-/* At the start of the core's bank. A field with no note is the core's own, with interrupts masked.
+/* Fills a new stack, so that its use can be measured and a guard can be checked. */
+#define OS_STACK_PAINT 0xA5A5A5A5
+
+enum { OS_DEFERRED_STACK_WORDS = 64 };
+
+/* A core's state, at the start of its bank. The brackets say what guards a field:
+ *
+ *   [core]       Only this core uses it, with interrupts masked.
+ *   [published]  Only this core writes it. Other cores read it with no lock.
+ *   [atomic]     Any core changes it, in one access.
  */
 typedef struct OsCore {
+    /* [core] The ready list, by effective priority. The head runs, and the idle task is last. */
     Task_t *ready;
-    Task_t *interrupted;         /* while the handler runs */
-    uint32_t pins;               /* while above 0, no other task takes the core */
-    OsTimer_t *timers;           /* soonest first */
-    uintptr_t inbox;             /* atomic: tasks that other cores have woken, newest first */
-    Task_t *arrivals;            /* taken from the inbox, oldest first */
-    uintptr_t stale;             /* atomic: tasks whose `inherited` another core has changed */
-    uint32_t raised;             /* any core sets it: IRQ_SOFTWARE is pending */
-    const OsRoutine_t *software; /* the handler of IRQ_SOFTWARE, while that is enabled */
-    const OsRoutine_t *routine;  /* the one that is running */
-    const OsRoutine_t *declared_software;
-    void (*serve_line)(struct OsCore *core); /* set before a line is routed here */
-    OsLock_t *awaited;                       /* while the running task waits for it, unmasked */
-    OsLock_t *aside;  /* any core reads it: that lock, from an interrupt until the task is back */
-    uintptr_t ticket; /* any core reads it: the task's place there */
-    Task_t *outdated; /* taken from `stale`, and left to the clerk */
-    const struct OsSpinlock *spinning; /* any core reads it: wanted by one that holds others */
-    const Task_t *spinner;             /* any core reads it: that one */
+    /* [core] While a handler runs: the task that it interrupted. */
+    Task_t *interrupted;
+    /* [core] While above 0, preemption is disabled: an interrupt returns to the same task. */
+    uint32_t preempt_count;
+    /* [core] The running timers, soonest first. */
+    OsTimer_t *timers;
+    /* [atomic] A Task_t *: the tasks that other cores have woken, newest first. See sched.h. */
+    uintptr_t wake_list;
+    /* [core] Tasks taken from `wake_list` and not yet made ready, oldest first. */
+    Task_t *wake_backlog;
+    /* [atomic] A Task_t *: the tasks with a priority update pending. See priority_update.c. */
+    uintptr_t priority_updates;
+    /* [atomic] Whether `raiseInterrupt` has made IRQ_SOFTWARE pending here. */
+    uint32_t software_pending;
+    /* [core] The application's handler of IRQ_SOFTWARE, or NULL while that is disabled. */
+    const OsCallback_t *software_handler;
+    /* [core] The handler or start-up function that is running, for reports. */
+    const OsCallback_t *callback;
+    /* Set at boot: what enabling IRQ_SOFTWARE puts back in `software_handler`. */
+    const OsCallback_t *declared_software_handler;
+    /* Set before a line is routed here: `os_irq_handle_external`. Through this pointer, a program
+     * that uses no external interrupt links none of their code. */
+    void (*handle_external)(struct OsCore *core);
+    /* [core] The kernel lock that the running task waits for with interrupts unmasked. */
+    OsLock_t *awaited_lock;
+    /* [published] That lock, from when an interrupt pauses the wait until the task resumes it. */
+    OsLock_t *paused_lock;
+    /* [published] The task's ticket for that lock. */
+    uintptr_t ticket;
+    /* [core] Tasks taken from `priority_updates`, and left to the deferred-work task. */
+    Task_t *deferred_updates;
+    /* [published] The spinlock that this core waits for while it holds others, and the task that
+     * holds them. Only deadlock detection reads these. */
+    const struct OsSpinlock *awaited_spinlock;
+    const Task_t *spinlock_waiter;
+    /* The handler pseudo-task, which is never scheduled. Handlers and start-up code run as it, and
+     * so have a stack and an `errno` of their own. */
     Task_t handler;
     Task_t idle;
-    Task_t clerk;
-    uint32_t clerk_stack[OS_CLERK_STACK_WORDS];
+    /* The deferred-work task: see deferred.h. */
+    Task_t deferred;
+    uint32_t deferred_stack[OS_DEFERRED_STACK_WORDS];
 } OsCore_t;
 
-/* The linker script's tables. */
+/* The linker script writes the following tables. */
 
+/* How to set up one region of RAM at boot: copy `values` to `data`, and clear `zeros`. */
 typedef struct {
     void *data;
     const void *values;
@@ -98,63 +140,70 @@ typedef struct {
     size_t zero_bytes;
 } OsImage_t;
 
+/* What lies in a core's bank. */
 typedef struct {
     OsImage_t image;
     const OsDeclaredTask_t *tasks, *tasks_end;
-    char *tls;
-    uint32_t *handler_stack, *end;
+    char *tls; /* blocks of thread-local data: the kernel's, then one for each declared task */
+    uint32_t *handler_stack, *end; /* the handlers' stack is the rest of the bank */
 #if BOARD_STACK_GUARD_WORDS
-    void *moat, *stacks;
+    void *guard, *stacks; /* the guard region below the stacks, for the board to protect */
 #endif
 } OsBank_t;
 
 extern const OsBank_t os_banks[OS_CORES];
 extern const OsDeclaredTask_t os_tasks_start[], os_tasks_end[];
 
+/* Core 1 sets `os_start_time`, and then OS_RUNNING. The core that ends the run sets OS_ENDING. All
+ * cores read both with no lock. */
 enum { OS_BOOTING, OS_RUNNING, OS_ENDING };
 extern uintptr_t os_phase;
 extern Time_t os_start_time;
 
-/* A handler that has a backlog works on it for this long, then lets other interrupts in. */
+/* An interrupt with a backlog of timers or wake-ups starts no further one after this many cycles.
+ * It leaves the rest pending, which bounds the time for which interrupts are masked. */
 enum { OS_BATCH_CYCLES = 60 };
 
-ARCH_INLINE bool os_in_handler(void)
+ARCH_INLINE bool os_core_in_handler(void)
 {
     return os_self == &os_self->core->handler;
 }
 
 /* Whether this is start-up code or a fault hook, beside which nothing runs. */
-ARCH_INLINE bool os_runs_alone(void)
+ARCH_INLINE bool os_core_runs_alone(void)
 {
-    return os_in_handler() && ARCH_READ(os_phase) != OS_RUNNING;
+    return os_core_in_handler() && ARCH_READ(os_phase) != OS_RUNNING;
 }
 
-bool os_has_passed(Time_t time);
+/* Any context. FOREVER never passes. */
+bool os_time_has_passed(Time_t time);
 
-/* For a call that waits until `time`. */
-ARCH_INLINE void os_check_may_wait(bool unmasked, Time_t time)
+/* Faults if a call that waits until `time` is made with interrupts masked, as in a handler. With a
+ * time that has passed the call is only a try, which is allowed there. */
+ARCH_INLINE void os_wait_check_context(bool unmasked, Time_t time)
 {
     if (OS_RARELY(!unmasked) && time)
-        OS_CHECK(os_has_passed(time), OS_WRONG_CONTEXT);
+        OS_CHECK(os_time_has_passed(time), OS_WRONG_CONTEXT);
 }
 
-/* Masks interrupts for a call that waits until `time`. */
-ARCH_INLINE uintptr_t os_mask_to_wait(Time_t time)
+/* Masks interrupts for a call that waits until `time`, with that check. Returns `saved`. */
+ARCH_INLINE uintptr_t os_wait_mask(Time_t time)
 {
     uintptr_t saved = arch_mask();
-    os_check_may_wait(arch_was_unmasked(saved), time);
+    os_wait_check_context(arch_was_unmasked(saved), time);
     return saved;
 }
 
-/* Splits a masked section of a call that blocks: lets interrupts in, but no other task. The caller
- * holds no kernel lock. If it has joined a queue, it may be ready again afterwards. */
-ARCH_INLINE void os_let_interrupts_in(void)
+/* Splits a long masked section in two: takes pending interrupts, with preemption disabled. For a
+ * task that masked them itself and holds no kernel lock. If it has joined a wait queue, it may have
+ * been woken by the time that this returns. */
+ARCH_INLINE void os_irq_open_window(void)
 {
     OsCore_t *core = os_self->core;
-    core->pins++;
+    core->preempt_count++;
     arch_unmask();
     arch_mask();
-    core->pins--;
+    core->preempt_count--;
 }
 
 #endif

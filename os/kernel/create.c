@@ -1,4 +1,5 @@
-/* Tasks made at run time, and waiting for a task to end. */
+/* Tasks that are created at run time, and waiting for a task to end. A new task gets to its core as
+ * a woken one does. */
 #include <kernel/inherit.h>
 #include <kernel/lifecycle.h>
 #include <kernel/priority.h>
@@ -8,13 +9,15 @@
 /* Below the stack of a created task, on a board that needs a guard. It comes out of the stack. */
 enum { GUARD_WORDS = BOARD_STACK_GUARD_WORDS ? 8 : 0 };
 
+/* Whether a pointer, which may be garbage, is that of a core's state. */
 static bool is_core(const OsCore_t *core)
 {
-    unsigned index = arch_index_of(core);
-    return index < OS_CORES && core == arch_core_at(index);
+    unsigned index = os_board_index_of(core);
+    return index < OS_CORES && core == os_board_core_at(index);
 }
 
-/* The memory may hold anything, so what looks like a living task is looked up. */
+/* The caller's memory may hold anything, so what seems to be a live task is confirmed in the table
+ * of declared tasks or in the registry. Any context. */
 static bool is_alive(const Task_t *task)
 {
     if (!is_core(task->core) || task->state == OS_ENDED)
@@ -24,11 +27,11 @@ static bool is_alive(const Task_t *task)
             return true;
     }
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&os_registry, saved);
+    uintptr_t ticket = os_lock_acquire(&os_registry_lock, saved);
     const Task_t *each = os_created;
     while (each && each != task)
         each = each->next_created;
-    os_unlock(&os_registry, ticket);
+    os_lock_release(&os_registry_lock, ticket);
     arch_restore(saved);
     return each;
 }
@@ -37,7 +40,7 @@ void createTask(Task_t *task, const char *name, int core, uint32_t *stack, size_
                 int priority, void (*entry)(void *), void *argument)
 {
     OS_CHECK(task && stack && entry && core >= 1 && core <= OS_CORES, OS_BAD_ARGUMENT);
-    OS_CHECK(os_is_priority(priority) && !is_alive(task), OS_BAD_ARGUMENT);
+    OS_CHECK(os_priority_is_valid(priority) && !is_alive(task), OS_BAD_ARGUMENT);
     OS_CHECK(words >= OS_MIN_STACK_WORDS &&
                  words <= (UINTPTR_MAX - (uintptr_t)stack) / sizeof *stack,
              OS_BAD_ARGUMENT);
@@ -46,21 +49,21 @@ void createTask(Task_t *task, const char *name, int core, uint32_t *stack, size_
 
     memset(task, 0, sizeof *task);
     os_task_paint(task, stack, stack + GUARD_WORDS, stack + words);
-    os_task_init(task, arch_core_at(core - 1), priority, (void *)tls, (void *)tls);
+    os_task_init(task, os_board_core_at(core - 1), priority, (void *)tls, (void *)tls);
     task->state = OS_STARTING;
     task->name = name ? name : "unnamed";
     task->entry = entry;
     task->argument = argument;
     task->stack_words = words - GUARD_WORDS;
-    arch_fetch_add(&os_alive, 1);
+    arch_fetch_add(&os_live_tasks, 1);
 
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&os_registry, saved);
+    uintptr_t ticket = os_lock_acquire(&os_registry_lock, saved);
     task->created_link = os_created_end;
     *os_created_end = task;
     os_created_end = &task->next_created;
-    os_unlock(&os_registry, ticket);
-    os_wake_and_leave(task, saved);
+    os_lock_release(&os_registry_lock, ticket);
+    os_sched_wake_and_reschedule(task, saved);
 }
 
 Result_t joinTaskUntil(Task_t *task, Time_t time)
@@ -68,16 +71,16 @@ Result_t joinTaskUntil(Task_t *task, Time_t time)
     OS_CHECK(task && is_core(task->core), OS_BAD_ARGUMENT);
     if (task == os_self)
         ARCH_TRAP(OS_DEADLOCK, NULL);
-    uintptr_t saved = os_mask_to_wait(time);
+    uintptr_t saved = os_wait_mask(time);
     if (time == FOREVER) {
-        os_await_end(task);
-        arch_unmask(); /* so that the two sections do not add up */
+        os_inherit_record_join(task);
+        arch_unmask(); /* a window for interrupts, between two locked sections */
         arch_mask();
     }
-    uintptr_t ticket = os_lock(&task->joiners.lock, saved);
+    uintptr_t ticket = os_lock_acquire(&task->joiners.lock, saved);
     if (ARCH_READ(task->state) != OS_ENDED)
-        return os_wait(&task->joiners, saved, time, OS_ON_JOIN);
-    os_unlock(&task->joiners.lock, ticket);
+        return os_queue_wait(&task->joiners, saved, time, OS_ON_JOIN);
+    os_lock_release(&task->joiners.lock, ticket);
     arch_restore(saved);
     return SUCCESS;
 }

@@ -1,4 +1,4 @@
-/* Events. */
+/* Events: a wait queue and a latch, which is set only while no task waits. */
 #include <kernel/clock.h>
 #include <kernel/event.h>
 #include <kernel/queue.h>
@@ -6,13 +6,13 @@
 void setEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&event->queue.lock, saved);
+    uintptr_t ticket = os_lock_acquire(&event->queue.lock, saved);
     Task_t *waiter = os_queue_pop(&event->queue);
     if (!waiter)
         event->latched = true;
-    os_unlock(&event->queue.lock, ticket);
+    os_lock_release(&event->queue.lock, ticket);
     if (waiter)
-        os_wake_and_leave(waiter, saved);
+        os_sched_wake_and_reschedule(waiter, saved);
     else
         arch_restore(saved);
 }
@@ -20,17 +20,17 @@ void setEvent(Event_t *event)
 void notifyEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
-    os_wake_all_and_leave(os_queue_detach(&event->queue, saved), saved);
+    os_sched_wake_all_and_reschedule(os_queue_detach(&event->queue, saved), saved);
 }
 
 Result_t waitEventUntil(Event_t *event, Time_t time)
 {
-    uintptr_t saved = os_mask_to_wait(time);
-    uintptr_t ticket = os_lock(&event->queue.lock, saved);
+    uintptr_t saved = os_wait_mask(time);
+    uintptr_t ticket = os_lock_acquire(&event->queue.lock, saved);
     if (!event->latched)
-        return os_wait(&event->queue, saved, time, OS_ON_EVENT);
+        return os_queue_wait(&event->queue, saved, time, OS_ON_EVENT);
     event->latched = false;
-    os_unlock(&event->queue.lock, ticket);
+    os_lock_release(&event->queue.lock, ticket);
     arch_restore(saved);
     return SUCCESS;
 }
@@ -46,19 +46,20 @@ Result_t waitEventFor(Event_t *event, Time_t ns)
     return waitEventUntil(event, getTimeAfter(ns));
 }
 
+/* A try consumes the latch. */
 void clearEvent(Event_t *event)
 {
     waitEventUntil(event, 0);
 }
 
-/* Under the lock, so that a caller who sees the latch knows that the setter is done with the event.
- */
+/* It takes the lock, so that a caller who sees the latch knows that the setter is done with the
+ * event, and may free it. */
 bool checkEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&event->queue.lock, saved);
+    uintptr_t ticket = os_lock_acquire(&event->queue.lock, saved);
     bool latched = event->latched;
-    os_unlock(&event->queue.lock, ticket);
+    os_lock_release(&event->queue.lock, ticket);
     arch_restore(saved);
     return latched;
 }

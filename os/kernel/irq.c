@@ -1,67 +1,78 @@
-/* The software interrupt, which the application shares with the kernel, and critical sections. */
+/* The inter-processor interrupt (IPI), the enabling of interrupts, and critical sections.
+ *
+ * A core has one IPI, for three kinds of work. In order of precedence: tasks that other cores have
+ * woken (sched.h), pending priority updates (priority_update.c), and the application's
+ * IRQ_SOFTWARE. A sender posts the work first, and then sends the IPI.
+ *
+ * Each interrupt does one kind of work, which keeps the masked time short. If more is left, the
+ * core sends itself another IPI. */
 #include <kernel/end.h>
 #include <kernel/irq.h>
+#include <kernel/priority_update.h>
 #include <kernel/sched.h>
-#include <kernel/stale.h>
 
-void os_install_software_handler(const OsRoutine_t *handler)
+/* At boot, on core 1. */
+void os_irq_install_software(const OsCallback_t *handler)
 {
-    OsCore_t *core = arch_core_at(handler->core - 1);
-    OS_CHECK(!core->software, OS_BAD_ARGUMENT);
-    core->software = core->declared_software = handler;
+    OsCore_t *core = os_board_core_at(handler->core - 1);
+    OS_CHECK(!core->software_handler, OS_BAD_ARGUMENT);
+    core->software_handler = core->declared_software_handler = handler;
 }
 
-ARCH_INLINE bool is_raised(const OsCore_t *core)
+/* Whether IRQ_SOFTWARE is pending and enabled on this core. */
+ARCH_INLINE bool is_software_irq_due(const OsCore_t *core)
 {
-    return OS_RARELY(ARCH_READ(core->raised)) && core->software;
+    return OS_RARELY(ARCH_READ(core->software_pending)) && core->software_handler;
 }
 
+/* The IPI's slow path: a batch of wake-ups, or else the priority updates. */
 static __attribute__((noinline)) void serve_backlog(OsCore_t *core)
 {
-    if (core->arrivals)
-        os_admit(core, NULL);
-    else if (ARCH_READ(core->inbox))
-        os_admit(core, (Task_t *)arch_swap(&core->inbox, 0));
+    if (core->wake_backlog)
+        os_sched_drain_wakes(core, NULL);
+    else if (ARCH_READ(core->wake_list))
+        os_sched_drain_wakes(core, (Task_t *)arch_swap(&core->wake_list, 0));
     else
-        os_take_stale(core);
-    if (ARCH_READ(core->inbox) || ARCH_READ(core->stale) || is_raised(core))
-        arch_signal(core);
+        os_priority_take_updates(core);
+    if (ARCH_READ(core->wake_list) || ARCH_READ(core->priority_updates) ||
+        is_software_irq_due(core))
+        os_board_send_ipi(core);
 }
 
-/* With no backlog. Mostly one task has come. */
-ARCH_INLINE void serve_inbox(OsCore_t *core)
+/* The IPI's fast path: there are wake-ups, and no older work of the kernel's. Mostly just one task
+ * has come, whose link is already written. */
+ARCH_INLINE void serve_wake_list(OsCore_t *core)
 {
-    if (is_raised(core))
-        arch_signal(core);
-    Task_t *task = (Task_t *)arch_swap(&core->inbox, 0);
+    if (is_software_irq_due(core))
+        os_board_send_ipi(core);
+    Task_t *task = (Task_t *)arch_swap(&core->wake_list, 0);
     bool alone = !ARCH_READ(task->next);
     arch_fence();
     if (OS_RARELY(!alone))
-        os_admit(core, task);
+        os_sched_drain_wakes(core, task);
     else
-        os_make_ready_on(core, task);
+        os_sched_make_ready_on(core, task);
 }
 
-/* One kind of work for each interrupt, which keeps the masked time short. The signal is cleared
- * before anything is looked at, so new work is seen or interrupts again. */
-void os_software_interrupt(OsCore_t *core)
+/* The IPI is cleared before any work is read, so new work is seen now or interrupts again. */
+void os_irq_handle_ipi(OsCore_t *core)
 {
-    arch_clear_signal(core);
-    os_park_if_ending();
-    uintptr_t woken = ARCH_READ(core->inbox), stale = ARCH_READ(core->stale);
-    if (OS_RARELY((uintptr_t)core->arrivals | stale | (OS_FOR_SPEED ? 0 : woken))) {
+    os_board_clear_ipi(core);
+    os_end_park_core();
+    uintptr_t woken = ARCH_READ(core->wake_list), updates = ARCH_READ(core->priority_updates);
+    if (OS_RARELY((uintptr_t)core->wake_backlog | updates | (OS_FOR_SPEED ? 0 : woken))) {
         serve_backlog(core);
         return;
     }
     if (woken) {
-        serve_inbox(core);
+        serve_wake_list(core);
         return;
     }
-    const OsRoutine_t *handler = core->software;
-    if (handler && ARCH_READ(core->raised)) {
-        ARCH_WRITE(core->raised, false);
+    const OsCallback_t *handler = core->software_handler;
+    if (handler && ARCH_READ(core->software_pending)) {
+        ARCH_WRITE(core->software_pending, false);
         arch_fence();
-        os_run_routine(core, handler);
+        os_irq_run_callback(core, handler);
     }
 }
 
@@ -72,9 +83,9 @@ void raiseInterrupt(int core)
     /* Masked, or a preemption between the two writes would hold the interrupt back. */
     uintptr_t saved = arch_mask();
     arch_fence();
-    OsCore_t *target = arch_core_at(index);
-    ARCH_WRITE(target->raised, true);
-    arch_signal(target);
+    OsCore_t *target = os_board_core_at(index);
+    ARCH_WRITE(target->software_pending, true);
+    os_board_send_ipi(target);
     arch_restore(saved);
 }
 
@@ -84,11 +95,11 @@ static void set_enabled(int source, bool enabled)
     uintptr_t saved = arch_mask();
     if (source == IRQ_SOFTWARE) {
         OsCore_t *core = os_self->core;
-        core->software = enabled ? core->declared_software : NULL;
-        if (is_raised(core))
-            arch_signal(core);
+        core->software_handler = enabled ? core->declared_software_handler : NULL;
+        if (is_software_irq_due(core))
+            os_board_send_ipi(core);
     } else {
-        os_enable_line(source, enabled);
+        os_irq_enable_external(source, enabled);
     }
     arch_restore(saved);
 }
@@ -112,6 +123,6 @@ void exitCritical(uint32_t saved)
 {
     if (!saved)
         return;
-    OS_CHECK(!os_self->spinlocks && !os_in_handler(), OS_WRONG_CONTEXT);
+    OS_CHECK(!os_self->spinlocks && !os_core_in_handler(), OS_WRONG_CONTEXT);
     arch_unmask();
 }

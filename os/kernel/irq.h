@@ -1,29 +1,31 @@
-/* Interrupts, for the rest of the kernel and for drivers. */
+/* The kernel's interrupt handlers, for the port to call, and external interrupts, for drivers. */
 #ifndef OS_KERNEL_IRQ_H
 #define OS_KERNEL_IRQ_H
 
 #include <kernel/core.h>
 #include <kernel/interrupt.h>
 
-extern const OsRoutine_t os_handlers_start[], os_handlers_end[];
+/* From the linker script: the application's handlers. */
+extern const OsCallback_t os_handlers_start[], os_handlers_end[];
 
-/* Makes a driver's handler serve its line, on the caller's core, so that an interrupt disturbs only
- * the core that waits for it. Returns false, and does nothing, if the application has its own. A
- * driver's `core` is 0. */
-bool os_attach_driver(const OsRoutine_t *driver);
+/* Installs a driver's handler, and routes its line to the caller's core. Returns false, and does
+ * nothing, if the application has its own handler. Any context. */
+bool os_irq_attach_driver(const OsCallback_t *driver);
 
-/* With interrupts masked. */
-void os_enable_line(int line, bool enabled);
+/* Routes a line to its handler's core, or to none. With interrupts masked. */
+void os_irq_enable_external(int line, bool enabled);
 
-void os_software_interrupt(OsCore_t *core);
-void os_line_interrupt(OsCore_t *core);
+/* The port calls these as the handler pseudo-task of `core`: for an IPI and, through the core's
+ * `handle_external`, for an external interrupt. */
+void os_irq_handle_ipi(OsCore_t *core);
+void os_irq_handle_external(OsCore_t *core);
 
-/* As the handler. The way out of an interrupt forgets the routine, and checks that it has kept no
- * spinlock. */
-ARCH_INLINE void os_run_routine(OsCore_t *core, const OsRoutine_t *routine)
+/* Runs a callback as the handler pseudo-task, and notes it for reports. The port's return from an
+ * interrupt clears the note, and checks that no spinlock is still held. */
+ARCH_INLINE void os_irq_run_callback(OsCore_t *core, const OsCallback_t *callback)
 {
-    core->routine = routine;
-    routine->run();
+    core->callback = callback;
+    callback->run();
 }
 
 #endif

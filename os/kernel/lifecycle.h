@@ -1,10 +1,10 @@
-/* How tasks begin and end. */
+/* How tasks begin and end, whether they are declared or created at run time. */
 #ifndef OS_KERNEL_LIFECYCLE_H
 #define OS_KERNEL_LIFECYCLE_H
 
 #include <kernel/core.h>
 
-/* From the linker script: the pattern of a task's thread-local data. */
+/* From the linker script: the initial image of a task's thread-local data. */
 typedef struct {
     const void *values;
     size_t value_bytes;
@@ -13,24 +13,27 @@ typedef struct {
 } OsTls_t;
 extern const OsTls_t os_tls;
 
-/* Atomic: the tasks that have not ended. */
-extern uintptr_t os_alive;
+/* Atomic: the number of tasks that have not ended. The run ends with the last. */
+extern uintptr_t os_live_tasks;
 
-/* The tasks from `createTask` that have not ended, oldest first. */
-extern OsLock_t os_registry;
+/* The registry: the tasks from `createTask` that have not ended, oldest first. This lock guards
+ * it. */
+extern OsLock_t os_registry_lock;
 extern Task_t *os_created, **os_created_end;
 
-/* Fills in a task that is all zeros. With no stack's `top`, it idles. */
+/* Fills in a task that is all zeros and that no other core knows yet. With no stack `top`, it is an
+ * idle task. */
 void os_task_init(Task_t *task, OsCore_t *core, unsigned priority, void *top, void *tls);
 
-/* Gives a task its stack, painted so that its use can be measured. Below `limit` is its guard. */
+/* Gives such a task its stack, painted so that its use can be measured. Below `limit` is its
+ * guard. */
 void os_task_paint(Task_t *task, uint32_t *stack, uint32_t *limit, uint32_t *top);
 
-/* Where every task starts. */
+/* Where every task starts, with interrupts unmasked: runs its entry, and then ends it. */
 __attribute__((noreturn)) void os_task_main(void);
 
-/* At the end of a task or of a job. */
-ARCH_INLINE void os_check_holds_nothing(void)
+/* At the end of a task or of a job: faults if it holds a lock or has interrupts masked. */
+ARCH_INLINE void os_task_check_holds_nothing(void)
 {
     OS_CHECK(arch_is_unmasked() && !os_self->mutexes && !os_self->resources, OS_WRONG_CONTEXT);
 }

@@ -1,8 +1,10 @@
-/* Mailboxes.
+/* Mailboxes: a list of messages in slots of a fixed size, and one wait queue for senders and
+ * receivers alike. The queue's lock guards it all, and messages are copied under it.
  *
- * A sender looks for a waiting receiver first, and a receiver that finds no message looks for a
- * waiting sender. So while a receiver waits, nothing for its `dest` is in the box or with a sender.
- */
+ * A sender checks for a waiting receiver first, and copies straight to it. A receiver that finds no
+ * message checks for a waiting sender, and one that frees a slot fills it from the first waiting
+ * sender. So while a receiver waits, nothing for its `dest` is in the box or with a sender, and
+ * each destination stays first in, first out. */
 #include <arch/message_passing.h>
 #include <kernel/queue.h>
 #include <string.h>
@@ -12,7 +14,7 @@ enum { DEST = 0xFF, SENDER = 0x100, SOURCE_SHIFT = 16 };
 
 typedef uint32_t __attribute__((may_alias)) Word_t;
 
-/* The common message: two words, at a word's boundary. */
+/* Whether the message is of the common kind: two words, aligned. */
 ARCH_INLINE bool is_short(const Mailbox_t *box, const void *data)
 {
     return box->bytes == 2 * sizeof(Word_t) && (uintptr_t)data % sizeof(Word_t) == 0 && data;
@@ -34,9 +36,9 @@ static void copy(void *to, const void *from, size_t bytes)
         memcpy(to, from, bytes);
 }
 
-/* Finds the first waiter whose key matches in the bits of `mask`, and takes it off if it is of this
- * `kind`, SENDER or 0. All who wait for one `dest` are of one kind, so the first speaks for them.
- */
+/* With the box locked: finds the first waiter whose key matches in the bits of `mask`, and takes it
+ * off the queue if it is of this `kind`, SENDER or 0. All who wait for one `dest` are of one kind,
+ * so no later waiter need be tried. */
 static inline Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key, uint32_t kind)
 {
     Task_t **link = &box->queue.first, *task;
@@ -57,6 +59,8 @@ ARCH_INLINE void *deliver(const Task_t *receiver, uint8_t source)
     return buffer;
 }
 
+/* With the box locked: a free slot, or NULL. Slots that were never used are not on the free list,
+ * so a box needs no code to set it up. */
 static OsSlot_t *take_slot(Mailbox_t *box)
 {
     OsSlot_t *slot = box->free;
@@ -97,39 +101,40 @@ void initMailbox(Mailbox_t *box, uint32_t *storage, size_t capacity, size_t byte
         .last = &box->first, .fresh = (char *)storage, .fresh_slots = capacity, .bytes = bytes};
 }
 
-/* From here on the caller has a ticket for the box. Those that return a result unlock it. */
+/* The functions from here on are called with interrupts masked and a ticket for the box's lock.
+ * Those that return a result release the lock and restore `saved`. */
 
-ARCH_INLINE void await_turn(Mailbox_t *box, uintptr_t ticket, uintptr_t saved)
+ARCH_INLINE void wait_for_lock(Mailbox_t *box, uintptr_t ticket, uintptr_t saved)
 {
-    if (!OS_FOR_SPEED || OS_RARELY(!os_is_served(&box->queue.lock, ticket)))
-        os_await_turn(&box->queue.lock, ticket, os_chances(saved));
+    if (!OS_FOR_SPEED || OS_RARELY(!os_lock_is_granted(&box->queue.lock, ticket)))
+        os_lock_wait(&box->queue.lock, ticket, os_lock_allowed_retries(saved));
 }
 
 static inline void check(const Mailbox_t *box, uint8_t dest, const void *data, Time_t time,
                          uintptr_t saved)
 {
     OS_CHECK(dest && (data || !box->bytes), OS_BAD_ARGUMENT);
-    os_check_may_wait(arch_was_unmasked(saved), time);
+    os_wait_check_context(arch_was_unmasked(saved), time);
 }
 
 static Result_t wait(Mailbox_t *box, uintptr_t saved, Time_t time, OsState_t state)
 {
     OS_CHECK(box->last, OS_BAD_ARGUMENT); /* all zeros is no mailbox */
-    return os_wait(&box->queue, saved, time, state);
+    return os_queue_wait(&box->queue, saved, time, state);
 }
 
 static inline Result_t finish(Mailbox_t *box, uintptr_t saved, Task_t *woken)
 {
-    os_unlock(&box->queue.lock, box->queue.lock.serving);
-    return os_wake_and_leave(woken, saved);
+    os_lock_release(&box->queue.lock, box->queue.lock.serving);
+    return os_sched_wake_and_reschedule(woken, saved);
 }
 
-static __attribute__((noinline)) Result_t send_in_turn(Mailbox_t *box, uint8_t dest, uint8_t source,
-                                                       const void *data, Time_t time,
-                                                       uintptr_t saved, uintptr_t ticket)
+static __attribute__((noinline)) Result_t send_slow(Mailbox_t *box, uint8_t dest, uint8_t source,
+                                                    const void *data, Time_t time, uintptr_t saved,
+                                                    uintptr_t ticket)
 {
     check(box, dest, data, time, saved);
-    await_turn(box, ticket, saved);
+    wait_for_lock(box, ticket, saved);
     Task_t *receiver = take_waiter(box, DEST, dest, 0);
     void *place;
     if (receiver) {
@@ -148,12 +153,12 @@ static __attribute__((noinline)) Result_t send_in_turn(Mailbox_t *box, uint8_t d
     return finish(box, saved, receiver);
 }
 
-static __attribute__((noinline)) Result_t receive_in_turn(Mailbox_t *box, uint8_t dest,
-                                                          uint8_t *source, void *data, Time_t time,
-                                                          uintptr_t saved, uintptr_t ticket)
+static __attribute__((noinline)) Result_t receive_slow(Mailbox_t *box, uint8_t dest,
+                                                       uint8_t *source, void *data, Time_t time,
+                                                       uintptr_t saved, uintptr_t ticket)
 {
     check(box, dest, data, time, saved);
-    await_turn(box, ticket, saved);
+    wait_for_lock(box, ticket, saved);
     OsSlot_t **link = &box->first, *slot;
     while ((slot = *link) && slot->dest != dest)
         link = &slot->next;
@@ -180,50 +185,51 @@ static __attribute__((noinline)) Result_t receive_in_turn(Mailbox_t *box, uint8_
     return finish(box, saved, sender);
 }
 
-/* A short message that needs no search is done in a leaf. Faults are left to the long way. */
+/* The fast paths move a short message that needs no search, and are leaf functions. Everything
+ * else, faults too, is left to the slow paths above. */
 
-ARCH_INLINE bool is_plain(const Mailbox_t *box, const void *data, Time_t time, uintptr_t saved,
-                          uintptr_t ticket)
+ARCH_INLINE bool may_take_fast_path(const Mailbox_t *box, const void *data, Time_t time,
+                                    uintptr_t saved, uintptr_t ticket)
 {
-    return OS_FOR_SPEED && os_is_served(&box->queue.lock, ticket) && is_short(box, data) &&
+    return OS_FOR_SPEED && os_lock_is_granted(&box->queue.lock, ticket) && is_short(box, data) &&
            !(OS_RARELY(!arch_was_unmasked(saved)) && time);
 }
 
 Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data, Time_t time)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_draw_ticket(&box->queue.lock);
-    if (OS_RARELY(!is_plain(box, data, time, saved, ticket)))
-        return send_in_turn(box, dest, source, data, time, saved, ticket);
+    uintptr_t ticket = os_lock_take_ticket(&box->queue.lock);
+    if (OS_RARELY(!may_take_fast_path(box, data, time, saved, ticket)))
+        return send_slow(box, dest, source, data, time, saved, ticket);
     Task_t *waiter = box->queue.first;
     OsSlot_t *slot;
     if (!waiter && (slot = box->free) && dest) {
         box->free = slot->next;
         append(box, slot, dest, source);
         copy_short(slot + 1, data);
-        os_unlock(&box->queue.lock, ticket);
+        os_lock_release(&box->queue.lock, ticket);
         arch_restore(saved);
         return SUCCESS;
     }
     if (!waiter || waiter->key != dest || (uintptr_t)waiter->buffer % sizeof(Word_t))
-        return send_in_turn(box, dest, source, data, time, saved, ticket);
+        return send_slow(box, dest, source, data, time, saved, ticket);
     box->queue.first = waiter->next;
     copy_short(deliver(waiter, source), data);
-    os_unlock(&box->queue.lock, ticket);
-    return os_wake_and_leave(waiter, saved);
+    os_lock_release(&box->queue.lock, ticket);
+    return os_sched_wake_and_reschedule(waiter, saved);
 }
 
 Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_draw_ticket(&box->queue.lock);
+    uintptr_t ticket = os_lock_take_ticket(&box->queue.lock);
     OsSlot_t *slot;
-    if (OS_RARELY(!is_plain(box, data, time, saved, ticket) || !(slot = box->first) ||
+    if (OS_RARELY(!may_take_fast_path(box, data, time, saved, ticket) || !(slot = box->first) ||
                   slot->dest != dest || box->queue.first))
-        return receive_in_turn(box, dest, source, data, time, saved, ticket);
+        return receive_slow(box, dest, source, data, time, saved, ticket);
     remove_message(box, &box->first, slot, source);
     copy_short(data, slot + 1);
-    os_unlock(&box->queue.lock, ticket);
+    os_lock_release(&box->queue.lock, ticket);
     arch_restore(saved);
     return SUCCESS;
 }

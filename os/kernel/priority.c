@@ -4,17 +4,17 @@
 
 int getPriority(void)
 {
-    return ARCH_READ(os_self->rank);
+    return ARCH_READ(os_self->effective_priority);
 }
 
 void setPriority(int priority)
 {
-    OS_CHECK(!os_in_handler(), OS_WRONG_CONTEXT);
-    OS_CHECK(os_is_priority(priority), OS_BAD_ARGUMENT);
-    os_self->priority = priority;
-    unsigned own = os_own_rank();
+    OS_CHECK(!os_core_in_handler(), OS_WRONG_CONTEXT);
+    OS_CHECK(os_priority_is_valid(priority), OS_BAD_ARGUMENT);
+    os_self->base_priority = priority;
+    unsigned ceiling = os_priority_compute_ceiling();
     uintptr_t saved = arch_mask();
-    os_self->own = own;
-    os_rerank(os_self);
-    os_leave(saved);
+    os_self->ceiling_priority = ceiling;
+    os_sched_update_priority(os_self);
+    os_sched_reschedule(saved);
 }

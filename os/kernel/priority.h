@@ -1,22 +1,23 @@
-/* A task's own priority. */
+/* Base and ceiling priorities. <kernel/task_layout.h> defines a task's four priorities. */
 #ifndef OS_KERNEL_PRIORITY_H
 #define OS_KERNEL_PRIORITY_H
 
 #include <kernel/core.h>
 #include <kernel/resource.h>
 
-ARCH_INLINE bool os_is_priority(int priority)
+ARCH_INLINE bool os_priority_is_valid(int priority)
 {
     return priority >= OS_MIN_PRIORITY && priority <= OS_MAX_PRIORITY;
 }
 
-/* The running task's priority, or the highest ceiling of its resources. */
-ARCH_INLINE unsigned os_own_rank(void)
+/* What the running task's `ceiling_priority` should be. It reads only what the task itself changes,
+ * so interrupts need not be masked. */
+ARCH_INLINE unsigned os_priority_compute_ceiling(void)
 {
-    unsigned own = os_self->priority;
+    unsigned ceiling = os_self->base_priority;
     for (const Resource_t *held = os_self->resources; held; held = held->next)
-        own = held->ceiling > own ? held->ceiling : own;
-    return own;
+        ceiling = held->ceiling > ceiling ? held->ceiling : ceiling;
+    return ceiling;
 }
 
 #endif

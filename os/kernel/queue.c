@@ -1,15 +1,15 @@
-/* The wait queue. */
+/* The wait queue. queue.h explains it, and gives each call's context. */
 #include <kernel/queue.h>
 #include <kernel/timer.h>
 
 void os_list_join(Task_t **list, uintptr_t ticket, OsState_t state)
 {
     Task_t *self = os_self;
-    unsigned rank = self->rank;
-    os_remove_ready(self->core, self);
+    unsigned priority = self->effective_priority;
+    os_sched_remove(self->core, self);
     self->state = state;
     self->arrival = ticket;
-    while (*list && (*list)->rank >= rank)
+    while (*list && (*list)->effective_priority >= priority)
         list = &(*list)->next;
     self->next = *list;
     *list = self;
@@ -26,16 +26,17 @@ bool os_list_remove(Task_t **list, Task_t *task)
     return false;
 }
 
+/* Tickets wrap, so they are compared by their difference. */
 static bool goes_before(const Task_t *one, const Task_t *other)
 {
-    if (one->rank != other->rank)
-        return one->rank > other->rank;
+    if (one->effective_priority != other->effective_priority)
+        return one->effective_priority > other->effective_priority;
     return (intptr_t)(one->arrival - other->arrival) < 0;
 }
 
-void os_list_rerank(Task_t **list, Task_t *task, unsigned rank)
+void os_list_set_priority(Task_t **list, Task_t *task, unsigned priority)
 {
-    task->rank = rank;
+    task->effective_priority = priority;
     if (!os_list_remove(list, task))
         return;
     while (*list && goes_before(*list, task))
@@ -48,37 +49,40 @@ void os_queue_join(OsQueue_t *queue, OsState_t state)
 {
     uintptr_t ticket = queue->lock.serving;
     os_list_join(&queue->first, ticket, state);
-    os_unlock(&queue->lock, ticket);
+    os_lock_release(&queue->lock, ticket);
     os_self->queue = queue;
 }
 
+/* The timeout of a wait, on the waiter's core. A handler never waits for the lock: if that is
+ * taken, it leaves the timer to the deferred-work task. If the task is no longer in the queue, a
+ * waker has taken it off, and the wait succeeds. */
 static void time_out(OsTimer_t *timer)
 {
     Task_t *task = os_timer_task(timer);
     if (task->state == OS_READY)
         return;
     OsQueue_t *queue = task->queue;
-    if (!os_in_handler()) {
-        os_lock(&queue->lock, ARCH_UNMASKED);
-    } else if (!os_try_lock(&queue->lock)) {
+    if (!os_core_in_handler()) {
+        os_lock_acquire(&queue->lock, ARCH_UNMASKED);
+    } else if (!os_lock_try_acquire(&queue->lock)) {
         os_timer_defer(timer);
         return;
     }
     task->timed_out = os_list_remove(&queue->first, task);
-    os_unlock(&queue->lock, queue->lock.serving);
+    os_lock_release(&queue->lock, queue->lock.serving);
     if (task->timed_out)
-        os_make_ready(task);
+        os_sched_make_ready(task);
 }
 
 Result_t os_queue_suspend(Time_t time)
 {
-    return os_suspend(time, time_out);
+    return os_timer_suspend(time, time_out);
 }
 
-Result_t os_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
+Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
 {
-    if (time != FOREVER && time <= arch_now()) { /* no call, because the lock is held */
-        os_unlock(&queue->lock, queue->lock.serving);
+    if (time != FOREVER && time <= os_board_now()) { /* no call, because the lock is held */
+        os_lock_release(&queue->lock, queue->lock.serving);
         arch_restore(saved);
         return FAILURE;
     }
@@ -88,23 +92,25 @@ Result_t os_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state
 
 Task_t *os_queue_detach(OsQueue_t *queue, uintptr_t saved)
 {
-    uintptr_t ticket = os_lock(&queue->lock, saved);
+    uintptr_t ticket = os_lock_acquire(&queue->lock, saved);
     Task_t *list = queue->first;
     queue->first = NULL;
-    os_unlock(&queue->lock, ticket);
+    os_lock_release(&queue->lock, ticket);
     return list;
 }
 
-void os_queue_rerank(Task_t *task)
+/* The queue still exists: its object outlives the task's wait, and the task cannot run meanwhile.
+ * But an interrupt may make the task ready while this waits for the lock. */
+void os_queue_update_priority(Task_t *task)
 {
     OsQueue_t *queue = task->queue;
-    task->core->pins++;
-    uintptr_t ticket = os_lock(&queue->lock, ARCH_UNMASKED);
-    task->core->pins--;
+    task->core->preempt_count++;
+    uintptr_t ticket = os_lock_acquire(&queue->lock, ARCH_UNMASKED);
+    task->core->preempt_count--;
     bool waits = task->state != OS_READY;
     if (waits)
-        os_list_rerank(&queue->first, task, os_due_rank(task));
-    os_unlock(&queue->lock, ticket);
+        os_list_set_priority(&queue->first, task, os_priority_compute_effective(task));
+    os_lock_release(&queue->lock, ticket);
     if (!waits)
-        os_rerank(task);
+        os_sched_update_priority(task);
 }

@@ -1,34 +1,42 @@
-/* The wait queue under every object. Interrupts are masked for all of these.
+/* The wait queue, under every object that a task can block on. Its lock also guards the object.
  *
- * Whoever takes a task off a queue, under the queue's lock, wakes it, and nobody else does. */
+ * One rule settles every race between wakers and timeouts: whoever takes a task off a queue, under
+ * the queue's lock, wakes it, and nobody else does. Before it unlocks, a waker gives the task what
+ * it waited for. So a woken task never retries, and no later caller can take its share.
+ *
+ * All calls here are made with interrupts masked. */
 #ifndef OS_KERNEL_QUEUE_H
 #define OS_KERNEL_QUEUE_H
 
 #include <kernel/lock.h>
 #include <kernel/sched.h>
 
-/* Lists of waiters. The caller holds the lock that guards the list. */
+/* Lists of waiters: a queue's or a mutex's. The caller holds the lock that guards the list. */
 
-/* Takes the running task off the ready list and puts it behind its equals here. */
+/* Takes the running task off the ready list, and puts it behind its equals on this one. `ticket` is
+ * the one that holds the lock, and records the order of arrival. */
 void os_list_join(Task_t **list, uintptr_t ticket, OsState_t state);
 
 /* Returns whether the task was on the list. */
 bool os_list_remove(Task_t **list, Task_t *task);
 
-/* Gives a task a new rank and, if it is on the list, its place by that rank and its arrival. */
-void os_list_rerank(Task_t **list, Task_t *task, unsigned rank);
+/* Sets a task's effective priority and, if it is on the list, moves it to its place by that and by
+ * its arrival. So a boost that passes does not cost it its place. */
+void os_list_set_priority(Task_t **list, Task_t *task, unsigned priority);
 
 /* Queues. */
 
-/* With the queue locked, and `saved` from `os_mask_to_wait`: unlocks it, waits to be woken and
- * restores `saved`. FAILURE if `time` comes first, or has passed. */
-Result_t os_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state);
+/* In a task, with the queue locked and `saved` from `os_wait_mask`: joins the queue, unlocks it and
+ * blocks. Returns with `saved` restored: SUCCESS once woken, or FAILURE if `time` comes first. With
+ * a time that has passed it fails at once, and may be called in a handler too. */
+Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state);
 
-/* The two halves of `os_wait`, for a caller with work to do between them. The first unlocks. */
+/* The two halves of `os_queue_wait`, for a task with work to do between them. The first unlocks the
+ * queue. The second blocks, and returns with interrupts unmasked. */
 void os_queue_join(OsQueue_t *queue, OsState_t state);
 Result_t os_queue_suspend(Time_t time);
 
-/* With the queue locked: takes off its first waiter, if any. */
+/* With the queue locked: takes off its first waiter, if any. The caller must wake it. */
 ARCH_INLINE Task_t *os_queue_pop(OsQueue_t *queue)
 {
     Task_t *task = queue->first;
@@ -37,10 +45,11 @@ ARCH_INLINE Task_t *os_queue_pop(OsQueue_t *queue)
     return task;
 }
 
-/* Locks the queue, and takes off all its waiters, as a list. */
+/* Locks the queue, takes off all its waiters, and unlocks it. The caller must wake that list. */
 Task_t *os_queue_detach(OsQueue_t *queue, uintptr_t saved);
 
-/* `os_rerank`, for a task that has joined its `queue`. It may let interrupts in, pinned. */
-void os_queue_rerank(Task_t *task);
+/* `os_sched_update_priority` for a task of this core that has joined its `queue`. Only in a task.
+ * It may take interrupts, with preemption disabled. */
+void os_queue_update_priority(Task_t *task);
 
 #endif

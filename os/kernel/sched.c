@@ -1,55 +1,58 @@
-/* The scheduler. */
+/* The scheduler. sched.h explains it, and gives each call's context. */
 #include <kernel/queue.h>
 #include <kernel/sched.h>
 
-void os_make_ready(Task_t *task)
+void os_sched_make_ready(Task_t *task)
 {
-    os_make_ready_on(task->core, task);
+    os_sched_make_ready_on(task->core, task);
 }
 
-OS_FLATTEN void os_wake(Task_t *task)
+OS_FLATTEN void os_sched_wake(Task_t *task)
 {
     if (task->core == os_self->core)
-        os_make_ready(task);
+        os_sched_make_ready(task);
     else
-        os_post_end(task, os_post_begin(task));
+        os_sched_wake_remote_end(task, os_sched_wake_remote_begin(task));
 }
 
-Result_t os_leave(uintptr_t saved)
+Result_t os_sched_reschedule(uintptr_t saved)
 {
     OsCore_t *core = os_self->core;
     if (core->ready != os_self) {
         if (arch_was_unmasked(saved))
             return arch_switch(core->ready);
+        /* The application has masked interrupts. An IPI to itself preempts it as it unmasks. */
         if (os_self != &core->handler)
-            arch_signal(core);
+            os_board_send_ipi(core);
     }
     arch_restore(saved);
     return SUCCESS;
 }
 
-OS_FLATTEN Result_t os_wake_and_leave(Task_t *task, uintptr_t saved)
+OS_FLATTEN Result_t os_sched_wake_and_reschedule(Task_t *task, uintptr_t saved)
 {
     if (task)
-        os_wake(task);
-    return os_leave(saved);
+        os_sched_wake(task);
+    return os_sched_reschedule(saved);
 }
 
-void os_wake_all_and_leave(Task_t *list, uintptr_t saved)
+void os_sched_wake_all_and_reschedule(Task_t *list, uintptr_t saved)
 {
     OsCore_t *core = os_self->core;
-    core->pins++;
+    core->preempt_count++;
     while (list) {
         arch_restore(saved);
         arch_mask();
         Task_t *task = list;
         list = task->next;
-        os_wake(task);
+        os_sched_wake(task);
     }
-    core->pins--;
-    os_leave(saved);
+    core->preempt_count--;
+    os_sched_reschedule(saved);
 }
 
+/* Reverses a list from `wake_list`, so that equal priorities become ready in the order of their
+ * wake-ups. A task that links to itself is still being pushed, so this waits for its link. */
 static Task_t *oldest_first(Task_t *task)
 {
     Task_t *oldest = NULL;
@@ -67,49 +70,52 @@ static Task_t *oldest_first(Task_t *task)
     return oldest;
 }
 
-OS_FLATTEN void os_admit(OsCore_t *core, Task_t *newest)
+OS_FLATTEN void os_sched_drain_wakes(OsCore_t *core, Task_t *newest)
 {
-    Task_t *task = newest ? oldest_first(newest) : core->arrivals;
+    Task_t *task = newest ? oldest_first(newest) : core->wake_backlog;
     uint32_t start = arch_cycles();
     do {
         Task_t *newer = task->next;
-        os_make_ready(task);
+        os_sched_make_ready(task);
         task = newer;
     } while (task && arch_cycles() - start < OS_BATCH_CYCLES);
-    core->arrivals = task;
+    core->wake_backlog = task;
     if (task)
-        arch_signal(core);
+        os_board_send_ipi(core);
 }
 
-void os_rerank(Task_t *task)
+void os_sched_update_priority(Task_t *task)
 {
-    unsigned rank = os_due_rank(task), old = task->rank;
-    if (rank == old)
+    unsigned priority = os_priority_compute_effective(task), old = task->effective_priority;
+    if (priority == old)
         return;
     if (OS_RARELY(task->state > OS_ON_MUTEX)) {
-        os_queue_rerank(task);
+        os_queue_update_priority(task);
         return;
     }
-    task->rank = rank;
+    task->effective_priority = priority;
     if (task->state == OS_READY) {
-        os_remove_ready(task->core, task);
-        os_insert_ready(task->core, task, rank + (rank < old));
+        os_sched_remove(task->core, task);
+        /* A task whose priority rises goes behind its new equals, and one whose priority falls
+         * before them. */
+        os_sched_insert(task->core, task, priority + (priority < old));
     }
     if (task == os_self)
-        arch_set_tag(rank);
+        os_board_set_bus_priority(priority);
 }
 
+/* The caller is the head of the ready list, as every task is that runs with interrupts unmasked. */
 void yield(void)
 {
     OS_CHECK(arch_was_unmasked(arch_mask()), OS_WRONG_CONTEXT);
     Task_t *self = os_self, *next = self->next;
-    unsigned rank = self->rank;
-    if (next->rank < rank) {
+    unsigned priority = self->effective_priority;
+    if (next->effective_priority < priority) {
         arch_unmask();
         return;
     }
     Task_t *last = next;
-    while (last->next->rank >= rank)
+    while (last->next->effective_priority >= priority)
         last = last->next;
     self->next = last->next;
     last->next = self;

@@ -1,8 +1,14 @@
-/* Semaphores. */
+/* Counting semaphores: a wait queue and a count.
+ *
+ * While the count's slow bit is clear, a give, or a take from a count above 0, is one atomic update
+ * and takes no lock: the fast path. If the bit is set or that update fails even once, the call
+ * locks the queue and sets the bit. From then on only the lock's holder changes the word, so
+ * nothing retries without bound. The bit stays set while tasks wait, and a give then goes straight
+ * to the first of them. */
 #include <kernel/queue.h>
 #include <kernel/semaphore.h>
 
-/* The sign bit, so that one comparison finds a count that is slow, empty or about to overflow. */
+/* The slow bit. It is the sign bit, so one comparison also finds a count of 0 or an overflow. */
 #define SLOW (~(UINTPTR_MAX >> 1))
 
 void initSemaphore(Semaphore_t *semaphore, uint32_t initial)
@@ -11,14 +17,19 @@ void initSemaphore(Semaphore_t *semaphore, uint32_t initial)
     *semaphore = (Semaphore_t){.count = initial};
 }
 
+/* With the queue locked: takes off its first waiter, whose link was `second`, and unlocks it. After
+ * the last waiter, it clears the slow bit. */
 ARCH_INLINE void drop_first(Semaphore_t *semaphore, Task_t *second, uintptr_t ticket)
 {
     semaphore->queue.first = second;
     if (!second)
         ARCH_WRITE(semaphore->count, 0);
-    os_unlock(&semaphore->queue.lock, ticket);
+    os_lock_release(&semaphore->queue.lock, ticket);
 }
 
+/* The slow path of a give, with interrupts masked and the queue locked. It unlocks the queue and
+ * restores `saved`. For a waiter on another core the IPI goes out before the unlock, so that the
+ * two overlap. */
 ARCH_INLINE void give_locked(Semaphore_t *semaphore, uintptr_t ticket, uintptr_t saved)
 {
     OsQueue_t *queue = &semaphore->queue;
@@ -28,16 +39,16 @@ ARCH_INLINE void give_locked(Semaphore_t *semaphore, uintptr_t ticket, uintptr_t
         OsCore_t *core = waiter->core;
         if (!OS_FOR_SPEED) {
             drop_first(semaphore, second, ticket);
-            os_wake(waiter);
+            os_sched_wake(waiter);
         } else if (core == os_self->core) {
             drop_first(semaphore, second, ticket);
-            os_make_ready_on(core, waiter);
+            os_sched_make_ready_on(core, waiter);
         } else {
-            Task_t *older = os_post_begin(waiter);
+            Task_t *older = os_sched_wake_remote_begin(waiter);
             drop_first(semaphore, second, ticket);
-            os_post_end(waiter, older);
+            os_sched_wake_remote_end(waiter, older);
         }
-        os_leave(saved);
+        os_sched_reschedule(saved);
         return;
     }
     /* The bit stays set, or a taker could have this count, and free the semaphore, before the
@@ -45,45 +56,49 @@ ARCH_INLINE void give_locked(Semaphore_t *semaphore, uintptr_t ticket, uintptr_t
     uintptr_t count = arch_fetch_or(&semaphore->count, SLOW) & ~SLOW;
     OS_CHECK(count < OS_SEMAPHORE_MAX, OS_BAD_ARGUMENT);
     ARCH_WRITE(semaphore->count, (count + 1) | SLOW);
-    os_unlock(&queue->lock, ticket);
+    os_lock_release(&queue->lock, ticket);
     arch_restore(saved);
 }
 
-static __attribute__((noinline)) void give_in_turn(Semaphore_t *semaphore, uintptr_t ticket,
-                                                   uintptr_t saved)
+/* The same, for a caller that has a ticket and must still wait for the lock. */
+static __attribute__((noinline)) void give_contended(Semaphore_t *semaphore, uintptr_t ticket,
+                                                     uintptr_t saved)
 {
-    give_locked(semaphore, os_await_turn(&semaphore->queue.lock, ticket, os_chances(saved)), saved);
+    give_locked(semaphore,
+                os_lock_wait(&semaphore->queue.lock, ticket, os_lock_allowed_retries(saved)),
+                saved);
 }
 
 void giveSemaphore(Semaphore_t *semaphore)
 {
-    uintptr_t count = arch_reserve(&semaphore->count) + 1;
-    if ((intptr_t)count > 0 && arch_commit(&semaphore->count, count))
+    uintptr_t count = arch_load_reserved(&semaphore->count) + 1;
+    if ((intptr_t)count > 0 && arch_store_conditional(&semaphore->count, count))
         return;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_draw_ticket(&semaphore->queue.lock);
-    if (OS_FOR_SPEED && os_is_served(&semaphore->queue.lock, ticket))
+    uintptr_t ticket = os_lock_take_ticket(&semaphore->queue.lock);
+    if (OS_FOR_SPEED && os_lock_is_granted(&semaphore->queue.lock, ticket))
         give_locked(semaphore, ticket, saved);
     else
-        give_in_turn(semaphore, ticket, saved);
+        give_contended(semaphore, ticket, saved);
 }
 
-ARCH_INLINE bool take_quickly(Semaphore_t *semaphore)
+ARCH_INLINE bool take_fast(Semaphore_t *semaphore)
 {
-    uintptr_t count = arch_reserve(&semaphore->count);
-    return (intptr_t)count > 0 && arch_commit(&semaphore->count, count - 1);
+    uintptr_t count = arch_load_reserved(&semaphore->count);
+    return (intptr_t)count > 0 && arch_store_conditional(&semaphore->count, count - 1);
 }
 
-static __attribute__((noinline)) Result_t take_slowly(Semaphore_t *semaphore, Time_t time)
+/* For a caller whose context has been checked. */
+static __attribute__((noinline)) Result_t take_slow(Semaphore_t *semaphore, Time_t time)
 {
     OsQueue_t *queue = &semaphore->queue;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&queue->lock, saved);
+    uintptr_t ticket = os_lock_acquire(&queue->lock, saved);
     uintptr_t count = arch_fetch_or(&semaphore->count, SLOW) & ~SLOW;
     if (!count)
-        return os_wait(queue, saved, time, OS_ON_SEMAPHORE);
+        return os_queue_wait(queue, saved, time, OS_ON_SEMAPHORE);
     ARCH_WRITE(semaphore->count, count - 1);
-    os_unlock(&queue->lock, ticket);
+    os_lock_release(&queue->lock, ticket);
     arch_restore(saved);
     return SUCCESS;
 }
@@ -91,12 +106,12 @@ static __attribute__((noinline)) Result_t take_slowly(Semaphore_t *semaphore, Ti
 void takeSemaphore(Semaphore_t *semaphore)
 {
     OS_CHECK(arch_is_unmasked(), OS_WRONG_CONTEXT);
-    if (!take_quickly(semaphore))
-        take_slowly(semaphore, FOREVER);
+    if (!take_fast(semaphore))
+        take_slow(semaphore, FOREVER);
 }
 
 Result_t takeSemaphoreUntil(Semaphore_t *semaphore, Time_t time)
 {
-    os_check_may_wait(arch_is_unmasked(), time);
-    return take_quickly(semaphore) ? SUCCESS : take_slowly(semaphore, time);
+    os_wait_check_context(arch_is_unmasked(), time);
+    return take_fast(semaphore) ? SUCCESS : take_slow(semaphore, time);
 }

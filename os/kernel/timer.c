@@ -1,10 +1,11 @@
-/* Timers: one sorted list for each core, with the alarm set for its head. There is no tick. */
-#include <kernel/clerk.h>
+/* Timers: one sorted list for each core, with the board's alarm set for its head. There is no tick.
+ * timer.h gives each call's context. */
+#include <kernel/deferred.h>
 #include <kernel/timer.h>
 
 static void set_alarm(const OsTimer_t *first)
 {
-    arch_set_alarm(first ? first->when : FOREVER);
+    os_board_set_alarm(first ? first->when : FOREVER);
 }
 
 static inline void link_at(OsTimer_t **link, OsTimer_t *timer)
@@ -45,10 +46,10 @@ void os_timer_stop(OsTimer_t *timer)
         set_alarm(*link);
 }
 
-bool os_timer_serve(OsCore_t *core)
+bool os_timer_expire_first(OsCore_t *core)
 {
     OsTimer_t *timer = core->timers;
-    if (!timer || timer->when > arch_now()) {
+    if (!timer || timer->when > os_board_now()) {
         set_alarm(timer);
         return false;
     }
@@ -60,26 +61,29 @@ bool os_timer_serve(OsCore_t *core)
 void os_timer_defer(OsTimer_t *timer)
 {
     link_at(&os_self->core->timers, timer);
-    os_summon_clerk(os_self->core);
+    os_deferred_activate(os_self->core);
 }
 
-/* Once the clerk is at work it takes all timers, so that they keep their order. */
-OS_FLATTEN void os_timer_interrupt(OsCore_t *core)
+/* Once the deferred-work task is active it takes all timers, so that they keep their order. The
+ * alarm is off until it is done. */
+OS_FLATTEN void os_timer_handle_irq(OsCore_t *core)
 {
     uint32_t start = arch_cycles();
-    while (!os_clerk_is_at_work(core)) {
-        if (!os_timer_serve(core))
+    while (!os_deferred_is_active(core)) {
+        if (!os_timer_expire_first(core))
             return;
         if (arch_cycles() - start >= OS_BATCH_CYCLES)
             break;
     }
-    set_alarm(os_clerk_is_at_work(core) ? NULL : core->timers);
+    set_alarm(os_deferred_is_active(core) ? NULL : core->timers);
 }
 
-Result_t os_suspend(Time_t time, OsExpire_t *expire)
+/* A waker never touches the timer, which may be another core's. The task stops it when it runs
+ * again, and a timer that expires before then finds the task gone from its queue. */
+Result_t os_timer_suspend(Time_t time, OsExpire_t *expire)
 {
     Task_t *self = os_self;
-    os_let_interrupts_in();
+    os_irq_open_window();
     if (time == FOREVER)
         return arch_switch(self->core->ready);
     self->timed_out = false;

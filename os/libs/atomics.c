@@ -17,13 +17,13 @@ typedef struct {
 ARCH_INLINE Held_t hold(const volatile void *object)
 {
     Held_t held = {.lock = &locks[(uintptr_t)object / 8 % LOCKS], .saved = arch_mask()};
-    held.ticket = os_lock(held.lock, held.saved);
+    held.ticket = os_lock_acquire(held.lock, held.saved);
     return held;
 }
 
 ARCH_INLINE void let_go(Held_t held)
 {
-    os_unlock(held.lock, held.ticket);
+    os_lock_release(held.lock, held.ticket);
     arch_restore(held.saved);
 }
 

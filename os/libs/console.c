@@ -2,7 +2,7 @@
  *
  * picolibc's streams take no lock, so the linker sends each call that writes several bytes through
  * a wrapper here. */
-#include <drivers/uart_port.h>
+#include <boards/board.h>
 #include <drv/uart.h>
 #include <kernel/clock.h>
 #include <kernel/inherit.h>
@@ -12,7 +12,7 @@
 /* A call polls for its first bytes, so an ordinary line does not change which task runs. Past them
  * it sleeps whenever the UART is full, for the time that a FIFO of 16 bytes lasts. */
 enum { POLLED_BYTES = 256 };
-#define NAP_NS (16 * 10 * 1000000000ULL / SOC_BAUD)
+#define NAP_NS (16 * 10 * 1000000000ULL / BOARD_CONSOLE_BAUD)
 
 OS_CREATE_MUTEX(os_console);
 static OS_CREATE_SPINLOCK(os_console);
@@ -21,13 +21,13 @@ static uint32_t written; /* the console lock: by the present call */
 
 void mutex_lock_printfx(void)
 {
-    if (!os_runs_alone())
+    if (!os_core_runs_alone())
         mutex_lock(&mutex_os_console);
 }
 
 void mutex_unlock_printfx(void)
 {
-    if (!os_runs_alone())
+    if (!os_core_runs_alone())
         mutex_unlock(&mutex_os_console);
 }
 
@@ -50,7 +50,7 @@ void spinlock_unlock_printfx(void)
 /* Returns whether the lock was taken. */
 static bool lock(void)
 {
-    if (os_runs_alone() || os_owner(&mutex_os_console.mutex) == os_self)
+    if (os_core_runs_alone() || os_mutex_owner(&mutex_os_console.mutex) == os_self)
         return false;
     mutex_lock_printfx();
     return true;
@@ -68,10 +68,10 @@ static int put(char byte, FILE *stream)
     (void)stream;
     bool taken = lock();
     if (!taken && ++written > POLLED_BYTES && arch_is_unmasked()) {
-        while (!os_uart_try_put(byte))
+        while (!os_console_try_put(byte))
             sleepFor(NAP_NS);
     } else {
-        os_uart_put(byte);
+        os_console_put(byte);
     }
     return unlock(taken, (unsigned char)byte);
 }

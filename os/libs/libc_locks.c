@@ -13,9 +13,9 @@ struct __lock __lock___libc_recursive_mutex;
 
 static int acquire(_LOCK_T lock, Time_t time)
 {
-    if (os_runs_alone())
+    if (os_core_runs_alone())
         return true;
-    if (os_owner(&lock->mutex.mutex) != os_self && !mutex_lock_until(&lock->mutex, time))
+    if (os_mutex_owner(&lock->mutex.mutex) != os_self && !mutex_lock_until(&lock->mutex, time))
         return false;
     lock->depth++;
     return true;
@@ -33,7 +33,7 @@ int __retarget_lock_try_acquire_recursive(_LOCK_T lock)
 
 void __retarget_lock_release_recursive(_LOCK_T lock)
 {
-    if (!os_runs_alone() && !--lock->depth)
+    if (!os_core_runs_alone() && !--lock->depth)
         mutex_unlock(&lock->mutex);
 }
 

@@ -33,7 +33,7 @@ WEAK void __assert_func(const char *file, int line, const char *function, const 
 WEAK int gettimeofday(struct timeval *p, void *tz)
 {
     (void)tz;
-    Time_t now = arch_now();
+    Time_t now = os_board_now();
     p->tv_sec = (time_t)(now / NS_PER_SECOND);
     p->tv_usec = (suseconds_t)(now % NS_PER_SECOND / 1000);
     return 0;
@@ -41,7 +41,7 @@ WEAK int gettimeofday(struct timeval *p, void *tz)
 
 WEAK clock_t times(struct tms *usage)
 {
-    *usage = (struct tms){.tms_utime = arch_now() / (NS_PER_SECOND / CLOCKS_PER_SEC)};
+    *usage = (struct tms){.tms_utime = os_board_now() / (NS_PER_SECOND / CLOCKS_PER_SEC)};
     return usage->tms_utime;
 }
 

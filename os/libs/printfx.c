@@ -1,12 +1,12 @@
 /* Formatted output straight to the UART. */
-#include <drivers/uart_port.h>
+#include <kernel/core.h>
 #include <libs/format.h>
 #include <libs/printfx.h>
 
 static void put(char byte, void *sink)
 {
     (void)sink;
-    os_uart_put(byte);
+    os_console_put(byte);
 }
 
 int vprintfx(const char *format, va_list arguments)

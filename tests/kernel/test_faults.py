@@ -222,7 +222,7 @@ def test_a_board_prints_the_fault_itself():
     source = "OS_TASK(one, 3, 64, 1); OS_TASKENTRY(one) { mutex_unlock_printfx(); }"
     program = elf.load(build_app(HEAD + source))
     path = program.path.with_name("board.elf")
-    path.write_bytes(program.patched("os_fault_on_uart", 1))
+    path.write_bytes(program.patched("os_fault_on_console", 1))
     pattern = r"\nfault: not the owner in task one on core 3 at 0x\w{8} from 0x(\w{8})\n"
     caller = int(re.fullmatch(pattern, run_app(path).stdout)[1], 16)
     assert 0 < caller - program.symbols["entry_one"] < 16
@@ -235,7 +235,7 @@ def test_a_program_whose_kernel_lacks_the_newer_fields_is_reported_and_traced(tm
         OS_TASK(one, 1, 64, 1); OS_TASKENTRY(one) { take(&mutex_a, &mutex_b, OS_MS(1)); }
         OS_TASK(two, 2, 64, 1); OS_TASKENTRY(two) { take(&mutex_b, &mutex_a, OS_MS(2)); }"""
     image = build_app(HEAD + source).read_bytes()
-    for field in (b"awaited", b"clerk", b"joined", b"spinner"):
+    for field in (b"awaited_lock", b"deferred", b"joining", b"spinlock_waiter"):
         assert field + b"\0" in image
         image = image.replace(field + b"\0", field.upper() + b"\0")
     older = tmp_path / "older.elf"

@@ -51,6 +51,6 @@ bool calls_find(Call_t *call, const char *word);
 void calls_prepare(World_t *world, size_t mailbox_capacity, size_t message_bytes);
 
 /* The priority that an actor is due with no waiters. */
-unsigned calls_own_rank(const Actor_t *actor);
+unsigned calls_ceiling_priority(const Actor_t *actor);
 
 #endif

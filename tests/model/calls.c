@@ -49,14 +49,14 @@ bool script_is_spinlock(const OsLock_t *lock)
            (const void *)lock < (void *)(spinlocks + SPINLOCKS);
 }
 
-unsigned calls_own_rank(const Actor_t *actor)
+unsigned calls_ceiling_priority(const Actor_t *actor)
 {
-    unsigned rank = actor->priority;
+    unsigned priority = actor->priority;
     for (size_t index = 0; index < RESOURCES; index++) {
-        if (actor->depths[MUTEXES + index] && ceilings[index] > rank)
-            rank = ceilings[index];
+        if (actor->depths[MUTEXES + index] && ceilings[index] > priority)
+            priority = ceilings[index];
     }
-    return rank;
+    return priority;
 }
 
 static Actor_t *me(void)
@@ -206,24 +206,24 @@ static void do_free(const Call_t *call)
         watch_free(&mutexes[lock_index(call)], sizeof mutexes[0]);
 }
 
-#define SHORT_WORDS(X)                                                         \
-    X(take, WAIT(call, takeSemaphore, takeSemaphoreUntil, &semaphore))         \
-    X(give, giveSemaphore(&semaphore))                                         \
-    X(wait, WAIT(call, waitEvent, waitEventUntil, &event))                     \
-    X(set, setEvent(&event))                                                   \
-    X(notify, notifyEvent(&event))                                             \
-    X(clear, clearEvent(&event))                                               \
-    X(check, bool set = checkEvent(&event); append(me()->notes, '0' + set))    \
-    X(signal, signalCondition(&condition))                                     \
-    X(broadcast, broadcastCondition(&condition))                               \
-    X(unspin, spinlock_unlock(&spinlocks[lock_index(call)]))                   \
-    X(mask, uint32_t saved = enterCritical(); me()->saved = saved)             \
-    X(unmask, exitCritical(me()->saved))                                       \
-    X(raise, raiseInterrupt((int)scripts[call->letter - 'A'].core + 1))        \
-    X(yield, yield())                                                          \
-    X(priority, setPriority((int)call->number); me()->priority = call->number) \
-    X(rank, int rank = getPriority(); append(me()->notes, '0' + rank))         \
-    X(mark, append(marks, 'A' + actor_index()))                                \
+#define SHORT_WORDS(X)                                                                \
+    X(take, WAIT(call, takeSemaphore, takeSemaphoreUntil, &semaphore))                \
+    X(give, giveSemaphore(&semaphore))                                                \
+    X(wait, WAIT(call, waitEvent, waitEventUntil, &event))                            \
+    X(set, setEvent(&event))                                                          \
+    X(notify, notifyEvent(&event))                                                    \
+    X(clear, clearEvent(&event))                                                      \
+    X(check, bool set = checkEvent(&event); append(me()->notes, '0' + set))           \
+    X(signal, signalCondition(&condition))                                            \
+    X(broadcast, broadcastCondition(&condition))                                      \
+    X(unspin, spinlock_unlock(&spinlocks[lock_index(call)]))                          \
+    X(mask, uint32_t saved = enterCritical(); me()->saved = saved)                    \
+    X(unmask, exitCritical(me()->saved))                                              \
+    X(raise, raiseInterrupt((int)scripts[call->letter - 'A'].core + 1))               \
+    X(yield, yield())                                                                 \
+    X(priority, setPriority((int)call->number); me()->priority = call->number)        \
+    X(effective, int effective = getPriority(); append(me()->notes, '0' + effective)) \
+    X(mark, append(marks, 'A' + actor_index()))                                       \
     X(end, me()->started = me()->ending = true)
 
 #define DEFINE(word, statements)              \

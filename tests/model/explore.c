@@ -7,7 +7,7 @@
 #include "machine.h"
 #include "script.h"
 #include "state.h"
-#include <kernel/clerk.h>
+#include <kernel/deferred.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -81,14 +81,15 @@ static void note_outcome(const char *text)
 static void check_unmasked_core(const Core_t *core, const OsCore_t *kernel)
 {
     check_core(kernel);
-    require(core->self == kernel->ready || kernel->pins || core->own_signal,
+    require(core->self == kernel->ready || kernel->preempt_count || core->own_ipi,
             "the highest ready task does not run");
     /* A task that has joined a queue runs on only as far as its switch. */
-    require(kernel->awaited ? core->tag == TAG_MASKED
-                            : core->tag == core->self->rank || core->self->state != OS_READY,
-            "the bus tag is not the running task's rank");
+    require(kernel->awaited_lock
+                ? core->tag == OS_KERNEL_PRIORITY
+                : core->tag == core->self->effective_priority || core->self->state != OS_READY,
+            "the bus priority is not the running task's");
     require(core->alarm == (kernel->timers ? kernel->timers->when : FOREVER) ||
-                os_clerk_is_at_work(kernel),
+                os_deferred_is_active(kernel),
             "the alarm is not set for the first timer");
 }
 
@@ -97,7 +98,8 @@ static void check_state(void)
     bool all_unmasked = true;
     for (unsigned index = 0; index < OS_CORES; index++) {
         all_unmasked &= !machine_cores[index].masked;
-        require(!machine_kernels[index].awaited || !machine_is_at_rest(), "a core spins for ever");
+        require(!machine_kernels[index].awaited_lock || !machine_is_at_rest(),
+                "a core spins for ever");
     }
     if (!all_unmasked) {
         require(!machine_is_at_rest(), "a core spins for ever");
@@ -106,9 +108,11 @@ static void check_state(void)
     check_world(script_world());
     for (unsigned index = 0; index < OS_CORES; index++) {
         const OsCore_t *kernel = &machine_kernels[index];
-        bool has_work = kernel->inbox || kernel->arrivals || kernel->stale || kernel->raised;
-        require(!has_work || machine_cores[index].signal, "a core has work and no signal");
-        require(!kernel->outdated || os_clerk_is_at_work(kernel), "a clerk has work and sleeps");
+        bool has_work = kernel->wake_list || kernel->wake_backlog || kernel->priority_updates ||
+                        kernel->software_pending;
+        require(!has_work || machine_cores[index].ipi, "a core has work and no IPI");
+        require(!kernel->deferred_updates || os_deferred_is_active(kernel),
+                "a deferred-work task has work and sleeps");
     }
 }
 

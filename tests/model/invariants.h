@@ -41,7 +41,8 @@ static inline void check_waiters(const Task_t *task)
     for (; task && task->next; task = task->next) {
         const Task_t *next = task->next;
         bool earlier = (intptr_t)(task->arrival - next->arrival) < 0;
-        require(task->rank > next->rank || (task->rank == next->rank && earlier),
+        require(task->effective_priority > next->effective_priority ||
+                    (task->effective_priority == next->effective_priority && earlier),
                 "waiters are out of order");
     }
 }
@@ -51,8 +52,10 @@ static inline void check_core(const OsCore_t *core)
 {
     require(times_on(core->ready, &core->idle) == 1, "a ready list has lost its idle task");
     for (const Task_t *task = core->ready; task != &core->idle; task = task->next) {
-        require(task->state == OS_READY && task->core == core, "a stranger is on a ready list");
-        require(task->rank >= task->next->rank, "a ready list is out of order");
+        require(task->state == OS_READY && task->core == core,
+                "a ready list has a task that does not belong");
+        require(task->effective_priority >= task->next->effective_priority,
+                "a ready list is out of order");
     }
     OsTimer_t *const *link = &core->timers;
     for (const OsTimer_t *timer; (timer = *link); link = &timer->next) {
@@ -61,13 +64,14 @@ static inline void check_core(const OsCore_t *core)
     }
 }
 
-static inline void check_place(const Task_t *task, bool some_core_is_pinned)
+static inline void check_place(const Task_t *task, bool preemption_is_disabled)
 {
     const OsCore_t *core = task->core;
     unsigned ready = times_on(core->ready, task);
-    unsigned woken = times_on((const Task_t *)core->inbox, task) + times_on(core->arrivals, task);
-    unsigned waiting = task->wanted ? times_on(task->wanted->first, task) : 0;
-    require(!task->wanted || (waiting && task->state == OS_ON_MUTEX), "`wanted` is wrong");
+    unsigned woken =
+        times_on((const Task_t *)core->wake_list, task) + times_on(core->wake_backlog, task);
+    unsigned waiting = task->blocked_on ? times_on(task->blocked_on->first, task) : 0;
+    require(!task->blocked_on || (waiting && task->state == OS_ON_MUTEX), "`blocked_on` is wrong");
     if (task->state > OS_ON_MUTEX) {
         waiting = times_on(task->queue->first, task);
         check_waiters(task->queue->first);
@@ -75,37 +79,40 @@ static inline void check_place(const Task_t *task, bool some_core_is_pinned)
     unsigned places = ready + woken + waiting;
     require(ready == (task->state == OS_READY), "a ready task is not on its ready list");
     require(places <= (task->state != OS_SLEEPING), "a task is on two lists");
-    /* A pinned task may have a list of its own, of tasks that it is waking. */
-    require(places || task->state == OS_SLEEPING || some_core_is_pinned, "a task is on no list");
+    /* A task with preemption disabled may have a list of its own, of tasks that it is waking. */
+    require(places || task->state == OS_SLEEPING || preemption_is_disabled, "a task is on no list");
 }
 
-static inline void check_rank(const World_t *world, const Task_t *task)
+static inline void check_inheritance(const World_t *world, const Task_t *task)
 {
-    unsigned lent = 0, contended = 0, stale = 0;
+    unsigned lent = 0, contended = 0, updates = 0;
     for (size_t index = 0; index < world->mutex_count; index++) {
         const OsMutex_t *mutex = world->mutexes[index];
         if (holder_of(mutex) != task)
             continue;
         contended += mutex->first != NULL;
         for (const Task_t *waiter = mutex->first; waiter; waiter = waiter->next)
-            lent = waiter->rank > lent ? waiter->rank : lent;
+            lent = waiter->effective_priority > lent ? waiter->effective_priority : lent;
     }
     for (const OsMutex_t *mutex = task->contended; mutex; mutex = mutex->next)
         require(contended-- && holder_of(mutex) == task && mutex->first, "`contended` is wrong");
     require(!contended, "`contended` is wrong");
-    const Task_t *lists[] = {(const Task_t *)task->core->stale, task->core->outdated};
+    const Task_t *lists[] = {(const Task_t *)task->core->priority_updates,
+                             task->core->deferred_updates};
     for (size_t index = 0; index < 2; index++) {
-        for (const Task_t *each = lists[index]; each; each = each->next_stale) {
-            stale += each == task;
-            require(stale <= 1, "a task is twice on the stale lists");
+        for (const Task_t *each = lists[index]; each; each = each->next_update) {
+            updates += each == task;
+            require(updates <= 1, "a task is twice on the lists of updates");
         }
     }
-    require(stale == task->stale, "`stale` is wrong");
-    require(task->inherited == lent, "a task inherits other than what its waiters lend");
-    /* A core that waits for a lock, pinned, may be in the middle of a rerank. */
-    bool is_pending = stale || task->core->awaited || task->core->aside;
-    require(task->rank == (lent > task->own ? lent : task->own) || (is_pending && !task->wanted),
-            "a task's rank is not what its waiters imply");
+    require(updates == task->update_pending, "`update_pending` is wrong");
+    require(task->inherited_priority == lent, "a task inherits other than what its waiters lend");
+    /* A core that waits for a lock may be in the middle of a priority update. */
+    bool is_pending = updates || task->core->awaited_lock || task->core->paused_lock;
+    require(task->effective_priority ==
+                    (lent > task->ceiling_priority ? lent : task->ceiling_priority) ||
+                (is_pending && !task->blocked_on),
+            "a task's priority is not what its waiters imply");
 }
 
 static inline void check_mutex(const OsMutex_t *mutex)
@@ -114,7 +121,7 @@ static inline void check_mutex(const OsMutex_t *mutex)
     require(!mutex->first || holder_of(mutex), "a task waits for a free mutex");
     check_waiters(mutex->first);
     for (const Task_t *waiter = mutex->first; waiter; waiter = waiter->next)
-        require(waiter->wanted == mutex, "`wanted` is wrong");
+        require(waiter->blocked_on == mutex, "`blocked_on` is wrong");
 }
 
 /* The low byte of a waiter's `key` is its destination. */
@@ -140,17 +147,17 @@ static inline void check_mailbox(const Mailbox_t *box)
 
 static inline void check_world(const World_t *world)
 {
-    bool pinned = false;
+    bool preemption_is_disabled = false;
     for (unsigned index = 0; index < OS_CORES; index++) {
-        check_core(arch_core_at(index));
-        pinned |= arch_core_at(index)->pins != 0;
+        check_core(os_board_core_at(index));
+        preemption_is_disabled |= os_board_core_at(index)->preempt_count != 0;
     }
     for (size_t index = 0; index < world->task_count; index++)
-        check_place(world->tasks[index], pinned);
+        check_place(world->tasks[index], preemption_is_disabled);
     for (size_t index = 0; index < world->mutex_count; index++)
         check_mutex(world->mutexes[index]);
     for (size_t index = 0; index < world->task_count; index++)
-        check_rank(world, world->tasks[index]);
+        check_inheritance(world, world->tasks[index]);
     for (size_t index = 0; index < WORLD_OBJECTS; index++) {
         const Semaphore_t *semaphore = world->semaphores[index];
         const Event_t *event = world->events[index];

@@ -4,14 +4,14 @@
 #include "state.h"
 #include "verdict.h"
 #include "watch.h"
-#include <kernel/clerk.h>
+#include <kernel/deferred.h>
 #include <kernel/irq.h>
 #include <kernel/lifecycle.h>
 #include <kernel/lock.h>
 #include <kernel/sched.h>
 #include <kernel/timer.h>
 
-enum { FIRST_CLERK = MAX_TASKS + OS_CORES, NO_FIBER = FIRST_CLERK + OS_CORES };
+enum { FIRST_DEFERRED = MAX_TASKS + OS_CORES, NO_FIBER = FIRST_DEFERRED + OS_CORES };
 _Static_assert(NO_FIBER < (int)MAX_FIBERS, "too few fibers");
 
 Options_t machine_options;
@@ -21,6 +21,7 @@ IN_MEMORY OsCore_t machine_kernels[OS_CORES];
 IN_MEMORY Task_t machine_tasks[MAX_TASKS];
 Core_t *machine_core;
 bool machine_has_acted;
+const char *machine_unannounced;
 
 static IN_MODEL Point_t points[NO_FIBER];
 static IN_MODEL uint8_t fibers[OS_CORES]; /* the one that each core is in */
@@ -35,8 +36,8 @@ const OsDeclaredTask_t os_tasks_start[1]; /* the linker makes this table empty *
 
 static unsigned fiber_of(const Task_t *task)
 {
-    if (task == &task->core->clerk)
-        return FIRST_CLERK + arch_index_of(task->core);
+    if (task == &task->core->deferred)
+        return FIRST_DEFERRED + os_board_index_of(task->core);
     return task == &task->core->idle ? NO_FIBER : task - machine_tasks;
 }
 
@@ -48,7 +49,7 @@ static bool can_pass(const Point_t *point)
     case AT_AWAIT_CHANGE:
         return *point->word != point->value;
     case AT_AWAIT_UNMASKED:
-        return *point->word != point->value || !*point->patience;
+        return *point->word != point->value || !*point->keep_waiting;
     case AT_LOCK:
         return ((const OsLock_t *)point->word)->issued == ((const OsLock_t *)point->word)->serving;
     default:
@@ -64,7 +65,7 @@ static void pause_at(Point_t point)
     place->word = point.word;
     place->value = point.value;
     place->site = point.site;
-    place->patience = point.patience;
+    place->keep_waiting = point.keep_waiting;
     fiber_pause();
 }
 
@@ -72,19 +73,31 @@ bool machine_point(Point_t point)
 {
     fiber_learn(point.kind);
     /* Until a masked step has acted, it may as well have begun here. */
-    if (machine_has_acted || !machine_core->masked || point.kind == AT_COMMIT || !can_pass(&point))
+    if (machine_has_acted || !machine_core->masked || point.kind == AT_STORE_CONDITIONAL ||
+        !can_pass(&point))
         pause_at(point);
     machine_has_acted = point.kind != AT_MASK;
-    return move_kind != FAIL_COMMIT;
+    return move_kind != FAIL_STORE_CONDITIONAL;
+}
+
+void machine_note_write(const void *place, const char *site)
+{
+    for (unsigned index = 0; index < OS_CORES; index++) {
+        if (index == arch_core_index() || fibers[index] == NO_FIBER)
+            continue;
+        const Point_t *point = &points[fibers[index]];
+        if (point->word == place && point->kind != AT_LOCK)
+            machine_unannounced = site;
+    }
 }
 
 static void give_core(Task_t *task)
 {
     Core_t *core = machine_core;
-    require(task->core == arch_core_at(arch_core_index()), "a task runs on another's core");
+    require(task->core == os_board_core_at(arch_core_index()), "a task runs on another's core");
     core->self = task;
     core->interrupted = NULL;
-    core->tag = task->rank;
+    core->tag = task->effective_priority;
     core->reserved = NULL;
     core->reserved_value = core->cycles = 0;
     arch_unmask();
@@ -103,10 +116,10 @@ static void task_body(void)
     os_task_main();
 }
 
-static void step_aside(OsCore_t *kernel)
+static void pause_wait(OsCore_t *kernel)
 {
-    const OsLock_t *lock = kernel->awaited;
-    os_step_aside(kernel);
+    const OsLock_t *lock = kernel->awaited_lock;
+    os_lock_pause_wait(kernel);
     require(lock->serving != kernel->ticket, "a lock waits for a handler");
 }
 
@@ -114,18 +127,18 @@ static void handler_body(void)
 {
     for (fiber_pause();;) {
         OsCore_t *kernel = machine_core->self->core;
-        bool signalled = fiber_learn(move_kind) == TAKE_SIGNAL;
-        watch_plain(&kernel->awaited, sizeof(void *), false);
-        if (kernel->awaited)
-            step_aside(kernel);
-        if (signalled)
-            os_software_interrupt(kernel);
+        bool is_ipi = fiber_learn(move_kind) == TAKE_IPI;
+        watch_plain(&kernel->awaited_lock, sizeof(void *), false);
+        if (kernel->awaited_lock)
+            pause_wait(kernel);
+        if (is_ipi)
+            os_irq_handle_ipi(kernel);
         else
-            os_timer_interrupt(kernel);
-        state_touch(&kernel->routine, sizeof(void *));
-        kernel->routine = NULL;
+            os_timer_handle_irq(kernel);
+        state_touch(&kernel->callback, sizeof(void *));
+        kernel->callback = NULL;
         fiber_forget();
-        machine_resume(kernel->pins ? machine_core->interrupted : kernel->ready);
+        machine_resume(kernel->preempt_count ? machine_core->interrupted : kernel->ready);
     }
 }
 
@@ -141,6 +154,7 @@ static void run_core(unsigned index)
         fiber_run(fibers[index]);
     } while (resumed);
     resumed = false;
+    require(!machine_unannounced, "a waiting core is not notified of %s", machine_unannounced);
     watch_end_step(MAX_TASKS + index, fibers[index]);
 }
 
@@ -170,7 +184,7 @@ void machine_make(Move_t move)
     Core_t *core = machine_core = &machine_cores[move.core];
     unsigned handler = MAX_TASKS + move.core;
     move_kind = move.kind;
-    if (move.kind == TAKE_SIGNAL || move.kind == TAKE_ALARM) {
+    if (move.kind == TAKE_IPI || move.kind == TAKE_ALARM) {
         if (move.kind == TAKE_ALARM && core->alarm > core->clock)
             core->clock = core->alarm;
         core->interrupted = core->self;
@@ -190,14 +204,14 @@ static size_t list_core_moves(Move_t *moves)
     size_t count = 0;
     for (unsigned index = 0; index < OS_CORES; index++) {
         const Core_t *core = &machine_cores[index];
-        bool must_stop = !core->masked && core->own_signal;
+        bool must_stop = !core->masked && core->own_ipi;
         if (fibers[index] != NO_FIBER && !must_stop && can_pass(&points[fibers[index]])) {
             moves[count++] = (Move_t){index, RUN};
-            if (points[fibers[index]].kind == AT_COMMIT && core->reserved)
-                moves[count++] = (Move_t){index, FAIL_COMMIT};
+            if (points[fibers[index]].kind == AT_STORE_CONDITIONAL && core->reserved)
+                moves[count++] = (Move_t){index, FAIL_STORE_CONDITIONAL};
         }
-        if (!core->masked && core->signal)
-            moves[count++] = (Move_t){index, TAKE_SIGNAL};
+        if (!core->masked && core->ipi)
+            moves[count++] = (Move_t){index, TAKE_IPI};
         if (!core->masked && core->alarm < round_start + ROUND)
             moves[count++] = (Move_t){index, TAKE_ALARM};
     }
@@ -222,8 +236,8 @@ bool machine_is_at_rest(void)
 
 const char *machine_describe(Move_t move)
 {
-    static const char *const texts[] = {[FAIL_COMMIT] = "its sc.w fails",
-                                        [TAKE_SIGNAL] = "takes the software interrupt",
+    static const char *const texts[] = {[FAIL_STORE_CONDITIONAL] = "its sc.w fails",
+                                        [TAKE_IPI] = "takes the IPI",
                                         [TAKE_ALARM] = "takes the timer's interrupt",
                                         [NEXT_ROUND] = "all are idle, and the next round begins"};
     return move.kind == RUN ? points[fibers[move.core]].site : texts[move.kind];
@@ -231,27 +245,29 @@ const char *machine_describe(Move_t move)
 
 void machine_declare(Task_t *task, unsigned core, unsigned priority, void (*entry)(void *))
 {
-    os_task_init(task, arch_core_at(core), priority, NULL, NULL);
+    os_task_init(task, os_board_core_at(core), priority, NULL, NULL);
     task->entry = entry;
-    os_make_ready(task);
+    os_sched_make_ready(task);
 }
 
 void machine_start(void (*declare)(void))
 {
     machine_core = machine_cores;
     for (unsigned fiber = 0; fiber < NO_FIBER; fiber++)
-        fiber_create(fiber, fiber < MAX_TASKS || fiber >= FIRST_CLERK ? task_body : handler_body);
+        fiber_create(fiber,
+                     fiber < MAX_TASKS || fiber >= FIRST_DEFERRED ? task_body : handler_body);
     for (unsigned index = 0; index < OS_CORES; index++) {
-        OsCore_t *kernel = arch_core_at(index);
-        kernel->idle.core = kernel->handler.core = kernel->clerk.core = kernel;
-        kernel->handler.rank = kernel->clerk.rank = TAG_MASKED;
-        kernel->clerk.state = OS_SLEEPING;
-        kernel->clerk.entry = os_clerk_main;
+        OsCore_t *kernel = os_board_core_at(index);
+        kernel->idle.core = kernel->handler.core = kernel->deferred.core = kernel;
+        kernel->handler.effective_priority = kernel->deferred.effective_priority =
+            OS_KERNEL_PRIORITY;
+        kernel->deferred.state = OS_SLEEPING;
+        kernel->deferred.entry = os_deferred_main;
         kernel->ready = &kernel->idle;
         machine_cores[index].masked = true;
         machine_cores[index].alarm = FOREVER;
     }
-    os_alive = MAX_TASKS + 1; /* so that no task is the last, which would end the run */
+    os_live_tasks = MAX_TASKS + 1; /* so that no task is the last, which would end the run */
     declare();
     for (unsigned index = 0; index < OS_CORES; index++) {
         machine_core = &machine_cores[index];

@@ -1,7 +1,7 @@
 /* The modelled cores, and the moves that they can make. This stands for the chip and for switch.S.
  *
  * Each task and each core's handler is a fiber, which pauses at every *point*: before an atomic
- * access, a signal to another core, or masking. A move takes one core from a point to the next, or
+ * access, an IPI to another core, or masking. A move takes one core from a point to the next, or
  * makes it take an interrupt there.
  *
  * Time is what timers make of it. A core's clock jumps to its alarm when it takes the timer's
@@ -12,17 +12,17 @@
 
 #include <kernel/core.h>
 
-/* A task's fiber has the task's index, and the handlers' and the clerks' follow. */
+/* A task's fiber has the task's index, and the handlers' and the deferred-work tasks' follow. */
 enum { MAX_TASKS = 6, ROUND = 10 };
 
 typedef enum {
     AT_SWITCH, /* no point: it goes on as soon as its core resumes it */
     AT_ACCESS,
     AT_MASK,
-    AT_COMMIT, /* an `sc.w`, which may fail for no reason */
+    AT_STORE_CONDITIONAL, /* an `sc.w`, which may fail for no reason */
     AT_AWAIT,
     AT_AWAIT_CHANGE,
-    AT_AWAIT_UNMASKED, /* until a change, or until the word at `patience` is 0 */
+    AT_AWAIT_UNMASKED, /* until a change, or until the word at `keep_waiting` is 0 */
     AT_LOCK,           /* until the lock at `word` is free */
 } PointKind_t;
 
@@ -31,7 +31,7 @@ typedef struct {
     const uintptr_t *word;
     uintptr_t value;
     const char *site;
-    const uintptr_t *patience;
+    const uintptr_t *keep_waiting;
 } Point_t;
 
 typedef struct {
@@ -43,13 +43,13 @@ typedef struct {
     uintptr_t ticket;
     Time_t clock, alarm;
     uint16_t cycles;
-    uint8_t tag;
+    uint8_t tag; /* its bus priority */
     bool masked;
-    bool signal;
-    bool own_signal; /* another core's may come late, but this one comes as soon as it unmasks */
+    bool ipi;     /* pending */
+    bool own_ipi; /* another core's may come late, but this one comes as soon as it unmasks */
 } Core_t;
 
-typedef enum { RUN, FAIL_COMMIT, TAKE_SIGNAL, TAKE_ALARM, NEXT_ROUND } MoveKind_t;
+typedef enum { RUN, FAIL_STORE_CONDITIONAL, TAKE_IPI, TAKE_ALARM, NEXT_ROUND } MoveKind_t;
 
 typedef struct {
     uint8_t core, kind;
@@ -86,7 +86,11 @@ extern Core_t *machine_core;
 /* Whether this step has done anything that another core could notice. */
 extern bool machine_has_acted;
 
-/* Returns false if the move is FAIL_COMMIT. */
+/* The site of a write to a word that a core waits for, until `os_board_notify_waiters` follows. */
+extern const char *machine_unannounced;
+void machine_note_write(const void *place, const char *site);
+
+/* Returns false if the move is FAIL_STORE_CONDITIONAL. */
 bool machine_point(Point_t point);
 
 /* Gives the core to a task, unmasked. Returns when the caller has it again. */

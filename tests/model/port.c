@@ -1,4 +1,4 @@
-/* The calls of the shadow port.h. Whatever they return, the calling fiber learns. */
+/* The calls of the shadow port.h and board.h. Whatever they return, the calling fiber learns. */
 #include "fiber.h"
 #include "machine.h"
 #include "script.h"
@@ -64,6 +64,7 @@ void port_store(void *place, size_t bytes, uintptr_t value, const char *site)
     plain_point(site);
     watch_atomic(place, bytes, true);
     memcpy(place, &value, bytes);
+    machine_note_write(place, site);
     if (machine_core->lock && place == &machine_core->lock->serving)
         drop_ticket();
 }
@@ -92,7 +93,7 @@ static void draw_ticket(const OsLock_t *lock, const char *site)
 
 uintptr_t port_fetch_add(uintptr_t *word, uintptr_t operand, const char *site)
 {
-    if (word == &os_alive || word == &os_cores_aside)
+    if (word == &os_live_tasks || word == &os_lock_paused_cores)
         plain_point(site);
     else
         draw_ticket((const OsLock_t *)word, site);
@@ -117,7 +118,7 @@ uintptr_t port_swap(uintptr_t *word, uintptr_t operand, const char *site)
     return old;
 }
 
-uintptr_t port_reserve(uintptr_t *word, const char *site)
+uintptr_t port_load_reserved(uintptr_t *word, const char *site)
 {
     machine_core->reserved_value = port_load(word, sizeof *word, site);
     machine_core->reserved = word;
@@ -126,9 +127,9 @@ uintptr_t port_reserve(uintptr_t *word, const char *site)
 
 /* It may fail at will, and may succeed whenever the word has its old value. That takes in the chip,
  * where any store ends a reservation, and QEMU, which compares values. */
-bool port_commit(uintptr_t *word, uintptr_t value, const char *site)
+bool port_store_conditional(uintptr_t *word, uintptr_t value, const char *site)
 {
-    bool willing = machine_point((Point_t){.kind = AT_COMMIT, .site = site});
+    bool willing = machine_point((Point_t){.kind = AT_STORE_CONDITIONAL, .site = site});
     Core_t *core = machine_core;
     bool done = willing && core->reserved == word && core->reserved_value == *word;
     core->reserved = NULL;
@@ -140,8 +141,8 @@ bool port_commit(uintptr_t *word, uintptr_t value, const char *site)
     return fiber_learn(done);
 }
 
-/* The kernel uses it in lock.h to try a lock, and in lock.c to pass a turn on. */
-bool port_replace(uintptr_t *word, uintptr_t old, uintptr_t value, const char *site)
+/* The kernel uses it in lock.h to try a lock, and in lock.c to skip a ticket. */
+bool port_compare_and_swap(uintptr_t *word, uintptr_t old, uintptr_t value, const char *site)
 {
     plain_point(site);
     watch_atomic(word, sizeof *word, false);
@@ -149,6 +150,7 @@ bool port_replace(uintptr_t *word, uintptr_t old, uintptr_t value, const char *s
     if (done) {
         watch_atomic(word, sizeof *word, true);
         *word = value;
+        machine_note_write(word, site);
     }
     if (done && strstr(site, "lock.h")) {
         require(machine_core->masked && !machine_core->lock, "a lock is tried in the wrong place");
@@ -161,17 +163,17 @@ bool port_replace(uintptr_t *word, uintptr_t old, uintptr_t value, const char *s
 }
 
 /* The ticket is the task's, so a handler may draw another meanwhile. */
-void port_await_unmasked(const uintptr_t *word, uintptr_t value, const uintptr_t *patience,
+void port_await_unmasked(const uintptr_t *word, uintptr_t value, const uintptr_t *keep_waiting,
                          const char *site)
 {
-    require(machine_core->masked && os_self->core->pins,
-            "a core waits unmasked, and is not pinned");
-    require(!os_in_handler(), "a handler waits unmasked");
+    require(machine_core->masked && os_self->core->preempt_count,
+            "a core waits unmasked, with preemption enabled");
+    require(!os_core_in_handler(), "a handler waits unmasked");
     const OsLock_t *lock = machine_core->lock;
     uintptr_t ticket = machine_core->ticket;
     drop_ticket();
     arch_unmask();
-    machine_point((Point_t){AT_AWAIT_UNMASKED, word, value, site, patience});
+    machine_point((Point_t){AT_AWAIT_UNMASKED, word, value, site, keep_waiting});
     machine_core->masked = true;
     machine_core->lock = lock;
     machine_core->ticket = ticket;
@@ -190,19 +192,19 @@ unsigned arch_core_index(void)
     return machine_core - machine_cores;
 }
 
-OsCore_t *arch_core_at(unsigned index)
+OsCore_t *port_core_at(unsigned index)
 {
     return &machine_kernels[index];
 }
 
-unsigned arch_index_of(const OsCore_t *core)
+unsigned port_index_of(const OsCore_t *core)
 {
     return ((uintptr_t)core - (uintptr_t)machine_kernels) / sizeof *core;
 }
 
-void arch_set_tag(unsigned tag)
+void port_set_bus_priority(unsigned priority)
 {
-    machine_core->tag = tag;
+    machine_core->tag = priority;
 }
 
 uint32_t arch_cycles(void)
@@ -212,43 +214,49 @@ uint32_t arch_cycles(void)
     return fiber_learn(machine_core->cycles);
 }
 
-Time_t arch_now(void)
+Time_t port_now(void)
 {
     return fiber_learn(machine_core->clock);
 }
 
-void arch_set_alarm(Time_t when)
+void port_set_alarm(Time_t when)
 {
     require(machine_core->masked, "the alarm is set with interrupts unmasked");
     machine_core->alarm = when;
 }
 
-void port_signal(unsigned index, const char *site)
+void port_send_ipi(unsigned index, const char *site)
 {
     if (index == arch_core_index())
-        machine_core->own_signal = true;
+        machine_core->own_ipi = true;
     else
         plain_point(site);
-    machine_cores[index].signal = true;
+    machine_cores[index].ipi = true;
 }
 
-void port_clear_signal(const char *site)
+void port_notify_waiters(void)
+{
+    machine_unannounced = NULL;
+}
+
+void port_clear_ipi(const char *site)
 {
     plain_point(site);
-    machine_core->signal = machine_core->own_signal = false;
+    machine_core->ipi = machine_core->own_ipi = false;
 }
 
 Result_t arch_switch(Task_t *next)
 {
     require(machine_core->masked, "a switch with interrupts unmasked");
-    require(!os_in_handler() && !os_self->core->pins, "a switch in a handler, or while pinned");
-    if (os_self == &os_self->core->clerk) /* it has no work in hand */
+    require(!os_core_in_handler() && !os_self->core->preempt_count,
+            "a switch in a handler, or with preemption disabled");
+    if (os_self == &os_self->core->deferred) /* it has no work in hand */
         fiber_forget();
     machine_resume(next);
     return SUCCESS;
 }
 
-void arch_abandon(void (*then)(Task_t *task))
+void arch_exit_task(void (*then)(Task_t *task))
 {
     Task_t *task = os_self;
     OsCore_t *kernel = task->core;
@@ -259,7 +267,7 @@ void arch_abandon(void (*then)(Task_t *task))
     fail("a task runs after its end");
 }
 
-void arch_prepare(Task_t *task, void *stack_top, void *tls)
+void arch_prepare_task(Task_t *task, void *stack_top, void *tls)
 {
     (void)task, (void)stack_top, (void)tls;
 }

@@ -58,7 +58,7 @@ void script_set_mailbox(size_t capacity, size_t bytes)
 static size_t index_of(const Task_t *task)
 {
     bool is_handler = task == &task->core->handler;
-    return is_handler ? handlers[arch_index_of(task->core)] : (size_t)(task - machine_tasks);
+    return is_handler ? handlers[os_board_index_of(task->core)] : (size_t)(task - machine_tasks);
 }
 
 size_t actor_index(void)
@@ -83,7 +83,8 @@ void actor_main(void *unused)
     while (actor->next_call < scripts[index].call_count) {
         make_next_call(actor);
         fiber_forget();
-        require(os_self->own == calls_own_rank(actor), "a task's own rank is not what it is due");
+        require(os_self->ceiling_priority == calls_ceiling_priority(actor),
+                "a task's ceiling priority is wrong");
     }
     /* To end takes many steps, so only a task that says `end` does. */
     if (!actor->ending)
@@ -99,14 +100,14 @@ static void handler_main(void)
 
 void script_declare(void)
 {
-    static const OsRoutine_t routine = {.run = handler_main};
+    static const OsCallback_t callback = {.run = handler_main};
     calls_prepare(&world, mailbox_capacity, message_bytes);
     for (size_t index = 0; index < actor_count; index++) {
         const Script_t *script = &scripts[index];
         actors[index].priority = script->priority;
         if (!script->priority) {
             handlers[script->core] = index;
-            machine_kernels[script->core].software = &routine;
+            machine_kernels[script->core].software_handler = &callback;
         } else if (!script->created) {
             machine_declare(&machine_tasks[index], script->core, script->priority, actor_main);
             actors[index].started = true;
@@ -132,7 +133,7 @@ const World_t *script_world(void)
 
 char script_name(const Task_t *task)
 {
-    if (task == &task->core->idle || task == &task->core->handler || task == &task->core->clerk)
+    if (task == &task->core->idle || task == &task->core->handler || task == &task->core->deferred)
         return ' ';
     return (char)('A' + index_of(task));
 }
@@ -140,9 +141,9 @@ char script_name(const Task_t *task)
 const char *script_call(const Task_t *task)
 {
     if (script_name(task) == ' ')
-        return task == &task->core->idle    ? "idle"
-               : task == &task->core->clerk ? "clerk"
-                                            : "handler";
+        return task == &task->core->idle       ? "idle"
+               : task == &task->core->deferred ? "deferred"
+                                               : "handler";
     size_t index = index_of(task);
     bool done = actors[index].next_call == scripts[index].call_count;
     return done ? "done" : scripts[index].calls[actors[index].next_call].text;

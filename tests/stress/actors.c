@@ -42,7 +42,7 @@ static void interrupt(Actor_t *actor)
     actor->calls++;
 }
 
-static void give_way(Actor_t *actor)
+static void preempt_and_retry(Actor_t *actor)
 {
     if (below(actor, 2))
         yield();
@@ -55,12 +55,34 @@ static Move_t *const handler_moves[] = {
     give_one, take_one, borrow_token, pass_baton, spread_news, send_one, receive_one, spin, ring};
 
 /* A move that stands twice comes twice as often. */
-static Move_t *const worker_moves[] = {
-    lock_one,        lock_one,         lock_one,        lock_one, unlock_one, unlock_one,
-    unlock_one,      unlock_one,       unlock_all,      spin,     give_one,   give_one,
-    await_condition, signal_condition, change_priority, take_one, pass_baton, borrow_token,
-    await_news,      spread_news,      send_one,        send_one, ring,       receive_one,
-    receive_one,     interrupt,        interrupt,       give_way};
+static Move_t *const worker_moves[] = {lock_one,
+                                       lock_one,
+                                       lock_one,
+                                       lock_one,
+                                       unlock_one,
+                                       unlock_one,
+                                       unlock_one,
+                                       unlock_one,
+                                       unlock_all,
+                                       spin,
+                                       give_one,
+                                       give_one,
+                                       await_condition,
+                                       signal_condition,
+                                       change_priority,
+                                       take_one,
+                                       pass_baton,
+                                       borrow_token,
+                                       await_news,
+                                       spread_news,
+                                       send_one,
+                                       send_one,
+                                       ring,
+                                       receive_one,
+                                       receive_one,
+                                       interrupt,
+                                       interrupt,
+                                       preempt_and_retry};
 
 #define MAKE_ONE_OF(moves, actor) (moves)[below(actor, sizeof(moves) / sizeof(Move_t *))](actor)
 
@@ -68,8 +90,9 @@ static void check_is_first(void)
 {
     uint32_t saved = enterCritical();
     const OsCore_t *core = os_self->core;
-    require(core->ready == os_self && !core->pins, "the highest ready task does not run");
-    require(os_self->next->rank <= os_self->rank, "the highest ready task does not run");
+    require(core->ready == os_self && !core->preempt_count, "the highest ready task does not run");
+    require(os_self->next->effective_priority <= os_self->effective_priority,
+            "the highest ready task does not run");
     exitCritical(saved);
 }
 
@@ -106,7 +129,7 @@ OS_EACH_CORE_(HANDLER, );
 /* Waits until the handlers have done all that they were asked to, and then the urgent tasks. */
 void close_interrupts(void)
 {
-    Time_t limit = getTime() + PATIENCE;
+    Time_t limit = getTime() + TIMEOUT;
     for (unsigned core = 0; core < OS_CORES; core++) {
         while (served[core] != asked[core]) {
             require(getTime() < limit, "an interrupt is lost");

@@ -22,7 +22,7 @@ static struct {
     Time_t broadcast; /* when the first since it began to wait had returned, or 0 */
 } sleepers[WORKERS];
 
-static void enter(Actor_t *actor, unsigned room)
+static void enter_room(Actor_t *actor, unsigned room)
 {
     require(!rooms[room].holder, "two hold one lock");
     rooms[room].holder = actor;
@@ -30,7 +30,7 @@ static void enter(Actor_t *actor, unsigned room)
     actor->entries++;
 }
 
-static void leave(const Actor_t *actor, unsigned room)
+static void exit_room(const Actor_t *actor, unsigned room)
 {
     require(rooms[room].holder == actor, "two hold one lock");
     rooms[room].holder = NULL;
@@ -56,14 +56,14 @@ static bool acquire(Actor_t *actor, unsigned lock)
     else
         result = mutex_lock_until(&mutexes[lock], time);
     if (succeeded(actor, result, time) && !actor->depths[lock]++)
-        enter(actor, lock);
+        enter_room(actor, lock);
     return result;
 }
 
 static void release(Actor_t *actor, unsigned lock)
 {
     if (!--actor->depths[lock])
-        leave(actor, lock);
+        exit_room(actor, lock);
     if (lock < MUTEXES)
         mutex_unlock(&mutexes[lock]);
     else
@@ -106,9 +106,9 @@ void await_condition(Actor_t *actor)
     sleepers[actor->id].waiting = true;
     sleepers[actor->id].broadcast = 0;
     Time_t time = some_time(actor);
-    leave(actor, MONITOR);
+    exit_room(actor, MONITOR);
     Result_t result = waitConditionUntil(&condition_change, &mutexes[MONITOR], time);
-    enter(actor, MONITOR);
+    enter_room(actor, MONITOR);
     sleepers[actor->id].waiting = false;
     Time_t broadcast = sleepers[actor->id].broadcast;
     if (succeeded(actor, result, time))
@@ -150,17 +150,17 @@ void spin(Actor_t *actor)
     unsigned first = below(actor, SPINLOCKS), count = SPINLOCKS - first;
     for (unsigned lock = first; lock < SPINLOCKS; lock++) {
         spinlock_lock(&spinlocks[lock]);
-        enter(actor, LOCKS + lock);
+        enter_room(actor, LOCKS + lock);
     }
     give_one(actor);
-    for (unsigned left = count, turn = below(actor, count); left; left--, turn++) {
-        leave(actor, LOCKS + first + turn % count);
-        spinlock_unlock(&spinlocks[first + turn % count]);
+    for (unsigned left = count, index = below(actor, count); left; left--, index++) {
+        exit_room(actor, LOCKS + first + index % count);
+        spinlock_unlock(&spinlocks[first + index % count]);
     }
     actor->calls += 2 * count;
 }
 
-/* The audit checks what is added to `own`. */
+/* The audit checks what is added to `ceiling_priority`. */
 void check_priority(const Actor_t *actor)
 {
     int due = actor->priority;
@@ -168,7 +168,8 @@ void check_priority(const Actor_t *actor)
         if (actor->depths[lock] && resources[lock - MUTEXES]->ceiling > due)
             due = resources[lock - MUTEXES]->ceiling;
     }
-    require(os_self->own == due && getPriority() >= due, "a task runs below its priority");
+    require(os_self->ceiling_priority == due && getPriority() >= due,
+            "a task runs below its priority");
 }
 
 void list_locks(World_t *world)

@@ -26,7 +26,7 @@ enum {
 #define MOMENT  (ON_QEMU ? 64000U : (unsigned)(2000 * 1000000000ULL / SOC_CLOCK_HZ))
 
 /* What has not happened in this time never will. */
-#define PATIENCE (ON_QEMU ? OS_MS(30000) : 1000 * (Time_t)MOMENT)
+#define TIMEOUT (ON_QEMU ? OS_MS(30000) : 1000 * (Time_t)MOMENT)
 
 /* Only the actor writes these during a round. */
 typedef struct {

@@ -46,7 +46,7 @@ def test_short_run(run_app, chip, calls):
 
 
 def test_a_kernel_built_for_size(run_app, tmp_path):
-    """It leaves out the short cuts."""
+    """It leaves out the fast paths."""
     program = build_for_size(make_chip(), sorted(APP.glob("*.c")), tmp_path)
     stress(run_app, "local", 1, 3000, program)
 

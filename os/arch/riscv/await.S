@@ -1,5 +1,6 @@
-/* Waiting off the bus. Any pending interrupt that `mie` enables would end a sleep at once, even
- * with interrupts masked, so each masked wait changes `mie` meanwhile. */
+/* Waiting off the bus, behind `arch_await` and its kin. Any pending interrupt that `mie` enables
+ * would end a sleep at once, even with interrupts masked, so each masked wait changes `mie`
+ * meanwhile. */
 #include <arch/riscv/macros.inc>
 
 /* Sleeps until the reserved word is written. */
@@ -22,12 +23,12 @@ end \name
 .endm
 
 #if BOARD_HAS_WRS
-    await arch_await_slowly, beq
-    await arch_await_change_slowly, bne
+    await arch_await_slow, beq
+    await arch_await_change_slow, bne
 
-/* Like the last, but it also ends once the word at t4 is 0. An interrupt ends the sleep, or drops the reservation
- * so that none begins. */
-function arch_await_unmasked_slowly
+/* Sleeps, unmasked, until the word at t3 differs from t2 or the word at t4 is 0. An interrupt ends
+ * the sleep, or drops the reservation so that none begins. Returns through t0. */
+function arch_await_unmasked_slow
     .cfi_return_column t0
     csrsi mstatus, MSTATUS_MIE
 1:  lr.w.aq t1, (t3)
@@ -38,7 +39,7 @@ function arch_await_unmasked_slowly
     j 1b
 2:  csrci mstatus, MSTATUS_MIE
     jr t0
-end arch_await_unmasked_slowly
+end arch_await_unmasked_slow
 #endif
 
 function arch_await_alarm

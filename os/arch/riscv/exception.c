@@ -1,4 +1,4 @@
-/* The meaning of an exception. */
+/* Turns a RISC-V exception into a kind of fault, and hands it to the kernel. */
 #include <kernel/end.h>
 
 enum { PC = 0, SP = 2, A0 = 10 };
@@ -20,9 +20,9 @@ static OsKind_t kind_of(uintptr_t cause, uintptr_t pc)
         if (hint % 4 == 0 && hint / 4 < OS_KINDS)
             return hint / 4;
     }
-    if (cause == SOC_CAUSE_STACK_OVERFLOW)
+    if (cause == BOARD_CAUSE_STACK_OVERFLOW)
         return OS_STACK_OVERFLOW;
-    if (cause == SOC_CAUSE_WATCHDOG)
+    if (cause == BOARD_CAUSE_WATCHDOG)
         return OS_WATCHDOG;
     if (cause == CAUSE_FETCH_FAULT || cause == CAUSE_LOAD_FAULT || cause == CAUSE_STORE_FAULT)
         return OS_ACCESS_FAULT;
@@ -32,6 +32,7 @@ static OsKind_t kind_of(uintptr_t cause, uintptr_t pc)
     return OS_ILLEGAL_INSTRUCTION;
 }
 
+/* Whether the task has run into the guard words below its stack. */
 static bool passed_guard(const Task_t *task, uintptr_t sp)
 {
     bool passed = sp < (uintptr_t)task->stack_limit;
@@ -41,15 +42,15 @@ static bool passed_guard(const Task_t *task, uintptr_t sp)
 }
 
 /* From the exception vector, on the core that has claimed the end of the run. */
-void arch_end(void)
+void arch_handle_exception(void)
 {
-    const uintptr_t *registers = os_fault.registers;
+    const uintptr_t *registers = os_fault.registers.x;
     Task_t *task = os_self;
-    os_self = &arch_core_at(arch_core_index())->handler;
+    os_self = &os_board_core_at(arch_core_index())->handler;
     os_fault.cause = CSR_READ(mcause);
     os_fault.detail = os_fault.cause == CAUSE_ECALL ? registers[A0] : CSR_READ(mtval);
     OsKind_t kind = os_fault.kind = kind_of(os_fault.cause, registers[PC]);
     if (BOARD_STACK_GUARD_WORDS && passed_guard(task, registers[SP]))
         kind = OS_STACK_OVERFLOW;
-    os_end(kind, task);
+    os_end_begin(kind, task);
 }

@@ -1,7 +1,12 @@
-/* What the assembly files share. */
+/* What the assembly files share. The board's board_macros.inc adds two macros, which may be empty.
+ * Each may change t3 and t4, and the first also its own register.
+ *
+ *   board_set_bus_priority register   What `os_board_set_bus_priority` does.
+ *   board_set_stack_limit register    Makes the core fault when sp goes below this address.
+ */
 #include <arch/riscv/offsets.h>
+#include <board_macros.inc>
 #include <os_board.h>
-#include <soc/map.h>
 #include <soc/settings.h>
 
     .cfi_sections .debug_frame
@@ -23,19 +28,8 @@
     .size \name, . - \name
 .endm
 
+/* ARCH_FAULT, for assembly. */
 .macro fault kind
     ecall
     .half FAULT_HINT | \kind << 2
-.endm
-
-.macro set_tag register
-#if BOARD_HAS_TAG
-    csrw SOC_CSR_TAG, \register
-#endif
-.endm
-
-.macro set_stack_limit register
-#if !BOARD_STACK_GUARD_WORDS
-    csrw SOC_CSR_STACK_LIMIT, \register
-#endif
 .endm

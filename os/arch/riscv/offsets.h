@@ -2,20 +2,20 @@
 #ifndef OS_ARCH_RISCV_OFFSETS_H
 #define OS_ARCH_RISCV_OFFSETS_H
 
-#define TASK_CORE        4
-#define TASK_RANK        8
-#define TASK_STACK       16
-#define TASK_STACK_LIMIT 20
-#define TASK_SPINLOCKS   64
-#define TASK_CONTEXT     152
+#define TASK_CORE               4
+#define TASK_EFFECTIVE_PRIORITY 8
+#define TASK_STACK              16
+#define TASK_STACK_LIMIT        20
+#define TASK_SPINLOCKS          64
+#define TASK_CONTEXT            152
 
-#define CORE_READY       0
-#define CORE_INTERRUPTED 4
-#define CORE_PINS        8
-#define CORE_ROUTINE     36
-#define CORE_SERVE_LINE  44
-#define CORE_AWAITED     48
-#define CORE_HANDLER     72
+#define CORE_READY           0
+#define CORE_INTERRUPTED     4
+#define CORE_PREEMPT_COUNT   8
+#define CORE_CALLBACK        36
+#define CORE_HANDLE_EXTERNAL 44
+#define CORE_AWAITED_LOCK    48
+#define CORE_HANDLER         72
 
 #define FAULT_REGISTERS 4
 
@@ -25,8 +25,9 @@
 #define MIE_TIMER      0x0080
 #define MIE_EXTERNAL   0x0800
 
-#define TAG_BOOTING 0xFF
-#define TAG_MASKED  0xFE
+/* Bus priorities: of core 1 while it sets up RAM, and of the kernel otherwise. */
+#define PRIORITY_BOOT   0xFF
+#define PRIORITY_KERNEL 0xFE
 
 #define STACK_PAINT 0xA5A5A5A5
 

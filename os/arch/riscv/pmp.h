@@ -2,7 +2,7 @@
 #ifndef OS_ARCH_RISCV_PMP_H
 #define OS_ARCH_RISCV_PMP_H
 
-#include <arch/riscv/port.h>
+#include <arch/port.h>
 
 enum { ARCH_REGIONS = 4 };
 

@@ -9,12 +9,12 @@ function _start, .os_reset
     beq t0, t1, arch_null_call
     csrw mtvec, t1
     csrr a0, mhartid
-    li t0, TAG_BOOTING
+    li t0, PRIORITY_BOOT
     beqz a0, 2f
 
-    /* RAM holds garbage, so the first signal is msip, which reset has cleared. */
-    li t0, TAG_MASKED
-    set_tag t0
+    /* RAM holds garbage, so the other cores wait for an IPI, which reset has cleared. */
+    li t0, PRIORITY_KERNEL
+    board_set_bus_priority t0
     li t0, OS_CORES
     bgeu a0, t0, halt
     csrwi mie, MIE_SOFTWARE
@@ -22,9 +22,9 @@ function _start, .os_reset
     csrr t0, mip
     andi t0, t0, MIE_SOFTWARE
     beqz t0, 1b
-    li t0, TAG_MASKED
+    li t0, PRIORITY_KERNEL
 
-2:  set_tag t0
+2:  board_set_bus_priority t0
     csrw mie, zero
     li t0, BOARD_BANKS_STRIDE
     mul t0, t0, a0
@@ -70,12 +70,12 @@ function exception, .os_vectors
     .endr
     csrr t0, mepc
     sw t0, 0(sp)
-    la t1, arch_end
+    la t1, arch_handle_exception
 1:  csrw mie, zero
-    set_stack_limit zero
+    board_set_stack_limit zero
     la sp, os_end_stack_top
     la t0, os_end_stack
-    set_stack_limit t0
+    board_set_stack_limit t0
     jalr t1
 
 /* A fault hook has failed or hung. The first fault is the one to report. */

@@ -1,5 +1,9 @@
-/* Switches between tasks, and into and out of handlers. gp points at the running task, and its
- * registers are saved there. All of this runs with interrupts masked. */
+/* Switches between tasks, and into and out of handlers. All of this runs with interrupts masked.
+ *
+ * gp points at the running task, and its registers are saved in its `context`, never on its stack.
+ * An interrupt saves only the caller-saved ones, and runs the handler as the core's handler
+ * pseudo-task, on that one's stack. On the way out it runs the head of the ready list, unless
+ * preemption is disabled. Only if that is another task does it save the callee-saved ones too. */
 #include <arch/riscv/macros.inc>
 
 #define SAVED(n) (TASK_CONTEXT + 4 * (n))
@@ -19,15 +23,15 @@
     .endr
 .endm
 
-/* Takes up the stack and the thread-local data of the task at gp. Uses t0. */
+/* Loads the stack, its limit and the thread-local pointer of the task at gp. Uses t0. */
 .macro take_stack
     lw t0, TASK_STACK_LIMIT(gp)
     lw sp, SAVED(2)(gp)
     lw tp, SAVED(4)(gp)
-    set_stack_limit t0
+    board_set_stack_limit t0
 .endm
 
-/* Without a stack limit in the core, a task's guard is checked whenever it leaves. Uses t0 to t3. */
+/* On a core with no stack limit, checks a task's guard words as it stops running. Uses t0 to t3. */
 .macro check_guard
 #if BOARD_STACK_GUARD_WORDS
     lw t0, TASK_STACK(gp)
@@ -52,18 +56,19 @@ save_and_resume:
     callee_saved sw
 resume:
     mv gp, a0
-    lbu t1, TASK_RANK(gp)
+    lbu t1, TASK_EFFECTIVE_PRIORITY(gp)
     lw t2, PREEMPTED(gp)
     lw ra, SAVED(1)(gp)
     callee_saved lw
     take_stack
-    set_tag t1
+    board_set_bus_priority t1
     bnez t2, resume_preempted
     li a0, 1
     csrsi mstatus, MSTATUS_MIE
     ret
 end arch_switch
 
+/* Every interrupt comes here. Its calls into C have the core in a0. */
 function arch_interrupt, .text.arch_switch
     .cfi_undefined ra
     sw ra, SAVED(1)(gp)
@@ -74,29 +79,30 @@ function arch_interrupt, .text.arch_switch
     lw a0, TASK_CORE(gp)
     sw t0, SAVED(0)(gp)
     check_guard
-    lw a1, CORE_AWAITED(a0)
+    lw a1, CORE_AWAITED_LOCK(a0)
     sw gp, CORE_INTERRUPTED(a0)
     addi gp, a0, CORE_HANDLER
     take_stack
     bnez a1, 6f
-0:  csrr t0, mcause /* 3 for software, 7 for the timer, 11 for a line */
+0:  csrr t0, mcause /* 3 for the IPI, 7 for the timer, 11 for an external interrupt */
     andi t0, t0, 12
     bnez t0, 2f
-    call os_software_interrupt
+    call os_irq_handle_ipi
 
+/* The way out: to the head of the ready list if that has changed and may preempt, or else back. */
 1:  lhu t1, TASK_SPINLOCKS(gp)
     lw a0, CORE_READY - CORE_HANDLER(gp)
-    lw t0, CORE_PINS - CORE_HANDLER(gp)
+    lw t0, CORE_PREEMPT_COUNT - CORE_HANDLER(gp)
     bnez t1, 5f
-    sw zero, CORE_ROUTINE - CORE_HANDLER(gp)
+    sw zero, CORE_CALLBACK - CORE_HANDLER(gp)
     lw gp, CORE_INTERRUPTED - CORE_HANDLER(gp)
     bnez t0, 4f
     bne a0, gp, save_and_resume
 
-4:  lbu t1, TASK_RANK(gp)
+4:  lbu t1, TASK_EFFECTIVE_PRIORITY(gp)
     lw ra, SAVED(1)(gp)
     take_stack
-    set_tag t1
+    board_set_bus_priority t1
 resume_preempted:
     lw t0, SAVED(0)(gp)
     sw zero, PREEMPTED(gp)
@@ -108,20 +114,20 @@ resume_preempted:
 
 2:  andi t0, t0, 8
     bnez t0, 3f
-    call os_timer_interrupt
+    call os_timer_handle_irq
     j 1b
-3:  lw a1, CORE_SERVE_LINE(a0)
+3:  lw a1, CORE_HANDLE_EXTERNAL(a0)
     beqz a1, 7f
     jalr a1
     j 1b
 5:  fault KIND_WRONG_CONTEXT /* a handler has kept a spinlock */
-6:  call os_step_aside
+6:  call os_lock_pause_wait /* the task was waiting for a kernel lock */
     addi a0, gp, -CORE_HANDLER
     j 0b
 7:  fault KIND_BAD_ARGUMENT /* the application has routed a line by hand */
 end arch_interrupt
 
-function arch_abandon, .text.arch_switch
+function arch_exit_task, .text.arch_switch
     .cfi_undefined ra
     check_guard
     mv a1, a0
@@ -132,7 +138,7 @@ function arch_abandon, .text.arch_switch
     jalr a1
     lw a0, CORE_READY - CORE_HANDLER(gp)
     j resume
-end arch_abandon
+end arch_exit_task
 
 function arch_start
     li t0, MIE_SOFTWARE | MIE_TIMER | MIE_EXTERNAL
@@ -140,12 +146,12 @@ function arch_start
     tail resume
 end arch_start
 
-function arch_become
+function arch_run_as
     .cfi_undefined ra
     mv gp, a0
     take_stack
     jalr a1
-end arch_become
+end arch_run_as
 
 function arch_task_start
     .cfi_undefined ra

@@ -5,6 +5,7 @@
 #include <kernel/end.h>
 #include <kernel/irq.h>
 #include <kernel/lock.h>
+#include <soc/map.h>
 
 #define WORD(address) (*(volatile uint32_t *)(address))
 
@@ -25,9 +26,9 @@
 
 enum { SOURCE_UART = 10, SOURCE_RTC = 11 };
 
-#define STOP_PATIENCE OS_MS(200)
+#define STOP_TIMEOUT OS_MS(200)
 
-extern const char os_rom_start[], os_rom_end[], os_shared_moat[], os_shared_start[];
+extern const char os_rom_start[], os_rom_end[], os_shared_guard[], os_shared_start[];
 
 static uint32_t leds;
 static uint32_t watchdog_period;
@@ -37,19 +38,20 @@ static int routes[SOURCE_RTC + 1];
 void os_board_start_core(int core)
 {
     /* As on the chip: ROM cannot be written and the unmapped region faults. Runaway recursion ends
-     * in the moat below the bank's stacks or below shared RAM, before it reaches a core's state. */
+     * in the guard region below the bank's stacks or below shared RAM, before it reaches a core's
+     * state. */
     const OsBank_t *bank = &os_banks[core - 1];
     const ArchRegion_t regions[ARCH_REGIONS] = {
         {(uintptr_t)os_rom_start, (uintptr_t)os_rom_end, ARCH_READ_AND_RUN},
         {SOC_UNMAPPED_BASE, (uintptr_t)SOC_UNMAPPED_BASE + SOC_UNMAPPED_WINDOW, ARCH_NO_ACCESS},
-        {(uintptr_t)bank->moat, (uintptr_t)bank->stacks, ARCH_NO_ACCESS},
-        {(uintptr_t)os_shared_moat, (uintptr_t)os_shared_start, ARCH_NO_ACCESS},
+        {(uintptr_t)bank->guard, (uintptr_t)bank->stacks, ARCH_NO_ACCESS},
+        {(uintptr_t)os_shared_guard, (uintptr_t)os_shared_start, ARCH_NO_ACCESS},
     };
     arch_protect(regions);
-    os_self->core->serve_line = os_line_interrupt; /* the watchdog is a line here */
+    os_self->core->handle_external = os_irq_handle_external; /* the watchdog is a line here */
     PLIC_THRESHOLD(core) = 0;
     if (core == 1) {
-        *(volatile uint8_t *)(BOARD_UART_BASE + SOC_UART_FCR) = SOC_UART_FCR_ENABLE;
+        UART_16550(FCR) = UART_16550_FCR_ENABLE;
         PLIC_PRIORITY(SOURCE_UART) = 1;
         PLIC_PRIORITY(SOURCE_RTC) = 1;
     }
@@ -66,25 +68,25 @@ static void route(int source, int core)
     PLIC_PRIORITY(source) = 1; /* QEMU looks at new enables only after a write such as this */
 }
 
-void os_board_route_line(int line, int core)
+void os_board_route_irq(int line, int core)
 {
     if (line != IRQ_UART)
         return;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&devices, ARCH_MASKED);
+    uintptr_t ticket = os_lock_acquire(&devices, ARCH_MASKED);
     route(SOURCE_UART, core);
-    os_unlock(&devices, ticket);
+    os_lock_release(&devices, ticket);
     arch_restore(saved);
 }
 
-int os_board_claim_line(int core)
+int os_board_claim_irq(int core)
 {
     uint32_t source = PLIC_CLAIM(core);
     OS_CHECK(source != SOURCE_RTC, OS_WATCHDOG);
     return source == SOURCE_UART ? IRQ_UART : -1;
 }
 
-void os_board_release_line(int core, int line)
+void os_board_complete_irq(int core, int line)
 {
     (void)line;
     PLIC_CLAIM(core) = SOURCE_UART;
@@ -135,14 +137,14 @@ void os_board_feed_watchdog(int core)
     if (ARCH_READ(os_phase) == OS_ENDING || !core)
         return;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock(&devices, ARCH_MASKED);
+    uintptr_t ticket = os_lock_acquire(&devices, ARCH_MASKED);
     uint64_t alarm = RTC_TIME_LOW;
     alarm += ((uint64_t)RTC_TIME_HIGH << 32) + 1024ULL * watchdog_period;
     RTC_ALARM_HIGH = alarm >> 32;
     RTC_ALARM_LOW = alarm;
     RTC_IRQ_ENABLED = 1;
     route(SOURCE_RTC, core);
-    os_unlock(&devices, ticket);
+    os_lock_release(&devices, ticket);
     arch_restore(saved);
 }
 
@@ -152,10 +154,10 @@ void os_board_stop_others(int core)
 {
     for (int other = 1; other <= OS_CORES; other++) {
         if (other != core)
-            arch_signal(arch_core_at(other - 1));
+            os_board_send_ipi(os_board_core_at(other - 1));
     }
-    Time_t limit = arch_now() + STOP_PATIENCE;
-    while (ARCH_READ(arch_parked) < OS_CORES - 1 && arch_now() < limit)
+    Time_t limit = os_board_now() + STOP_TIMEOUT;
+    while (ARCH_READ(arch_parked) < OS_CORES - 1 && os_board_now() < limit)
         arch_doze();
 }
 

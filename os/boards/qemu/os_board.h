@@ -2,6 +2,9 @@
 #ifndef OS_BOARD_H
 #define OS_BOARD_H
 
+/* By its path, since an application need not have os/ among its include folders. */
+#include "../../arch/riscv/context.h"
+
 #define BOARD_BANKS_BASE   0x81000000
 #define BOARD_BANKS_STRIDE 0x00100000
 #define BOARD_CLINT_BASE   0x02000000

@@ -1,5 +1,4 @@
-/* System control and GPIO. */
-#include <arch/riscv/port.h>
+/* boards/board.h for the chip of this project, over its system control and GPIO registers. */
 #include <boards/board.h>
 #include <soc/map.h>
 
@@ -8,12 +7,12 @@ void os_board_start_core(int core)
     (void)core; /* reset leaves every device as the kernel wants it */
 }
 
-void os_board_route_line(int line, int core)
+void os_board_route_irq(int line, int core)
 {
     SOC_SYSCTL(IRQ_ROUTE)[line] = core;
 }
 
-int os_board_claim_line(int core)
+int os_board_claim_irq(int core)
 {
     uint32_t active = SOC_SYSCTL(IRQ_ACTIVE)[core - 1];
     for (int line = 0; active; line++, active >>= 1) {
@@ -23,7 +22,7 @@ int os_board_claim_line(int core)
     return -1;
 }
 
-void os_board_release_line(int core, int line)
+void os_board_complete_irq(int core, int line)
 {
     (void)core; /* lines are plain levels */
     (void)line;

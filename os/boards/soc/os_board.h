@@ -2,6 +2,8 @@
 #ifndef OS_BOARD_H
 #define OS_BOARD_H
 
+/* By its path, since an application need not have os/ among its include folders. */
+#include "../../arch/riscv/context.h"
 #include <soc/map.h>
 
 #define BOARD_BANKS_BASE   SOC_BANKS_BASE

@@ -23,11 +23,11 @@ typedef struct OsSlot {
 typedef struct OsMailbox {
     OsQueue_t queue; /* senders and receivers alike; its lock guards the whole mailbox */
     OsSlot_t *first; /* the messages, oldest first */
-    OsSlot_t **last;
-    OsSlot_t *free;
-    char *fresh; /* the slots that were never used start here */
+    OsSlot_t **last; /* where the next message is linked */
+    OsSlot_t *free;  /* slots that were used and are free again */
+    char *fresh;     /* the slots that were never used start here */
     uint32_t fresh_slots;
-    uint32_t bytes;
+    uint32_t bytes; /* of each message */
 } Mailbox_t;
 
 #define OS_SLOT_BYTES_(bytes) \

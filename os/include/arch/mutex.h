@@ -4,14 +4,16 @@
 
 #include <kernel/base.h>
 
+/* The inheritance lock guards these, but for an `owner` whose slow bit is clear, which is atomic.
+ * See os/kernel/inherit.h. */
 typedef struct OsMutex {
-    uintptr_t owner;      /* a task, and the slow bit; while that is set, the inheritance lock */
-    Task_t *first;        /* the inheritance lock: the waiters */
-    struct OsMutex *next; /* the inheritance lock: the owner's other mutexes that have waiters */
+    uintptr_t owner;      /* the owning task or 0, and the slow bit */
+    Task_t *first;        /* the waiters, by effective priority */
+    struct OsMutex *next; /* its link in the owner's `contended` list */
 } OsMutex_t;
 
 typedef struct OsSpinlock {
-    Task_t *owner;
+    Task_t *owner; /* written by the lock's holder; any core reads it, to find a deadlock */
     OsLock_t lock;
 } OsSpinlock_t;
 

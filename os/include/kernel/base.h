@@ -83,31 +83,33 @@ typedef enum { FAILURE = 0, SUCCESS = 1 } Result_t;
 /* A task. `OS_TASK` defines one itself; `createTask` takes one from its caller. */
 typedef struct OsTask Task_t;
 
-/* A ticket lock. */
+/* A kernel lock: a ticket lock, which is free while the two are equal. See os/kernel/lock.h. */
 typedef struct OsLock {
-    uintptr_t issued;
-    uintptr_t serving;
+    uintptr_t issued;  /* atomic: the next ticket to hand out */
+    uintptr_t serving; /* atomic: the ticket that has the lock */
 } OsLock_t;
 
-/* Tasks that wait, by rank and then by arrival. The lock also guards the object around it. */
+/* A wait queue. Its lock also guards the object around it. See os/kernel/queue.h. */
 typedef struct OsQueue {
     OsLock_t lock;
-    Task_t *first;
+    Task_t *first; /* the waiters, by effective priority and then by arrival */
 } OsQueue_t;
 
-/* A handler, start-up code or a fault hook. */
-typedef struct OsRoutine {
+/* A named function that the kernel calls outside any task: an interrupt handler, a start-up
+ * function or a fault hook. */
+typedef struct OsCallback {
     void (*run)(void);
     const char *name;
-    uint8_t core;
-    uint8_t source;
-    void (*install)(const struct OsRoutine *handler); /* at boot, for the application's handlers */
-} OsRoutine_t;
+    uint8_t core;                                      /* from 1, or 0 if it has no fixed core */
+    uint8_t source;                                    /* a handler's IRQ_ number */
+    void (*install)(const struct OsCallback *handler); /* at boot, for the application's handlers */
+} OsCallback_t;
 
-#define OS_ROUTINE_(table, function, name, core, source, install)                         \
-    static void function(void);                                                           \
-    OS_ROW_(table)                                                                        \
-    static const OsRoutine_t os_row_##function = {function, name, core, source, install}; \
+/* Begins the definition of `function`, and puts its OsCallback_t in a table. */
+#define OS_CALLBACK_(table, function, name, core, source, install)                         \
+    static void function(void);                                                            \
+    OS_ROW_(table)                                                                         \
+    static const OsCallback_t os_row_##function = {function, name, core, source, install}; \
     static void function(void)
 
 #endif

@@ -9,7 +9,7 @@
 /* An event. All zeros is one whose latch is clear. */
 typedef struct OsEvent {
     OsQueue_t queue;
-    bool latched; /* the queue's lock */
+    bool latched; /* set and not yet consumed; guarded by the queue's lock */
 } Event_t;
 
 /* Defines `Event_t event_<name>`, with its latch clear. */

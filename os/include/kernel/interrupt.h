@@ -23,8 +23,8 @@
 #define OS_IRQ_HANDLER(name, core, source)                                                       \
     OS_REQUIRE_CORE_(core, "the handler " #name);                                                \
     OS_REQUIRE_((unsigned)(source) <= IRQ_SOFTWARE, "the handler " #name " has no such source"); \
-    OS_ROUTINE_(".os_handlers", handler_##name, #name, core, source,                             \
-                (source) == IRQ_SOFTWARE ? os_install_software_handler : os_install_line_handler)
+    OS_CALLBACK_(".os_handlers", handler_##name, #name, core, source,                            \
+                 (source) == IRQ_SOFTWARE ? os_irq_install_software : os_irq_install_external)
 
 OS_BEGIN_C_
 

@@ -11,8 +11,8 @@
 /* A resource. `OS_CREATE_RESOURCE` or `initResource` must set it up. */
 typedef struct OsResource {
     OsMutex_t mutex;
-    struct OsResource *next; /* the holder's: its other resources */
-    uint32_t depth;          /* the holder's */
+    struct OsResource *next; /* its link in the holder's `resources`; only the holder uses it */
+    uint32_t depth;          /* gets not yet released; only the holder uses it */
     uint8_t ceiling;
 } Resource_t;
 

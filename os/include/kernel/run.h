@@ -7,12 +7,12 @@
 /* `OS_STARTUP(name) { ... }` defines start-up code. It runs once on core 1, with interrupts masked,
  * after C++ constructors and before any task on any core. It may do what a handler may, and use
  * `printf` and `malloc`. `name` appears in reports and traces. */
-#define OS_STARTUP(name) OS_ROUTINE_(".os_startups", startup_##name, #name, 1, 0, NULL)
+#define OS_STARTUP(name) OS_CALLBACK_(".os_startups", startup_##name, #name, 1, 0, NULL)
 
 /* `OS_FAULT_HOOK(name) { ... }` defines code that runs after a fault, on the faulting core, to make
  * outputs safe. No task or handler runs beside it or after it. It has 2 KiB of stack, and should
  * take no lock, since the holder may have been stopped. `name` tells several hooks apart. */
-#define OS_FAULT_HOOK(name) OS_ROUTINE_(".os_hooks", hook_##name, #name, 0, 0, NULL)
+#define OS_FAULT_HOOK(name) OS_CALLBACK_(".os_hooks", hook_##name, #name, 0, 0, NULL)
 
 OS_BEGIN_C_
 

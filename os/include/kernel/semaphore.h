@@ -9,7 +9,7 @@
 
 /* A semaphore. All zeros is one with a count of 0. */
 typedef struct OsSemaphore {
-    uintptr_t count; /* its top bit is the slow bit; while that is set, the queue's lock */
+    uintptr_t count; /* atomic, or guarded by the queue's lock while its top (slow) bit is set */
     OsQueue_t queue;
 } Semaphore_t;
 

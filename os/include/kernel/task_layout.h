@@ -1,4 +1,5 @@
-/* What a task is made of. Applications need only its size; docs/kernel-internals.md explains it. */
+/* The structures behind tasks, and the macros that declare them. Applications need only their
+ * sizes. */
 #ifndef OS_KERNEL_TASK_LAYOUT_H
 #define OS_KERNEL_TASK_LAYOUT_H
 
@@ -6,85 +7,100 @@
 #include <kernel/each_core.h>
 #include <os_board.h>
 
-/* A call at a time, on one core. Only that core touches it, with interrupts masked. */
+/* A one-shot timer. Only its core touches it, with interrupts masked. See os/kernel/timer.h. */
 typedef struct OsTimer {
     Time_t when;
-    struct OsTimer *next;
+    struct OsTimer *next;  /* in its core's list */
     struct OsTimer **link; /* what points at it; NULL while it is stopped */
     void (*expire)(struct OsTimer *timer);
 } OsTimer_t;
 
 /* The jobs of a periodic task. The lock of the task's `joiners` guards all but the timer. */
 typedef struct OsJobs {
-    OsTimer_t deadline;
+    OsTimer_t deadline; /* runs only where a miss is a fault */
     Task_t *task;
     Time_t release; /* of the oldest job that has not ended */
     Time_t worst_response;
-    uint32_t ended;
-    uint32_t late;
+    uint32_t ended; /* the number of jobs that have ended */
+    uint32_t late;  /* the number of those that missed their deadline */
 } OsJobs_t;
 
+/* What a periodic task was declared with. It is constant. */
 typedef struct OsPeriodic {
     Time_t period;
     Time_t deadline;
     Time_t offset;
     OsJobs_t *jobs;
-    void (*begin)(Task_t *task);
+    void (*begin)(Task_t *task); /* `os_periodic_begin`, which only such a task links */
 } OsPeriodic_t;
 
-/* A field with no lock named belongs to the task's core, which masks interrupts to change it. */
+/* A task. The brackets say what guards a field:
+ *
+ *   [core]         Only the task's core changes it, with interrupts masked.
+ *   [self]         Only the task itself changes it.
+ *   [queue]        The lock of the wait queue that the task is on.
+ *   [inheritance]  The inheritance lock, in os/kernel/inherit.c.
+ *   [registry]     `os_registry_lock`.
+ *
+ * It has four priorities:
+ *
+ *   base_priority       What it was declared with, or gave to `setPriority`.
+ *   ceiling_priority    The base priority, raised to the ceiling of each resource that it holds.
+ *   inherited_priority  The highest effective priority that waits for a mutex that it owns, or 0.
+ *   effective_priority  The higher of the last two. Every list of tasks is sorted by this one.
+ */
 struct OsTask {
-    Task_t *next; /* whatever guards the list that it is on */
-    struct OsCore *core;
-    uint8_t rank;      /* the inheritance lock, while it waits for a mutex */
-    uint8_t own;       /* likewise: its priority or its highest ceiling */
-    uint8_t inherited; /* the inheritance lock */
-    uint8_t state;
-    bool timed_out;
-    bool patient; /* the inheritance lock: it waits for `wanted` with no timeout */
-    bool stale;   /* atomic: it is on its core's list of that name, or is outdated */
-    bool ending;  /* the inheritance lock */
-    uint32_t *stack;
-    uint32_t *stack_limit; /* above the guard, on a board that has one */
+    /* Its link in a ready list, a wait queue or a wake list, guarded as that list is. */
+    Task_t *next;
+    struct OsCore *core;        /* fixed */
+    uint8_t effective_priority; /* [core]; [inheritance] while it waits for a mutex */
+    uint8_t ceiling_priority;   /* [self]; [inheritance] while it waits for a mutex */
+    uint8_t inherited_priority; /* [inheritance] */
+    uint8_t state;              /* [core] an OsState_t */
+    bool timed_out;             /* [core] its last timed wait ended by the timeout */
+    bool untimed_wait;          /* [inheritance] its wait for `blocked_on` has no timeout */
+    bool update_pending;        /* atomic: it is on its core's lists of priority updates */
+    bool ending;                /* [inheritance] its entry has returned */
+    uint32_t *stack;            /* fixed: the lowest word, which is the guard's if there is one */
+    uint32_t *stack_limit;      /* fixed: the lowest word that it may use */
 
-    OsQueue_t *queue;  /* the last that it joined */
-    uintptr_t arrival; /* its ticket there */
-    /* What it waits for, and where that is to go. The lock of `queue`. */
-    uint32_t key;
-    void *buffer;
-    uint8_t *source;
+    OsQueue_t *queue;  /* [core] the wait queue that it joined last */
+    uintptr_t arrival; /* [queue] its ticket as it joined, which orders equal priorities */
+    uint32_t key;      /* [queue] what it waits for, in the object's own terms */
+    void *buffer;      /* [queue] its message or request, which the waker reads or fills */
+    uint8_t *source;   /* [queue] where a receiver wants the sender's number, or NULL */
 
-    struct OsMutex *wanted;    /* the inheritance lock */
-    struct OsMutex *contended; /* the inheritance lock: its mutexes that have waiters */
-    Task_t *next_stale;        /* whoever has the list that it is on */
+    struct OsMutex *blocked_on; /* [inheritance] the mutex that it waits for, or NULL */
+    struct OsMutex *contended;  /* [inheritance] the list of its mutexes that have waiters */
+    Task_t *next_update;        /* its link in a list of priority updates, guarded as that is */
 
-    /* Only the task itself changes these. */
-    struct OsResource *resources;
-    uint32_t mutexes;
-    uint16_t spinlocks;
-    bool spinlocks_unmask; /* when it has unlocked them all */
-    uint8_t priority;
-    const char *mark;
+    struct OsResource *resources; /* [self] the list of those that it holds */
+    uint32_t mutexes;             /* [self] how many it holds */
+    uint16_t spinlocks;           /* [self] how many it holds */
+    bool spinlocks_unmask;        /* [self] whether unlocking the last one unmasks interrupts */
+    uint8_t base_priority;        /* [self] */
+    const char *mark;             /* [self] from `traceMark` */
 
-    /* Fixed when it is made. */
+    /* Fixed once it is created. */
     const char *name;
     void (*entry)(void *argument);
     void *argument;
     uint32_t stack_words;
-    const OsPeriodic_t *periodic;
+    const OsPeriodic_t *periodic; /* NULL unless it is periodic */
 
-    /* The inheritance lock: joins with no timeout, by which a cycle is found. */
-    Task_t *joined;
-    Task_t *patient_joiners;
-    Task_t *next_joiner;
+    /* [inheritance] Joins that have no timeout, for deadlock detection. */
+    Task_t *joining;         /* the task whose end it waits for */
+    Task_t *untimed_joiners; /* the list of those that wait for its end */
+    Task_t *next_joiner;     /* its link in such a list */
 
-    OsQueue_t joiners;
-    Task_t *next_created;  /* the registry lock */
-    Task_t **created_link; /* the registry lock */
-    OsTimer_t timer;
-    uintptr_t context[32]; /* by register number, with the pc in place of x0 */
+    OsQueue_t joiners;     /* all who wait for its end, with a timeout or not */
+    Task_t *next_created;  /* [registry] its link in `os_created` */
+    Task_t **created_link; /* [registry] what points at it there; NULL for a declared task */
+    OsTimer_t timer;       /* [core] ends its sleep or its timed wait */
+    OsContext_t context;   /* [core] its saved registers, which only os/arch reads */
 };
 
+/* A row of the table in ROM from which boot creates a declared task. */
 typedef struct OsDeclaredTask {
     Task_t *task;
     const char *name;
@@ -98,8 +114,8 @@ typedef struct OsDeclaredTask {
 /* For the macros that declare tasks and handlers. */
 OS_BEGIN_C_
 void os_periodic_begin(Task_t *task);
-void os_install_software_handler(const OsRoutine_t *handler);
-void os_install_line_handler(const OsRoutine_t *handler);
+void os_irq_install_software(const OsCallback_t *handler);
+void os_irq_install_external(const OsCallback_t *handler);
 OS_END_C_
 
 /* A declared stack in memory: its guard, then whole blocks of 16 bytes. */

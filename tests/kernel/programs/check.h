@@ -70,13 +70,13 @@ static inline Task_t *start(int core, int priority, void (*entry)(void *), uintp
 }
 
 /* On the chip a moment is enough. On QEMU, the host may take any time. */
-#define SOON(condition)                      \
-    do {                                     \
-        int patience_ = ON_QEMU ? 1000 : 1;  \
-        do                                   \
-            sleepFor(MOMENT);                \
-        while (!(condition) && --patience_); \
-        assert(condition);                   \
+#define SOON(condition)                   \
+    do {                                  \
+        int tries_ = ON_QEMU ? 1000 : 1;  \
+        do                                \
+            sleepFor(MOMENT);             \
+        while (!(condition) && --tries_); \
+        assert(condition);                \
     } while (0)
 
 static inline void finish(void)

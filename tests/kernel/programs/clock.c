@@ -30,7 +30,7 @@ static void sleeper(void *order)
 static void thief(void *unused)
 {
     (void)unused;
-    for (int turn = 0; turn < 4; turn++) {
+    for (int pass = 0; pass < 4; pass++) {
         sleepFor(OS_US(50));
         burnFor(OS_US(100));
     }

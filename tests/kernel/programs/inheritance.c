@@ -9,12 +9,12 @@ OS_TASK(test, 1, 256, 5);
 
 static Lock_var_t mutexes[3];
 static Semaphore_t semaphore;
-static Time_t patience = FOREVER;
+static Time_t give_up_at = FOREVER;
 enum { A, B, C };
 
 static void pass_through(void *which)
 {
-    if (mutex_lock_until(&mutexes[(int)which], patience)) {
+    if (mutex_lock_until(&mutexes[(int)which], give_up_at)) {
         step('0' + getPriority() / 10);
         mutex_unlock(&mutexes[(int)which]);
     }
@@ -53,9 +53,9 @@ static void along_a_chain(bool times_out)
     Task_t *near = start(2, 10, chain_link, B), *far = start(3, 6, chain_link, C);
     start(4, 20, pass_through, A);
     SOON(getPriority() == 20);
-    patience = times_out ? getTimeAfter(4 * MOMENT) : FOREVER;
+    give_up_at = times_out ? getTimeAfter(4 * MOMENT) : FOREVER;
     Task_t *urgent = start(4, 30, pass_through, C);
-    patience = FOREVER;
+    give_up_at = FOREVER;
     if (times_out && !ON_QEMU)
         SOON(getPriority() == 30);
     if (times_out)

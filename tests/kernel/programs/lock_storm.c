@@ -1,11 +1,11 @@
 /* Cores 2 and 3 keep a mailbox's lock busy with long copies. Core 4 interrupts core 1 more often
- * than a turn at that lock comes round, and a task of core 1 must still get its turns: first with a
+ * than a ticket for that lock is served, and a task of core 1 must still get the lock: first with a
  * handler that takes the lock too, then with one that wakes a higher task.
  * run:
  * run: memory=shared */
 #include "check.h"
 
-enum { BYTES = 1024, DEST = 1, CALLS = 3, PATIENCE = 100 };
+enum { BYTES = 1024, DEST = 1, CALLS = 3, TIMEOUT = 100 };
 
 OS_TASK(waiter, 1, 128, 1);
 OS_TASK(higher, 1, 128, 20);
@@ -26,7 +26,7 @@ OS_STARTUP(prepare)
 }
 
 /* Takes the lock, and finds nothing. */
-static void look(void)
+static void try_receive(void)
 {
     assert(!receive(&box, DEST + 1, NULL, messages));
 }
@@ -54,7 +54,7 @@ OS_IRQ_HANDLER(often, 1, IRQ_SOFTWARE)
     if (wakes) {
         giveSemaphore(&semaphore_higher);
     } else {
-        look();
+        try_receive();
         handled++;
     }
 }
@@ -68,7 +68,7 @@ OS_TASKENTRY(higher)
 OS_TASKENTRY(waiter)
 {
     for (sleepFor(MOMENT);; calls++)
-        look();
+        try_receive();
 }
 
 /* Each interrupt leaves core 1 free for some hundreds of cycles. */
@@ -76,7 +76,7 @@ static void rage(void)
 {
     int enough = calls + CALLS;
     for (int interrupts = 0; calls < enough; interrupts++) {
-        assert(interrupts < PATIENCE);
+        assert(interrupts < TIMEOUT);
         int before = handled;
         raiseInterrupt(1);
         while (handled == before)

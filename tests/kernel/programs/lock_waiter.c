@@ -1,5 +1,5 @@
 /* Core 1 waits for a mailbox's lock behind a long copy, and core 4 waits behind core 1. An
- * interrupt comes to core 1 at every distance in cycles from its turn, and also long before. The
+ * interrupt comes to core 1 at every distance in cycles from its grant, and also long before. The
  * handler starts at once, core 4 does not wait for it, and no message is lost.
  * run:
  * run: memory=shared */
@@ -33,7 +33,7 @@ OS_STARTUP(prepare)
 }
 
 /* Takes the lock, and finds nothing. */
-static void look(void)
+static void try_receive(void)
 {
     assert(!receive(&box, DEST + 1, NULL, message));
 }
@@ -45,14 +45,14 @@ OS_IRQ_HANDLER(slow, 1, IRQ_SOFTWARE)
     Time_t until = getTime() + handler_time;
     while (getTime() < until)
         ;
-    look();
+    try_receive();
 }
 
 OS_TASKENTRY(higher)
 {
     for (;; highers++) {
         takeSemaphore(&semaphore_higher);
-        look();
+        try_receive();
     }
 }
 
@@ -72,7 +72,7 @@ OS_TASKENTRY(waiter)
 {
     for (int round = 0;; round++, waits++) {
         sleepUntil(moment(round) + CYCLES(200));
-        look();
+        try_receive();
     }
 }
 
@@ -80,7 +80,7 @@ OS_TASKENTRY(behind)
 {
     for (int round = 0;; round++, behinds++) {
         sleepUntil(moment(round) + CYCLES(400));
-        look();
+        try_receive();
         assert(getTime() < moment(round) + HANDLER);
     }
 }
@@ -90,7 +90,7 @@ OS_TASKENTRY(referee)
     sleepUntil(moment(0) + OS_US(900));
     Time_t lateness = getTime() - moment(0) - OS_US(900);
     for (int round = 1; round <= FAR + DISTANCES; round++) {
-        /* Every other far one is over before the turn comes. */
+        /* Every other far one is over before its ticket is served. */
         bool far = round <= FAR;
         handler_time = far && round % 2 ? 0 : HANDLER;
         sleepUntil(moment(round) + (far ? CYCLES(1000) : copy_time - CYCLES(round)) - lateness);

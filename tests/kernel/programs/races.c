@@ -130,13 +130,13 @@ static bool race(int cycles, bool arrives)
 /* Finds the distance at which the winner changes, and tries from `before` it to REACH after. */
 static void sweep(bool arrives, int before)
 {
-    int turn = -6 * REACH, wins = 0;
-    assert(!race(turn, arrives));
-    while (!race(turn, arrives))
-        turn += STEP;
-    for (int cycles = turn - before; cycles < turn + REACH; cycles++)
+    int boundary = -6 * REACH, wins = 0;
+    assert(!race(boundary, arrives));
+    while (!race(boundary, arrives))
+        boundary += STEP;
+    for (int cycles = boundary - before; cycles < boundary + REACH; cycles++)
         wins += race(cycles, arrives);
-    /* The bus can blur the turn by some cycles. */
+    /* The bus can blur the boundary by some cycles. */
     assert(wins > REACH - STEP && wins < REACH + 2 * STEP);
 }
 

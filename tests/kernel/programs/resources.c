@@ -1,4 +1,4 @@
-/* Resources nest, recurse, keep tasks below the ceiling out, and raise their heir.
+/* Resources nest, recurse, keep tasks below the ceiling out, and raise their new owner.
  * run:
  * run: board=qemu */
 #include "check.h"
@@ -13,7 +13,7 @@ static void once(void *letter)
     step((int)letter);
 }
 
-static void heir(void *unused)
+static void new_owner(void *unused)
 {
     (void)unused;
     assert(!getResourceUntil(&resource_low, 0) &&
@@ -54,7 +54,7 @@ OS_TASKENTRY(test)
     getResource(&resource_low);
     setPriority(3);
     assert(getPriority() == 20);
-    Task_t *waiter = start(2, 5, heir, 0);
+    Task_t *waiter = start(2, 5, new_owner, 0);
     while (!step_count || info_of(waiter).state != OS_TASK_WAITING)
         sleepFor(MOMENT);
     start(3, 5, boosted, 0);

@@ -44,7 +44,7 @@ OS_TASKENTRY(test)
     spawn(1, 10, twice, 'a');
     spawn(1, 10, twice, 'b');
     spawn(1, 11, once, 'h');
-    for (int turn = 0; turn < 4; turn++) {
+    for (int pass = 0; pass < 4; pass++) {
         step('t');
         yield();
     }

@@ -10,9 +10,9 @@ OS_TASK(holder, 1, 256, 1);
 static volatile int work;
 static Time_t begin;
 
-static void waiter(void *turn)
+static void waiter(void *place)
 {
-    sleepUntil(begin + (int)turn * OS_US(20));
+    sleepUntil(begin + (int)place * OS_US(20));
     spinlock_lock(&spinlock_it);
     step('0' + getCoreId());
     spinlock_unlock(&spinlock_it);

@@ -56,7 +56,7 @@ OS_TASKENTRY(early)
         giveSemaphore(&semaphore_first);
         sleepUntil(moment(round) + OS_US(60));
         assert(firsts == round + 1);
-        assert(round / DISTANCES == BOOST ? owner->rank == 10 : seconds == round + 1);
+        assert(round / DISTANCES == BOOST ? owner->effective_priority == 10 : seconds == round + 1);
     }
     os_exit(0);
 }

@@ -44,8 +44,8 @@ _STATES = {
 }
 _TASK_FIELDS = {
     TaskField.STATE: "state",
-    TaskField.EFFECTIVE_PRIORITY: "rank",
-    TaskField.PRIORITY: "priority",
+    TaskField.EFFECTIVE_PRIORITY: "effective_priority",
+    TaskField.PRIORITY: "base_priority",
     TaskField.STACK_LIMIT: "stack_limit",
     TaskField.TIMED_OUT: "timed_out",
 }
@@ -148,11 +148,11 @@ class Kernel:
 
     def routines(self, *kinds: RoutineKind) -> list[Routine]:
         tables = (map(self._address, _ROUTINE_TABLES[kind]) for kind in kinds)
-        rows = (row for start, end in tables for row in self._table("OsRoutine_t", start, end))
+        rows = (row for start, end in tables for row in self._table("OsCallback_t", start, end))
         return [self.routine(row.address) for row in rows]
 
     def routine(self, address: int) -> Routine:
-        row = self._at("OsRoutine_t", address)
+        row = self._at("OsCallback_t", address)
         return Routine(row.text("name"), row["run"])
 
     # Objects
@@ -196,7 +196,7 @@ class Kernel:
             idle_task=core.address_of("idle"),
             handler_task=core.address_of("handler"),
             interrupted=core["interrupted"],
-            awaits_kernel_lock=bool(core.get("awaited")),
+            awaits_kernel_lock=bool(core.get("awaited_lock")),
         )
 
     def task_addresses(self) -> Iterator[int]:
@@ -221,7 +221,7 @@ class Kernel:
         """What a core's handler task is running."""
         core = self._core(task.core)
         is_handler = task.address == core.address_of("handler")
-        return self.routine(core["routine"]) if is_handler and core["routine"] else None
+        return self.routine(core["callback"]) if is_handler and core["callback"] else None
 
     def name(self, task: Task) -> str:
         if routine := self._running_routine(task):
@@ -264,7 +264,9 @@ class Kernel:
             return Wait(kind, until=until)
         if kind.object.lock:
             # A task that was handed the lock keeps this state until its core makes it ready.
-            return self._lock_wait(kind, record["wanted"], until) if record["wanted"] else None
+            return (
+                self._lock_wait(kind, record["blocked_on"], until) if record["blocked_on"] else None
+            )
         queue = self._layouts.member(f"{kind.object.type}.{kind.object.queue}")
         address = record["queue"] - queue.offset
         if kind.object.name == "task":
@@ -286,19 +288,19 @@ class Kernel:
         since both have their owner first."""
         waits, seen = api.load().waits, set()
         task, kind, lock = self.task(fault.task), waits["mutex"], fault.detail
-        while task.address not in seen and (lock or self._task(task).get("joined")):
+        while task.address not in seen and (lock or self._task(task).get("joining")):
             seen.add(task.address)
             if lock:
                 wait = self._lock_wait(kind, lock)
             else:
-                wait = self._join_wait(self._task(task)["joined"])
+                wait = self._join_wait(self._task(task)["joining"])
             yield task, wait
             task = wait.blocker or task
             core = self._core(task.core)
-            if core.get("spinner") == task.address and core["spinning"]:
-                kind, lock = waits["spinlock"], core["spinning"]
+            if core.get("spinlock_waiter") == task.address and core["awaited_spinlock"]:
+                kind, lock = waits["spinlock"], core["awaited_spinlock"]
             else:
-                kind, lock = waits["mutex"], self._task(task)["wanted"]
+                kind, lock = waits["mutex"], self._task(task)["blocked_on"]
 
     # The end of a run
 
@@ -368,9 +370,11 @@ class Kernel:
             cores=tuple(
                 CoreAddresses(
                     idle_task=core.address_of("idle"),
-                    deferred_work_task=core.address_of("clerk") if core.has("clerk") else None,
-                    inbox=core.address_of("inbox"),
-                    routine=core.address_of("routine"),
+                    deferred_work_task=core.address_of("deferred")
+                    if core.has("deferred")
+                    else None,
+                    inbox=core.address_of("wake_list"),
+                    routine=core.address_of("callback"),
                 )
                 for core in cores
             ),

@@ -42,7 +42,7 @@ class Symbol(Enum):
 
     # Constants that the tools set in a copy of the program.
     FAIL_ON_MISS = "os_fail_on_miss"
-    FAULT_ON_UART = "os_fault_on_uart"
+    FAULT_ON_UART = "os_fault_on_console"
 
     # Functions.
     EXIT = "os_exit"  # its source file has most of the types that a report reads
@@ -57,24 +57,26 @@ class Symbol(Enum):
     FWRITE = "__wrap_fwrite"
     STDOUT_PUT = "put"
     STDIN_GET = "get"
-    UART_PUT = "os_uart_put"  # polls until the UART has room
-    UART_TRY_PUT = "os_uart_try_put"  # STDOUT_PUT calls it only in a text so long that it may sleep
+    UART_PUT = "os_console_put"  # polls until the UART has room
+    UART_TRY_PUT = (
+        "os_console_try_put"  # STDOUT_PUT calls it only in a text so long that it may sleep
+    )
 
     # For `analyze --calibrate`, which sorts the instructions of a run by their functions. It reads
     # only today's kernel, so these need no line in RELEASE_1.
     JOB_LOOP = "run_jobs"
-    DEFERRED_WORK_LOOP = "os_clerk_main"
-    MUTEX_SLOW_LOCK = "os_acquire"
-    MUTEX_SLOW_UNLOCK = "os_release"
-    LOCK_WAIT = "os_await_turn"
-    STEP_ASIDE = "os_step_aside"
+    DEFERRED_WORK_LOOP = "os_deferred_main"
+    MUTEX_SLOW_LOCK = "os_mutex_acquire"
+    MUTEX_SLOW_UNLOCK = "os_mutex_release"
+    LOCK_WAIT = "os_lock_wait"
+    LOCK_WAIT_PAUSE = "os_lock_pause_wait"
     AWAIT_PREFIX = "arch_await"  # of the functions that sleep until a word changes
     TIMER_WAKE = "wake_sleeper"
-    PRIORITY_UPDATE = "os_refresh"
+    PRIORITY_UPDATE = "os_priority_apply_update"
     TIMER_INSERT = "os_timer_start"
     QUEUE_INSERT = "os_list_join"
-    IRQ_CLAIM = "os_board_claim_line"
-    INBOX_DRAIN = "os_admit"
+    IRQ_CLAIM = "os_board_claim_irq"
+    WAKE_LIST_DRAIN = "os_sched_drain_wakes"
 
 
 # The functions that take the console lock, and write to a stream.
@@ -85,14 +87,32 @@ INTERNAL_PREFIXES = ("os_", "arch_")
 
 # Release 1 is 72c8120. Each line is `"today's name": "its name there"`, for a symbol, a type, an
 # enumerator, or a whole path of members such as `Task_t.timer.when`.
-RELEASE_1: dict[str, str] = {}
+RELEASE_1: dict[str, str] = {
+    "os_fault_on_console": "os_fault_on_uart",
+    "os_console_put": "os_uart_put",
+    "os_console_try_put": "os_uart_try_put",
+    "OS_ON_CONSOLE": "OS_ON_UART",
+    "OsCallback_t": "OsRoutine_t",
+    "OsCallback_t.name": "OsRoutine_t.name",
+    "OsCallback_t.run": "OsRoutine_t.run",
+    "Task_t.effective_priority": "Task_t.rank",
+    "Task_t.base_priority": "Task_t.priority",
+    "Task_t.blocked_on": "Task_t.wanted",
+    "Task_t.joining": "Task_t.joined",
+    "OsCore_t.awaited_lock": "OsCore_t.awaited",
+    "OsCore_t.callback": "OsCore_t.routine",
+    "OsCore_t.spinlock_waiter": "OsCore_t.spinner",
+    "OsCore_t.awaited_spinlock": "OsCore_t.spinning",
+    "OsCore_t.deferred": "OsCore_t.clerk",
+    "OsCore_t.wake_list": "OsCore_t.inbox",
+}
 # The member by which its debug data is known. No later kernel may use this name.
 RELEASE_1_MARK = "Task_t.rank"
 
 # The object files, less their suffix, that `bench kernel` leaves out of the kernel's size: what
 # other kernels leave to the application (the reset code, faults and exit, the board and its UART,
 # `memcpy` and `memset`), and the code that boots.
-SUPPORT_FILES = ("start", "exception", "end", "board", "uart_output", "string")
+SUPPORT_FILES = ("start", "exception", "end", "board", "console_output", "string")
 BOOT_FILES = ("boot",)
 
 

@@ -42,9 +42,9 @@ _SLOW_PATHS = {
 }
 # The parts of a wait for the inheritance lock, which have rows of their own. A spin iteration lasts
 # from one sleep of that wait to the next, and is a `new_ticket` once an interrupt has come.
-_WAIT_PARTS = {Symbol.LOCK_WAIT.value: "spin_iteration", Symbol.STEP_ASIDE.value: "step_aside"}
+_WAIT_PARTS = {Symbol.LOCK_WAIT.value: "spin_iteration", Symbol.LOCK_WAIT_PAUSE.value: "step_aside"}
 _AWAIT = Symbol.AWAIT_PREFIX.value
-_NO_LIST_WALK = (Symbol.INBOX_DRAIN.value, *_WAIT_PARTS)  # their loops are no steps of a list
+_NO_LIST_WALK = (Symbol.WAKE_LIST_DRAIN.value, *_WAIT_PARTS)  # their loops are no steps of a list
 _STEPS = ("ready_step", "timer_step", "queue_step", "irq_step")
 _INTERRUPTS = ("release", "handler", "ipi")
 NAMES = (*_CALLS.values(), *_INTERRUPTS, "held", *_WAIT_PARTS.values(), "new_ticket", *_STEPS)

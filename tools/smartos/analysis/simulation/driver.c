@@ -173,7 +173,8 @@ OS_STARTUP(load_script)
         slot->periodic.offset = task->start;
         slot->periodic.jobs = &slot->jobs;
         slot->periodic.begin = begin;
-        row->task->priority = row->task->own = row->task->rank = task->priority;
+        row->task->base_priority = row->task->ceiling_priority = task->priority;
+        row->task->effective_priority = task->priority;
     }
     const uint8_t *ceilings = (const uint8_t *)task;
     for (size_t index = 0; index < LOCKS; index++) {
