@@ -118,6 +118,7 @@ def main(arguments: argparse.Namespace) -> int:
     chip, board = planned.job.chip, boards.carrying(target)[0]
     design.user_pins(chip, board)
     _warn(fit.doubt(chip, target))
+    _warn(board.usb_serial.warning(chip))
     folder = _output_folder(arguments, planned)
     external.require("yosys", *firmware.TOOLS)
     if target is boards.ECP5:

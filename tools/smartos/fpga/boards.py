@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from smartos.fpga.usb_serial import FT231X, FT2232H, Bridge
 from smartos.host.units import KIB
 
 BAUD = 115_200
@@ -35,6 +36,7 @@ class Board:
     title: str
     target: Target
     free_pins: Mapping[str, str]  # header pins for the user's peripherals, and the FPGA's balls
+    usb_serial: Bridge
 
 
 _SMALL_SIZES = ((32 * KIB, 16 * KIB), (16 * KIB, 8 * KIB))
@@ -93,9 +95,9 @@ _ULX3S_PINS = (
 BOARDS = {
     each.name: each
     for each in (
-        Board("nexys4", "Nexys 4", XC7, _pmods(JC="K2 E7 J3 J4 K1 E6 J2 G6", JD=_JD)),
-        Board("nexys_a7", "Nexys A7", XC7, _pmods(JC="K1 F6 J2 G6 E7 J3 J4 E6", JD=_JD)),
-        Board("ulx3s", "ULX3S", ECP5, _ULX3S_PINS),
+        Board("nexys4", "Nexys 4", XC7, _pmods(JC="K2 E7 J3 J4 K1 E6 J2 G6", JD=_JD), FT2232H),
+        Board("nexys_a7", "Nexys A7", XC7, _pmods(JC="K1 F6 J2 G6 E7 J3 J4 E6", JD=_JD), FT2232H),
+        Board("ulx3s", "ULX3S", ECP5, _ULX3S_PINS, FT231X),
     )
 }
 
