@@ -8,6 +8,7 @@
 #include "sim/common/device.h"
 #include "sim/common/host.h"
 #include "sim/common/idle.h"
+#include "sim/common/user_rtl.h"
 
 #include <signal.h>
 #include <stddef.h>
@@ -16,7 +17,6 @@
 enum { RESET_CYCLES = 4, TX_FIFO_FRAMES = 65, ENDED_CYCLES = 16 };
 
 static struct options options;
-static volatile sig_atomic_t interrupted;
 static bool debugged, tohost_written;
 static uint32_t tohost;
 
@@ -25,19 +25,6 @@ void sim_saw_tohost(unsigned value)
     if (!tohost_written)
         tohost = value;
     tohost_written = true;
-}
-
-static void on_signal(int number)
-{
-    interrupted = number;
-}
-
-static void catch_signals(void)
-{
-    struct sigaction action = {.sa_handler = on_signal};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-    sigaction(SIGPIPE, &action, NULL); /* so that the files are finished first */
 }
 
 static void hold_reset(void)
@@ -81,7 +68,7 @@ static enum reason run(void)
         .never_skip = options.no_jump,
     };
     for (;; devices_clock()) {
-        while (debugged && out->halted && !out->exited && !out->faulted && !interrupted)
+        while (debugged && out->halted && !out->exited && !out->faulted && !host_signal)
             clock_halted();
         if (out->exited || out->faulted)
             return out->exited ? EXITED : FAULTED;
@@ -89,8 +76,10 @@ static enum reason run(void)
             return WROTE_TOHOST;
         if (chip.cycle >= idle.last_cycle)
             return OUT_OF_TIME;
-        if (interrupted)
+        if (host_signal)
             return INTERRUPTED;
+        if (user_rtl.ended)
+            return EXITED;
         if (!idle_skip(&idle))
             return STUCK;
     }
@@ -106,12 +95,12 @@ static void record(enum reason reason)
  * resets it, which starts a new run. */
 static bool await_reset(void)
 {
-    for (bench.in.halt = true; !bench.out.resetting && !interrupted;)
+    for (bench.in.halt = true; !bench.out.resetting && !host_signal;)
         clock_halted();
-    if (interrupted)
+    if (host_signal)
         return false;
     remove(options.outcome);
-    for (bench.in.halt = tohost_written = false; bench.out.resetting && !interrupted;)
+    for (bench.in.halt = tohost_written = false; bench.out.resetting && !host_signal;)
         clock_halted();
     return true;
 }
@@ -131,7 +120,7 @@ static void wind_down(enum reason reason)
 
     enter(PHASE_DRAINING);
     uint64_t left = (uint64_t)TX_FIFO_FRAMES * UART_FRAME_BITS * bench.out.bit_clocks;
-    for (; reason != OUT_OF_TIME && left && !bench.out.uart_drained && !interrupted; left--)
+    for (; reason != OUT_OF_TIME && left && !bench.out.uart_drained && !host_signal; left--)
         devices_clock();
     devices_close_before(PHASES);
 }
@@ -140,8 +129,9 @@ int main(int argc, char **argv)
 {
     options = options_parse(argc, argv);
     debugged = options.jtag != NEVER;
-    catch_signals();
+    host_catch_signals();
     int console = host_claim_stdout();
+    user_rtl.folder = options.data_folder;
     model_create();
     attach_devices(&options, console);
 
@@ -152,13 +142,11 @@ int main(int argc, char **argv)
     do {
         reason = run();
         record(reason);
-    } while (debugged && await_reset());
+    } while (debugged && !user_rtl.ended && await_reset());
     model_probe(0, 0);
     wind_down(reason);
-
-    if (interrupted == SIGPIPE) {
-        signal(SIGPIPE, SIG_DFL);
-        raise(SIGPIPE);
-    }
-    return 0;
+    model_finish();
+    if (host_signal == SIGPIPE)
+        host_end_by_signal();
+    return user_rtl.failed;
 }

@@ -86,6 +86,11 @@ void model_skip(uint64_t cycles, uint64_t time, uint32_t fraction)
     pulse(top->skip_i);
 }
 
+void model_finish(void)
+{
+    top->final();
+}
+
 #if VM_TRACE
 static Wave *wave;
 

@@ -22,6 +22,7 @@ struct options options_parse(int argc, char **argv)
         {"--watch", .path = &options.watch},
         {"--events", .path = &options.events},
         {"--wave", .path = &options.wave},
+        {"--data-folder", .path = &options.data_folder},
         {"--wave-from", .number = &options.wave_from},
         {"--wave-until", .number = &options.wave_until},
         {"--entry", .number = &options.entry},

@@ -49,7 +49,8 @@ module core_csr
   localparam logic [11:0] INSTRET = 12'hC02, HIGH = 12'h080, MHPMCOUNTER = 12'hB00;
   localparam logic [11:0] MVENDORID = 12'hF11, MARCHID = 12'hF12, MIMPID = 12'hF13;
   localparam logic [11:0] MHARTID = 12'hF14, MCONFIGPTR = 12'hF15;
-  localparam word_t RV32IMAC = 32'h4000_1105;
+  // RV32IMAC, and X for the non-standard CSRs: the priority tag and the stack limit.
+  localparam word_t ISA = 32'h4080_1105;
 
   logic enabled_q, was_enabled_q;  // mstatus.MIE and MPIE
   logic [2:0] unmasked_q;  // mie: external, timer, software
@@ -74,7 +75,7 @@ module core_csr
     if (access_i) begin
       unique case (number_i)
         MSTATUS: value_o = {19'b0, 2'b11, 3'b0, was_enabled_q, 3'b0, enabled_q, 3'b0};
-        MISA: value_o = RV32IMAC;
+        MISA: value_o = ISA;
         MIE: {value_o[11], value_o[7], value_o[3]} = unmasked_q;
         MTVEC: value_o = {handler_q, 1'b0, vectored_q};
         MSCRATCH: value_o = mscratch_q;

@@ -1,5 +1,6 @@
 // Sixteen LEDs that any core can set, clear or toggle in one write, and sixteen asynchronous inputs
-// whose edges are latched and interrupt. An edge in the clock of a clearing write stays latched.
+// whose selected edges are latched. An edge in the clock of a clearing write stays latched. A latched
+// edge interrupts only while it is selected.
 //
 // Answers in the next clock. An input is seen two clocks after it changes.
 module gpio
@@ -24,7 +25,7 @@ module gpio
 
   assign rising  = settled_q & ~earlier_q & rise_enable_q;
   assign falling = ~settled_q & earlier_q & fall_enable_q;
-  assign irq_o   = (rose_q | fell_q) != '0;
+  assign irq_o   = (rose_q & rise_enable_q | fell_q & fall_enable_q) != '0;
   assign quiet_o = inputs_i == metastable_q && metastable_q == settled_q && settled_q == earlier_q;
 
   always_ff @(posedge clk_i) begin

@@ -50,6 +50,9 @@ void model_report(void);
 /* Adds to every `mcycle` and sets `mtime`, between two clocks. */
 void model_skip(uint64_t cycles, uint64_t time, uint32_t fraction);
 
+/* Runs the `final` blocks. No clock may follow. */
+void model_finish(void);
+
 /* False if the file cannot be made, or the model was built without tracing. */
 bool model_wave_open(const char *path);
 

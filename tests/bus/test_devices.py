@@ -22,6 +22,8 @@ def run(run_bare):
 
 def test_gpio(run):
     changes = [(20_000, 3), (30_000, 0), (40_000, 0x8000), (40_020, 0)]
+    rises = [99_800 + (10_000 + 20) * n for n in range(64)]
+    changes += [change for rise in rises for change in ((rise, 4), (rise + 4000, 0))]
     result = run("gpio", gpio_input=changes, logs=["gpio"])
     assert result.exit == 0
     assert [leds for _, leds in result.gpio] == [0, 0x00F0, 0x80F1, 0x80C1, 0x8140, 0x5A40]

@@ -133,7 +133,7 @@ def test_a_latch_in_a_peripheral_is_an_error(tmp_path):
 
 # Stands in for Vivado: checks that each file is there, and gives the slack that the test chooses.
 VIVADO = """
-foreach name {create_project set_property get_filesets update_compile_order launch_runs wait_on_run
+foreach name {create_project set_property get_filesets current_project launch_runs wait_on_run
               get_runs open_run report_utilization report_timing_summary get_timing_paths
               set_msg_config} {
     proc $name args {}

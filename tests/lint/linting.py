@@ -9,7 +9,7 @@ import pytest
 from smartos.host import external
 from smartos.host.paths import ROOT
 
-C_SUFFIXES = (".c", ".h", ".cpp")
+C_SUFFIXES = (".c", ".h", ".cpp", ".hpp")
 FOLDERS = ("bench", "examples", "hw", "os", "sim", "tests", "tools")
 # The folders in here hold what each release's users wrote, which no later style may change.
 RELEASES = ROOT / "tests/release"

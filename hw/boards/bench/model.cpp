@@ -47,3 +47,8 @@ void model_skip(uint64_t cycles, uint64_t time, uint32_t fraction)
     top->skip_fraction_i = fraction;
     pulse(top->skip_i);
 }
+
+void model_finish(void)
+{
+    top->final();
+}

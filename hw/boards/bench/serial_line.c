@@ -45,7 +45,7 @@ static void tick(struct device *self)
         uint8_t byte = (uint8_t)receiving.shifter;
         if (receiving.bits_left)
             receiving.shifter = receiving.shifter >> 1 | (unsigned)tx << 7;
-        else if (tx && write(output, &byte, 1) < 0 && errno != EAGAIN)
+        else if (tx && write(output, &byte, 1) < 0 && errno != EAGAIN && !host_signal)
             fail("standard output: %s", strerror(errno));
     }
     if (sending.bits_left || receiving.bits_left)

@@ -1,5 +1,8 @@
-/* The driver raises inputs 0 and 1 at 20 us, drops both at 30 us, and pulses input 15 at 40 us. */
+/* The driver raises inputs 0 and 1 at 20 us, drops both at 30 us, and pulses input 15 at 40 us.
+ * From 100 us on it pulses input 2 for `sweep_deselection`. */
 #include "bare.h"
+
+enum { ROUNDS = 64 };
 
 static void test_leds(void)
 {
@@ -13,6 +16,35 @@ static void test_leds(void)
     CHECK(GPIO(LEDS) == 0x5A40);
     CHECK(REFUSED(WORD(SOC_GPIO_BASE + SOC_GPIO_FELL + 4)));
     CHECK(REFUSED(WORD(SOC_GPIO_BASE + SOC_GPIO_WINDOW - 4) = 0));
+}
+
+/* A deselected edge stays latched for the program to read, and interrupts again once selected. */
+static void test_deselection(void)
+{
+    GPIO(FALL_ENABLE) = 0x7FFD;
+    CHECK(interrupt_pending());
+    GPIO(RISE_ENABLE) = 0x7FFF;
+    CHECK(GPIO(ROSE) == 0x8000 && GPIO(FELL) == 0x8002 && !interrupt_pending());
+    GPIO(FALL_ENABLE) = 2;
+    CHECK(GPIO(FELL) == 0x8002 && interrupt_pending());
+    GPIO(RISE_ENABLE) = GPIO(FALL_ENABLE) = 0;
+    GPIO(ROSE) = GPIO(FELL) = 0xFFFF;
+}
+
+/* Input 2 rises a clock later in each round, from before the write that deselects it to after. */
+static void sweep_deselection(void)
+{
+    int latched = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        GPIO(RISE_ENABLE) = 4;
+        pause_until(100000 + 10000 * round);
+        GPIO(RISE_ENABLE) = 0;
+        pause_until(103000 + 10000 * round);
+        CHECK(!interrupt_pending());
+        latched += GPIO(ROSE) == 4;
+        GPIO(ROSE) = 4;
+    }
+    CHECK(latched > 0 && latched < ROUNDS);
 }
 
 static void test(void)
@@ -35,4 +67,6 @@ static void test(void)
 
     pause_until(41000); /* the pulse lasted one clock */
     CHECK(GPIO(ROSE) == 0x8000 && GPIO(FELL) == 0x8002);
+    test_deselection();
+    sweep_deselection();
 }

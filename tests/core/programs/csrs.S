@@ -18,8 +18,8 @@
     EXPECT_CSR(\csr, 0)
     .endr
 
-    KEEPS(misa, 0, 0x40001105)
-    KEEPS(misa, -1, 0x40001105)
+    KEEPS(misa, 0, 0x40801105)
+    KEEPS(misa, -1, 0x40801105)
     KEEPS(mstatus, -1, MPP | MPIE | MIE)
     KEEPS(mstatus, MPIE, MPP | MPIE)
     KEEPS(mstatus, MIE, MPP | MIE)

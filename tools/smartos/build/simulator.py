@@ -12,6 +12,7 @@ from smartos.host.paths import ROOT
 TOP = "sim_top"
 CHECK_BUS = "SMARTOS_CHECK_BUS"  # in the environment: build with a protocol checker on every port
 CHECKERS = ("wb_checker.sv", "check_crossbar.sv", "check_port_share.sv")
+USER_TASKS = "sim/common/user_tasks.hpp"
 
 
 def sources(chip: Chip) -> dict[str, bytes]:
@@ -25,7 +26,14 @@ def sources(chip: Chip) -> dict[str, bytes]:
     return hardware.in_order(hardware.design(chip) | harness | headers)
 
 
+def user_flags(chip: Chip) -> tuple[str, ...]:
+    """What Verilator needs for the user's RTL, if the chip has any."""
+    if not chip.peripherals:
+        return ()
+    return (*peripherals_source.LENIENT, "-CFLAGS", f"-include {USER_TASKS}")
+
+
 def prepare(chip: Chip, flags: Sequence[str] = (), remark: str = "") -> Path:
     """The simulator of this chip, built if the cache lacks it."""
-    flags = (*flags, *(peripherals_source.LENIENT if chip.peripherals else ()))
+    flags = (*flags, *user_flags(chip))
     return verilator.build(f"the chip ({chip}{remark})", TOP, sources(chip), flags)

@@ -50,19 +50,20 @@ def render(template: str, **values: Any) -> str:
 def hardware(chip: Chip) -> dict[str, str]:
     wired = peripherals_wiring.wire(chip.peripherals)
     pins = [pin for each in wired for pin in each.pins]
+    own = peripherals_source.design(chip.peripherals)
     user = {
         "peripherals": chip.peripherals,
         "wired": wired,
+        "spell": own.spell,
         "inputs": [pin for pin in pins if not pin.output],
         "outputs": [pin for pin in pins if pin.output],
     }
-    own = peripherals_source.texts(chip.peripherals)
     return {
         "hw/map_pkg.sv": render("map_pkg.sv.j2"),
         "hw/settings_pkg.sv": render("settings_pkg.sv.j2", chip=chip),
         "hw/user_pkg.sv": render("user_pkg.sv.j2", **user),
         "hw/user_peripherals.sv": render("user_peripherals.sv.j2", **user),
-        **{f"hw/{name}": text for name, text in own.items()},
+        **{f"hw/{name}": text for name, text in own.files.items()},
     }
 
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from graphlib import TopologicalSorter
 from pathlib import Path, PurePosixPath
 
-from smartos.chip import generate
+from smartos.chip import generate, peripherals_source
 from smartos.chip.settings import Chip
 from smartos.host.paths import ROOT
 
 FOLDERS = ("lib", "bus", "core", "periph", "debug", "soc")
+USER_FOLDER = f"generated/hw/{peripherals_source.FOLDER}/"
 
 
 def read(paths: Iterable[Path]) -> dict[str, bytes]:
@@ -18,14 +19,17 @@ def read(paths: Iterable[Path]) -> dict[str, bytes]:
 
 
 def in_order(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """The same files with the packages first, each after those that it uses."""
+    """The same files with our packages first, each after those that it uses. The user's files come
+    last and as listed, so that nothing in them can change how ours are read."""
+    users = {name: data for name, data in files.items() if name.startswith(USER_FOLDER)}
+    files = {name: data for name, data in files.items() if name not in users}
     packages = {PurePosixPath(name).stem: name for name in files if name.endswith("_pkg.sv")}
     uses = {}
     for package, name in packages.items():
         code = re.sub(r"//.*", "", files[name].decode(errors="replace"))
         used = set(re.findall(r"(\w+)::", code)) & packages.keys() - {package}
         uses[name] = [packages[each] for each in sorted(used)]
-    return {name: files[name] for name in TopologicalSorter(uses).static_order()} | dict(files)
+    return {name: files[name] for name in TopologicalSorter(uses).static_order()} | files | users
 
 
 def design(chip: Chip) -> dict[str, bytes]:

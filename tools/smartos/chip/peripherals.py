@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,17 @@ from smartos.host.paths import ROOT, matching
 from smartos.host.textfile import read_toml
 from smartos.host.units import KIB, format_size, parse_size
 
-KEYS = ("name", "module", "sources", "size", "irq", "pins", "parameters")
+KEYS = (
+    *("name", "module", "sources", "size", "irq", "pins", "parameters"),
+    *("addressing", "pipelined", "connect"),
+)
+ADDRESSINGS = ("byte", "word")
 SUFFIXES = (".sv", ".v")
 PAGE = 4 * KIB  # the least that a peripheral takes of the address space
 MOST = 64
 
 _NAME = re.compile(r"[A-Za-z_]\w{0,63}", re.ASCII)
+_TEXT = re.compile(r'[^"\\\0-\x1f]{0,1024}')  # what stands for itself in a Verilog string
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,11 @@ class Peripheral:
     size: int
     irq: bool
     pins: tuple[str, ...]  # ports of the module
-    parameters: tuple[tuple[str, int], ...]
+    parameters: tuple[tuple[str, int | str], ...]
+    addressing: str
+    pipelined: bool | None  # None: if the module has a stall port
+    connect: tuple[tuple[str, int | str], ...]  # ports, each with a constant or a signal's name
+    folder: Path  # the application's, where the module's data files are
     base: int
     line: int  # its interrupt line, if it has one
 
@@ -37,12 +46,24 @@ class Peripheral:
         return _window(self.size)
 
     def table(self) -> dict[str, Any]:
-        """As `read` takes it from any folder. An ELF file records this."""
+        """What an ELF file records, and `recorded` reads."""
         plain = {key: getattr(self, key) for key in KEYS}
         return plain | {
             "sources": list(map(str, self.sources)),
             "parameters": dict(self.parameters),
+            "connect": dict(self.connect),
+            "folder": str(self.folder),
         }
+
+    def verilog_parameters(self) -> list[tuple[str, str]]:
+        """Each parameter's name, and its value as a literal."""
+        return [(name, _literal(value)) for name, value in self.parameters]
+
+
+def _literal(value: int | str) -> str:
+    if isinstance(value, str):
+        return f'"{value}"'
+    return str(value) if value < 1 << 31 else f"32'd{value}"
 
 
 def _window(size: int) -> int:
@@ -68,6 +89,25 @@ def read(tables: Any, folder: Path) -> tuple[Peripheral, ...]:
     return tuple(found)
 
 
+def recorded(tables: Any, folder: Path) -> tuple[Peripheral, ...]:
+    """The peripherals of an ELF file that lies in `folder`."""
+    if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
+        return read(tables, folder)
+    found = read([{key: each[key] for key in each if key != "folder"} for each in tables], folder)
+    return tuple(
+        replace(each, folder=_recorded_folder(table.get("folder"), each))
+        for each, table in zip(found, tables, strict=True)
+    )
+
+
+def _recorded_folder(written: object, peripheral: Peripheral) -> Path:
+    """The first release recorded none: the nearest settings above the sources mark it then."""
+    if isinstance(written, str) and "\0" not in written:
+        return Path(written)
+    above = peripheral.sources[0].parents
+    return next((each for each in above if (each / "smartos.toml").exists()), peripheral.folder)
+
+
 def _peripheral(
     table: Mapping[str, Any], folder: Path, earlier: Sequence[Peripheral]
 ) -> Peripheral:
@@ -81,7 +121,9 @@ def _peripheral(
         if not table.get(key):
             raise UserError(f"it has no {key}: add one, as in {key} = {example}")
     name = _free_name(_identifier("name", table["name"]), earlier)
-    size, irq = _size(table.get("size", PAGE)), _flag(table.get("irq", False))
+    size = _size(table.get("size", PAGE))
+    irq = _flag("irq", table.get("irq", False), ": lines are given out in order")
+    pipelined = table.get("pipelined")
     spec = memory_map.load()
     region, window = spec.regions["user"], _window(size)
     after = earlier[-1].base + earlier[-1].window if earlier else region.base
@@ -100,6 +142,10 @@ def _peripheral(
         irq=irq,
         pins=tuple(dict.fromkeys(pins)),
         parameters=_parameters(table.get("parameters", {})),
+        addressing=_addressing(table.get("addressing", "byte")),
+        pipelined=None if pipelined is None else _flag("pipelined", pipelined),
+        connect=_connections(table.get("connect", {})),
+        folder=folder.resolve(),
         base=base,
         line=line,
     )
@@ -126,11 +172,17 @@ def _size(value: Any) -> int:
     return size
 
 
-def _flag(value: Any) -> bool:
+def _flag(key: str, value: Any, remark: str = "") -> bool:
     flag = {"true": True, "false": False}.get(str(value).strip().lower())
     if flag is None:
-        raise UserError(f"irq must be true or false, not {value!r}: lines are given out in order")
+        raise UserError(f"{key} must be true or false, not {value!r}{remark}")
     return flag
+
+
+def _addressing(value: Any) -> str:
+    if (plain := str(value).strip().lower()) not in ADDRESSINGS:
+        raise UserError(f'addressing must be "byte" or "word", not {value!r}')
+    return plain
 
 
 def _texts(key: str, value: Any, example: str) -> list[str]:
@@ -142,11 +194,33 @@ def _texts(key: str, value: Any, example: str) -> list[str]:
     return [each.strip() for each in texts]
 
 
-def _parameters(value: Any) -> tuple[tuple[str, int], ...]:
-    numbers = value.values() if isinstance(value, dict) else [None]
-    if not all(isinstance(each, int) and -(1 << 31) <= each < 1 << 31 for each in numbers):
-        raise UserError("parameters must be 32-bit integers, as in parameters = { WIDTH = 8 }")
-    return tuple((_identifier("a parameter", name), int(each)) for name, each in value.items())
+def _parameters(value: Any) -> tuple[tuple[str, int | str], ...]:
+    def fits(each: Any) -> bool:
+        if isinstance(each, str):
+            return bool(_TEXT.fullmatch(each))
+        return isinstance(each, int) and -(1 << 31) <= each < 1 << 32
+
+    if not isinstance(value, dict) or not all(map(fits, value.values())):
+        raise UserError(
+            'parameters must be 32-bit integers, or texts with no " or \\, '
+            'as in parameters = { WIDTH = 8, FILE = "table.hex" }'
+        )
+    return tuple(
+        (_identifier("a parameter", name), each if isinstance(each, str) else int(each))
+        for name, each in value.items()
+    )
+
+
+def _connections(value: Any) -> tuple[tuple[str, int | str], ...]:
+    if not isinstance(value, dict) or not all(isinstance(x, int | str) for x in value.values()):
+        raise UserError(
+            "connect gives ports a number or a signal, "
+            'as in connect = { enable_i = 1, done_o = "irq_o" }'
+        )
+    return tuple(
+        (_identifier("a port", name), each.strip().lower() if isinstance(each, str) else int(each))
+        for name, each in value.items()
+    )
 
 
 def _sources(folder: Path, patterns: Sequence[str]) -> tuple[Path, ...]:

@@ -1,35 +1,35 @@
-"""Connects each port of the user's modules: to the bus, by its name, or to the chip's pins."""
+"""Connects each port of the user's modules: to the bus, to a constant, or to the chip's pins."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from smartos.chip import peripherals_source
-from smartos.chip.peripherals import Peripheral
+from smartos.chip import peripherals_names, peripherals_source
+from smartos.chip.peripherals import PAGE, Peripheral
 from smartos.chip.peripherals_source import Port
+from smartos.host import progress
 from smartos.host.errors import UserError, suggestion
 
 MOST_PINS = 64  # in each direction
+OPEN = "open"  # in `connect`, for an output that goes nowhere
 
-# A port's name, which may have `wb_` before it; its width; and the signal that it gets in
-# user_peripherals.sv.j2, where @ stands for the prefix of one peripheral's own signals.
-_BUS: Mapping[str, tuple[int, str]] = {
-    "clk_i": (1, "clk_i"),
-    "rst_i": (1, "rst_i"),
-    "cyc_i": (1, "@cyc"),
-    "stb_i": (1, "@stb"),
-    "we_i": (1, "req_i.we"),
-    "adr_i": (0, "@offset"),
-    "sel_i": (4, "req_i.sel"),
-    "dat_i": (32, "req_i.dat"),
-    "dat_o": (32, "@data"),
-    "ack_o": (1, "@ack"),
-    "err_o": (1, "@err"),
-    "stall_o": (1, "@stall"),
-    "irq_o": (1, "@irq"),
-    "halt_i": (1, "halt_i"),
-    "quiet_o": (1, "@quiet"),
+# The roles of one bit, and the signal that each gets in user_peripherals.sv.j2. There, @ stands for
+# the prefix of one peripheral's own signals.
+_WIRES = {
+    "clk_i": "clk_i",
+    "rst_i": "rst_i",
+    "rst_ni": "!rst_i",
+    "cyc_i": "@cyc",
+    "stb_i": "@stb",
+    "we_i": "req_i.we",
+    "ack_o": "@ack",
+    "err_o": "@err",
+    "rty_o": "@rty",
+    "stall_o": "@stall",
+    "halt_i": "halt_i",
+    "quiet_o": "@quiet",
 }
-_NEEDED = ("clk_i", "stb_i", "ack_o")
+_REPEATABLE = ("clk_i", "rst_i", "rst_ni", "halt_i", "irq_o")
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,17 @@ class Wired:
     peripheral: Peripheral
     connections: tuple[tuple[str, str], ...]  # each port, and its signal
     pins: tuple[Pin, ...]
+    roles: frozenset[str]
+    pipelined: bool
+    port_bytes: int  # Wishbone's port size: 1, 2 or 4
+    step: int  # bytes from one transfer's address to the next: from `port_bytes` to 4
+    read_bits: int
+    interrupts: int  # the bits that raise its line
 
     @property
-    def roles(self) -> set[str]:
-        return {signal[1:] for _, signal in self.connections if signal.startswith("@")}
+    def lanes(self) -> int:
+        """A mask of the bus's byte lanes that reach the module."""
+        return sum(1 << lane for lane in range(4) if lane % self.step < self.port_bytes)
 
 
 def wire(peripherals: Sequence[Peripheral]) -> list[Wired]:
@@ -58,7 +65,7 @@ def wire(peripherals: Sequence[Peripheral]) -> list[Wired]:
     for each in peripherals:
         try:
             taken = [pin for earlier in found for pin in earlier.pins]
-            found.append(_wire(each, peripherals_source.ports(each), taken))
+            found.append(_wire(each, peripherals_source.module(each).ports, taken))
         except UserError as error:
             raise UserError(f"peripheral '{each.name}': {error}") from None
     return found
@@ -70,48 +77,146 @@ def pins(peripherals: Sequence[Peripheral], output: bool) -> list[Pin]:
 
 
 def _wire(peripheral: Peripheral, ports: Mapping[str, Port], taken: Sequence[Pin]) -> Wired:
+    for key, names in (("pins", peripheral.pins), ("connect", dict(peripheral.connect))):
+        for name in (name for name in names if name not in ports):
+            raise UserError(f"{key}: the module has no port '{name}': {suggestion(name, ports)}")
     signals: dict[str, str] = {}
     own: list[Pin] = []
     for name in peripheral.pins:
-        if name not in ports:
-            raise UserError(f"pins: the module has no port '{name}': {suggestion(name, ports)}")
         own.append(pin := _pin(f"{peripheral.name}.{name}", ports[name], [*taken, *own]))
         signals[name] = f"pins_{'o' if pin.output else 'i'}[{pin.low}+:{pin.width}]"
-    roles = {}
-    for name, port in ports.items():
+    given = {}
+    for name, value in peripheral.connect:
         if name in signals:
-            continue
-        role = name.lower().removeprefix("wb_")
-        if role in _BUS and role not in roles:
-            roles[role], signals[name] = name, _bus_signal(name, role, port)
-        elif port.direction == "output":
-            signals[name] = ""
+            raise UserError(f"port '{name}' is in both `pins` and `connect`: keep one")
+        if isinstance(value, int) or value == OPEN:
+            signals[name] = _constant(name, ports[name], value)
         else:
-            known = [each if each[:3] in ("clk", "rst", "hal") else f"wb_{each}" for each in _BUS]
-            hint = suggestion(name, [each for each in known if each.endswith("_i")])
+            given[name] = _given_role(name, value)
+
+    free = {name: port for name, port in ports.items() if name not in signals}
+    roles = _roles(peripheral, free, given)
+    by_role = {role: ports[name] for name, role in roles.items()}
+    data_bits = max((by_role[x].width for x in ("dat_i", "dat_o") if x in by_role), default=32)
+    port_bytes = 1 if data_bits <= 8 else 2 if data_bits <= 16 else 4
+    address, interrupts = by_role.get("adr_i"), 0
+    packed = address and peripheral.addressing == "byte" and address.low < 2
+    step = max(port_bytes, 1 << address.low) if address and packed else 4
+    for name, role in roles.items():
+        if role == "irq_o":
+            signals[name] = f"@irq[{interrupts}+:{ports[name].width}]"
+            interrupts += ports[name].width
+        elif role == "adr_i":
+            signals[name] = _address(peripheral, name, ports[name], step)
+        else:
+            signals[name] = _signal(name, role, ports[name], port_bytes)
+    return Wired(
+        peripheral,
+        connections=tuple((name, signals.get(name, "")) for name in ports),
+        pins=tuple(own),
+        roles=frozenset(by_role),
+        pipelined="stall_o" in by_role if peripheral.pipelined is None else peripheral.pipelined,
+        port_bytes=port_bytes,
+        step=step,
+        read_bits=by_role["dat_o"].width if "dat_o" in by_role else 1,
+        interrupts=interrupts,
+    )
+
+
+def _constant(name: str, port: Port, value: int | str) -> str:
+    if isinstance(value, str):
+        if port.direction != "output":
+            raise UserError(f"connect: only an output can be open: give '{name}' a number")
+        return ""
+    if port.direction != "input":
+        raise UserError(f"connect: '{name}' is no input, so it cannot be tied to {value}")
+    if not 0 <= value < 1 << port.width:
+        raise UserError(f"connect: {value} does not fit the {port.width} bits of '{name}'")
+    return f"{port.width}'d{value}"
+
+
+def _given_role(name: str, value: str) -> str:
+    if role := peripherals_names.standard(value):
+        return role
+    hint = suggestion(value, [*peripherals_names.ROLES, OPEN])
+    raise UserError(f"connect: there is no signal '{value}' for '{name}': {hint}")
+
+
+def _roles(
+    peripheral: Peripheral, ports: Mapping[str, Port], given: Mapping[str, str]
+) -> dict[str, str]:
+    """The role of each port that has one. Every input has, and so has all that the bus needs."""
+    roles = peripherals_names.roles(ports, given)
+    rest = {name: port for name, port in ports.items() if name not in roles}
+    owners: dict[str, str] = {}
+    for name, role in roles.items():
+        if ports[name].direction != peripherals_names.direction(role):
+            raise UserError(f"port '{name}' must be a plain {peripherals_names.direction(role)}")
+        if owners.setdefault(role, name) != name and role not in _REPEATABLE:
+            raise UserError(f"connect: '{owners[role]}' and '{name}' cannot both be {role}")
+    for name in (name for name, port in rest.items() if port.direction != "output"):
+        raise UserError(
+            f"nothing drives port '{name}': list it in `pins`, or give it a constant or a signal, "
+            f'as in connect = {{ {name} = 0 }} or {{ {name} = "rst_ni" }}'
+        )
+    for role in ("clk_i", "cyc_i" if "cyc_i" in owners else "stb_i", "ack_o"):
+        if role not in owners:
             raise UserError(
-                f"nothing drives port '{name}': list it in `pins`, or rename it; {hint}"
+                f"the module needs a port {role} or wb_{role}; "
+                f'if it has another name, add connect = {{ NAME = "{role}" }}'
             )
-    for role in _NEEDED:
-        if role not in roles:
-            raise UserError(f"the module needs a port {role} or wb_{role}")
-    if peripheral.irq and "irq_o" not in roles:
-        raise UserError("irq is true, but the module has no port irq_o")
-    return Wired(peripheral, tuple(signals.items()), tuple(own))
+    if peripheral.irq and "irq_o" not in owners:
+        names = peripherals_names.interrupts(rest)
+        if len(names) != 1:
+            among = f" among {', '.join(names)}" if names else ""
+            raise UserError(
+                f"irq is true, but the module has no port irq_o: choose one or more{among}, "
+                f'as in connect = {{ {names[0] if names else "NAME"} = "irq_o" }}'
+            )
+        roles[names[0]] = "irq_o"
+    return roles
 
 
-def _bus_signal(name: str, role: str, port: Port) -> str:
-    width, signal = _BUS[role]
-    direction = "input" if role.endswith("_i") else "output"
-    if port.direction != direction:
-        raise UserError(f"port '{name}' must be a plain {direction}")
-    if role == "adr_i":
-        if port.low < 0 or port.high > 31:
-            raise UserError(f"port '{name}' must be a range within [31:0]")
-        return f"{signal}[{port.high}:{port.low}]"
-    if port.width != width:
-        raise UserError(f"port '{name}' has {port.width} bits, and must have {width}")
-    return signal
+def _address(peripheral: Peripheral, name: str, port: Port, step: int) -> str:
+    if peripheral.addressing == "word":
+        return f"{port.width}'(@adr >> 2)"
+    if port.low < 0:
+        raise UserError(f"port '{name}' must not have bits below 0")
+    problem = ""
+    if 2 << port.high <= step:
+        problem = "is always 0"
+    elif port.low == 0 and peripheral.size == 4 << port.width != PAGE:
+        problem = f"reaches only {1 << port.width} of its {peripheral.size} bytes"
+    if problem:
+        _warn(
+            f"peripheral '{peripheral.name}': {name}[{port.high}:{port.low}] {problem}, since it "
+            'counts bytes; if it should count words, add addressing = "word"'
+        )
+    return f"{port.width}'(@adr >> {port.low})"
+
+
+@functools.cache  # a command wires its peripherals several times
+def _warn(text: str) -> None:
+    progress.note(f"warning: {text}")
+
+
+def _signal(name: str, role: str, port: Port, port_bytes: int) -> str:
+    def require(fits: bool, allowed: str) -> None:
+        if not fits:
+            raise UserError(f"port '{name}' has {port.width} bits, and must have {allowed}")
+
+    if role in _WIRES:
+        require(port.width == 1, "1")
+        return _WIRES[role]
+    if role in ("dat_i", "dat_o"):
+        require(port.width <= 32, "32 or fewer")
+        return f"@write_data[{port.width - 1}:0]" if role == "dat_i" else "@read_data"
+    if role == "sel_i":
+        require(port.width in (1, 2, 4), "1, 2 or 4")
+        lanes = max(port_bytes // port.width, 1)  # in each bit: Wishbone's granularity
+        bits = (f"|@sel[{bit * lanes}+:{lanes}]" for bit in reversed(range(port.width)))
+        return f"@sel[{port.width - 1}:0]" if lanes == 1 else f"{{{', '.join(bits)}}}"
+    return "'0"  # a classic cycle with no burst, no lock and no tag
 
 
 def _pin(name: str, port: Port, taken: Sequence[Pin]) -> Pin:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from smartos.build import verilator
-from smartos.chip import generate, hardware, peripherals_source
+from smartos.build import simulator, verilator
+from smartos.chip import generate, hardware
 from smartos.chip.settings import Chip
 from smartos.fpga import design, yosys
 from smartos.fpga.boards import Board
@@ -38,12 +38,13 @@ def _bench(board: Board) -> dict[str, bytes]:
 def sources(chip: Chip, board: Board) -> dict[str, bytes]:
     tuning = hardware.read([ROOT / "sim/sim.vlt", ROOT / "sim/verilator.f"])
     timers = hardware.read([_COMMON / "sim_timers.sv"])
-    return design.rtl(chip, board) | tuning | timers | _bench(board)
+    tasks = hardware.read([ROOT / simulator.USER_TASKS])
+    return hardware.in_order(design.rtl(chip, board) | tuning | timers | tasks | _bench(board))
 
 
 def of_rtl(chip: Chip, board: Board) -> Path:
     """The program, which reads both ROMs from the folder that it starts in."""
-    flags = peripherals_source.LENIENT if chip.peripherals else ()
+    flags = simulator.user_flags(chip)
     return verilator.build(f"the {board.title} ({chip})", TOP, sources(chip, board), flags)
 
 

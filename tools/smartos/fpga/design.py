@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from smartos.chip import generate, hardware, peripherals_wiring
+from smartos.chip import generate, hardware, peripherals_data, peripherals_wiring
 from smartos.chip.settings import Chip
 from smartos.fpga import fit, images
 from smartos.fpga.boards import XC7, Board, Target
@@ -30,7 +30,8 @@ def rtl(chip: Chip, *boards: Board) -> dict[str, bytes]:
         "fpga/board_pkg.sv.j2", target=target, multiply=multiply, divide=divide
     )
     generated = {"generated/hw/board_pkg.sv": package.encode()}
-    return hardware.in_order(hardware.design(chip) | hardware.read(own) | generated)
+    design, _ = peripherals_data.with_copies(chip)
+    return hardware.in_order(design | hardware.read(own) | generated)
 
 
 def pll(target: Target | None) -> dict[str, bytes]:
@@ -39,7 +40,9 @@ def pll(target: Target | None) -> dict[str, bytes]:
 
 
 def roms(chip: Chip, application: bytes) -> dict[str, bytes]:
-    return {
+    """The files that the design reads: both ROMs, and the data of the user's peripherals."""
+    _, data = peripherals_data.with_copies(chip)
+    return data | {
         images.ROM_FILE: images.as_hex(application, chip.rom),
         images.BOOT_FILE: images.as_hex(images.boot_rom(chip)),
     }

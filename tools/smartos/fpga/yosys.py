@@ -40,7 +40,7 @@ def reading(sources: Mapping[str, bytes], board: Board) -> list[str]:
     return [
         # The PLL is Verilog, since read_slang cannot give a vendor's cell a real number.
         f"read_slang {names} --top {board.name} --blackboxed-module pll --timescale 1ns/1ps"
-        " --ignore-timing --ignore-assertions",
+        " --ignore-timing --ignore-assertions --single-unit --allow-use-before-declare",
         f"read_verilog -overwrite {' '.join(design.pll(board.target))}",
         "select -assert-none t:$dlatch* t:$adlatch",
     ]

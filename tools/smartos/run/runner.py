@@ -101,7 +101,7 @@ def _chip_of(program: elf.Program, settings: Mapping[str, Any]) -> Chip:
         return application.read_settings(file, settings, chip_only=True).chip
     chip = make_chip(**{**program.settings, **settings})
     try:
-        return replace(chip, peripherals=peripherals.read(program.peripherals, folder))
+        return replace(chip, peripherals=peripherals.recorded(program.peripherals, folder))
     except UserError as error:
         message = f"{program.path} was built for a chip with {error}; build it again"
         raise UserError(message) from None

@@ -79,6 +79,8 @@ def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: P
         if rows is not None:
             values[name] = changes = scratch / name
             outputs.write(changes, b"".join(struct.pack("<QQ", *row) for row in rows))
+    if chip.peripherals:
+        values["data-folder"] = chip.peripherals[0].folder
     if pins := peripherals_wiring.pins(chip.peripherals, output=True):
         values["pin-names"] = ",".join(f"{pin.name}:{pin.width}" for pin in pins)
         values["pin-log"] = options.pin_log
