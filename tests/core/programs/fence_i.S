@@ -7,10 +7,10 @@
     la a0, prompt
     la a1, prompt_end
     call try
+    .endr
     la a0, delayed
     la a1, delayed_end
     call try
-    .endr
     .endr
     PASS
 
@@ -18,7 +18,7 @@
  * fence.i, again and again. */
 try:
     mv s0, ra
-    li a4, SOC_GPIO_BASE
+    li a4, SOC_IPC_RAM_BASE
     mv a2, a3
 1:  lh t0, (a0)
     sh t0, (a2)
@@ -41,10 +41,17 @@ prompt:
     ret
 prompt_end:
 
-/* The store waits behind a slow load, so the fetch gets ahead of it even where data goes first. */
+/* For offset 2. On `local` memory a store goes before a fetch, so the old instruction is fetched
+ * only if the store waits for its operand. The division lets the fetch run far enough ahead. */
 delayed:
-    lw t0, (a4)
-    sh a1, 12(a3)
+    slli a1, a1, 16
+    sw a1, (a4)
+    addi a5, a3, 22 /* the word with the end of fence.i, which is 0, and the next instruction */
+    div t0, t0, t0
+.option rvc
+    c.lw a1, (a4)
+    c.sw a1, (a5)
+.option norvc
     fence.i
     .2byte 0
     ret
