@@ -125,8 +125,8 @@ ARCH_INLINE bool os_driver_remove(OsQueue_t *queue, OsWaiter_t *waiter)
 }
 
 /* A loop over the waiters, the most urgent first. Its body must not take any off the queue. */
-#define OS_DRIVER_FOR_EACH(waiter, queue)                             \
-    for (const OsWaiter_t *waiter = os_driver_first(queue); (waiter); \
+#define OS_DRIVER_FOR_EACH(waiter, queue)                               \
+    for (const OsWaiter_t *(waiter) = os_driver_first(queue); (waiter); \
          (waiter) = (const OsWaiter_t *)((const Task_t *)(waiter))->next)
 
 /* A list of waiters that are off their queue and not yet woken. */
