@@ -27,22 +27,34 @@ uint16_t readInputs(void)
     return os_board_inputs();
 }
 
+/* With the queue locked: selects the edges that the waiters wait for, and `more`. */
+static void select_awaited(uint32_t more)
+{
+    uint32_t awaited = 0;
+    OS_DRIVER_FOR_EACH(waiter, &waiters)
+    awaited |= os_driver_bits_of(waiter);
+    os_board_take_edges(~awaited); /* no one was waiting when these came */
+    os_board_select_edges(awaited | more);
+}
+
+/* A wait that times out is followed by one for no edges, which deselects the caller's. That one
+ * fails at once, because `time` has passed. */
 Result_t waitInputUntil(uint16_t mask, int edge, Time_t time)
 {
-    uint32_t edges = edges_of(mask, edge), wanted = 0;
+    uint32_t edges = edges_of(mask, edge);
     if (os_driver_time_has_passed(time))
         return FAILURE;
-    uintptr_t saved = os_driver_begin(time);
-    bool attached = os_driver_attach(&driver);
-    os_driver_lock(&waiters, saved);
-    if (attached) {
-        OS_DRIVER_FOR_EACH(waiter, &waiters)
-        wanted |= os_driver_bits_of(waiter);
-        os_board_take_edges(~wanted); /* these came before the call */
-        os_board_select_edges(wanted | edges);
+    for (;; edges = 0) {
+        uintptr_t saved = os_driver_begin(time);
+        bool attached = os_driver_attach(&driver);
+        os_driver_lock(&waiters, saved);
+        if (attached)
+            select_awaited(edges);
+        os_driver_set_bits(edges);
+        Result_t result = os_driver_wait(&waiters, saved, time, OS_ON_INPUT);
+        if (result || !edges)
+            return result;
     }
-    os_driver_set_bits(edges);
-    return os_driver_wait(&waiters, saved, time, OS_ON_INPUT);
 }
 
 void selectInputEdges(uint16_t rising, uint16_t falling)

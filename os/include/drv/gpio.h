@@ -27,7 +27,8 @@ uint16_t readInputs(void);
 Result_t waitInputUntil(uint16_t mask, int edge, Time_t time);
 
 /* Chooses the edges that raise `IRQ_GPIO`, for an application's own handler: `rising` and `falling`
- * are masks of pins. At first, all edges do.
+ * are masks of pins. At first, all edges do. An edge that came while it was chosen stays pending
+ * until it is taken, but raises the interrupt only while it is chosen.
  *
  * Context: anywhere. Never blocks. */
 void selectInputEdges(uint16_t rising, uint16_t falling);

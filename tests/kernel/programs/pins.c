@@ -37,12 +37,16 @@ OS_TASKENTRY(test)
     spawn(3, 5, last_pin, 0);
     assert(!waitInputUntil(1, EDGE_ANY, 0) && !waitInputUntil(1, EDGE_ANY, OS_MS(1)) &&
            !readInputs());
+    /* A timeout deselects its own edges, and leaves those of the other waiters. */
+    assert(!waitInputUntil(3, EDGE_ANY, OS_US(1500)));
+    assert(*SOC_GPIO(RISE_ENABLE) == 1 && *SOC_GPIO(FALL_ENABLE) == 0x8001);
     expect_edge(0xFFFF, EDGE_RISING, 2);
     expect_edge(0xFFFF, EDGE_RISING, 3);
     assert(readInputs() == 0x8001);
     finish();
     expect_edge(1, EDGE_RISING, 7); /* a pulse far shorter than the interrupt */
     assert(!waitInputUntil(1, EDGE_FALLING, OS_MS(8)));
+    assert(!*SOC_GPIO(RISE_ENABLE) && !*SOC_GPIO(FALL_ENABLE));
 
     for (int core = 1; core <= 4; core++)
         spawn(core, 5, flicker, LED_01 + core);
