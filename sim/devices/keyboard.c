@@ -14,7 +14,12 @@
 enum { SILENT_FRAMES = 32, LONGEST_PAUSE_FRAMES = 4096 };
 enum { POLL_CYCLES = 8192, LONGEST_WAIT_MS = 1000 };
 
+/* Simulated time stands still for an empty pipe this long. After that its writer may be waiting for
+ * an answer that only more simulated time will bring. */
+enum { PIPE_WAIT_MS = 500 };
+
 static bool is_terminal, ended;
+static bool is_late; /* the pipe has stayed empty, and counts as a terminal until its next byte */
 static uint8_t buffer[4096];
 static size_t taken, filled;
 static int shared = -1;
@@ -53,9 +58,15 @@ static bool pause_is_over(const struct outputs *pins)
            ++paused >= LONGEST_PAUSE_FRAMES * frame_cycles;
 }
 
+/* Whether input comes when it likes, and is not waited for. */
+static bool is_live(void)
+{
+    return is_terminal || is_late;
+}
+
 static bool has_byte(const struct outputs *pins)
 {
-    if (is_terminal) {
+    if (is_live()) {
         if (taken == filled && chip.cycle >= next_poll) {
             next_poll = chip.cycle + POLL_CYCLES;
             refill(0);
@@ -63,7 +74,8 @@ static bool has_byte(const struct outputs *pins)
     } else if (between_lines && !pause_is_over(pins)) {
         return false;
     } else if (taken == filled) {
-        refill(-1);
+        refill(PIPE_WAIT_MS);
+        is_late = taken == filled;
     }
     return taken < filled;
 }
@@ -89,6 +101,7 @@ static void drive(struct device *self)
         bits_left = UART_FRAME_BITS;
         clocks_left = pins->bit_clocks;
         between_lines = byte == '\n';
+        is_late = false;
         paused = silent = idle = 0;
     }
     bench.in.uart_rx = !bits_left || (frame & 1);
@@ -97,13 +110,13 @@ static void drive(struct device *self)
 static bool busy(struct device *self)
 {
     (void)self;
-    return bits_left || (is_wanted() && (!is_terminal || taken < filled));
+    return bits_left || (is_wanted() && (!is_live() || taken < filled));
 }
 
 static uint64_t next_event(struct device *self)
 {
     (void)self;
-    return is_terminal && is_wanted() ? ON_HOST_INPUT : NEVER;
+    return is_live() && is_wanted() ? ON_HOST_INPUT : NEVER;
 }
 
 static uint64_t wait_for_key(struct device *self, uint64_t cycles)

@@ -1,7 +1,8 @@
 /* Sends standard input to the RX pin, while the chip asks for it with RTS.
  *
  * A file or pipe is waited for, so the run depends on its bytes and not on when they arrive. A
- * terminal is polled now and then, and never waited for while the chip has work.
+ * terminal is polled now and then, and never waited for while the chip has work. So is a pipe that
+ * has stayed empty for long.
  */
 #pragma once
 

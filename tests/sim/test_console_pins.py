@@ -10,6 +10,8 @@ import subprocess
 import tty
 from pathlib import Path
 
+import pytest
+
 from smartos.host.paths import ROOT
 from support.harness import COMMAND_SECONDS, build_bare, run_bare
 
@@ -61,6 +63,21 @@ def test_a_pipe_hears_each_answer_before_it_has_to_go_on():
             hear(child, line)
         child.stdin.write(END)
         child.stdin.close()
+
+
+@pytest.mark.parametrize(("last", "status"), [(b"exit 0\n", 0), (b"", 124)])
+def test_a_pipe_hears_an_answer_that_takes_time_and_can_time_out(last, status):
+    limit = "1h" if last else "100ms"
+    command = [ROOT / "smartos", "run", ROOT / "examples/shell", "--timeout", limit]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with subprocess.Popen(command, **pipes) as child:
+        try:
+            child.stdin.write(b"sleep 30\n")
+            hear(child, b"> > ")
+            child.stdin.write(last)
+            assert child.wait(COMMAND_SECONDS) == status
+        finally:
+            child.terminate()
 
 
 def test_a_terminal_is_awaited_and_never_counts_as_stuck():
