@@ -17,9 +17,9 @@ from smartos.debugger import ending, openocd, packets
 from smartos.debugger.openocd import LOOPBACK, Target
 from smartos.debugger.relay import Relay
 from smartos.debugger.tasks import Tasks
-from smartos.host import external, process, progress
+from smartos.host import external, outputs, process, progress
 from smartos.host.errors import UserError
-from smartos.program import elf
+from smartos.program import elf, thread_locals
 from smartos.run import runner, simulation
 from smartos.run.outcome import Outcome, RunOptions, Streams
 
@@ -105,7 +105,7 @@ class Session:
     def _debug(self, subject: _Subject, scratch: Path) -> None:
         with (
             openocd.started(subject.adapter, subject.chip.cores, scratch) as port,
-            self._gdb(subject.program) as gdb,
+            self._gdb(_file_for_gdb(subject.program, scratch)) as gdb,
         ):
             try:
                 is_gone = False
@@ -130,9 +130,9 @@ class Session:
                 return relay.is_gone
 
     @contextlib.contextmanager
-    def _gdb(self, program: elf.Program) -> Iterator[subprocess.Popen[bytes] | None]:
+    def _gdb(self, program: Path) -> Iterator[subprocess.Popen[bytes] | None]:
         target = f"target extended-remote {LOOPBACK}:{self.listener.getsockname()[1]}"
-        words = ["-q", str(program.path.absolute()), "-x", str(GDB_COMMANDS), "-ex", target]
+        words = ["-q", str(program), "-x", str(GDB_COMMANDS), "-ex", target]
         if self.gdb_arguments is None:
             line = shlex.join([external.TOOLS["gdb"].program, *words])
             progress.note(f"the chip is halted at reset. In another terminal:\n    {line}")
@@ -148,6 +148,17 @@ class Session:
             finally:
                 child.terminate()  # and not kill, so that it puts the terminal back
                 signal.signal(signal.SIGINT, earlier)
+
+
+def _file_for_gdb(program: elf.Program, scratch: Path) -> Path:
+    """A copy of the program in which GDB can find thread-local variables."""
+    try:
+        image = thread_locals.with_locations(program)
+    except Exception:  # the parser lets out errors of many types, and GDB may still read the file
+        image = program.image
+    (scratch / "gdb").mkdir()
+    outputs.write(scratch / "gdb" / program.path.name, image)
+    return scratch / "gdb" / program.path.name
 
 
 @contextlib.contextmanager

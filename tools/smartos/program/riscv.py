@@ -4,7 +4,7 @@ from enum import IntEnum
 
 REGISTERS = 32
 # The tools keep a core's registers by number, with the pc in the place of x0.
-PC, RA, SP, GP = 0, 1, 2, 3
+PC, RA, SP, GP, TP = 0, 1, 2, 3, 4
 A0 = 10
 CALLEE_SAVED = (8, 9, *range(18, 28))
 
