@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from smartos.host import external, process
-from smartos.program import api, elf, names
+from smartos.program import api, elf, labels, names
 from smartos.program.names import Symbol
 
 
@@ -31,12 +31,16 @@ def shown(file: str) -> str:
 class Symbols:
     def __init__(self, program: elf.Program) -> None:
         self._program = program
+        file = program.parsed()
+        tables = file.iter_sections("SHT_SYMTAB")
+        symbols = [each for table in tables for each in table.iter_symbols()]
         self._spans = sorted(
             (each["st_value"], each["st_size"], each.name)
-            for table in program.parsed().iter_sections("SHT_SYMTAB")
-            for each in table.iter_symbols()
+            for each in symbols
             if each["st_size"] and each["st_info"]["type"] in ("STT_FUNC", "STT_OBJECT")
         )
+        unsized = labels.functions(file, symbols, lambda address: bool(self._span(address)))
+        self._spans = sorted([*self._spans, *unsized])
         self._lines: dict[int, list[Line]] = {}
 
     def _span(self, address: int) -> tuple[int, int, str] | None:
