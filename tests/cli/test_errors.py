@@ -44,6 +44,7 @@ def folder(tmp_path):
         ("run --cores 0", "1 to 16"),
         ("run --cores", "expected one argument"),
         ("run --arbiter fair", "round-robin"),
+        ("debug --trace t.json", "unknown option --trace: it belongs to `smartos run`"),
         ("run --memory lokal", "did you mean 'local'"),
         ("run --board nexys", "soc"),
         ("run --time 5", "a number and a unit"),

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 from smartos import __version__
@@ -35,6 +36,9 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UserError(f"{message} (see `{self.prog} --help`)")
 
+    def options(self) -> list[str]:
+        return list(self._option_string_actions)
+
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
         """Parses all the words, unless the command takes the unknown ones as `passed_on`."""
         arguments, rest = self.parse_known_args(words)
@@ -45,12 +49,26 @@ class Parser(argparse.ArgumentParser):
         for word in rest:
             if word.startswith("-"):
                 name = word.partition("=")[0]
-                self.error(
-                    f"unknown option {name}: {suggestion(name, self._option_string_actions)}"
-                )
+                hint = _owner_of(name) or suggestion(name, self.options())
+                self.error(f"unknown option {name}: {hint}")
         if rest:
             self.error(f"unexpected argument '{rest[0]}'")
         return arguments
+
+
+def _load(name: str) -> tuple[ModuleType, Parser]:
+    module, about = COMMANDS[name]
+    command = importlib.import_module(f"smartos.{module}")
+    # An abbreviation that works today would stop working when an option is added.
+    parser = Parser(f"smartos {name}", description=about, allow_abbrev=False)
+    command.add_arguments(parser)
+    return command, parser
+
+
+def _owner_of(option: str) -> str:
+    """The end of a message about an option that is spelled right, but is another command's."""
+    owners = [f"`smartos {name}`" for name in COMMANDS if option in _load(name)[1].options()]
+    return f"it belongs to {', '.join(owners)}" if owners else ""
 
 
 def _overview() -> str:
@@ -74,11 +92,7 @@ def _dispatch(words: Sequence[str]) -> int:
     name = words[0]
     if name not in COMMANDS:
         raise UserError(f"unknown command '{name}': {suggestion(name, COMMANDS)}")
-    module, about = COMMANDS[name]
-    command = importlib.import_module(f"smartos.{module}")
-    # An abbreviation that works today would stop working when an option is added.
-    parser = Parser(f"smartos {name}", description=about, allow_abbrev=False)
-    command.add_arguments(parser)
+    command, parser = _load(name)
     status: int = command.main(parser.parse(words[1:]))
     return status
 
