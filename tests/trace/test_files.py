@@ -169,3 +169,22 @@ def test_refused_before_the_run(words, tmp_path, monkeypatch, capsys):
     assert cli.main(["run", str(BUSY), *words.split(" ", 1 if str(BUSY) in words else -1)]) == 2
     assert REFUSED[words] in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_critical_section_ends_when_an_interrupt_comes_as_it_unmasks(smartos, tmp_path):
+    (tmp_path / "main.c").write_text("""
+        #include <kernel/smartos.h>
+        OS_TASK(work, 1, 128, 10);
+        OS_IRQ_HANDLER(waiting, 1, IRQ_SOFTWARE) {}
+        OS_TASKENTRY(work)
+        {
+            uint32_t saved = enterCritical();
+            raiseInterrupt(1);
+            exitCritical(saved);
+            burnFor(OS_MS(1));
+        }
+    """)
+    assert smartos("run", tmp_path, "--trace", tmp_path / "t.json").returncode == 0
+    events = read_trace((tmp_path / "t.json").read_text())
+    (hold,) = [each for each in events if "enterCritical" in each["track"]]
+    assert ns(hold["dur"]) < 5000

@@ -1,12 +1,15 @@
 """What the timeline and the scope share: rows over a time axis, saved as PNG or SVG."""
 
+import bisect
 import contextlib
 import io
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from smartos.host import outputs
 from smartos.tracing import formatting
 from smartos.tracing.events import Window
 from smartos.tracing.rows import Stretch
@@ -38,6 +41,10 @@ class Canvas:
         left = 0.3 + 0.08 * max(map(len, names))
         bottom = _BOTTOM + _LEGEND_ROW * -(-len(legend) // _LEGEND_COLUMNS)
         rows, self._inches = _ROW * len(names), _WIDTH - left - _RIGHT
+        self._character = (
+            (span.end - span.start) * _CHARACTER / self._inches
+        )  # its width, as a time
+        self._taken: defaultdict[float, list[tuple[float, float]]] = defaultdict(list)  # by height
         height = _TOP + rows + bottom
         self.figure: Any = Figure(figsize=(_WIDTH, height), dpi=_DPI)
         self.axes: Any = self.figure.add_axes(
@@ -65,9 +72,9 @@ class Canvas:
     def x(self, time: float) -> float:
         return time / self._scale
 
-    def room(self, start: int, end: int) -> int:
+    def room(self, start: float, end: float) -> int:
         """The characters of a label that fit between two times."""
-        return int((end - start) / (self.span.end - self.span.start) * self._inches / _CHARACTER)
+        return int((end - start) / self._character)
 
     def bars(self, y: float, height: float, stretches: Sequence[Stretch], **look: Any) -> None:
         """Draws stretches as bars, each at least two pixels wide."""
@@ -75,11 +82,51 @@ class Canvas:
         spans = [(self.x(start), self.x(max(end - start, least))) for start, end, _ in stretches]
         self.axes.broken_barh(spans, (y - height / 2, height), **{"linewidth": 0, **look})
 
-    def labels(self, y: float, stretches: Sequence[Stretch], colour: str, **look: Any) -> None:
-        """Writes each stretch's label in its middle, if it fits."""
+    def markers(self, y: float, times: Sequence[int], **look: Any) -> None:
+        """Draws a marker at each time. Texts at that height keep clear of them."""
+        self.axes.plot([*map(self.x, times)], [y] * len(times), linestyle="", zorder=5, **look)
+        for time in times:
+            bisect.insort(self._taken[y], (time - self._character, time + self._character))
+
+    def _gaps(self, y: float, start: float, end: float) -> Iterator[tuple[float, float]]:
+        """The parts between two times that have no marker or text yet."""
+        for left, right in self._taken[y]:
+            if start < min(left, end):
+                yield start, min(left, end)
+            start = max(start, right)
+        if start < end:
+            yield start, end
+
+    def _place(self, y: float, middle: float, text: str, colour: str, **look: Any) -> None:
+        half = len(text) * self._character / 2
+        bisect.insort(self._taken[y], (middle - half, middle + half))
+        self.text(middle, y, text, colour, ha="center", **look)
+
+    def labels(
+        self, y: float, stretches: Sequence[Stretch], colour: str, prefix: str = "", **look: Any
+    ) -> None:
+        """Writes each stretch's label in the middle of its widest free part, if it fits there, and
+        `prefix` before it if that fits too."""
         for start, end, label in stretches:
-            if label and len(text := formatting.printable(label, 60)) <= self.room(start, end):
-                self.text((start + end) / 2, y, text, colour, ha="center", **look)
+            if label and (gaps := list(self._gaps(y, start, end))):
+                left, right = max(gaps, key=lambda gap: gap[1] - gap[0])
+                texts = (formatting.printable(each, 60) for each in (prefix + label, label))
+                if text := next(
+                    (each for each in texts if len(each) <= self.room(left, right)), ""
+                ):
+                    self._place(y, (left + right) / 2, text, colour, **look)
+
+    def beside(
+        self, y: float, time: int, text: str, colour: str, before: bool = False, **look: Any
+    ) -> None:
+        """Writes a marker's text after it, or before it, as far as there is room."""
+        edge = time + (-self._character if before else self._character)
+        span = (self.span.start, edge) if before else (edge, self.span.end)
+        rooms = (self.room(*gap) for gap in self._gaps(y, *span) if edge in gap)
+        if text and (room := min(next(rooms, 0) - 1, 30)) >= min(len(text), 8):
+            text = formatting.printable(text, room)
+            half = len(text) * self._character / 2
+            self._place(y, edge - half if before else edge + half, text, colour, **look)
 
     def text(self, time: float, y: float, text: str, colour: str, **look: Any) -> None:
         look = {"va": "center_baseline", "size": 7.5, "zorder": 6, **look}
@@ -107,7 +154,7 @@ def drawing(
         kind, data = path.suffix.lower()[1:], io.BytesIO()
         blank = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
         canvas.figure.savefig(data, format=kind, metadata=blank)
-    path.write_bytes(data.getvalue())
+    outputs.write(path, data.getvalue())
 
 
 def visible(window: Window, end: int) -> Window:

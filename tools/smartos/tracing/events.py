@@ -75,6 +75,15 @@ class Wait:
 
 
 @dataclass(slots=True)
+class Deadlock:
+    """The kernel has ended the run, because this wait closes a cycle."""
+
+    actor: Actor
+    time: int
+    target: str
+
+
+@dataclass(slots=True)
 class Attempt:
     """A call that can block, whether or not it did: not for a lock, nor with a time of 0."""
 
@@ -183,6 +192,7 @@ Event = (
     | Ready
     | Inversion
     | Wait
+    | Deadlock
     | Attempt
     | Hold
     | Priority

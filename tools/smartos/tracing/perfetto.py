@@ -5,15 +5,17 @@ thread that shows its states. The locks are the threads of one more process.
 """
 
 import gzip
+import io
 import json
 from functools import lru_cache
 from pathlib import Path
-from typing import TextIO
 
+from smartos.host import outputs
 from smartos.tracing import formatting
 from smartos.tracing.events import (
     Actor,
     Arrow,
+    Deadlock,
     Event,
     Hold,
     Inversion,
@@ -47,11 +49,10 @@ class Trace:
         self._priorities: dict[Actor, Priority] = {}
         self._counted: set[Actor] = set()
         self._arrows = 0
-        self._file: TextIO = (
-            gzip.open(path, "wt", 3, "ascii")  # noqa: SIM115
-            if path.suffix.lower() == ".gz"
-            else path.open("w", encoding="ascii")
-        )
+        self._raw = outputs.create(path)
+        packs = path.suffix.lower() == ".gz"
+        stream = gzip.GzipFile(path, "wb", 3, self._raw) if packs else self._raw
+        self._file = io.TextIOWrapper(stream, "ascii")
         self._file.write('{"displayTimeUnit":"ns","traceEvents":[\n')
         self._comma = ""
         processes = {core: f"core {core}" for core in range(1, cores + 1)} | {LOCKS_PID: "locks"}
@@ -112,6 +113,8 @@ class Trace:
                 self._slice(self._track(actor, "inversions"), "inversion", name, start, end)
             case Job():
                 self._job(event)
+            case Deadlock(actor, time, target):
+                self._instant(self._track(actor), "fault", "deadlock", time, object=target)
             case Miss(actor, time, number, count):
                 facts = {"task": actor.name, "job": number, "count": count}
                 self._instant(self._track(actor, "jobs"), "miss", "deadline miss", time, **facts)
@@ -171,5 +174,5 @@ class Trace:
             self._write("i", text, self._tracks[1], f',"cat":"end","s":"g","ts":{_us(time)}')
 
     def close(self) -> None:
-        with self._file:
+        with self._raw, self._file:
             self._file.write("\n]}\n")

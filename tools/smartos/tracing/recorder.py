@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from smartos.chip.settings import Chip
-from smartos.host import process
+from smartos.host import outputs, process
 from smartos.host.errors import UserError
 from smartos.program import elf
 from smartos.program.kernel import Kernel
+from smartos.program.state import FaultKind
 from smartos.run import runner, simulation
 from smartos.run.outcome import Outcome, RunOptions, Streams
 from smartos.tracing import wire
@@ -63,7 +64,7 @@ class Recorder:
         probes = self._probes
         rules = [Rule.PROFILE.pack()] * self.profile + [Rule.PINS.pack()] * self.pins
         rules += map(Rule.POINT.pack, self.points)
-        (scratch / "rules").write_bytes(b"".join(rules) + (probes.rules if probes else b""))
+        outputs.write(scratch / "rules", b"".join(rules) + (probes.rules if probes else b""))
         tracker = Tracker(probes, self._emit) if probes else None
         command = simulation.command_line(executable, program, chip, options, scratch)
         with self._start([*command, "--watch", str(scratch / "rules")], streams) as pipe:
@@ -71,6 +72,8 @@ class Recorder:
         outcome = self._outcome(scratch)
         if tracker:
             tracker.finish(self.end)
+            if _is_deadlock(program, outcome):
+                tracker.emit_deadlock()
             tracker.locks.read_ceilings(outcome.memory)
             self.tasks, self.end = tracker.tasks, tracker.ended or 0
         return outcome
@@ -147,6 +150,14 @@ class Recorder:
                 self._emit(_pins(record, now, hz))
             elif tracker:
                 tracker.follow(record, now)
+
+
+def _is_deadlock(program: elf.Program, outcome: Outcome) -> bool:
+    with contextlib.suppress(LookupError):  # the fault's record is damaged
+        if outcome.reason == "fault":
+            kernel = Kernel(program, outcome.memory.over(program.blocks()))
+            return kernel.fault().kind is FaultKind.DEADLOCK
+    return False
 
 
 def _pins(record: Record, now: int, hz: int) -> Pins:

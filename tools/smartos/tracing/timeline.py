@@ -10,6 +10,7 @@ from smartos.tracing.canvas import FAINT, INK, Canvas
 from smartos.tracing.events import (
     Actor,
     Arrow,
+    Deadlock,
     Event,
     Hold,
     Job,
@@ -54,8 +55,10 @@ _BARS: dict[str, tuple[str, float, dict[str, Any]]] = {
 _POINTS: dict[str, tuple[str, float, dict[str, Any]]] = {
     "release": ("release", 0.36, {"marker": "^", "color": INK, "markersize": 4}),
     "miss": ("deadline miss", 0, {"marker": "X", "color": RED, "markersize": 10, "mec": "white"}),
+    "deadlock": ("deadlock", 0, {"marker": "o", "color": RED, "markersize": 9, "mec": "white"}),
     "mark": ("traceMark", 0, {"marker": "D", "color": INK, "markersize": 6, "mec": "white"}),
 }
+_TEXT_ORDER = {"deadlock": 0, "mark": 1, "boost": 2}  # the first has the first choice of room
 _ARROWS = {"wake": ("wakes", "-"), "message": ("message", "--")}
 _PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.8}  # behind a text
 
@@ -90,6 +93,8 @@ class Timeline:
                 self._points[actor, "release"].add("release", release, release + 1)
             case Miss(actor, time):
                 self._points[actor, "miss"].add("miss", time, time + 1)
+            case Deadlock(actor, time, target):
+                self._points[actor, "deadlock"].add("deadlock", time - 1, time, target)
             case Mark(actor, time, text):
                 self._points[actor, "mark"].add("mark", time, time + 1, text)
             case Priority(actor, time):
@@ -138,11 +143,15 @@ class Timeline:
         if left_out:
             title += f"  (not drawn: {', '.join(left_out)})"
         with canvas.drawing(path, title, [*map(_name, owners)], span, self._legend()) as page:
+            # What has a fixed place comes first. The labels of stretches then keep clear of it.
+            points = [(kind, actor, row) for (actor, kind), row in self._points.items()]
+            points = [each for each in points if each[1] in places]
+            for kind, actor, row in points:
+                _draw_markers(page, places[actor], kind, row)
+            for kind, actor, row in sorted(points, key=lambda each: _TEXT_ORDER.get(each[0], 0)):
+                _draw_texts(page, places[actor], kind, row)
             for owner, y in places.items():
                 self._draw_row(page, owner, y)
-            for (actor, kind), row in self._points.items():
-                if actor in places:
-                    _draw_points(page, places[actor], kind, row)
             for arrows in self._arrows.values():
                 for arrow in arrows:
                     if arrow.source in places and arrow.actor in places:
@@ -174,8 +183,9 @@ class Timeline:
                 name = f"{style.name}, core {style.core}"
                 stretches = [each._replace(label=name) for each in stretches]
             if style in ("wait", "lock"):
-                stretches = _spell_out(page, "waits for", stretches)
-            page.labels(y, stretches, INK if style in ("wait", "lock") else "white")
+                page.labels(y, stretches, INK, prefix="waits for ")
+            else:
+                page.labels(y, stretches, "white")
         self._draw_dense(page, row, y)
 
     def _draw_dense(self, page: Canvas, row: Row[Style], y: int) -> None:
@@ -218,34 +228,29 @@ def _name(owner: Owner) -> str:
     return f"{formatting.printable(owner.name, 24)} ({owner.priority or 'irq'})"
 
 
-def _spell_out(page: Canvas, words: str, stretches: Sequence[Stretch]) -> list[Stretch]:
-    """Puts words before each label that has room for them."""
-    longer = (each._replace(label=f"{words} {each.label}") for each in stretches)
-    return [
-        long if len(long.label) <= page.room(long.start, long.end) else short
-        for short, long in zip(stretches, longer, strict=True)
-    ]
-
-
 def _is_drawn(kind: str, row: Row[str]) -> bool:
     return row.count > 0 and (kind != "release" or row.count <= MOST_RELEASES)
 
 
-def _draw_points(page: Canvas, y: int, kind: str, row: Row[str]) -> None:
-    stretches = row.stretches.get(kind, [])
+def _draw_markers(page: Canvas, y: int, kind: str, row: Row[str]) -> None:
     if kind == "boost":
         dense = [Stretch(time, time + row.width, "") for time in row.times(kind) if row.columns]
-        page.bars(y - 0.4, 0.1, stretches or dense, facecolor=INK)
-        page.labels(y, _spell_out(page, "priority", stretches), INK, bbox=_PLATE)
+        page.bars(y - 0.4, 0.1, row.stretches.get(kind) or dense, facecolor=INK)
     elif _is_drawn(kind, row):
         _, offset, look = _POINTS[kind]
-        xs = [page.x(time) for time in row.times(kind)]
-        page.axes.plot(xs, [y + offset] * len(xs), linestyle="", zorder=5, **look)
-        ends = [*(each.start for each in stretches[1:]), page.span.end]
-        for (time, _, text), end in zip(stretches, ends, strict=False):
-            if text and (room := min(page.room(time, end) - 3, 30)) >= min(len(text), 8):
-                start = time + (page.span.end - page.span.start) / 120
-                page.text(start, y, formatting.printable(text, room), INK, bbox=_PLATE)
+        page.markers(y + offset, row.times(kind), **look)
+
+
+def _draw_texts(page: Canvas, y: int, kind: str, row: Row[str]) -> None:
+    stretches = row.stretches.get(kind, [])
+    if kind == "boost":
+        page.labels(y, stretches, INK, prefix="priority ", bbox=_PLATE)
+    elif kind == "deadlock":
+        for time, _, target in stretches:
+            page.beside(y, time, f"waits for {target}", RED, before=True, bbox=_PLATE)
+    else:
+        for time, _, text in stretches:
+            page.beside(y, time, text, INK, bbox=_PLATE)
 
 
 def _draw_arrow(page: Canvas, arrow: Arrow, from_y: int, to_y: int) -> None:

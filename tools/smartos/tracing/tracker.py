@@ -1,12 +1,14 @@
 """Turns the simulator's records of the kernel's calls and stores into events."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
+from smartos.program import api
 from smartos.program.api import Action, WaitKind
 from smartos.program.state import DeclaredTask, Phase, TaskField, TaskState
 from smartos.tracing import wire
-from smartos.tracing.events import Actor, Attempt, Listener, Mark, Priority, Reached, Wait
+from smartos.tracing.events import Actor, Attempt, Deadlock, Listener, Mark, Priority, Reached, Wait
 from smartos.tracing.jobs import Jobs
 from smartos.tracing.locks import Locks
 from smartos.tracing.messages import Messages
@@ -33,6 +35,7 @@ class Tracker:
         self.ended: int | None = None  # when the kernel began to end the run, or the run ended
         self._entries = {each.entry for each in kernel.declared_tasks}
         self._started = False
+        self._last_wait: Wait | None = None  # that the core which ended the run was about to begin
         self._routine_names: dict[int, str] = {}
         self._text = b""  # the text argument of the call whose record comes next
         self._threads: dict[int, Thread] = {}  # by the task's address
@@ -79,6 +82,20 @@ class Tracker:
                 self._jobs.finish(task, now)
         self.locks.finish(now)
         self._messages.finish()
+
+    def emit_deadlock(self) -> None:
+        """After a run that ended in that fault: emits the wait that closes the cycle. The kernel
+        refuses it before it changes the task's state, so no store has shown it."""
+        if wait := self._last_wait:
+            if wait.kind != "spinlock" or wait.holder is wait.actor:  # `end_spin` shows the others
+                self._emit(wait)
+            self._emit(Deadlock(wait.actor, wait.end, wait.target))
+
+    def _wait_begun(self, task: Thread, now: int) -> Wait | None:
+        if not (call := task.call) or not call.function.wait or task.wait:
+            return None
+        wait = self._wait(task, api.load().waits[call.function.wait], now)
+        return replace(wait, start=max(call.time, task.core.since), finished=False)
 
     # Tasks
 
@@ -205,8 +222,9 @@ class Tracker:
         kept = self._jobs.start_time & ~(LOW_WORD << shift)
         self._jobs.start_time = kept | record[WORDS + 1] << shift
 
-    def _phase(self, _core: Core, now: int, record: Record) -> None:
+    def _phase(self, core: Core, now: int, record: Record) -> None:
         if record[WORDS + 1] == self._kernel.phase_value(Phase.ENDING):
+            self._last_wait = self._wait_begun(core.thread, now)
             self.finish(now)
         elif record[WORDS + 1] == self._kernel.phase_value(Phase.RUNNING) and not self._started:
             self._started = True
@@ -234,6 +252,8 @@ class Tracker:
         return self._routine_names[address]
 
     def _interrupt(self, core: Core, now: int, record: Record) -> None:
+        # One that was pending is taken in the cycle of the unmasking, which then has no record.
+        self.locks.set_owner(self.locks.critical(core.number), None, now)
         self._scheduler.interrupt(core, record[WORDS], now)
 
     def _switch(self, core: Core, now: int, record: Record) -> None:
