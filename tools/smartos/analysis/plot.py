@@ -4,7 +4,7 @@ from pathlib import Path
 
 from smartos.analysis.findings import Findings, brief
 from smartos.analysis.model import Part
-from smartos.host import environment
+from smartos.host import environment, outputs
 from smartos.host.errors import UserError
 
 MOST_ROWS = 60
@@ -71,4 +71,6 @@ def draw(findings: Findings, path: Path) -> None:
         axes.set_title(title, loc="left")
         figure.legend(loc="outside lower center", ncols=7, frameon=False)
         is_svg = path.suffix.lower() == ".svg"
-        figure.savefig(path, dpi=120, metadata={"Date": None} if is_svg else None)
+        with outputs.create(path) as file:
+            metadata = {"Date": None} if is_svg else None
+            figure.savefig(file, format=path.suffix[1:].lower(), dpi=120, metadata=metadata)

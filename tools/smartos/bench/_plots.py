@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from smartos.host import cache, environment
+from smartos.host import cache, environment, outputs
 from smartos.host.outputs import check_writable
 
 
@@ -40,7 +40,9 @@ def save(figure: Any, path: Path) -> str:
     """Writes an SVG that is the same for the same figures, and a PNG beside it."""
     import matplotlib
 
-    with matplotlib.rc_context({"svg.hashsalt": "smartos", "svg.fonttype": "none"}):
-        figure.savefig(path, metadata={"Date": None, "Creator": None})
-    figure.savefig(path.with_suffix(".png"), dpi=110)
+    style = {"svg.hashsalt": "smartos", "svg.fonttype": "none"}
+    with matplotlib.rc_context(style), outputs.create(path) as file:
+        figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
+    with outputs.create(path.with_suffix(".png")) as file:
+        figure.savefig(file, format="png", dpi=110)
     return str(path)

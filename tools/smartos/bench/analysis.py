@@ -14,7 +14,7 @@ import smartos
 from smartos.analysis import model, taskfile
 from smartos.analysis.model import HIGHEST_PRIORITY, RESOURCE, Lock, Task, TaskSet, Use
 from smartos.chip.settings import make_chip
-from smartos.host import process
+from smartos.host import outputs, process
 
 TASKS, CORES = 1000, 16
 KINDS = ("none", *model.KINDS)
@@ -54,7 +54,7 @@ def large(kind: str, shape: Shape = SHAPES["slow"]) -> TaskSet:
 
 
 def _time(system: TaskSet, file: Path) -> dict[str, Any]:
-    file.write_text(taskfile.to_text(system))
+    outputs.write(file, taskfile.to_text(system))
     command = [sys.executable, "-m", "smartos", "analyze", str(file), "--json"]
     before = process.children_seconds()
     done = subprocess.run(command, capture_output=True, cwd=Path(smartos.__file__).parents[1])

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from smartos.chip import generate
-from smartos.host import cache, external, process
+from smartos.host import cache, external, outputs, process
 from smartos.host.progress import Progress
 
 TOOLS = ("verilator", "gcc", "g++", "ninja")
@@ -85,7 +85,7 @@ def write(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     """Writes the files, and returns the arguments that make Verilator read them from there."""
     for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(data)
+        outputs.write(folder / name, data)
     options = [word for name in files if name.endswith(".f") for word in ("-f", name)]
     waivers = [name for name in files if name.endswith(".vlt")]  # act only on what follows them
     return options + waivers + [name for name in files if name.endswith((".sv", ".v"))]
@@ -134,7 +134,7 @@ def _make_variables(*makefiles: Path) -> dict[str, list[str]]:
 
 
 def _amalgamate(folder: Path, name: str, parts: Sequence[str]) -> str:
-    (folder / name).write_text("".join(f'#include "{part}.cpp"\n' for part in parts))
+    outputs.write(folder / name, "".join(f'#include "{part}.cpp"\n' for part in parts))
     return name
 
 
@@ -154,7 +154,7 @@ def _model_units(
 
 
 def _compile(folder: Path, units: Sequence[_Unit], progress: Progress | None) -> None:
-    (folder / "build.ninja").write_text(generate.render("verilated.ninja.j2", units=units))
+    outputs.write(folder / "build.ninja", generate.render("verilated.ninja.j2", units=units))
     process.ninja(folder, progress)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from smartos.chip import peripherals_text
 from smartos.chip.peripherals import Peripheral
 from smartos.chip.peripherals_text import SOURCE_LIMIT, Source
-from smartos.host import cache, external, process
+from smartos.host import cache, external, outputs, process
 from smartos.host.errors import UserError
 from smartos.host.paths import PACKAGE, ROOT
 from smartos.host.textfile import read_text
@@ -145,7 +145,7 @@ def module(peripheral: Peripheral) -> Module:
 
     def verilate(folder: Path) -> None:
         plain = _verilate(folder, listed, flags)
-        (folder / _PLAIN).write_text(json.dumps([each.path in plain for each in listed]))
+        outputs.write(folder / _PLAIN, json.dumps([each.path in plain for each in listed]))
 
     key = cache.digest(external.version("verilator"), flags, _files(sources, (), {}))
     folder = cache.entry("peripherals", key, verilate)
@@ -171,7 +171,7 @@ def _verilate(folder: Path, listed: Sequence[Source], flags: Sequence[str]) -> s
         files = _files(sources, plain, {})
         for name, text in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(text.encode())
+            outputs.write(folder / name, text.encode())
         verilator = external.path("verilator")
         try:
             process.run([verilator, "--cc", "--prefix", "Vtop", *flags, *files], cwd=folder)

@@ -11,8 +11,8 @@ from smartos.analysis.findings import Findings, assumptions
 from smartos.analysis.model import TaskSet
 from smartos.analysis.rta import solver
 from smartos.commands import options
+from smartos.host import outputs
 from smartos.host.errors import UserError
-from smartos.host.outputs import check_spares, check_writable
 from smartos.host.progress import Progress, note
 from smartos.host.units import parse_time
 
@@ -69,14 +69,14 @@ def _is_task_set(path: Path) -> bool:
 
 
 def _check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
-    outputs = [each for each in (arguments.plot, arguments.write) if each]
-    if len({each.resolve() for each in outputs}) < len(outputs):
-        raise UserError(f"--plot and --write cannot both write {outputs[0]}")
+    written = [each for each in (arguments.plot, arguments.write) if each]
+    if len({each.resolve() for each in written}) < len(written):
+        raise UserError(f"--plot and --write cannot both write {written[0]}")
     if arguments.plot:
         plot.check(arguments.plot)
-    for each in outputs:
-        check_writable(each)
-        check_spares(each, inputs)
+    for each in written:
+        outputs.check_writable(each)
+        outputs.check_spares(each, inputs)
 
 
 def _from_file(arguments: argparse.Namespace) -> TaskSet:
@@ -154,7 +154,7 @@ def _write_files(findings: Findings, arguments: argparse.Namespace) -> None:
         comments = (
             [] if findings.in_run is None else f"The {MEASURED}.".replace(". ", ".\n").split("\n")
         )
-        arguments.write.write_text(taskfile.to_text(chosen.system, comments), encoding="utf-8")
+        outputs.write(arguments.write, taskfile.to_text(chosen.system, comments))
         note(f"wrote {arguments.write}")
     if arguments.plot:
         plot.draw(findings, arguments.plot)

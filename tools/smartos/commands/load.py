@@ -12,7 +12,7 @@ from smartos.chip.settings import Chip, schema
 from smartos.commands import options
 from smartos.fpga import boards, images, loader, monitor, postmortem
 from smartos.fpga.identity import Identity
-from smartos.host import external, progress
+from smartos.host import external, outputs, progress
 from smartos.host.errors import EXIT_FAULT, UserError
 from smartos.host.units import parse_time
 from smartos.program import elf
@@ -107,7 +107,7 @@ def main(arguments: argparse.Namespace) -> int:
         program = _program(arguments, board)
         # Its own copy, for the lines of a fault that comes after the next build.
         copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smartos-"))) / "app.elf"
-        copy.write_bytes(program.image)
+        outputs.write(copy, program.image)
         image = images.application_rom(program, board.rom)
         first = loader.send(port, image, patience)
         progress.note(f"started {len(image):,} bytes on {arguments.port}; Ctrl-C leaves it running")

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,9 +10,8 @@ from smartos.build import firmware
 from smartos.chip.settings import Setting
 from smartos.commands import options
 from smartos.fpga import area, boards, design, ecp5, fit, images, plan, vivado, yosys
-from smartos.host import cache, external, progress
+from smartos.host import cache, external, outputs, progress
 from smartos.host.errors import UserError
-from smartos.host.outputs import check_writable
 from smartos.host.units import format_size
 
 SEED = Setting("seed", "integer", "", min=1, max=2**31 - 1)
@@ -46,7 +44,7 @@ def _output_folder(arguments: argparse.Namespace, planned: plan.Plan) -> Path:
     if folder.exists() and not folder.is_dir():
         raise UserError(f"cannot write into {folder}: it is a file")
     folder.mkdir(parents=True, exist_ok=True)
-    check_writable(folder / FIRMWARE)
+    outputs.check_writable(folder / FIRMWARE)
     return folder
 
 
@@ -55,9 +53,7 @@ def _write(folder: Path, files: Mapping[str, bytes]) -> None:
         path = folder / name
         if not path.exists() or path.read_bytes() != data:
             path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_name(f".smartos-{os.getpid()}")
-            draft.write_bytes(data)
-            draft.replace(path)
+            outputs.write(path, data)
 
 
 def _facts(planned: plan.Plan, used: area.Area) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from smartos.chip import peripherals_wiring
-from smartos.host import environment, progress
+from smartos.host import environment, outputs, progress
 from smartos.host.errors import EXIT_TIMEOUT, UserError
 from smartos.host.units import format_time
 from smartos.run import runner
@@ -124,7 +124,7 @@ class Watch:
             cores = self._job.chip.cores
             figures["profile"] = report.profile(recorder.counters, result.program, cores)
         if arguments.report:
-            arguments.report.write_text(json.dumps(figures, indent=2) + "\n")
+            outputs.write(arguments.report, json.dumps(figures, indent=2) + "\n")
         if recorder.no_kernel and result.program.board:
             progress.note(f"no tasks are listed: {recorder.no_kernel}")
         if arguments.stats:

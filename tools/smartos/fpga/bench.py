@@ -7,7 +7,7 @@ from smartos.chip import generate, hardware
 from smartos.chip.settings import Chip
 from smartos.fpga import design, yosys
 from smartos.fpga.boards import Board
-from smartos.host import cache, external, process
+from smartos.host import cache, external, outputs, process
 from smartos.host.paths import ROOT
 from smartos.host.progress import Progress
 
@@ -75,7 +75,7 @@ def _as_verilog(netlist: Path, board: Board) -> bytes:
 
     def make(folder: Path) -> None:
         (folder / "netlist.json").symlink_to(netlist / yosys.NETLIST)
-        (folder / "lut.v").write_text(_LUT_MAP)
+        outputs.write(folder / "lut.v", _LUT_MAP)
         with Progress("writing the netlist as Verilog"):
             process.run([external.path("yosys"), "-q", "-p", "; ".join(commands)], cwd=folder)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from smartos.chip.settings import Chip
 from smartos.fpga import design, fit, floorplan, images, rom_swap, yosys
 from smartos.fpga.boards import Board
-from smartos.host import cache, environment, process
+from smartos.host import cache, environment, outputs, process
 from smartos.host.errors import UserError
 from smartos.host.paths import cache_dir
 from smartos.host.progress import Progress
@@ -70,8 +70,8 @@ def place_and_route(
     def make(folder: Path) -> None:
         planned = json.loads((netlist / yosys.NETLIST).read_bytes())
         floorplan.apply(planned["modules"][board.name]["cells"], chip.cores)
-        (folder / yosys.NETLIST).write_text(json.dumps(planned))
-        (folder / name).write_bytes(pins)
+        outputs.write(folder / yosys.NETLIST, json.dumps(planned))
+        outputs.write(folder / name, pins)
         with Progress(f"placing and routing for speed grade {grade}") as progress:
             _run("nextpnr-ecp5", words, folder, progress)
         (folder / yosys.NETLIST).unlink()
@@ -104,6 +104,6 @@ def with_rom(layout: Layout, chip: Chip, rom: bytes) -> str:
 
 def bitstream(layout: Layout, chip: Chip, rom: bytes) -> bytes:
     with Progress("writing the bitstream") as progress, tempfile.TemporaryDirectory() as name:
-        (Path(name) / _CONFIG).write_text(with_rom(layout, chip, rom))
+        outputs.write(Path(name) / _CONFIG, with_rom(layout, chip, rom))
         _run("ecppack", ["--compress", _CONFIG, "out.bit"], Path(name), progress)
         return (Path(name) / "out.bit").read_bytes()

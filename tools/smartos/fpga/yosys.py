@@ -10,7 +10,7 @@ from smartos.chip import generate
 from smartos.chip.settings import Chip
 from smartos.fpga import area, design, shares
 from smartos.fpga.boards import ECP5, Board
-from smartos.host import cache, external, process
+from smartos.host import cache, external, outputs, process
 from smartos.host.errors import UserError
 from smartos.host.progress import Progress
 
@@ -75,7 +75,7 @@ def synthesise(chip: Chip, board: Board, rom: bytes) -> Path:
             _run(yosys, folder, progress)
             progress.detail = "counting"
             gates, luts = (_module(folder / name, board) for name in (_GATES, _LUTS))
-            (folder / _AREA).write_text(json.dumps(area.tally(shares.owned_cells(gates, luts))))
+            outputs.write(folder / _AREA, json.dumps(area.tally(shares.owned_cells(gates, luts))))
         for name in (_GATES, _LUTS):
             (folder / name).unlink()
 

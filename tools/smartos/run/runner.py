@@ -12,7 +12,7 @@ from typing import Any, Protocol, cast
 from smartos.build import application, firmware
 from smartos.chip import peripherals
 from smartos.chip.settings import Chip, check, make_chip
-from smartos.host import external, process
+from smartos.host import external, outputs, process
 from smartos.host.errors import EXIT_FAULT, EXIT_INTERRUPTED, EXIT_TIMEOUT, UserError
 from smartos.host.units import format_time
 from smartos.program import elf, names
@@ -138,7 +138,7 @@ def run(
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smartos-")))
         copy, console = _private_copy(program, options, scratch), scratch / "console"
         if streams.stdout == subprocess.PIPE:
-            streams = replace(streams, stdout=stack.enter_context(console.open("wb")))
+            streams = replace(streams, stdout=stack.enter_context(outputs.create(console)))
         outcome = execute(executable.result(), copy, job.chip, options, streams, scratch)
         outcome = replace(outcome, memory=outcome.memory.over(copy.blocks()))
         status, message = conclude(copy, outcome, options)
@@ -152,9 +152,9 @@ def _private_copy(program: elf.Program, options: RunOptions, scratch: Path) -> e
     # A program with no periodic task may have lost the constant to the linker.
     flag = names.spelling(program, names.Symbol.FAIL_ON_MISS)
     if options.fail_on_miss and flag in program.symbols:
-        path.write_bytes(program.patched(flag, 1))
+        outputs.write(path, program.patched(flag, 1))
         return elf.load(path)
-    path.write_bytes(program.image)
+    outputs.write(path, program.image)
     return replace(program, path=path)
 
 

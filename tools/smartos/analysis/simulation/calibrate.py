@@ -16,6 +16,7 @@ from pathlib import Path
 from smartos.analysis.overheads.costs import TABLE, Cost
 from smartos.analysis.simulation import driver, slow_paths
 from smartos.chip.settings import schema
+from smartos.host import outputs
 from smartos.host.errors import UserError
 from smartos.program import elf, names, riscv
 from smartos.program.decoder import decode
@@ -231,5 +232,5 @@ def refresh() -> Path:
     for memory in schema()["memory"].choices:
         rows = [f'    "{n}": {json.dumps(cost._asdict())}' for n, cost in measure(memory).items()]
         blocks.append(f'  "{memory}": {{\n' + ",\n".join(rows) + "\n  }")
-    TABLE.write_text("{\n" + ",\n".join(blocks) + "\n}\n")
+    outputs.write(TABLE, "{\n" + ",\n".join(blocks) + "\n}\n")
     return TABLE
