@@ -1,4 +1,4 @@
-/* The simulator's command line; docs/simulator.md describes it. */
+/* The simulator's command line; docs/reference/simulator.md describes it. */
 #pragma once
 
 #include <stdbool.h>

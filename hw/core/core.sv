@@ -2,8 +2,8 @@
 //
 // Three stages: fetch and decode, execute, memory. There is no cache, store buffer or learning
 // predictor, so an instruction's time depends only on itself, its neighbour and the memory that
-// answers it (docs/timing.md has the table). Accesses complete in program order, and every trap is
-// precise. Reset must last three cycles.
+// answers it (docs/reference/timing.md has the table). Accesses complete in program order, and
+// every trap is precise. Reset must last three cycles.
 module core
   import core_pkg::*;
   import core_debug_pkg::*;

@@ -1,6 +1,6 @@
 /* The boot loader: takes an application over the UART, checks it, and starts it. It also sends
  * back RAM, which a reset leaves as it was, so that the host can report a fault in full.
- * docs/fpga.md gives the protocol.
+ * docs/guides/fpga.md gives the protocol.
  *
  * It runs from a ROM of its own, on core 1, and has no data but its stack. It never waits for the
  * host with a time limit, since the boot magic resets it wherever it is.

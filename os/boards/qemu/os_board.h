@@ -1,4 +1,4 @@
-/* QEMU's `virt` machine, as the kernel sees it. docs/porting.md explains each line. */
+/* QEMU's `virt` machine, as the kernel sees it. docs/guides/porting.md explains each line. */
 #ifndef OS_BOARD_H
 #define OS_BOARD_H
 

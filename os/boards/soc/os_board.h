@@ -1,4 +1,4 @@
-/* The chip of this project, as the kernel sees it. docs/porting.md explains each line. */
+/* The chip of this project, as the kernel sees it. docs/guides/porting.md explains each line. */
 #ifndef OS_BOARD_H
 #define OS_BOARD_H
 
