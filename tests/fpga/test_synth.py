@@ -67,16 +67,16 @@ def test_the_default_sizes_fit_if_vivado_rounds_the_one_ram_of_shared_up():
     """Eight banks of 32 KiB and the shared RAM would take 512 KiB, of the 540."""
     chips = [chip_for(XC7, cores=cores, memory="shared") for cores in range(1, 17)]
     assert [chip.bank // KIB for chip in chips] == [32] * 6 + [16] * 6 + [8] * 4
-    assert not any(fit.doubt(chip, XC7) for chip in chips)
+    assert not any(fit.warning(chip, XC7) for chip in chips)
 
 
 def test_a_chip_that_may_not_fit_gets_a_warning():
     chip = chip_for(XC7, rom="80KiB")
     assert chip.bank == 32 * KIB
-    assert 'rom = "64KiB"' in fit.doubt(chip, XC7)
-    assert not fit.doubt(chip_for(ECP5, rom="36KiB", bank="36KiB"), ECP5)
+    assert 'rom = "64KiB"' in fit.warning(chip, XC7)
+    assert not fit.warning(chip_for(ECP5, rom="36KiB", bank="36KiB"), ECP5)
     roomy, crowded = (area.Area.of({"core": {"LUT6": n}}, 16) for n in (54_000, 62_000))
-    assert (roomy.doubt(XC7), "98% of the LUTs" in crowded.doubt(XC7)) == (None, True)
+    assert (roomy.fit_warning(XC7), "98% of the LUTs" in crowded.fit_warning(XC7)) == (None, True)
 
 
 @pytest.mark.parametrize("target", TARGETS.values(), ids=TARGETS)

@@ -79,12 +79,12 @@ def _readings(ports: Mapping[str, Port], words: Mapping[str, str]) -> dict[str, 
 def _strobe(ports: Mapping[str, Port]) -> tuple[str, str]:
     """The name and prefix of the strobe; of `cyc` in a module that makes do with that."""
 
-    def rank(name: str) -> tuple[bool, bool, int]:
+    def preference(name: str) -> tuple[bool, bool, int]:
         likelihood = (*_BUS_PREFIXES, bus[name].prefix).index(bus[name].prefix)
         return bus[name].role != "stb_i", not standard(name), likelihood
 
     bus = _readings(ports, {role: _BUS_WORDS[role] for role in ("stb_i", "cyc_i")})
-    return next(((name, bus[name].prefix) for name in sorted(bus, key=rank)), ("", ""))
+    return next(((name, bus[name].prefix) for name in sorted(bus, key=preference)), ("", ""))
 
 
 def roles(ports: Mapping[str, Port], given: Mapping[str, str]) -> dict[str, str]:

@@ -113,7 +113,7 @@ def main(arguments: argparse.Namespace) -> int:
     planned = plan.make(app, target, settings, arguments.defines, arguments.grade, arguments.debug)
     chip, board = planned.job.chip, boards.carrying(target)[0]
     design.user_pins(chip, board)
-    _warn(fit.doubt(chip, target))
+    _warn(fit.warning(chip, target))
     _warn(board.usb_serial.warning(chip))
     folder = _output_folder(arguments, planned)
     external.require("yosys", *firmware.TOOLS)
@@ -127,7 +127,7 @@ def main(arguments: argparse.Namespace) -> int:
     facts = _facts(planned, used)
     try:
         used.check_fits(target)
-        _warn(used.doubt(target))
+        _warn(used.fit_warning(target))
         if target is boards.XC7:
             _write(folder, vivado.project(chip, rom) | {FIRMWARE: program.image})
             facts["project"] = str(folder)
@@ -145,9 +145,9 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _warn(doubt: str | None) -> None:
-    if doubt:
-        progress.note(f"warning: {doubt}")
+def _warn(warning: str | None) -> None:
+    if warning:
+        progress.note(f"warning: {warning}")
 
 
 def _print(facts: Mapping[str, Any], planned: plan.Plan, as_json: bool) -> None:

@@ -79,7 +79,7 @@ class Area:
                 has = f"the {target.part} has {present:,}"
                 raise UserError(f"the chip needs {used:,} {what}, but {has}: {remedy}")
 
-    def doubt(self, target: Target) -> str | None:
+    def fit_warning(self, target: Target) -> str | None:
         """A warning for a chip that passes `check_fits` with little to spare."""
         if (share := self.all_luts / target.luts) <= _CROWDED:
             return None

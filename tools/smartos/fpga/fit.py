@@ -65,7 +65,7 @@ def _remedy(chip: Chip, target: Target) -> str:
     return "shrink several of these sizes, or leave them to the board's defaults"
 
 
-def doubt(chip: Chip, target: Target) -> str | None:
+def warning(chip: Chip, target: Target) -> str | None:
     """A warning for a chip that passes `check`, but may not fit."""
     if surely_fits(chip, target):
         return None

@@ -373,7 +373,7 @@ class Kernel:
                     deferred_work_task=core.address_of("deferred")
                     if core.has("deferred")
                     else None,
-                    inbox=core.address_of("wake_list"),
+                    wake_list=core.address_of("wake_list"),
                     routine=core.address_of("callback"),
                 )
                 for core in cores

@@ -163,7 +163,7 @@ class TaskField(Enum):
 class CoreAddresses:
     idle_task: int
     deferred_work_task: int | None
-    inbox: int  # another core stores a task here to wake it
+    wake_list: int  # another core stores a task here to wake it
     routine: int  # points at the routine that is running
 
 

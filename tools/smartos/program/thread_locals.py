@@ -78,7 +78,7 @@ def _text(entry: Any, attribute: str) -> str:
 
 
 def _symbol_of(entry: Any, source: str, symbols: Sequence[_Symbol]) -> _Symbol | None:
-    """The symbol of a variable without a location, if it is thread-local and there is no doubt."""
+    """The symbol of a variable without a location, if it is thread-local and only one fits."""
     name, scope = _text(entry, "name"), entry.get_parent().tag
     plain, mangled = re.escape(name), re.escape(f"{len(name)}{name}")
     files: tuple[str | None, ...] = (source, "")

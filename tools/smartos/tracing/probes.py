@@ -49,7 +49,7 @@ class Probes:
         addresses = self.kernel.addresses
         yield Rule.PHASE.pack(addresses.phase, self.kernel.phase_value(Phase.RUNNING))
         watched = [addresses.phase, addresses.start_time, addresses.start_time + 4]
-        watched += [each for core in addresses.cores for each in (core.inbox, core.routine)]
+        watched += [each for core in addresses.cores for each in (core.wake_list, core.routine)]
         for offset in addresses.task_fields.values():
             yield Rule.TASK_FIELD.pack(offset)
             watched += [task.address + offset for task in self.kernel.declared_tasks]

@@ -48,7 +48,7 @@ class Tracker:
             addresses.start_time + 4: partial(self._start_time, 32),
         }
         for each in addresses.cores:
-            self._stores |= {each.inbox: self._inbox, each.routine: self._routine}
+            self._stores |= {each.wake_list: self._wake_list, each.routine: self._routine}
         for task in kernel.declared_tasks:
             self._declare(task)
         self._handlers: dict[int, Handler] = {
@@ -174,8 +174,8 @@ class Tracker:
         other = self._threads.get(call.arguments[0])
         return other.actor.name if other else ""
 
-    def _inbox(self, core: Core, now: int, record: Record) -> None:
-        """One core has put a task into another's inbox, to wake it."""
+    def _wake_list(self, core: Core, now: int, record: Record) -> None:
+        """One core has put a task on another's wake list."""
         if task := self._threads.get(record[WORDS + 1]):
             task.waker = core.thread.actor, now
             self._messages.enqueue(task)
