@@ -98,23 +98,23 @@ def main(arguments: argparse.Namespace) -> int:
     baud = arguments.baud or job.chip.baud
     if isinstance(job.subject, elf.Program) and not job.subject.board:
         baud = arguments.baud or boards.BAUD
-    seconds = arguments.timeout / 1e9
+    timeout = arguments.timeout / 1e9
 
     with contextlib.ExitStack() as stack:
         port = stack.enter_context(contextlib.closing(loader.Port(arguments.port, baud)))
         # The application's rate may be meant for the simulator, as an ELF file's usually is.
-        board = loader.greet(port, seconds, [] if arguments.baud else [boards.BAUD])
+        board = loader.greet(port, timeout, [] if arguments.baud else [boards.BAUD])
         program = _program(arguments, board)
         # Its own copy, for the lines of a fault that comes after the next build.
         copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smartos-"))) / "app.elf"
         outputs.write(copy, program.image)
         image = images.application_rom(program, board.rom)
-        first = loader.send(port, image, seconds)
+        first = loader.send(port, image, timeout)
         progress.note(f"started {len(image):,} bytes on {arguments.port}; Ctrl-C leaves it running")
         seconds = None if arguments.time is None else arguments.time / 1e9
         end = monitor.follow(port, first, seconds)
         if isinstance(end, int):
             return end
         program, wanted = replace(program, path=copy), arguments.backtrace
-        progress.write(postmortem.report(port, board, program, end.console, wanted, seconds))
+        progress.write(postmortem.report(port, board, program, end.console, wanted, timeout))
         return EXIT_FAULT
