@@ -6,10 +6,12 @@
 if(TARGET SmartOS::kernel)
   return()
 endif()
+cmake_policy(VERSION 3.20)
 
 set(_os "${SMARTOS_ROOT}/os")
-set(_includes "${_os}/include" "${_os}/boards/${SMARTOS_BOARD}" "${SMARTOS_GENERATED}/include")
-set(_options -O2 -g -ffunction-sections -fdata-sections)
+set(_includes "${_os}/include" "${_os}/boards/${SMARTOS_BOARD}" "${SMARTOS_GENERATED}/include" "${_os}")
+set(_sections -ffunction-sections -fdata-sections)
+set(_script "${SMARTOS_GENERATED}/link.ld")
 
 add_library(smartos INTERFACE)
 add_library(SmartOS::kernel ALIAS smartos)
@@ -19,42 +21,31 @@ if(SMARTOS_LIBRARY)
   set_target_properties(smartos_kernel PROPERTIES IMPORTED_LOCATION "${SMARTOS_LIBRARY}")
 else()
   enable_language(C ASM)
-  string(REGEX REPLACE "([][*?])" "[\\1]" _pattern "${_os}")
-  include("${_os}/boards/${SMARTOS_BOARD}/board.cmake")
-  # This is the link order. It decides which instructions straddle a word, and so moves cycle counts
-  # by a few. A file of os/kernel that is not named here comes after these.
-  set(_kernel boot boot_info deferred clock condition create end event info inherit irq lifecycle
-              irq_external lock mailbox mutex periodic priority queue resource sched semaphore
-              spinlock priority_update timer)
-  list(TRANSFORM _kernel REPLACE ".+" "kernel/\\0.c")
-  list(TRANSFORM SMARTOS_DRIVERS REPLACE ".+" "drivers/\\0.c" OUTPUT_VARIABLE _drivers)
-  set(_sources "")
-  foreach(_files IN LISTS _kernel ITEMS kernel/*.c ${_drivers} libs/*.c arch/${SMARTOS_ARCH}/*.[cS]
-                                        boards/${SMARTOS_BOARD}/*.[cS])
-    file(GLOB _found "${_pattern}/${_files}")
-    if(NOT _found)
-      message(FATAL_ERROR "There is no ${_os}/${_files}")
-    endif()
-    list(APPEND _sources ${_found})
-  endforeach()
-  list(REMOVE_DUPLICATES _sources)
-  list(PREPEND _sources "${SMARTOS_GENERATED}/settings.S")
-  add_library(smartos_kernel STATIC ${_sources})
-  target_include_directories(smartos_kernel PRIVATE ${_includes} "${_os}")
-  target_compile_definitions(smartos_kernel PRIVATE ${SMARTOS_DEFINITIONS})
-  target_compile_options(smartos_kernel PRIVATE ${_options} -Wall -Wextra
-                         $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
+  add_subdirectory("${_os}/cmake/library" CMakeFiles/smartos)
+  set_property(TARGET smartos_kernel PROPERTY ARCHIVE_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 endif()
 
-# Tail calls would take the application's own frames out of a fault's backtrace.
-target_compile_options(smartos INTERFACE ${_options} -fno-optimize-sibling-calls
-                       $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti>)
-target_include_directories(smartos INTERFACE ${_includes} "${_os}")
-target_link_options(smartos INTERFACE -nostartfiles "-T${SMARTOS_GENERATED}/link.ld"
-                    LINKER:--gc-sections)
+# Tail calls would take the application's own frames out of a fault's backtrace. Any other <new>, the
+# application's or a C++ library's, is found before ours.
+target_compile_options(smartos INTERFACE -g ${_sections} -fno-optimize-sibling-calls
+                       $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti>
+                       "$<$<COMPILE_LANGUAGE:CXX>:-idirafter${_os}/libs/cxx_include>")
+target_include_directories(smartos INTERFACE ${_includes})
+# With link-time optimisation, the code is made while linking. In its line tables of DWARF 5,
+# addr2line 2.40 takes the first file for "<artificial>".
+target_link_options(smartos INTERFACE -nostartfiles -gdwarf-4 ${_sections} LINKER:--gc-sections)
+# CMake escapes a `$` twice in a link option, but once, as it should, in a library's path.
+if(_script MATCHES "[$]")
+  target_link_libraries(smartos INTERFACE "-nostartfiles -T" "${_script}")
+else()
+  target_link_options(smartos INTERFACE "-T${_script}")
+endif()
 # The console lock goes around these: see os/libs/console.c.
 target_link_options(smartos INTERFACE LINKER:--wrap=vfprintf,--wrap=puts,--wrap=fputs,--wrap=fwrite)
 # The whole archive, so that its tables and its overrides of the C library count; the linker then
-# drops what nothing uses.
-target_link_libraries(smartos INTERFACE -Wl,--whole-archive smartos_kernel -Wl,--no-whole-archive m)
-set_target_properties(smartos PROPERTIES INTERFACE_LINK_DEPENDS "${SMARTOS_GENERATED}/link.ld")
+# drops what nothing uses. CMake merges equal flags, so ours are spelt as no project's are.
+target_link_libraries(smartos INTERFACE -Wl,--whole-archive,--whole-archive smartos_kernel
+                                        -Wl,--no-whole-archive,--no-whole-archive m)
+set_target_properties(smartos PROPERTIES INTERFACE_LINK_DEPENDS "${_script}")
+
+include("${_os}/cmake/project_flags.cmake")

@@ -1,0 +1,52 @@
+# The kernel's library. Its stack use, timing and assembly depend on how it is compiled, so it has a
+# directory of its own, which drops the project's flags. project_flags.cmake hands back a few.
+get_directory_property(_variables VARIABLES)
+list(FILTER _variables INCLUDE REGEX "^CMAKE_((C|ASM)_FLAGS|INTERPROCEDURAL_OPTIMIZATION)(_.+)?$")
+foreach(_variable IN LISTS _variables)
+  set(${_variable} "")
+endforeach()
+foreach(_property COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES LINK_LIBRARIES)
+  set_property(DIRECTORY PROPERTY ${_property} "")
+endforeach()
+
+string(REGEX REPLACE "([][*?])" "[\\1]" _pattern "${_os}")
+include("${_os}/boards/${SMARTOS_BOARD}/board.cmake")
+# This is the link order. It decides which instructions straddle a word, and so moves cycle counts
+# by a few. A file of os/kernel that is not named here comes after these.
+set(_kernel boot boot_info deferred clock condition create end event info inherit irq lifecycle
+            irq_external lock mailbox mutex periodic priority queue resource sched semaphore
+            spinlock priority_update timer)
+list(TRANSFORM _kernel REPLACE ".+" "kernel/\\0.c")
+list(TRANSFORM SMARTOS_DRIVERS REPLACE ".+" "drivers/\\0.c" OUTPUT_VARIABLE _drivers)
+set(_sources "")
+foreach(_files IN LISTS _kernel ITEMS kernel/*.c ${_drivers} libs/*.c arch/${SMARTOS_ARCH}/*.[cS]
+                                      boards/${SMARTOS_BOARD}/*.[cS])
+  file(GLOB _found "${_pattern}/${_files}")
+  if(NOT _found)
+    message(FATAL_ERROR "There is no ${_os}/${_files}")
+  endif()
+  list(APPEND _sources ${_found})
+endforeach()
+list(REMOVE_DUPLICATES _sources)
+list(PREPEND _sources "${SMARTOS_GENERATED}/settings.S")
+
+add_library(smartos_kernel STATIC ${_sources})
+foreach(_property C_CLANG_TIDY C_CPPCHECK C_STANDARD COMPILE_WARNING_AS_ERROR POSITION_INDEPENDENT_CODE
+                  UNITY_BUILD)
+  set_property(TARGET smartos_kernel PROPERTY ${_property})
+endforeach()
+# The linker script knows the library by its file's name.
+foreach(_configuration IN LISTS CMAKE_BUILD_TYPE CMAKE_CONFIGURATION_TYPES)
+  string(TOUPPER "${_configuration}_POSTFIX" _property)
+  set_property(TARGET smartos_kernel PROPERTY ${_property})
+endforeach()
+target_include_directories(smartos_kernel PRIVATE ${_includes})
+target_compile_definitions(smartos_kernel PRIVATE ${SMARTOS_DEFINITIONS})
+target_compile_options(smartos_kernel PRIVATE -O2 -g ${_sections} -Wall -Wextra
+                       $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
+
+# What runs once, and what stands in for the C library, is built for size.
+set(_small kernel/boot libs/cxx_statics libs/exit libs/exit_functions libs/heap)
+list(TRANSFORM _small APPEND .c)
+list(TRANSFORM _small PREPEND "${_os}/")
+set_source_files_properties(${_small} PROPERTIES COMPILE_OPTIONS -Os)
