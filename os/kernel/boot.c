@@ -85,6 +85,12 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
     arch_fetch_add(&lead_cycles, lead);
 }
 
+/* The linker script puts this between the functions of .preinit_array and the constructors. An
+ * application may have its own. */
+__attribute__((weak)) void _init(void)
+{
+}
+
 /* On core 1, while the others wait. */
 static void start_up(void)
 {

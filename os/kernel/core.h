@@ -155,8 +155,8 @@ extern const OsBank_t os_banks[OS_CORES];
 extern const OsDeclaredTask_t os_tasks_start[], os_tasks_end[];
 
 /* Core 1 sets `os_start_time`, and then OS_RUNNING. The core that ends the run sets OS_ENDING. All
- * cores read both with no lock. */
-enum { OS_BOOTING, OS_RUNNING, OS_ENDING };
+ * cores read both with no lock. OS_EXITING is while `exit` runs alone: see os/libs/exit.c. */
+enum { OS_BOOTING, OS_RUNNING, OS_ENDING, OS_EXITING };
 extern uintptr_t os_phase;
 extern Time_t os_start_time;
 
@@ -169,7 +169,7 @@ ARCH_INLINE bool os_core_in_handler(void)
     return os_self == &os_self->core->handler;
 }
 
-/* Whether this is start-up code or a fault hook, beside which nothing runs. */
+/* Whether this is start-up code, a fault hook or a masked `exit`, beside which nothing runs. */
 ARCH_INLINE bool os_core_runs_alone(void)
 {
     return os_core_in_handler() && ARCH_READ(os_phase) != OS_RUNNING;

@@ -4,6 +4,7 @@
  * removes every pointer to itself, and the last step, `reap`, runs off its stack. */
 #include <kernel/inherit.h>
 #include <kernel/lifecycle.h>
+#include <kernel/optional.h>
 #include <kernel/queue.h>
 #include <kernel/run.h>
 #include <string.h>
@@ -62,6 +63,8 @@ void os_task_main(void)
 {
     Task_t *self = os_self;
     self->entry(self->argument);
+    if (OS_IS_LINKED(task_end))
+        os_optional_task_end();
     os_task_check_holds_nothing();
     if (arch_fetch_add(&os_live_tasks, -1) == 1)
         os_exit(0);

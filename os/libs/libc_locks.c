@@ -11,24 +11,29 @@ struct __lock {
 
 struct __lock __lock___libc_recursive_mutex;
 
-static int acquire(_LOCK_T lock, Time_t time)
+/* Inline, so that a program which only waits links no timeouts. */
+ARCH_INLINE int acquire(_LOCK_T lock, bool waits)
 {
     if (os_core_runs_alone())
         return true;
-    if (os_mutex_owner(&lock->mutex.mutex) != os_self && !mutex_lock_until(&lock->mutex, time))
-        return false;
+    if (os_mutex_owner(&lock->mutex.mutex) != os_self) {
+        if (waits)
+            mutex_lock(&lock->mutex);
+        else if (!mutex_lock_until(&lock->mutex, 0))
+            return false;
+    }
     lock->depth++;
     return true;
 }
 
 void __retarget_lock_acquire_recursive(_LOCK_T lock)
 {
-    acquire(lock, FOREVER);
+    acquire(lock, true);
 }
 
 int __retarget_lock_try_acquire_recursive(_LOCK_T lock)
 {
-    return acquire(lock, 0);
+    return acquire(lock, false);
 }
 
 void __retarget_lock_release_recursive(_LOCK_T lock)
@@ -48,26 +53,6 @@ void __retarget_lock_close_recursive(_LOCK_T lock)
 {
     if (lock != &__lock___libc_recursive_mutex)
         free(lock);
-}
-
-/* C++ calls these around the construction of a function's static object, until the first byte of
- * the object's guard is set. */
-static struct __lock statics;
-
-int __cxa_guard_acquire(const uint8_t *guard)
-{
-    acquire(&statics, FOREVER);
-    if (!*guard)
-        return true;
-    __retarget_lock_release_recursive(&statics);
-    return false;
-}
-
-void __cxa_guard_release(uint8_t *guard)
-{
-    arch_fence();
-    ARCH_WRITE(*guard, 1);
-    __retarget_lock_release_recursive(&statics);
 }
 
 #define PLAIN(name) __attribute__((alias("__retarget_lock_" #name "_recursive")))

@@ -1,4 +1,4 @@
-/* What the C library and C++ expect of a system. An application may define any of these itself. */
+/* What the C library expects of a system. An application may define any of these itself. */
 #include <assert.h>
 #include <kernel/end.h>
 #include <kernel/run.h>
@@ -11,11 +11,6 @@
 #define WEAK __attribute__((weak))
 
 #define NS_PER_SECOND 1000000000U
-
-WEAK void _exit(int status)
-{
-    os_exit(status);
-}
 
 WEAK void abort(void)
 {
@@ -43,45 +38,4 @@ WEAK clock_t times(struct tms *usage)
 {
     *usage = (struct tms){.tms_utime = os_board_now() / (NS_PER_SECOND / CLOCKS_PER_SEC)};
     return usage->tms_utime;
-}
-
-WEAK void __cxa_pure_virtual(void)
-{
-    abort();
-}
-
-/* `new` and `delete`, under their mangled names. With no exceptions, a failed `new` aborts. */
-WEAK void *_Znwj(size_t bytes)
-{
-    void *memory = malloc(bytes ? bytes : 1);
-    if (!memory)
-        abort();
-    return memory;
-}
-
-WEAK void *_Znaj(size_t bytes)
-{
-    return _Znwj(bytes);
-}
-
-WEAK void _ZdlPv(void *memory)
-{
-    free(memory);
-}
-
-WEAK void _ZdaPv(void *memory)
-{
-    _ZdlPv(memory);
-}
-
-WEAK void _ZdlPvj(void *memory, size_t bytes)
-{
-    (void)bytes;
-    _ZdlPv(memory);
-}
-
-WEAK void _ZdaPvj(void *memory, size_t bytes)
-{
-    (void)bytes;
-    _ZdaPv(memory);
 }

@@ -19,6 +19,13 @@ _ACCESSES: dict[int, str] = {
     Cause.STORE_MISALIGNED: "a store to",
     Cause.STORE_FAULT: "a store to",
 }
+# The functions of os/libs/compiler_checks.c.
+_COMPILER_CHECKS = {
+    "__stack_chk_fail": "stack smashing: the function's frame was overwritten before it returned",
+    "__chk_fail": "the call would have overrun its buffer",
+    "__cxa_pure_virtual": "it was a call of a pure virtual function",
+    "__cxa_deleted_virtual": "it was a call of a deleted virtual function",
+}
 
 
 def describe(program: elf.Program, outcome: Outcome) -> str:
@@ -104,6 +111,8 @@ def _detail(kernel: Kernel, fault: Fault) -> str:
         return "it was a call through a null pointer"
     if assertion := kernel.assertion(fault):
         return f"this is false: {assertion.text}"
+    if fault.kind is FaultKind.ASSERTION:
+        return _COMPILER_CHECKS.get(kernel.symbols.function(fault.registers[PC]), "")
     if fault.kind is FaultKind.DEADLINE_MISS:
         jobs = kernel.jobs(kernel.task(fault.task))
         return f"its deadline is {jobs.timing.deadline} ns; {jobs.ended} jobs have ended"

@@ -15,7 +15,7 @@ _LIBC_READERS = (
 )
 _LIBC_WRITERS = ("putc", "fputc", "putchar")
 _LIBC_LOCK = re.compile(r"__retarget_lock_(try_)?acquire\w*")
-_LIBC_NO_WAIT = re.compile(r"__retarget_lock_release\w*|__cxa_guard_\w+|_?exit")
+_LIBC_NO_WAIT = re.compile(r"__retarget_lock_release\w*|__cxa_guard_\w+|_?exit|quick_exit")
 WIDE_ATOMIC = re.compile(r"__atomic_(\w+_8|load|store|exchange|compare_exchange)")
 TO_STRING = re.compile(r"v?(s|sn|as)printf")
 

@@ -1,0 +1,25 @@
+/* Optional calls: how code that is always linked calls a feature without linking it.
+ *
+ * The feature defines a pointer to its function with OS_OPTIONAL, and names it with OS_LINK in a
+ * function that its users call. The linker script then gives `os_optional_NAME` that pointer's
+ * address or, if nothing uses the feature, the address 0. Each name has an entry in that script. */
+#ifndef OS_KERNEL_OPTIONAL_H
+#define OS_KERNEL_OPTIONAL_H
+
+#include <kernel/base.h>
+
+/* Destroys the running task's `thread_local` objects. */
+extern void (*const os_optional_task_end)(void) __attribute__((weak));
+
+/* Runs the newest function that is registered for `exit`. Returns false if there is none. */
+extern bool (*const os_optional_at_exit)(int status) __attribute__((weak));
+
+#define OS_IS_LINKED(name) (&os_optional_##name != NULL)
+
+#define OS_OPTIONAL(name, function)                                                            \
+    static __typeof__(os_optional_##name) optional_##name OS_SECTION_(".os_optional." #name) = \
+        function
+
+#define OS_LINK(name) __asm__ volatile("" : : "r"(&optional_##name))
+
+#endif

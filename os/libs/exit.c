@@ -1,0 +1,100 @@
+/* `exit`, from any context, and `_exit`. An application may define either itself.
+ *
+ * A task with interrupts unmasked runs the exit's functions as itself, while all else goes on. Any
+ * other task that then calls `exit` sleeps for good.
+ *
+ * A handler or a masked task cannot wait for a lock, nor for an exit that is under way. So it stops
+ * the other cores and runs what is left alone, as start-up code runs: the console and the heap need
+ * no lock then. Each function is marked as done before it starts, so none runs twice. */
+#include <kernel/clock.h>
+#include <kernel/optional.h>
+#include <kernel/run.h>
+#include <libs/exit.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define WEAK __attribute__((weak))
+
+/* How long a core may take to stop. One that spins for a lock of the caller's never does, and is
+ * harmless. A board that cannot stop its cores is an emulator, whose host may be busy. */
+#define STOP_TIMEOUT (BOARD_STOPS_CORES ? OS_MS(1) : OS_MS(1000))
+
+extern void (*const __fini_array_start[])(void), (*const __fini_array_end[])(void);
+WEAK void _fini(void);
+
+static uintptr_t under_way; /* atomic: an OsExit_t * */
+
+/* As a handler, this stops a core at a point where it holds no spinlock and no kernel lock. */
+static const OsCallback_t stop = {.run = arch_park, .name = "exit"};
+
+/* The request is repeated, since the other core may be disabling its software interrupt. */
+static void stop_other_cores(void)
+{
+    uint32_t start = (uint32_t)os_board_now();
+    for (unsigned index = 0; index < OS_CORES; index++) {
+        OsCore_t *core = os_board_core_at(index);
+        while (core != os_self->core && ARCH_READ(core->callback) != &stop) {
+            ARCH_WRITE(core->software_handler, &stop);
+            ARCH_WRITE(core->software_pending, true);
+            os_board_send_ipi(core);
+            if ((uint32_t)os_board_now() - start > STOP_TIMEOUT)
+                break;
+        }
+    }
+}
+
+/* Goes on as the handler pseudo-task, with the caller's stack, name and thread-local data. */
+static void run_alone(OsExit_t *exiting)
+{
+    OsCore_t *core = os_self->core;
+    if (!arch_compare_and_swap(&exiting->alone, 0, (uintptr_t)core)) {
+        ARCH_WRITE(core->callback, &stop);
+        arch_park();
+    }
+    stop_other_cores();
+    core->handler.stack = os_self->stack;
+    core->handler.stack_limit = os_self->stack_limit;
+    core->handler.name = os_self->name;
+    os_self = &core->handler;
+    arch_compare_and_swap(&os_phase, OS_RUNNING, OS_EXITING);
+}
+
+OsExit_t *os_exit_claim(OsExit_t *own, int status)
+{
+    if (ARCH_READ(os_phase) == OS_ENDING) /* a fault hook */
+        _exit(status);
+    *own = (OsExit_t){.task = os_self};
+    arch_compare_and_swap(&under_way, 0, (uintptr_t)own);
+    OsExit_t *exiting = (OsExit_t *)ARCH_READ(under_way);
+    if (arch_is_unmasked()) {
+        if (exiting->task != os_self)
+            sleepUntil(FOREVER);
+    } else if (!os_core_runs_alone()) {
+        run_alone(exiting);
+    }
+    return exiting;
+}
+
+/* A function may register another, which is then the next to run. */
+WEAK void exit(int status)
+{
+    OsExit_t own, *exiting = os_exit_claim(&own, status);
+    if (OS_IS_LINKED(task_end))
+        os_optional_task_end();
+    for (;;) {
+        while (OS_IS_LINKED(at_exit) && os_optional_at_exit(status)) {
+        }
+        size_t count = __fini_array_end - __fini_array_start, done = exiting->finalizers_run++;
+        if (done < count)
+            __fini_array_start[count - 1 - done]();
+        else if (done == count && _fini)
+            _fini();
+        else
+            _exit(status);
+    }
+}
+
+WEAK void _exit(int status)
+{
+    os_exit(status);
+}

@@ -1,0 +1,18 @@
+/* What `exit` and `quick_exit` share. exit.c explains who gets to run their functions. */
+#ifndef OS_LIBS_EXIT_H
+#define OS_LIBS_EXIT_H
+
+#include <kernel/core.h>
+
+/* An exit that is under way. It lies on the stack of its first caller, who never returns. */
+typedef struct {
+    Task_t *task;          /* that caller */
+    uintptr_t alone;       /* atomic: the core that has stopped the others, or 0 */
+    size_t finalizers_run; /* those of .fini_array that have been started */
+} OsExit_t;
+
+/* Returns only to the caller that is to run the exit's functions, with the first caller's record.
+ * `own` is room for one. Any context. */
+OsExit_t *os_exit_claim(OsExit_t *own, int status);
+
+#endif

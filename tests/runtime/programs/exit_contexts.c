@@ -1,0 +1,134 @@
+/* `exit` runs each function once from any context, while other tasks use the console and the heap.
+ * run: defines="FROM=TASK" exit=3 output="321"
+ * run: defines="FROM=STARTUP" exit=3 output="321"
+ * run: defines="FROM=HANDLER" exit=3 output="321"
+ * run: defines="FROM=HANDLER" exit=3 output="321" board=qemu
+ * run: defines="FROM=SPINLOCK" exit=3 output="321"
+ * run: defines="FROM=SPINLOCK" exit=3 output="321" board=qemu
+ * run: defines="FROM=NESTED" exit=5 output="321"
+ * run: defines="FROM=ALL_TASKS" exit=3 output="321"
+ * run: defines="FROM=ALL_MASKED" exit=3 output="321"
+ * run: defines="FROM=ALL_MASKED" exit=3 output="321" board=qemu
+ * run: defines="FROM=HANDLER_DURING_EXIT" exit=3 output="321"
+ * run: defines="FROM=HOOK" fault="assertion" at="fails" output="second hook"
+ * run: defines="FROM=LAST_RETURN" output=""
+ * lint: -DFROM=TASK */
+#include <arch/mutex.h>
+#include <assert.h>
+#include <kernel/smartos.h>
+#include <libs/printfx.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    TASK,
+    STARTUP,
+    HANDLER,
+    SPINLOCK,
+    NESTED,
+    ALL_TASKS,
+    ALL_MASKED,
+    HANDLER_DURING_EXIT,
+    HOOK,
+    LAST_RETURN,
+};
+
+OS_CREATE_SPINLOCK(held);
+OS_CREATE_SEMAPHORE(shared, 0);
+static atomic_uint rounds, arrived;
+
+static void use_everything(const char *text)
+{
+    void *volatile block = malloc(40);
+    giveSemaphore(&semaphore_shared);
+    fputs(text, stdout);
+    free(block);
+}
+
+/* From a task with interrupts unmasked the others run on, and a function may wait for them. */
+static void third(void)
+{
+    use_everything("3");
+    unsigned before = rounds;
+    if (FROM == HANDLER_DURING_EXIT) {
+        raiseInterrupt(getCoreId());
+        sleepUntil(FOREVER);
+    } else if (FROM == TASK || FROM == ALL_TASKS || FROM == NESTED) {
+        while (rounds == before)
+            sleepFor(OS_US(50));
+    } else {
+        burnFor(OS_US(300));
+        assert(rounds == before);
+    }
+    if (FROM == NESTED)
+        exit(4);
+}
+
+__attribute__((destructor(102))) static void second(void)
+{
+    use_everything("2");
+    if (FROM == NESTED)
+        exit(5);
+}
+
+__attribute__((destructor(101))) static void first(void)
+{
+    use_everything("1");
+}
+
+OS_STARTUP(prepare)
+{
+    atexit(third);
+    if (FROM == STARTUP)
+        exit(3);
+}
+
+OS_IRQ_HANDLER(raised, 2, IRQ_SOFTWARE)
+{
+    exit(3);
+}
+
+OS_FAULT_HOOK(leaves)
+{
+    exit(0);
+}
+
+OS_FAULT_HOOK(follows)
+{
+    printfx("second hook");
+}
+
+OS_TASK_EACH_CORE(busy, 256, 1);
+
+OS_TASKENTRY(busy)
+{
+    for (; FROM != LAST_RETURN; rounds++) {
+        const char *volatile nothing = "";
+        use_everything(nothing);
+    }
+}
+
+OS_TASK_EACH_CORE(ender, 256, 5);
+
+OS_TASKENTRY(ender)
+{
+    if (FROM == LAST_RETURN || (getCoreId() != 2 && FROM != ALL_TASKS && FROM != ALL_MASKED))
+        return;
+    while (rounds < 8)
+        sleepFor(OS_US(50));
+    assert(FROM != HOOK); /* fails */
+    if (FROM == HANDLER) {
+        raiseInterrupt(2);
+        sleepUntil(FOREVER);
+    }
+    if (FROM == SPINLOCK)
+        spinlock_lock(&spinlock_held);
+    if (FROM == ALL_TASKS || FROM == ALL_MASKED) {
+        for (arrived++; arrived < OS_CORES;) {
+        }
+    }
+    if (FROM == ALL_MASKED)
+        enterCritical();
+    exit(FROM == HANDLER_DURING_EXIT ? 9 : 3);
+}
