@@ -10,6 +10,7 @@ from smartos.analysis.overheads import costs
 from smartos.analysis.rta.solver import analyse as analyse_system
 from smartos.analysis.simulation import calibrate, worst_case
 from smartos.chip import arbiters
+from smartos.host import external
 
 US, MS = 10**3, 10**6
 CYCLE = 20
@@ -27,11 +28,31 @@ def out_of_date(table, measured):
 
 @pytest.mark.parametrize("memory", ["local", "shared"])
 def test_the_table_is_current(memory):
+    if external.version("riscv-gcc") != costs.table_compiler():
+        pytest.skip(f"the table is of GCC {costs.table_compiler()}; `analyze` measures this one's")
     table, measured = costs.table(memory), calibrate.measure(memory)
     assert not out_of_date(table, measured), (
         "run `./smartos analyze --calibrate`, and commit the table"
     )
     assert out_of_date({**table, "job": table["job"].plus(costs.Cost(-40))}, measured)
+
+
+def test_another_compilers_kernel_is_charged_the_higher_of_each_cost(monkeypatch, tmp_path):
+    table = costs.table("local")
+    slower = {**table, "job": table["job"].plus(costs.Cost(cycles=1000, transfers=-1))}
+    monkeypatch.setenv("SMARTOS_CACHE", str(tmp_path))
+    monkeypatch.setattr(calibrate, "measure", lambda _: slower)
+    monkeypatch.setattr(external, "version", lambda _: costs.table_compiler())
+    assert calibrate.for_this_compiler("local") is None
+    monkeypatch.setattr(external, "version", lambda _: "99.1.0")
+    charged = calibrate.for_this_compiler("local")
+    assert charged == {**table, "job": table["job"].plus(costs.Cost(cycles=1000))}
+    plain = system(task("a", 1, 1, MS, 99 * MS), overheads=True)
+    before, after = (
+        analyse_system(each).bounds[0].response
+        for each in (plain, replace(plain, kernel_costs=charged))
+    )
+    assert after - before >= 1000 * CYCLE
 
 
 @pytest.mark.parametrize("arbiter", ["bounded", "round-robin", "tdm"])

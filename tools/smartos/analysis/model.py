@@ -1,6 +1,7 @@
 """A task set, and what the analysis says of it. All times are whole nanoseconds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -58,6 +59,8 @@ class TaskSet:
     overheads: bool = True
     longest_bus_cycle: int | None = None  # in clocks, if the set is not all that uses the bus
     unmodelled: tuple[str, ...] = ()  # what the application does beyond this set
+    # The rows of `overheads.costs`, if the kernel is not the one that its table was measured on.
+    kernel_costs: Mapping[str, tuple[int, ...]] | None = field(default=None, hash=False)
 
     @property
     def everything(self) -> tuple[Task, ...]:

@@ -20,6 +20,7 @@ FOLDER = "peripherals"  # of these files in a design
 LENIENT = ("-Wno-fatal", "-Wno-lint", "-Wno-style", "--no-timing")
 
 _PORT = re.compile(r"VL_(INOUT|IN|OUT)(?:8|16|64|W)?\(\(?&(\w+)\)?(\[.*\])?,(-?\d+),(-?\d+)")
+_ARRAY_PORT = re.compile(r"VlUnpacked<.*> &(\w+);")  # as later versions of Verilator write one
 _PARSE_ERROR = re.compile(
     rf"^%Error\S* {FOLDER}/(\d+)/\S+?:(\d+):.*(?:syntax error|Unexpected|reserved word)", re.M
 )
@@ -155,6 +156,7 @@ def module(peripheral: Peripheral) -> Module:
         _unmangled(name): Port("array" if array else directions[kind], int(high), int(low))
         for kind, name, array, high, low in _PORT.findall(header)
     }
+    ports |= {_unmangled(name): Port("array", 0, 0) for name in _ARRAY_PORT.findall(header)}
     marks = zip(listed, json.loads((folder / _PLAIN).read_text()), strict=True)
     return Module(ports, frozenset(each.path for each, plain in marks if plain))
 

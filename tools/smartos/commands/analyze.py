@@ -91,6 +91,7 @@ def _from_file(arguments: argparse.Namespace) -> TaskSet:
 
 def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str, int], list[str]]:
     from smartos.analysis.application import measure
+    from smartos.analysis.simulation import calibrate
     from smartos.run import gpio_input, runner
     from smartos.run.outcome import RunOptions
 
@@ -100,7 +101,8 @@ def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str,
     pins = gpio_input.load(arguments.gpio_input) if arguments.gpio_input else None
     run = RunOptions(time_ns=arguments.time, seed=arguments.seed, gpio_input=pins)
     found = measure.measure(job, run, arguments.input, arguments.margin or 0)
-    return found.system, found.responses, [MEASURED, *found.notes] if found.notes else []
+    system = replace(found.system, kernel_costs=calibrate.for_this_compiler(job.chip.memory))
+    return system, found.responses, [MEASURED, *found.notes] if found.notes else []
 
 
 def _simulate(findings: Findings, arguments: argparse.Namespace) -> Findings:

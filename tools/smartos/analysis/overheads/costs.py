@@ -66,6 +66,11 @@ def table(memory: str) -> Mapping[str, Cost]:
     return {name: Cost(**row) for name, row in json.loads(TABLE.read_text())[memory].items()}
 
 
+def table_compiler() -> str:
+    """The version of GCC that built the kernel which the table was measured on."""
+    return str(json.loads(TABLE.read_text())["compiler"])
+
+
 @dataclass(frozen=True)
 class CostModel:
     """Turns costs into time. Waits are in clocks, and UNBOUNDED if the arbiter can starve a core.
@@ -112,4 +117,5 @@ def cost_model(system: TaskSet) -> CostModel:
     if chip.memory == "local":
         fetch = 0
     data, fetch = (UNBOUNDED if each is None else each for each in (data, fetch))
-    return CostModel(chip.clock_hz, table(chip.memory), data, fetch, longest)
+    costs = {name: Cost(*row) for name, row in (system.kernel_costs or table(chip.memory)).items()}
+    return CostModel(chip.clock_hz, costs, data, fetch, longest)

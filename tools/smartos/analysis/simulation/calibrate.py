@@ -13,11 +13,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from smartos import __version__
+from smartos.analysis.overheads import costs
 from smartos.analysis.overheads.costs import TABLE, Cost
 from smartos.analysis.simulation import driver, slow_paths
 from smartos.chip.settings import schema
-from smartos.host import outputs
+from smartos.host import cache, external, outputs
 from smartos.host.errors import UserError
+from smartos.host.progress import Progress
 from smartos.program import elf, names, riscv
 from smartos.program.decoder import decode
 from smartos.program.kernel import Kernel
@@ -226,9 +229,25 @@ def measure(memory: str) -> dict[str, Cost]:
     return {name: reader.worst[name] for name in NAMES}
 
 
+def for_this_compiler(memory: str) -> dict[str, Cost] | None:
+    """The costs to charge if the table was measured with another compiler, whose kernel can differ
+    by more than the margin: each is the higher of the table's and of one measured now, once."""
+    compiler = external.version("riscv-gcc")
+    if compiler == costs.table_compiler():
+        return None
+
+    def make(folder: Path) -> None:
+        with Progress(f"measuring the kernel's costs with GCC {compiler}"):
+            outputs.write(folder / "costs.json", json.dumps(measure(memory)))
+
+    key = cache.digest(compiler, memory, __version__, TABLE.read_bytes())
+    measured = json.loads((cache.entry("costs", key, make) / "costs.json").read_text())
+    return {name: Cost(*map(max, row, measured[name])) for name, row in costs.table(memory).items()}
+
+
 def refresh() -> Path:
     """Measures both topologies, and writes the table."""
-    blocks = []
+    blocks = [f'  "compiler": "{external.version("riscv-gcc")}"']
     for memory in schema()["memory"].choices:
         rows = [f'    "{n}": {json.dumps(cost._asdict())}' for n, cost in measure(memory).items()]
         blocks.append(f'  "{memory}": {{\n' + ",\n".join(rows) + "\n  }")
