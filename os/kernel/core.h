@@ -3,7 +3,8 @@
  *
  * A core runs in one of two contexts: a task, or the handler pseudo-task, as which all interrupt
  * handlers and start-up code run, always with interrupts masked. `os_self` says which. A parameter
- * named `saved` is the state of interrupt masking that `arch_mask` returned to the caller. */
+ * named `saved` is the state of interrupt masking that `arch_mask` returned to the caller. A core's
+ * bank is the part of RAM that has its state, tasks and stacks; other cores can reach it too. */
 #ifndef OS_KERNEL_CORE_H
 #define OS_KERNEL_CORE_H
 

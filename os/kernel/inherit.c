@@ -20,7 +20,9 @@
  * returns SUCCESS, with nothing left to do.
  *
  * Timeout (`time_out`). The waiter's core takes it off the mutex, and withdraws along the chain
- * what it lent. `blocked_on` settles a race with a hand-over: whoever clears it wakes the task. */
+ * what it lent. `blocked_on` settles a race with a hand-over: whoever clears it wakes the task. If
+ * the hand-over is first, the timeout does nothing, and the wait returns SUCCESS though its time is
+ * up. If the timeout is first, the owner finds the next waiter, or none. */
 #include <kernel/inherit.h>
 #include <kernel/priority_update.h>
 #include <kernel/queue.h>
@@ -90,7 +92,7 @@ static void time_out(OsTimer_t *timer)
         return;
     }
     uintptr_t ticket = os_lock_acquire(&inheritance, ARCH_UNMASKED);
-    OsMutex_t *mutex = task->blocked_on;
+    OsMutex_t *mutex = task->blocked_on; /* NULL if a hand-over has come first */
     task->blocked_on = NULL;
     if (mutex && mutex->first != task) {
         os_list_remove(&mutex->first, task); /* only the first waiter lends its priority */

@@ -6,7 +6,8 @@
  * task's core computes the priority anew, so any number of changes need only one update.
  *
  * The inheritance lock lets one core at a time push, and the list's own core takes it whole, with
- * no lock. Each swaps the list out first, so neither waits for the other. */
+ * no lock. Each swaps the list out first, so neither waits for the other. While a pusher has the
+ * list, its core finds it empty, but the pusher's IPI follows once the list is back. */
 #include <kernel/deferred.h>
 #include <kernel/priority_update.h>
 #include <kernel/sched.h>

@@ -89,7 +89,7 @@ void os_sched_update_priority(Task_t *task)
     unsigned priority = os_priority_compute_effective(task), old = task->effective_priority;
     if (priority == old)
         return;
-    if (OS_RARELY(task->state > OS_ON_MUTEX)) {
+    if (OS_RARELY(task->state > OS_ON_MUTEX)) { /* it has joined a wait queue */
         os_queue_update_priority(task);
         return;
     }

@@ -4,7 +4,11 @@
  * and takes no lock: the fast path. If the bit is set or that update fails even once, the call
  * locks the queue and sets the bit. From then on only the lock's holder changes the word, so
  * nothing retries without bound. The bit stays set while tasks wait, and a give then goes straight
- * to the first of them. */
+ * to the first of them. Whoever next wakes the last waiter, or takes a count, clears it.
+ *
+ * No give is lost. A taker sets the bit and reads the count in one atomic step, and keeps the lock
+ * until it is on the queue. A give before that step is in the count that it reads. A give after it
+ * fails the fast path, and so finds the taker on the queue. */
 #include <kernel/queue.h>
 #include <kernel/semaphore.h>
 
@@ -51,8 +55,8 @@ ARCH_INLINE void give_locked(Semaphore_t *semaphore, uintptr_t ticket, uintptr_t
         os_sched_reschedule(saved);
         return;
     }
-    /* The bit stays set, or a taker could have this count, and free the semaphore, before the
-     * unlock. */
+    /* The bit stays set. Otherwise a taker could take this count by the fast path, and free the
+     * semaphore, before the unlock below. */
     uintptr_t count = arch_fetch_or(&semaphore->count, SLOW) & ~SLOW;
     OS_CHECK(count < OS_SEMAPHORE_MAX, OS_BAD_ARGUMENT);
     ARCH_WRITE(semaphore->count, (count + 1) | SLOW);
