@@ -12,7 +12,8 @@ The rows of kernel_costs.json, which `simulation.calibrate` writes:
     deferred_work               the deferred-work task's update of one priority
     held                        for how long a call holds the inheritance lock
     spin_iteration              one iteration of the wait for that lock
-    step_aside, new_ticket      what an interrupt in that wait adds to itself, and to the wait
+    step_aside                  what an interrupt in that wait spends to pause it
+    new_ticket                  what that interrupt adds to the wait
     ready_step, timer_step, queue_step      one step along a list: ready tasks, timers, waiters
     irq_step                    one step of the search for the external interrupt that is pending
 """

@@ -1,8 +1,8 @@
 """What it costs to wait for the kernel's inheritance lock, which every contended mutex call takes.
 
 It is a ticket lock, so a ticket is served after one section of each rival core. But a core waits
-with interrupts open. If one comes, the core steps aside, may lose its ticket, and takes a new one.
-docs/internals/kernel-internals.md has the protocol.
+with interrupts unmasked. If one comes, the core pauses its wait, which costs the table's
+`step_aside`. It may then lose its ticket, and take a new one. os/kernel/lock.c has the protocol.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,7 @@ def waits(model: CostModel, cores: int, rivals: int, longest_queue: int) -> Wait
     """`rivals` other cores take the lock, and a holder walks past `longest_queue` waiters."""
     costs = model.costs
     # A spin iteration tests a bit for each core, which costs as much as an `irq_step`, and reads a
-    # word of each rival that has stepped aside. The table's iteration has one such rival.
+    # word of each rival that has paused its wait. The table's iteration has one such rival.
     scan = Cost().plus(costs["irq_step"], cores)
     scan = scan.plus(costs["irq_step"].plus(Cost(transfers=1)), rivals - 1)
     iteration = costs["spin_iteration"].plus(scan)
@@ -31,7 +31,7 @@ def waits(model: CostModel, cores: int, rivals: int, longest_queue: int) -> Wait
         taking, passing = model.time(held), model.time(costs["step_aside"].plus(iteration))
     else:
         # The call's own `exclusive` has the time for which it holds the lock. To move the lock on
-        # adds the idle iteration, and the accesses of each rival's iteration. If k are aside,
+        # adds the idle iteration, and the accesses of each rival's iteration. If k have paused,
         # the others each read a word of those too: k * (rivals - k) <= rivals^2 / 4 reads.
         move = iteration.cycles + rivals * iteration.exclusive + rivals * rivals // 4 * READ_CYCLES
         again = costs["step_aside"].exclusive + costs["new_ticket"].exclusive

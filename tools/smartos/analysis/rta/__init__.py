@@ -18,12 +18,21 @@ and R = J + w. With no locks and no overheads that is w = C + sum(ceil((w + J') 
 the higher tasks. For example, C = 4 below a task with C' = 2, T' = 10 and J' = 5 gives w = 4, 6, 8,
 8, and so R = 8.
 
+With a mutex across cores: A, with C = 20, shares it with a lower task of its own core, whose
+section takes 10, and with a lower task of another core, whose section takes 20. There a task above
+A, with C' = 10 and T' = 50, can preempt the holder, so A is suspended for 20 + 10. Its own core's
+lower task can block it before and after that, but with T' = 500 has only one section in the window.
+So R = 20 + 30 + 10.
+
     demand          each task's C and critical sections, as `charges` inflates them
     busy_window     solves the equation
     interference    preemption, the timer's interrupts, and other cores' traffic on the bus
     spinning        waits for spinlocks that other cores hold
     blocking        lower tasks of the same core, in their critical sections
     suspension      sleep while other cores hold mutexes and resources
+    holders         for how long each such holder keeps its lock, with its own core's delays
+    context         holds all those terms for one task set
+    shares          keeps the cause of each delay, for the report
     coarse, tight   two ways to add those terms up for one task; `response` takes the lesser
     solver          the terms depend on other tasks' R, so it iterates over the whole set
     no_bound        says why a task has no bound

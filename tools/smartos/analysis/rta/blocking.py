@@ -3,7 +3,10 @@
 A lower task runs then only in a critical section, or in the kernel with interrupts masked. To enter
 either, it must first run at its base priority, which it cannot while higher work is ready. So each
 lower task blocks at most once: for the section that it was in, or waiting for, when that work came.
-It gets another chance whenever the higher work suspends.
+
+A *chance* is a moment at which higher work becomes ready and finds lower tasks in such sections. A
+busy window has one at its start, and one more after each *gap*, in which that work is suspended and
+lower tasks run again.
 """
 
 from collections import defaultdict
@@ -105,7 +108,8 @@ class Blocking:
             jobs = self.interference.jobs(demand, span) if span else 1
             exclusive, boosted = [], []
             if demand.masked:
-                calls = 1 + 2 * sum(each.count for each in demand.sections)  # and the job's end
+                # A job masks interrupts as it ends, and in each section's lock and unlock.
+                calls = 1 + 2 * sum(each.count for each in demand.sections)
                 exclusive.append((Share(demand.masked, Part.OVERHEAD), jobs * calls))
             for each in demand.sections:
                 lock, times = each.lock, jobs * each.count
@@ -136,6 +140,7 @@ def _whole_job(demand: Demand, priority: int) -> int:
 def _one_chance(blockers: Sequence[_Blocker], requests: PerLock | None) -> list[Share]:
     """The blocking from one instant's state, counted by task and by lock. Both counts are safe."""
     nothing = Share(0, Part.OVERHEAD)
+    # For each lower task: its longest exclusive section, and its longest boosted one.
     rows = [
         (
             max((each[0] for each in exclusive), key=lambda each: each.ns, default=nothing),

@@ -23,8 +23,9 @@ from smartos.analysis.rta.demand import Demand, Section, SharedLock
 EXTERNAL_INTERRUPTS = 16  # that the kernel searches for the pending one
 # Calls such as `raiseInterrupt` and `watchdogFeed` mask interrupts for this much, with no lock.
 SHORT_MASKED_CALL = Cost(cycles=40, transfers=4)
-# An IPI reads two lists in its core's own bank, but over the bus if the sender is still at them.
-INBOX_OVER_THE_BUS = Cost(cycles=4, transfers=2, exclusive=6)
+# An IPI reads its core's wake list and priority updates. They are in its own bank, but a read goes
+# over the bus if the sender is using the same word.
+IPI_LISTS_OVER_THE_BUS = Cost(cycles=4, transfers=2, exclusive=6)
 
 
 def charge(system: TaskSet, model: CostModel, demands: Sequence[Demand]) -> None:
@@ -90,7 +91,7 @@ class _Charges:
             if name == "handler":
                 cost = cost.plus(costs["irq_step"], EXTERNAL_INTERRUPTS - 1)
             if name == "ipi" and not self.shared:
-                cost = cost.plus(INBOX_OVER_THE_BUS)
+                cost = cost.plus(IPI_LISTS_OVER_THE_BUS)
             if name in ("job", "handler", "ipi") and self.has_background:
                 cost = cost.plus(SHORT_MASKED_CALL)  # of a background task, just before
             if name in ("release", "handler", "ipi"):
@@ -139,7 +140,7 @@ class _Charges:
         if section.spins:
             calls = [operation("spin_lock", core), operation("spin_unlock", core)]
         elif core in self.inheriting:
-            # Each call can move two tasks in the ready list: its caller, and the holder or heir.
+            # Each call can move two tasks in the ready list: its caller, and the old or new owner.
             calls = [operation("lock", core, 2, _waiters_ahead(lock)), operation("unlock", core, 2)]
         else:
             calls = [operation("get", core), operation("put", core, 1)]

@@ -3,8 +3,9 @@
     C* = C + its spinning + its suspension + B for each of its suspensions
     w  = B + q * C* + interrupts(w) + traffic(w) + the jobs of higher and equal tasks(w)
 
-B is the local blocking of one chance, and a higher job is inflated by its spinning too. Every term
-is then a cost that comes once a period, so `busy_window.solve` does the rest.
+B is the longest that lower tasks can block at one time (`Blocking.once`), and q counts the task's
+jobs in the window. A higher job is inflated by its spinning too. Every term is then a cost that
+comes once a period, so `busy_window.solve` does the rest.
 """
 
 from collections.abc import Sequence

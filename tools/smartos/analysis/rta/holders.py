@@ -85,7 +85,8 @@ class Holders:
         asleep = waiter if is_equal else None
         key: object = (section, asleep)
         if not self.interference.tight and task.priority < priority:
-            # In a large set, holders that have the same tasks above them share one figure.
+            # In a large set, holders that have the same tasks above them share one figure: that of
+            # the lowest such priority, which is one above the next lower task of the core.
             priorities = self._priorities[task.core]
             key, priority = asleep, priorities[bisect.bisect_left(priorities, priority) - 1] + 1
         known = self._delays[task.core].setdefault(priority, {})

@@ -15,8 +15,8 @@ class Interference:
     def __init__(
         self, demands: Sequence[Demand], responses: Sequence[int], tight: bool, by_traffic: bool
     ) -> None:
-        """`responses` is in the order of `demands`. Unless `tight`, speed counts for more than
-        closeness. `by_traffic` is explained at `CostModel`."""
+        """`responses` is in the order of `demands`. `tight` is false for a large set with locks,
+        which gets only the coarse bound, for speed. `by_traffic` is explained at `CostModel`."""
         self.tight = tight
         self.steps = 0  # the effort so far, of all who use this object
         self.cores: dict[int, list[Demand]] = defaultdict(list)

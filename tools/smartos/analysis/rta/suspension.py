@@ -107,6 +107,7 @@ class Suspension:
                 ahead = [(hold, min(times, entries(hold))) for hold, times in ahead]
             # An unlock hands the lock on, so no task has it twice in a row while another waits. So
             # each of a rival's holds is followed by one of the others', or by one of our requests.
+            # Those number grants - times, so the rival's holds are at most that many.
             grants = count + sum([times for _, times in ahead])
             ahead = [
                 (hold, times if 2 * times <= grants else grants - times)

@@ -62,8 +62,8 @@ def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
     plan["1.4"].append(driver.Job(start + 45_000 * slow, 0, driver.Layout((1,))))
     plan["2.4"].append(driver.Job(start + 45_000 * slow, 0, driver.Layout((2,))))
     # Last, three cores want the inheritance lock at once, and a higher task is released on the
-    # second of them at each moment of its wait. The third then finds that one aside, and passes its
-    # ticket on.
+    # second of them at each moment of its wait. The third then finds that wait paused, and skips
+    # its ticket.
     tasks.append(Task("third", 4, 1, 8000, ROUND_NS, ROUND_NS, uses=(Use("m", 1, 3000),)))
     moments = itertools.product(THIRD_DELAYS_NS, range(SWEEP))
     for number, (third, step) in enumerate(moments, ROUNDS + 5):
