@@ -36,9 +36,8 @@ extern const OsCallback_t os_startups_start[], os_startups_end[];
 extern void (*const os_constructors_start[])(void), (*const os_constructors_end[])(void);
 
 uintptr_t os_phase;
+uintptr_t os_cores_ready; /* atomic: the cores that have done step 2 */
 Time_t os_start_time;
-uintptr_t os_cores_ready;     /* atomic: the cores that have done step 2 */
-static uintptr_t lead_cycles; /* atomic: the sum of the cores' leads */
 
 static void fill(const OsImage_t *image)
 {
@@ -66,7 +65,6 @@ static void call_entry(void *entry)
 static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
 {
     char *tls = bank->tls;
-    uintptr_t lead = LEAD_PER_CORE, next_lead = LEAD_PER_TASK;
     for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
         Task_t *task = row->task;
         uint32_t *top = row->stack + OS_STACK_SPAN_(row->words);
@@ -79,10 +77,20 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
         task->periodic = row->periodic;
         os_sched_make_ready(task);
         arch_fetch_add(&os_live_tasks, 1);
-        if (row->periodic)
-            lead += next_lead += LEAD_PER_PAIR;
     }
-    arch_fetch_add(&lead_cycles, lead);
+}
+
+static uint32_t lead_cycles(void)
+{
+    uint32_t lead = LEAD_PER_CORE * (1 + OS_CORES);
+    for (const OsBank_t *bank = os_banks; bank < os_banks + OS_CORES; bank++) {
+        uint32_t next_lead = LEAD_PER_TASK;
+        for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
+            if (row->periodic)
+                lead += next_lead += LEAD_PER_PAIR;
+        }
+    }
+    return lead;
 }
 
 /* The linker script puts this between the functions of .preinit_array and the constructors. An
@@ -110,7 +118,8 @@ static void start_up(void)
     core->callback = NULL;
     if (!os_live_tasks && os_handlers_end - os_handlers_start == 0)
         os_exit(0);
-    os_start_time = os_board_now() + (Time_t)(LEAD_PER_CORE + lead_cycles) * CYCLE_NS;
+    Time_t lead = (Time_t)lead_cycles() * CYCLE_NS;
+    os_start_time = os_board_now() + lead;
     arch_fence();
     ARCH_WRITE(os_phase, OS_RUNNING);
     os_board_notify_waiters();

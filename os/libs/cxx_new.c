@@ -16,7 +16,7 @@
 WEAK const char _ZSt7nothrow = 0;
 
 /* Ours keep a second name, by which a `nothrow` form tells whether they have been replaced. */
-#define REPLACEABLE(name, own) WEAK __typeof__(own) name __attribute__((alias(#own)))
+#define REPLACEABLE(name, own) WEAK __typeof__(own)(name) __attribute__((alias(#own)))
 
 static void *or_abort(void *memory)
 {

@@ -6,9 +6,9 @@
  * A handler or a masked task cannot wait for a lock, nor for an exit that is under way. So it stops
  * the other cores and runs what is left alone, as start-up code runs: the console and the heap need
  * no lock then. Each function is marked as done before it starts, so none runs twice. */
-#include <kernel/clock.h>
 #include <kernel/optional.h>
 #include <kernel/run.h>
+#include <kernel/sched.h>
 #include <libs/exit.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -59,6 +59,15 @@ static void run_alone(OsExit_t *exiting)
     arch_compare_and_swap(&os_phase, OS_RUNNING, OS_EXITING);
 }
 
+/* `sleepUntil(FOREVER)` would link the code for timed sleeps. */
+static void sleep_for_good(void)
+{
+    arch_mask();
+    os_sched_remove(os_self->core, os_self);
+    os_self->state = OS_SLEEPING;
+    arch_switch(os_self->core->ready);
+}
+
 OsExit_t *os_exit_claim(OsExit_t *own, int status)
 {
     if (ARCH_READ(os_phase) == OS_ENDING) /* a fault hook */
@@ -68,7 +77,7 @@ OsExit_t *os_exit_claim(OsExit_t *own, int status)
     OsExit_t *exiting = (OsExit_t *)ARCH_READ(under_way);
     if (arch_is_unmasked()) {
         if (exiting->task != os_self)
-            sleepUntil(FOREVER);
+            sleep_for_good();
     } else if (!os_core_runs_alone()) {
         run_alone(exiting);
     }
@@ -76,7 +85,7 @@ OsExit_t *os_exit_claim(OsExit_t *own, int status)
 }
 
 /* A function may register another, which is then the next to run. */
-WEAK void exit(int status)
+static __attribute__((noinline, noreturn)) void run_functions(int status)
 {
     OsExit_t own, *exiting = os_exit_claim(&own, status);
     if (OS_IS_LINKED(task_end))
@@ -92,6 +101,15 @@ WEAK void exit(int status)
         else
             _exit(status);
     }
+}
+
+/* With nothing to run, it takes next to no stack and stops no core early. */
+WEAK void exit(int status)
+{
+    if (OS_IS_LINKED(task_end) || OS_IS_LINKED(at_exit) || __fini_array_end - __fini_array_start ||
+        _fini)
+        run_functions(status);
+    _exit(status);
 }
 
 WEAK void _exit(int status)

@@ -1,6 +1,7 @@
 /* `malloc` and its kin, in place of picolibc's, whose older versions align to 8 bytes where
  * `max_align_t` needs 16. As there, new memory is cleared, a second `free` of a free block is
- * ignored, and the memory comes from `sbrk`. An application may bring its own allocator.
+ * ignored, and the memory comes from `sbrk`. The library's `calloc`, `posix_memalign` and `valloc`
+ * call these, and the first relies on the clearing. An application may bring its own allocator.
  *
  * The heap is a row of chunks. Each is a word that holds its size, and then the caller's block.
  * Sizes are multiples of ALIGNMENT, so all blocks are aligned. The free chunks are listed by
@@ -58,14 +59,14 @@ static void put_back(Chunk_t *chunk)
     for (; after && after <= chunk; after = after->next)
         before = after;
     Chunk_t *end_before = before ? beyond(before, before->size) : NULL;
-    if (end_before > chunk)
+    if (end_before > chunk) /* it is free already */
         return;
     size_t size = chunk->size;
-    if (beyond(chunk, size) == after) {
+    if (after && beyond(chunk, size) == after) {
         size += after->size;
         after = after->next;
     }
-    if (end_before == chunk) {
+    if (before && end_before == chunk) {
         before->next = after;
         before->size += size;
     } else {
@@ -125,7 +126,7 @@ static bool resize(Chunk_t *chunk, size_t size)
     Chunk_t *neighbour = beyond(chunk, old_size), *volatile *link = &free_chunks;
     while (*link && *link < neighbour)
         link = &(*link)->next;
-    if (*link == neighbour) {
+    if (*link && *link == neighbour) {
         *link = neighbour->next;
         chunk->size += neighbour->size;
     }
@@ -144,13 +145,11 @@ static void *deliver(Chunk_t *chunk)
     return NULL;
 }
 
-static void *own_malloc(size_t bytes)
+WEAK void *malloc(size_t bytes)
 {
     os_heap_lock();
     return deliver(take(size_for(bytes)));
 }
-
-WEAK void *malloc(size_t) __attribute__((alias("own_malloc")));
 
 WEAK void free(void *block)
 {
@@ -159,15 +158,6 @@ WEAK void free(void *block)
         put_back(chunk_of(block));
         os_heap_unlock();
     }
-}
-
-WEAK void *calloc(size_t count, size_t size)
-{
-    size_t bytes;
-    if (__builtin_mul_overflow(count, size, &bytes))
-        bytes = SIZE_MAX;
-    void *block = malloc(bytes);
-    return block && malloc != own_malloc ? memset(block, 0, bytes) : block;
 }
 
 WEAK size_t malloc_usable_size(void *block)

@@ -10,7 +10,8 @@ extern struct __lock __lock___libc_recursive_mutex;
 /* What `sbrk` returns when there is no room. */
 #define OS_HEAP_FULL ((void *)-1)
 
-void *sbrk(ptrdiff_t bytes);
+/* <unistd.h> has this only with some feature macros. */
+void *sbrk(ptrdiff_t incr);
 
 ARCH_INLINE void os_heap_lock(void)
 {

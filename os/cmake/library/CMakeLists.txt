@@ -46,7 +46,7 @@ target_compile_options(smartos_kernel PRIVATE -O2 -g ${_sections} -Wall -Wextra
                        $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
 
 # What runs once, and what stands in for the C library, is built for size.
-set(_small kernel/boot libs/cxx_statics libs/exit libs/exit_functions libs/heap)
+set(_small kernel/boot libs/exit libs/exit_functions libs/heap)
 list(TRANSFORM _small APPEND .c)
 list(TRANSFORM _small PREPEND "${_os}/")
 set_source_files_properties(${_small} PROPERTIES COMPILE_OPTIONS -Os)

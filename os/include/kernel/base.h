@@ -40,12 +40,11 @@ typedef enum { FAILURE = 0, SUCCESS = 1 } Result_t;
 
 /* Puts one object in the RAM bank of `core`, a literal or a macro for one:
  * `OS_ON_CORE(2) static int x = 1;`. Its initial value takes its size in ROM. */
-#define OS_ON_CORE(core) OS_SECTION_(".os_bank." OS_TEXT_(core) "." OS_TEXT_(__COUNTER__))
+#define OS_ON_CORE(core) OS_SECTION_(".os_bank." OS_TEXT_(core) OS_UNIQUE_)
 
 /* Puts one object with no initialiser in the RAM bank of `core`:
  * `OS_ZEROED_ON_CORE(2) static int x[99];`. It starts as zeros, and takes no ROM. */
-#define OS_ZEROED_ON_CORE(core) \
-    OS_SECTION_(".bss.os_bank." OS_TEXT_(core) "." OS_TEXT_(__COUNTER__))
+#define OS_ZEROED_ON_CORE(core) OS_SECTION_(".bss.os_bank." OS_TEXT_(core) OS_UNIQUE_)
 
 /* Names that end in an underscore, and the fields of the kernel's objects, are the kernel's own. */
 
@@ -59,7 +58,7 @@ typedef enum { FAILURE = 0, SUCCESS = 1 } Result_t;
 #define OS_BEGIN_C_
 #define OS_END_C_
 #define OS_C_
-#define OS_REQUIRE_ _Static_assert
+#define OS_REQUIRE_ __extension__ _Static_assert
 #define OS_ZERO_    = {0}
 #endif
 
@@ -68,6 +67,10 @@ typedef enum { FAILURE = 0, SUCCESS = 1 } Result_t;
 #define OS_SECTION_(name)    __attribute__((section(name)))
 #define OS_IN_IPC_(name)     OS_SECTION_(".os_ipc." #name)
 #define OS_ZEROED_IPC_(name) OS_SECTION_(".bss.os_ipc." #name)
+
+/* Ends the name of one object's section. The line is there because link-time optimisation refuses a
+ * constant and a variable of two files in sections of one name. */
+#define OS_UNIQUE_ "." OS_TEXT_(__COUNTER__) "." OS_TEXT_(__LINE__)
 
 /* A row of a table that the linker gathers, in the order of the source. */
 #if __has_attribute(no_reorder)
