@@ -14,6 +14,7 @@ struct Base {
     }
     __attribute__((noipa)) void start()
     {
+        /* NOLINTNEXTLINE(clang-analyzer-cplusplus.PureVirtualCall) */
         run(); /* pure */
     }
     virtual void run() = 0;

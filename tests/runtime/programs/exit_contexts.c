@@ -34,6 +34,8 @@ enum {
     LAST_RETURN,
 };
 
+static const int from = FROM;
+
 OS_CREATE_SPINLOCK(held);
 OS_CREATE_SEMAPHORE(shared, 0);
 static atomic_uint rounds, arrived;
@@ -51,24 +53,24 @@ static void third(void)
 {
     use_everything("3");
     unsigned before = rounds;
-    if (FROM == HANDLER_DURING_EXIT) {
+    if (from == HANDLER_DURING_EXIT) {
         raiseInterrupt(getCoreId());
         sleepUntil(FOREVER);
-    } else if (FROM == TASK || FROM == ALL_TASKS || FROM == NESTED) {
+    } else if (from == TASK || from == ALL_TASKS || from == NESTED) {
         while (rounds == before)
             sleepFor(OS_US(50));
     } else {
         burnFor(OS_US(300));
         assert(rounds == before);
     }
-    if (FROM == NESTED)
+    if (from == NESTED)
         exit(4);
 }
 
 __attribute__((destructor(102))) static void second(void)
 {
     use_everything("2");
-    if (FROM == NESTED)
+    if (from == NESTED)
         exit(5);
 }
 
@@ -80,7 +82,7 @@ __attribute__((destructor(101))) static void first(void)
 OS_STARTUP(prepare)
 {
     atexit(third);
-    if (FROM == STARTUP)
+    if (from == STARTUP)
         exit(3);
 }
 
@@ -103,7 +105,7 @@ OS_TASK_EACH_CORE(busy, 256, 1);
 
 OS_TASKENTRY(busy)
 {
-    for (; FROM != LAST_RETURN; rounds++) {
+    for (; from != LAST_RETURN; rounds++) {
         const char *volatile nothing = "";
         use_everything(nothing);
     }
@@ -113,22 +115,22 @@ OS_TASK_EACH_CORE(ender, 256, 5);
 
 OS_TASKENTRY(ender)
 {
-    if (FROM == LAST_RETURN || (getCoreId() != 2 && FROM != ALL_TASKS && FROM != ALL_MASKED))
+    if (from == LAST_RETURN || (getCoreId() != 2 && from != ALL_TASKS && from != ALL_MASKED))
         return;
     while (rounds < 8)
         sleepFor(OS_US(50));
-    assert(FROM != HOOK); /* fails */
-    if (FROM == HANDLER) {
+    assert(from != HOOK); /* fails */
+    if (from == HANDLER) {
         raiseInterrupt(2);
         sleepUntil(FOREVER);
     }
-    if (FROM == SPINLOCK)
+    if (from == SPINLOCK)
         spinlock_lock(&spinlock_held);
-    if (FROM == ALL_TASKS || FROM == ALL_MASKED) {
+    if (from == ALL_TASKS || from == ALL_MASKED) {
         for (arrived++; arrived < OS_CORES;) {
         }
     }
-    if (FROM == ALL_MASKED)
+    if (from == ALL_MASKED)
         enterCritical();
-    exit(FROM == HANDLER_DURING_EXIT ? 9 : 3);
+    exit(from == HANDLER_DURING_EXIT ? 9 : 3);
 }

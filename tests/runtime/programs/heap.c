@@ -32,7 +32,7 @@ static void *allocate(size_t bytes)
         block = memalign(alignment, bytes);
         break;
     case 2:
-        posix_memalign(&block, alignment, bytes);
+        assert(!posix_memalign(&block, alignment, bytes));
         break;
     case 3:
         block = calloc(bytes, 1);
@@ -94,9 +94,13 @@ static void check_refusals(void)
 static void check_growth_in_place(void)
 {
     size_t room = ROOM - 80;
+    const size_t sizes[] = {room, room / 2 + 64, room - 256};
     char *block = malloc(room / 2 + 64);
-    assert(block && realloc(block, room) == block && FAILS(malloc(96), ENOMEM));
-    assert(realloc(block, room / 2 + 64) == block && realloc(block, room - 256) == block);
+    volatile uintptr_t address = (uintptr_t)block;
+    for (size_t step = 0; step < 3; step++) {
+        block = realloc(block, sizes[step]);
+        assert(block && (uintptr_t)block == address && (step || FAILS(malloc(96), ENOMEM)));
+    }
     free(block);
 }
 

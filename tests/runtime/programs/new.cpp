@@ -1,12 +1,14 @@
 /* Every form of `new` and `delete`, with ours and with an application's own basic pair.
  * run:
  * run: defines="REPLACED" cflags="-flto"
- * run: cflags="-std=c++20 -O0 -pedantic -Wextra -Werror" board=qemu */
+ * run: cflags="-std=c++20 -O0 -pedantic -Wextra -Werror" board=qemu
+ * lint: -idirafter os/libs/cxx_include */
 #include <assert.h>
 #include <kernel/smartos.h>
-#include <malloc.h>
 #include <new>
 #include <stdlib.h>
+
+#include <malloc.h> /* clang refuses it before <stdlib.h> */
 
 static int alive, own_blocks;
 
@@ -60,6 +62,7 @@ template <typename Type> static void each_form()
     Type *placed = new (room) Type;
     assert(static_cast<void *>(std::launder(placed)) == room);
     placed->~Type();
+    /* NOLINTNEXTLINE(clang-analyzer-cplusplus.PlacementNew): this form has no overhead */
     assert(new (room) char[1] == static_cast<void *>(room));
     assert(!alive && !own_blocks && !mallinfo().uordblks);
 }

@@ -11,18 +11,18 @@
 #define IN(name) __attribute__((section(name), used))
 
 /* Each follows a single byte, so that none is aligned by luck. */
-#define PAIR(name, place, value)             \
-    place char name##_before[1] = {(value)}; \
-    place _Alignas(256) char name[3] = {(value), (value), (value)}
+#define PAIR(name, value, ...)                     \
+    __VA_ARGS__ char name##_before[1] = {(value)}; \
+    __VA_ARGS__ _Alignas(256) char(name)[3] = {(value), (value), (value)}
 
-PAIR(constant, const, 1);
-PAIR(data, , 2);
-PAIR(zeros, , 0);
-PAIR(in_bank, OS_ON_CORE(2), 3);
-PAIR(in_bank_zeros, OS_ZEROED_ON_CORE(2), 0);
-PAIR(dotted, IN(".own.data"), 4);
-PAIR(named, IN("own_data"), 5);
-PAIR(named_constant, IN("own_constants") const, 6);
+PAIR(constant, 1, const);
+PAIR(data, 2, );
+PAIR(zeros, 0, );
+PAIR(in_bank, 3, OS_ON_CORE(2));
+PAIR(in_bank_zeros, 0, OS_ZEROED_ON_CORE(2));
+PAIR(dotted, 4, IN(".own.data"));
+PAIR(named, 5, IN("own_data"));
+PAIR(named_constant, 6, IN("own_constants") const);
 IN(".noinit") _Alignas(256) char kept[3];
 _Alignas(256) char tentative[3];
 

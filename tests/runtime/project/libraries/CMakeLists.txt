@@ -1,0 +1,6 @@
+foreach(name called plain uncalled)
+  add_library(${name} STATIC ${name}.c)
+  set_source_files_properties(${name}.c PROPERTIES LANGUAGE ${LANGUAGE})
+endforeach()
+target_link_libraries(called PRIVATE SmartOS::kernel)
+target_link_libraries(uncalled PUBLIC SmartOS::kernel)
