@@ -81,9 +81,11 @@ __attribute__((noreturn)) void arch_run_as(Task_t *handler, void (*then)(void));
 /* At the end of boot: enables interrupts, and runs the core's first task. */
 __attribute__((noreturn)) void arch_start(Task_t *first);
 
-/* Stops this core for good. Unless BOARD_STOPS_CORES, it counts the core in `arch_parked`. */
+/* Stops this core for good. Unless BOARD_STOPS_CORES, it tells the board so. */
 __attribute__((noreturn)) void arch_park(void);
-extern uintptr_t arch_parked;
+
+/* While a run ends: 0 at the first call, then 1, and so on. The count is not kept in RAM. */
+ARCH_INLINE size_t arch_next_end_step(void);
 
 /* Where a fault struck: at depth 0 its program counter, at depth 1 the return address. */
 ARCH_INLINE uintptr_t arch_code_address(const OsContext_t *context, int depth);

@@ -95,8 +95,12 @@ uint32_t os_board_take_edges(uint32_t edges);
 void os_board_set_watchdog(uint32_t period);
 void os_board_feed_watchdog(int core);
 
-/* The end of a run: stop every core but `core`, then announce an exit code or a fault's record. */
+/* Only for a board without BOARD_STOPS_CORES. The first interrupts every core but `core`, and waits
+ * a while for them to park. They ask the second whether to. Neither may depend on RAM. */
 void os_board_stop_others(int core);
+bool os_board_end_is_claimed(void);
+
+/* The last step of a run: announces an exit code or a fault's record. */
 __attribute__((noreturn)) void os_board_exit(int code);
 __attribute__((noreturn)) void os_board_fault(const void *record);
 

@@ -27,7 +27,7 @@
 
 /* Why a run ends. */
 typedef enum {
-    OS_WATCHDOG, /* zero, because it alone can strike before a kind is recorded */
+    OS_WATCHDOG,
     OS_STACK_OVERFLOW,
     OS_DEADLOCK,
     OS_ACCESS_FAULT,

@@ -1,13 +1,28 @@
-/* The end of a run: stop the other cores, run the fault hooks, let the console drain, and tell the
- * board. All but `os_exit` runs as the handler pseudo-task, on a stack of its own. */
+/* The end of a run: run the fault hooks, print the fault, let the console drain, and tell the
+ * board.
+ *
+ * An overrun or a wild pointer may have damaged any word of RAM, so nothing here depends on one
+ * that was written before the fault. The work is a series of steps, which the port counts outside
+ * RAM. Each step first sets up all that it needs. One that faults, as a hook may, or the printing
+ * of a name through a wild pointer, is left for the next. All this code is `cold`, to keep it
+ * small. */
 #include <boards/board.h>
 #include <kernel/end.h>
 #include <kernel/run.h>
+#include <string.h>
 
 /* How long the fault hooks may take: about a second, in the watchdog's units. */
 enum { HOOK_TIMEOUT = 1 << 20 };
 
+/* A damaged name may have no end. */
+enum { LONGEST_TEXT = 100 };
+
 extern const OsCallback_t os_hooks_start[], os_hooks_end[];
+
+/* The variables that are OS_RESTORED_FOR_HOOKS come first in the first image. Their size is this
+ * symbol's address. */
+extern const OsImage_t os_shared_images[];
+extern const char os_restored_bytes[];
 
 OsFault_t os_fault;
 OsFeeder_t os_feeder;
@@ -30,9 +45,8 @@ void os_exit(int code)
 
 /* Mostly the running task. For a miss it is the late one. For the watchdog it is the task that the
  * kernel's own interrupt work had interrupted or, on an idle core, the last to feed it. */
-static Task_t *task_to_blame(OsKind_t kind, Task_t *running)
+static Task_t *task_to_blame(OsCore_t *core, OsKind_t kind, Task_t *running)
 {
-    OsCore_t *core = os_self->core;
     if (kind == OS_DEADLINE_MISS)
         return (Task_t *)os_fault.detail;
     if (kind != OS_WATCHDOG)
@@ -42,33 +56,52 @@ static Task_t *task_to_blame(OsKind_t kind, Task_t *running)
     return running == &core->idle && os_feeder.task ? os_feeder.task : running;
 }
 
-void os_end_begin(OsKind_t kind, Task_t *task)
+/* Goes on as the handler pseudo-task, such that `os_core_runs_alone` holds: the console and the C
+ * library then take no lock. */
+static __attribute__((cold, noinline)) OsCore_t *run_alone(void)
 {
-    int core = getCoreId();
-    os_board_feed_watchdog(0);
-    os_fault.kind = kind;
-    os_fault.core = os_self->core;
-    os_fault.task = task_to_blame(kind, task);
-    os_fault.callback = os_self->core->callback;
-    arch_fence();
+    OsCore_t *core = os_board_core_at(arch_core_index());
+    os_self = &core->handler;
+    core->handler.core = core;
     ARCH_WRITE(os_phase, OS_ENDING);
-    os_board_stop_others(core);
-    if (kind != OS_EXIT) {
-        os_board_set_watchdog(HOOK_TIMEOUT);
-        os_board_feed_watchdog(core);
-    }
-    os_end_finish();
+    return core;
 }
 
-static void put_text(const char *text)
+__attribute__((cold)) void os_end_begin(OsKind_t kind, Task_t *task)
 {
-    while (*text)
-        os_console_put(*text++);
+    OsCore_t *core = run_alone();
+    os_fault.kind = kind;
+    os_fault.core = core;
+    os_fault.task = task_to_blame(core, kind, task);
+    os_fault.callback = core->callback;
+    arch_fence();
+    if (!BOARD_STOPS_CORES)
+        os_board_stop_others(getCoreId());
+    if (kind == OS_EXIT) {
+        os_board_console_drain();
+        os_board_exit((int)os_fault.detail);
+    }
 }
 
-/* Prints the fault's kind and place. It does without `printfx`, for which a program may have no
- * room. */
-static void report(void)
+/* Stops at any control character, so that the report stays one line. */
+static __attribute__((cold)) void put_text(const char *text)
+{
+    for (const char *end = text + LONGEST_TEXT; text != end && (uint8_t)*text >= ' '; text++)
+        os_console_put(*text);
+}
+
+static __attribute__((cold, noinline)) void put_address(const char *label, uintptr_t address)
+{
+    put_text(label);
+    for (int shift = 8 * sizeof address - 4; shift >= 0; shift -= 4) {
+        unsigned digit = address >> shift & 15;
+        os_console_put((char)(digit + (digit < 10 ? '0' : 'a' - 10)));
+    }
+}
+
+/* The two halves of the report do without `printfx`, for which a program may have no room. The
+ * name comes last in the first, since it may be wild. */
+static void put_kind_and_name(void)
 {
     static const char kinds[] = "watchdog\0stack overflow\0deadlock\0access fault\0misaligned\0"
                                 "illegal instruction\0not the owner\0wrong context\0"
@@ -76,38 +109,47 @@ static void report(void)
     const char *kind = kinds;
     for (unsigned skipped = 0; skipped < os_fault.kind; kind++)
         skipped += !*kind;
-    put_text("\nfault: ");
+    os_console_put('\n');
+    put_text("fault: ");
     put_text(kind);
     put_text(" in task ");
-    put_text(os_fault.callback ? os_fault.callback->name : os_fault.task->name);
+    bool in_callback = os_fault.task == os_self && os_fault.callback;
+    const char *name = in_callback ? os_fault.callback->name : os_fault.task->name;
+    if (name)
+        put_text(name);
+}
+
+static void put_place(int core)
+{
     put_text(" on core ");
-    int core = getCoreId();
-    if (core >= 10)
+    if (OS_CORES >= 10 && core >= 10) {
         os_console_put('1');
-    os_console_put((char)('0' + core % 10));
-    for (int depth = 0; depth < 2; depth++) {
-        put_text(depth ? " from 0x" : " at 0x");
-        for (int shift = 8 * sizeof(uintptr_t) - 4; shift >= 0; shift -= 4)
-            os_console_put(
-                "0123456789abcdef"[arch_code_address(&os_fault.registers, depth) >> shift & 15]);
+        core -= 10;
     }
+    os_console_put((char)('0' + core));
+    put_address(" at 0x", arch_code_address(&os_fault.registers, 0));
+    put_address(" from 0x", arch_code_address(&os_fault.registers, 1));
     os_console_put('\n');
 }
 
-/* Each step is marked as done before it starts, so one that faults is not tried again. */
-void os_end_finish(void)
+/* One step for each hook, then one for each half of the report. */
+__attribute__((cold)) void os_end_take_step(void)
 {
-    static size_t hooks_run;
-    static bool reported;
-    while (os_fault.kind != OS_EXIT && os_hooks_start + hooks_run < os_hooks_end)
-        os_hooks_start[hooks_run++].run();
+    run_alone();
+    size_t step = arch_next_end_step(), hooks = os_hooks_end - os_hooks_start;
+    bool prints = ARCH_READ(os_fault_on_console);
     os_board_feed_watchdog(0);
-    if (os_fault.kind != OS_EXIT && ARCH_READ(os_fault_on_console) && !reported) {
-        ARCH_WRITE(reported, true);
-        report();
+    if (step < hooks) {
+        memcpy(os_shared_images->data, os_shared_images->values, (size_t)os_restored_bytes);
+        os_board_set_watchdog(HOOK_TIMEOUT);
+        os_board_feed_watchdog(getCoreId());
+        os_hooks_start[step].run();
+    } else if (prints && step == hooks) {
+        put_kind_and_name();
+    } else {
+        if (prints)
+            put_place(getCoreId());
+        os_board_console_drain();
+        os_board_fault(&os_fault);
     }
-    os_board_console_drain();
-    if (os_fault.kind == OS_EXIT)
-        os_board_exit((int)os_fault.detail);
-    os_board_fault(&os_fault);
 }

@@ -5,6 +5,7 @@
 #include <boards/board.h>
 #include <drv/uart.h>
 #include <kernel/clock.h>
+#include <kernel/end.h>
 #include <kernel/inherit.h>
 #include <libs/format.h>
 #include <stdio.h>
@@ -85,7 +86,7 @@ static int get(FILE *stream)
 }
 
 /* Two streams, so that a program that only writes links no input driver. */
-static FILE output = FDEV_SETUP_STREAM(put, NULL, NULL, _FDEV_SETUP_WRITE);
+OS_RESTORED_FOR_HOOKS static FILE output = FDEV_SETUP_STREAM(put, NULL, NULL, _FDEV_SETUP_WRITE);
 static FILE input = FDEV_SETUP_STREAM(NULL, get, NULL, _FDEV_SETUP_READ);
 
 __attribute__((weak)) FILE *const stdin = &input;

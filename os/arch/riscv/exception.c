@@ -32,25 +32,38 @@ static OsKind_t kind_of(uintptr_t cause, uintptr_t pc)
     return OS_ILLEGAL_INSTRUCTION;
 }
 
-/* Whether the task has run into the guard words below its stack. */
+/* The word at a pointer that may be wild, or 0 if the load faults. */
+static uintptr_t peek(const void *address)
+{
+    uintptr_t value = 0, vector;
+    __asm__ volatile("la %1, 1f\ncsrrw %1, mtvec, %1\nlw %0, (%2)\n.balign 4\n1: csrw mtvec, %1"
+                     : "+&r"(value), "=&r"(vector)
+                     : "r"(address)
+                     : "memory");
+    return value;
+}
+
+/* Whether the task has run into the guard words below its stack. A damaged task cannot tell. */
 static bool passed_guard(const Task_t *task, uintptr_t sp)
 {
-    bool passed = sp < (uintptr_t)task->stack_limit;
-    for (const uint32_t *word = task->stack; word < task->stack_limit; word++)
-        passed |= *word != STACK_PAINT;
+    uintptr_t word = peek(&task->stack), limit = peek(&task->stack_limit);
+    if (peek(&task->core) != (uintptr_t)os_board_core_at(arch_core_index()) ||
+        limit - word > BOARD_STACK_GUARD_WORDS * sizeof(uint32_t))
+        return false;
+    bool passed = sp < limit;
+    for (; word < limit; word += sizeof(uint32_t))
+        passed |= peek((const void *)word) != STACK_PAINT;
     return passed;
 }
 
 /* From the exception vector, on the core that has claimed the end of the run. */
-void arch_handle_exception(void)
+__attribute__((cold)) void arch_handle_exception(void)
 {
     const uintptr_t *registers = os_fault.registers.x;
-    Task_t *task = os_self;
-    os_self = &os_board_core_at(arch_core_index())->handler;
     os_fault.cause = CSR_READ(mcause);
     os_fault.detail = os_fault.cause == CAUSE_ECALL ? registers[A0] : CSR_READ(mtval);
-    OsKind_t kind = os_fault.kind = kind_of(os_fault.cause, registers[PC]);
-    if (BOARD_STACK_GUARD_WORDS && passed_guard(task, registers[SP]))
+    OsKind_t kind = kind_of(os_fault.cause, registers[PC]);
+    if (BOARD_STACK_GUARD_WORDS && passed_guard(os_self, registers[SP]))
         kind = OS_STACK_OVERFLOW;
-    os_end_begin(kind, task);
+    os_end_begin(kind, os_self);
 }

@@ -30,8 +30,6 @@ enum { RA = 1, SP = 2, TP = 4 };
 void arch_task_start(void);
 void arch_idle(void);
 
-uintptr_t arch_parked;
-
 void arch_prepare_task(Task_t *task, void *stack_top, void *tls)
 {
     task->context.x[RA] = (uintptr_t)(stack_top ? arch_task_start : arch_idle);

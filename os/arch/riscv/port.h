@@ -158,6 +158,13 @@ ARCH_INLINE uint32_t arch_cycles(void)
 /* The place of sp, which a running task does not need and an interrupt fills. */
 #define ARCH_WAS_INTERRUPTED(task) ((task)->context.x[2])
 
+ARCH_INLINE size_t arch_next_end_step(void)
+{
+    size_t step = CSR_READ(mscratch);
+    CSR_WRITE(mscratch, step + 1);
+    return step;
+}
+
 /* The pc and ra are the first two words. */
 ARCH_INLINE uintptr_t arch_code_address(const OsContext_t *context, int depth)
 {

@@ -1,12 +1,20 @@
 /* Reset, the vector table, and the way to the end of a run. */
 #include <arch/riscv/macros.inc>
 
+/* Like `la`, but the linker can shorten it further where the address is small. */
+.macro load_address register, symbol
+    lui \register, %hi(\symbol)
+    addi \register, \register, %lo(\symbol)
+.endm
+
 function _start, .os_reset
     .cfi_undefined ra
-    /* A call through a null pointer comes here too. */
+    /* A call through a null pointer comes here too, with mtvec at one of the first two entries. */
     csrr t0, mtvec
-    la t1, vectors + 1
-    beq t0, t1, arch_null_call
+    load_address t1, vectors + 1
+    sub t0, t0, t1
+    srli t0, t0, 2
+    beqz t0, arch_null_call
     csrw mtvec, t1
     csrr a0, mhartid
     li t0, PRIORITY_BOOT
@@ -37,60 +45,58 @@ function arch_null_call, .os_reset
     fault KIND_ACCESS_FAULT
 end arch_null_call
 
-/* Exceptions and the watchdog come to the first entry. The others are never enabled, but for the
- * software, timer and external interrupts. */
+/* Exceptions and the watchdog come to the first entry, and to the second once the run is ending.
+ * Of the interrupts, only the software, timer and external ones are ever enabled. The linker
+ * script aligns the table: here that would also pad its end. */
     .section .os_vectors, "ax", @progbits
-    .balign 64
     .option push
     .option norelax
     .option norvc
 vectors:
     j exception
-    .rept 11
+    j next_step
+    .rept 10
     j arch_interrupt
     .endr
     .option pop
 
-/* The first core to come here owns `os_fault`. No register is trusted, and none is lost. */
-function exception, .os_vectors
+/* Trusts neither a register nor a word of RAM, and loses no register. One core gets past the claim,
+ * and it alone writes `os_fault`. From then on mscratch counts the steps of the end. */
+function exception
     .cfi_undefined ra
     csrw mscratch, t0
-    la t0, second_exception
+    board_claim_end
+    load_address t0, vectors + 4
     csrw mtvec, t0
     la t0, os_fault
-    amoswap.w.aq t0, t0, (t0)
-    bnez t0, arch_park
-    la t0, os_fault + FAULT_REGISTERS
-    sw x1, 4(t0)
-    sw x2, 8(t0)
-    mv sp, t0
-    csrr t0, mscratch
+    sw t0, 0(t0)
+    sw x1, FAULT_REGISTERS + 4(t0)
+    sw x2, FAULT_REGISTERS + 8(t0)
+    addi sp, t0, FAULT_REGISTERS
+    csrrw t0, mscratch, zero
     .irp n, 3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31
     sw x\n, 4 * \n(sp)
     .endr
     csrr t0, mepc
     sw t0, 0(sp)
-    la t1, arch_handle_exception
+    load_address t1, arch_handle_exception
 1:  csrw mie, zero
+    csrci mstatus, MSTATUS_MIE
     board_set_stack_limit zero
     la sp, os_end_stack_top
     la t0, os_end_stack
     board_set_stack_limit t0
+    la tp, os_tls_1
     jalr t1
 
-/* A fault hook has failed or hung. The first fault is the one to report. */
-    .balign 4
-second_exception:
-    la t1, os_end_finish
+/* A step has returned, faulted or hung. The next starts afresh, and the first fault stands. */
+next_step:
+    load_address t1, os_end_take_step
     j 1b
 end exception
 
-function arch_park
-#if !BOARD_STOPS_CORES
-    la t0, arch_parked
-    li t1, 1
-    amoadd.w zero, t1, (t0)
-#endif
+function arch_park, .os_reset
+    board_count_parked
 halt:
     csrw mie, zero
 1:  wfi

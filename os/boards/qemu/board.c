@@ -134,7 +134,7 @@ void os_board_set_watchdog(uint32_t period)
 void os_board_feed_watchdog(int core)
 {
     /* This one is maskable, so it cannot disturb the end of a run, where the lock may be lost. */
-    if (ARCH_READ(os_phase) == OS_ENDING || !core)
+    if (os_board_end_is_claimed() || !core)
         return;
     uintptr_t saved = arch_mask();
     uintptr_t ticket = os_lock_acquire(&devices, ARCH_MASKED);
@@ -157,8 +157,13 @@ void os_board_stop_others(int core)
             os_board_send_ipi(os_board_core_at(other - 1));
     }
     Time_t limit = os_board_now() + STOP_TIMEOUT;
-    while (ARCH_READ(arch_parked) < OS_CORES - 1 && os_board_now() < limit)
+    while (WORD(BOARD_END_REGISTER) % BOARD_END_CLAIMED < OS_CORES - 1 && os_board_now() < limit)
         arch_doze();
+}
+
+bool os_board_end_is_claimed(void)
+{
+    return WORD(BOARD_END_REGISTER) & BOARD_END_CLAIMED;
 }
 
 /* QEMU's own exit status could not tell these apart, so the command line reads them from RAM. */
@@ -166,16 +171,21 @@ volatile struct {
     uint32_t faulted, code;
 } os_board_outcome;
 
-void os_board_exit(int code)
+static __attribute__((noreturn)) void finish(bool faulted, uint32_t code)
 {
+    os_board_outcome.faulted = faulted;
     os_board_outcome.code = code;
     arch_fence();
     FINISHER = FINISHER_PASS;
     arch_park();
 }
 
+void os_board_exit(int code)
+{
+    finish(false, code);
+}
+
 void os_board_fault(const void *record)
 {
-    os_board_outcome.faulted = true;
-    os_board_exit((int)(uintptr_t)record);
+    finish(true, (uintptr_t)record);
 }

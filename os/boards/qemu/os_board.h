@@ -11,6 +11,11 @@
 #define BOARD_UART_BASE    0x10000000
 #define BOARD_NS_PER_TICK  100
 
+/* Whether a core has claimed the end of the run and, in the bits below, how many have parked. No
+ * overrun reaches this word: it enables unused sources of the PLIC for supervisor mode. */
+#define BOARD_END_REGISTER 0x0C002084
+#define BOARD_END_CLAIMED  0x100
+
 #define BOARD_HAS_TAG           0
 #define BOARD_HAS_WRS           0
 #define BOARD_HAS_DMA           0

@@ -72,11 +72,6 @@ void os_board_feed_watchdog(int core)
     *SOC_SYSCTL(WATCHDOG_FEED) = core;
 }
 
-void os_board_stop_others(int core)
-{
-    *SOC_SYSCTL(STOP) = ~(1U << (core - 1));
-}
-
 void os_board_exit(int code)
 {
     *SOC_SYSCTL(EXIT) = code;

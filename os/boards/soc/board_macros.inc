@@ -8,3 +8,27 @@
 .macro board_set_stack_limit register
     csrw SOC_CSR_STACK_LIMIT, \register
 .endm
+
+/* The claim is a route to a core that no chip has, swapped into the first interrupt line's register.
+ * `stop` itself cannot serve: two cores that wrote it at once would stop each other. */
+#define CLAIMED 31
+
+.macro board_claim_end
+    csrw SOC_CSR_STACK_LIMIT, a0
+    li a0, SOC_SYSCTL_BASE
+    sw zero, SOC_SYSCTL_WATCHDOG_FEED(a0)
+    addi a0, a0, SOC_SYSCTL_IRQ_ROUTE
+    li t0, CLAIMED
+    amoswap.w a0, t0, (a0)
+9:  beq a0, t0, 9b /* until the first core stops this one */
+    csrr t0, mhartid
+    li a0, 1
+    sll a0, a0, t0
+    not a0, a0
+    li t0, SOC_SYSCTL_BASE
+    sw a0, SOC_SYSCTL_STOP(t0)
+    csrr a0, SOC_CSR_STACK_LIMIT
+.endm
+
+.macro board_count_parked
+.endm
