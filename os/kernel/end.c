@@ -105,9 +105,9 @@ static void put_kind_and_name(void)
 {
     static const char kinds[] = "watchdog\0stack overflow\0deadlock\0access fault\0misaligned\0"
                                 "illegal instruction\0not the owner\0wrong context\0"
-                                "bad argument\0assertion\0deadline miss";
+                                "bad argument\0assertion\0deadline miss\0";
     const char *kind = kinds;
-    for (unsigned skipped = 0; skipped < os_fault.kind; kind++)
+    for (unsigned skipped = 0; skipped < os_fault.kind && skipped < OS_EXIT; kind++)
         skipped += !*kind;
     os_console_put('\n');
     put_text("fault: ");

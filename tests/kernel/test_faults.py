@@ -46,6 +46,7 @@ def test_the_line(name, board, tmp_path):
     assert (run.exit, run.stderr.splitlines()[0]) == (70, expected), run
     assert run.stdout == f"hook on core {core}\n"
     assert "  #0 " in run.stderr
+    assert "damaged" not in run.stderr
 
 
 def test_the_backtrace_reaches_the_entry_and_folds_recursion(tmp_path):
@@ -123,7 +124,13 @@ def test_on_qemu_runaway_recursion_in_a_created_task_stops_short_of_the_banks():
 
 
 @pytest.mark.parametrize(
-    "body", ["*(volatile int *)0x70000000 = 1;", "spinlock_lock(&held);", "os_exit(0);"]
+    "body",
+    [
+        "*(volatile int *)0x70000000 = 1;",
+        "spinlock_lock(&held);",
+        "os_exit(0);",
+        "static void (*volatile null)(void); null();",
+    ],
 )
 def test_a_hook_that_fails_or_hangs_leaves_the_first_fault(body):
     source = f"""Lock_var_t held; OS_FAULT_HOOK(bad) {{ {body} }}

@@ -42,8 +42,8 @@ def read_outcome(target: Target, program: elf.Program, chip: Chip) -> Outcome | 
         return None
     memory = LiveMemory(target, program, chip)
     fault = Kernel(program, memory).fault()
-    reason = "exit" if fault.kind is FaultKind.EXIT else "fault"
-    return Outcome(reason, fault.detail, 0, 0, (), memory)
+    reason = "exit" if fault and fault.kind is FaultKind.EXIT else "fault"
+    return Outcome(reason, fault.detail if fault else 0, 0, 0, (), memory)
 
 
 def of(program: elf.Program, outcome: Outcome, options: RunOptions) -> Ending:
@@ -52,7 +52,7 @@ def of(program: elf.Program, outcome: Outcome, options: RunOptions) -> Ending:
         return Ending(status, message)
     if outcome.reason == "fault" and program.board:
         try:
-            if (fault := Kernel(program, outcome.memory).fault()).core:
+            if (fault := Kernel(program, outcome.memory).fault()) and fault.core:
                 signal = _SIGNALS.get(fault.kind, SIGABRT)
                 return Ending(status, message, signal, fault.core, fault.registers)
         except LookupError:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from smartos.chip.settings import Chip
 from smartos.debugger.openocd import PC, Target
-from smartos.program import backtrace, context, elf
+from smartos.program import backtrace, context, damage, elf
 from smartos.program.kernel import Kernel
 from smartos.program.memory import Memory
 from smartos.program.state import Phase, Task, TaskState
@@ -60,8 +60,11 @@ class Tasks:
 
     def _have_started(self) -> bool:
         """RAM keeps the kernel's phase through a reset, so core 1 must have left reset too."""
-        started = self._kernel.phase() in (Phase.RUNNING, Phase.ENDING)
-        return started and self._target.register(1, PC) != self._program.entry
+        if self._target.register(1, PC) == self._program.entry:
+            return False
+        if phase := self._kernel.phase():
+            return phase is not Phase.BOOTING
+        return self._kernel.has_booted([self._target.registers(1)])
 
     def table(self) -> str:
         """The text of `info tasks`."""
@@ -78,13 +81,16 @@ class Tasks:
 
     def _row(self, address: int) -> tuple[str, ...]:
         kernel = self._kernel
+        name = kernel.name(task := kernel.task(address))
+        damaged = name, str(task.core or "?"), "?", "damaged", "", ""
+        if not damage.task_is_sound(kernel, address):
+            return damaged
         try:
-            name = kernel.name(task := kernel.task(address))
             live = self._target.registers(task.core)
             state, wait = self._state(task, live)
             place = None if state == "ended" else backtrace.location(kernel, task, live)
         except LookupError:
-            return f"{address:#010x}", "?", "?", "damaged", "", ""
+            return damaged
         priority = str(task.effective_priority)
         if task.effective_priority != task.priority:
             priority += f" (base {task.priority})"
@@ -117,6 +123,8 @@ class Tasks:
         kernel = self._kernel
         task = kernel.task(list(kernel.task_addresses())[number - 1])
         title = f"Task {number}, {kernel.name(task)} on core {task.core}"
+        if not task.core:
+            return View(f"Task {number} is damaged.", None)
         if task.state is TaskState.ENDED:
             return View(f"{title}, has ended.", None)
         return View(f"{title}:", kernel.registers(task, self._target.registers(task.core)))

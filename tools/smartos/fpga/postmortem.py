@@ -17,7 +17,9 @@ from smartos.program.symbols import Symbols
 from smartos.run import faults
 from smartos.run.outcome import Outcome
 
-_FAULT = re.compile(rb"(fault: [^\n]+ on core \d+) at 0x([0-9a-f]{8}) from 0x([0-9a-f]{8})\n\Z")
+_FAULT = re.compile(
+    rb"fault: ([a-z ]+?) in task ([^\n]*) on core (\d+) at 0x([0-9a-f]{8}) from 0x([0-9a-f]{8})\n\Z"
+)
 _PAGE = 128  # bytes: about as long on the line as a USB adapter takes to pass on a request
 _TRIES = 3
 
@@ -95,15 +97,18 @@ def _from_console(program: elf.Program, console: bytes) -> Iterator[str]:
     if not (fault := _FAULT.search(console)):
         yield "fault: the board did not say which"
         return
-    headline = fault[1].decode(errors="replace")
+    kind, name, core, pc, caller = (each.decode(errors="replace") for each in fault.groups())
+    # A damaged task's name is missing, or is whatever its pointer led to.
+    name = name if name and name.isprintable() and "\ufffd" not in name else "??"
+    headline = f"fault: {kind} in task {name} on core {core}"
     if names.find(program, Symbol.APPLICATION_START) is None:
-        yield f"{headline} at 0x{fault[2].decode()}"
+        yield f"{headline} at 0x{pc}"
         return
     symbols = Symbols(program)
-    lines = list(symbols.lines(int(fault[2], 16)))
+    lines = list(symbols.lines(int(pc, 16)))
     # In the application's own code, the link register may be left from a call that has returned.
     if not any(each.in_application for each in lines):
-        lines += symbols.lines(max(int(fault[3], 16) - 1, 0))
+        lines += symbols.lines(max(int(caller, 16) - 1, 0))
     place = next((each for each in lines if each.in_application), lines[0] if lines else "??:0")
     yield f"{headline} at {place}"
     for number, line in enumerate(lines):

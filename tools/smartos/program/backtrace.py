@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from smartos.program.kernel import Kernel
 from smartos.program.state import Task
 from smartos.program.symbols import Line
+from smartos.program.unwind import Frame
 
 
 def calls(kernel: Kernel, task: Task, live: Sequence[int] | None) -> list[Line]:
     """The task's calls, innermost first, without the kernel's own below the application's first.
     `live` are the registers of its core, if they are known."""
-    frames = kernel.frames(task, live)
+    return lines_of(kernel, kernel.frames(task, live))
+
+
+def lines_of(kernel: Kernel, frames: Sequence[Frame]) -> list[Line]:
     kernel.symbols.look_up(frame.address for frame in frames)
     lines = [line for frame in frames for line in kernel.symbols.lines(frame.address)]
     while in_application(lines) and not lines[-1].in_application:

@@ -4,6 +4,7 @@ Fault reports, the tracer, the debugger and the analyser all see the kernel thro
 docs/internals/kernel-internals.md explains the structures that it reads.
 """
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -54,6 +55,8 @@ _ROUTINE_TABLES = {
     RoutineKind.STARTUP: (Symbol.STARTUPS_START, Symbol.STARTUPS_END),
     RoutineKind.FAULT_HOOK: (Symbol.HOOKS_START, Symbol.HOOKS_END),
 }
+# The tasks in a core's state, and their names.
+_OWN_TASKS = {"handler": "start-up", "idle": "idle", "deferred": "kernel"}
 # What traces and reports call the locks of the kernel's own.
 _TRACE_NAMES = {
     Symbol.CONSOLE_MUTEX: "console",
@@ -84,29 +87,30 @@ class Kernel:
             if program.symbols.get(name, -1) in self.code
         }
         likely = [entry for entry, call in self.calls.items() if call.object]
-        self._layouts = Layouts(self._dwarf, self.code, [self._address(Symbol.EXIT), *likely])
+        self.layouts = Layouts(self._dwarf, self.code, [self._address(Symbol.EXIT), *likely])
         self._core_numbers = {
             self._address(Symbol.CORE, number): number
             for number in range(1, program.settings["cores"] + 1)
         }
+        self.ram_start = self._address(Symbol.CORE, 1)
         self._object_names: dict[int, str] = {}
 
     def _address(self, symbol: Symbol, core: int = 0) -> int:
         return names.address(self.program, symbol, core)
 
-    def _at(self, kind: str, address: int) -> Record:
-        return Record(self._layouts, self.memory, kind, address)
+    def record(self, kind: str, address: int) -> Record:
+        return Record(self.layouts, self.memory, kind, address)
 
     def _table(self, kind: str, start: int, end: int) -> list[Record]:
-        return [self._at(kind, each) for each in range(start, end, self._layouts.size(kind))]
+        return [self.record(kind, each) for each in range(start, end, self.layouts.size(kind))]
 
     def _task(self, task: Task) -> Record:
-        return self._at("Task_t", task.address)
+        return self.record("Task_t", task.address)
 
     def _core(self, number: int) -> Record:
         if not number:
             raise LookupError("a task's core is damaged")
-        return self._at("OsCore_t", self._address(Symbol.CORE, number))
+        return self.record("OsCore_t", self._address(Symbol.CORE, number))
 
     # What the application declares
 
@@ -139,12 +143,20 @@ class Kernel:
             for core, row in self._declarations
         ]
 
+    @cached_property
+    def _declared(self) -> dict[int, tuple[DeclaredTask, Record]]:
+        rows = zip(self.declared_tasks, self._declarations, strict=True)
+        return {task.address: (task, row) for task, (_, row) in rows}
+
+    def declared_task(self, address: int) -> DeclaredTask | None:
+        return self._declared[address][0] if address in self._declared else None
+
     def _period(self, address: int) -> Period:
-        periodic = self._at("OsPeriodic_t", address)
+        periodic = self.record("OsPeriodic_t", address)
         return Period(periodic["period"], periodic["deadline"], periodic["offset"])
 
     def _jobs(self, periodic: int) -> Record:
-        return self._at("OsJobs_t", self._at("OsPeriodic_t", periodic)["jobs"])
+        return self.record("OsJobs_t", self.record("OsPeriodic_t", periodic)["jobs"])
 
     def routines(self, *kinds: RoutineKind) -> list[Routine]:
         tables = (map(self._address, _ROUTINE_TABLES[kind]) for kind in kinds)
@@ -152,7 +164,7 @@ class Kernel:
         return [self.routine(row.address) for row in rows]
 
     def routine(self, address: int) -> Routine:
-        row = self._at("OsCallback_t", address)
+        row = self.record("OsCallback_t", address)
         return Routine(row.text("name"), row["run"])
 
     # Objects
@@ -173,7 +185,7 @@ class Kernel:
         return word & ~3
 
     def ceiling(self, resource: int, memory: Memory) -> int:
-        return Record(self._layouts, memory, "Resource_t", resource)["ceiling"]
+        return Record(self.layouts, memory, "Resource_t", resource)["ceiling"]
 
     # Cores and tasks
 
@@ -182,8 +194,32 @@ class Kernel:
         value = self.memory.word(self._address(Symbol.PHASE))
         return next((each for each in Phase if self.phase_value(each) == value), None)
 
-    def all_cores_have_booted(self) -> bool:
-        return self.memory.word(self._address(Symbol.CORES_READY)) == len(self._core_numbers)
+    def has_booted(self, live: Sequence[Sequence[int]]) -> bool:
+        """Whether every core has set up its state. Any one sign may be damaged. `live` are the
+        registers of the cores, as far as they are known."""
+        tasks = {*self._declared, *(core.idle_task for core in self.cores())}
+        return (
+            self.memory.word(self._address(Symbol.CORES_READY)) == len(self._core_numbers)
+            or self.phase() is Phase.RUNNING
+            or any(context.running_task(each) in tasks for each in live)
+        )
+
+    def core_number(self, address: int) -> int:
+        """Of the core whose state is at this address, or 0."""
+        return self._core_numbers.get(address, 0)
+
+    @cached_property
+    def _own_tasks(self) -> dict[int, tuple[int, str]]:
+        """The core and the name of each task of the kernel's own."""
+        return {
+            core.address_of(member): (number, name)
+            for number in self._core_numbers.values()
+            for member, name in _OWN_TASKS.items()
+            if (core := self._core(number)).has(member)
+        }
+
+    def own_tasks(self, core: int) -> list[int]:
+        return [address for address, (number, _) in self._own_tasks.items() if number == core]
 
     def cores(self) -> list[Core]:
         return [self.core(number) for number in self._core_numbers.values()]
@@ -200,54 +236,95 @@ class Kernel:
         )
 
     def task_addresses(self) -> Iterator[int]:
-        """The declared tasks, then those from `createTask` that have not ended."""
+        """The declared tasks, then those from `createTask` that have not ended, as far as their
+        list can be followed."""
         yield from (row["task"] for _, row in self._declarations)
-        if (created := names.find(self.program, Symbol.CREATED_TASKS)) is not None:
-            yield from self._at("Task_t", self.memory.word(created)).chain("next_created")
+        created, seen = names.find(self.program, Symbol.CREATED_TASKS), set()
+        address = self.memory.word(created) if created is not None else 0
+        while self._could_be_created(address) and address not in seen:
+            seen.add(address)
+            yield address
+            address = self.record("Task_t", address)["next_created"] if self.is_task(address) else 0
+
+    def _could_be_created(self, address: int) -> bool:
+        known = address in self._declared or address in self._own_tasks
+        try:
+            self.memory.read(address, self.layouts.member("Task_t.context").offset)
+        except LookupError:
+            return False
+        return address >= self.ram_start and address % 4 == 0 and not known
+
+    def is_task(self, address: int) -> bool:
+        """Whether a pointer, which may be wild, is that of a task."""
+        if self._could_be_created(address):
+            return self.core_number(self.record("Task_t", address)["core"]) != 0
+        return address in self._declared or address in self._own_tasks
 
     def task(self, address: int) -> Task:
-        task = self._at("Task_t", address)
+        task = self.record("Task_t", address)
+        core, words = self.core_number(task["core"]), task["stack_words"]
+        if declared := self.declared_task(address):
+            core, words = declared.core, declared.stack_words
+        elif address in self._own_tasks:
+            core, words = self._own_tasks[address][0], 0
         return Task(
             address=address,
-            core=self._core_numbers.get(task["core"], 0),
+            core=core,
             state=self.decode_state(task[_TASK_FIELDS[TaskField.STATE]])[0],
             priority=task[_TASK_FIELDS[TaskField.PRIORITY]],
             effective_priority=task[_TASK_FIELDS[TaskField.EFFECTIVE_PRIORITY]],
-            stack_words=task["stack_words"],
+            stack_words=words,
             holds_spinlocks=bool(task["spinlocks"]),
         )
 
     def _running_routine(self, task: Task) -> Routine | None:
-        """What a core's handler task is running."""
-        core = self._core(task.core)
-        is_handler = task.address == core.address_of("handler")
-        return self.routine(core["callback"]) if is_handler and core["callback"] else None
+        """What a core's handler task is running. Every routine's row is in ROM."""
+        if not task.core or task.address != self.core(task.core).handler_task:
+            return None
+        row = self._core(task.core)["callback"]
+        whole = range(row, row + self.layouts.size("OsCallback_t"))
+        with contextlib.suppress(LookupError):
+            if row < self.ram_start and self.symbols.extent(row) == whole:
+                return self.routine(row)
+        return None
 
     def name(self, task: Task) -> str:
+        """It is ?? if only damaged memory could tell."""
+        if declared := self.declared_task(task.address):
+            return declared.name
         if routine := self._running_routine(task):
             return routine.name
-        core = self.core(task.core)
-        if task.address == core.handler_task and core.interrupted:
+        known = self._own_tasks[task.address][1] if task.address in self._own_tasks else ""
+        if known and task.address != self.core(task.core).handler_task:
+            return known
+        if known and self.core(task.core).interrupted:
             return "kernel"
-        return self._task(task).text("name")
+        record = self._task(task)
+        with contextlib.suppress(LookupError):
+            if self.core_number(record["core"]) and record["name"] >= self.code.stop:
+                return record.text("name")
+        return known or "??"
 
     def entry(self, task: Task) -> int:
         """The application's function that the task started in, or 0."""
-        if routine := self._running_routine(task):
-            return routine.entry
-        record = self._task(task)
-        # A declared task starts in the kernel, with the application's function as its argument.
-        return record["entry"] if record["created_link"] else record["argument"]
+        if origin := self.declared_task(task.address) or self._running_routine(task):
+            return origin.entry
+        return 0 if task.address in self._own_tasks else self._task(task)["entry"]
 
     def mark(self, task: Task) -> str | None:
         """The text of its last `traceMark`."""
         record = self._task(task)
         return record.text("mark") if record["mark"] else None
 
+    def _periodic(self, task: int) -> int:
+        return self._declared[task][1]["periodic"]
+
+    def jobs_record(self, task: int) -> Record:
+        return self._jobs(self._periodic(task))
+
     def jobs(self, task: Task) -> Jobs:
-        periodic = self._task(task)["periodic"]
-        jobs = self._jobs(periodic)
-        return Jobs(self._period(periodic), jobs["ended"], jobs["late"], jobs["worst_response"])
+        period, jobs = self._period(self._periodic(task.address)), self.jobs_record(task.address)
+        return Jobs(period, jobs["ended"], jobs["late"], jobs["worst_response"])
 
     # Waits
 
@@ -267,7 +344,7 @@ class Kernel:
             return (
                 self._lock_wait(kind, record["blocked_on"], until) if record["blocked_on"] else None
             )
-        queue = self._layouts.member(f"{kind.object.type}.{kind.object.queue}")
+        queue = self.layouts.member(f"{kind.object.type}.{kind.object.queue}")
         address = record["queue"] - queue.offset
         if kind.object.name == "task":
             return self._join_wait(address, until)
@@ -275,8 +352,9 @@ class Kernel:
 
     def _lock_wait(self, kind: api.WaitKind, lock: int, until: int | None = None) -> Wait:
         word = lock + (self.watched_offset(kind.object) if kind.object else 0)
-        owner = self.task(self.owner(self.memory.word(word)))
-        return Wait(kind, self._name_of(lock, _REPORT_NAMES), owner, self.name(owner), until=until)
+        name, address = self._name_of(lock, _REPORT_NAMES), self.owner(self.memory.word(word))
+        owner = self.task(address) if self.is_task(address) else None
+        return Wait(kind, name, owner, self.name(owner) if owner else "??", until=until)
 
     def _join_wait(self, address: int, until: int | None = None) -> Wait:
         name = self.name(other := self.task(address))
@@ -305,34 +383,41 @@ class Kernel:
     # The end of a run
 
     def _fault(self) -> Record:
-        return self._at("OsFault_t", self._address(Symbol.FAULT))
+        return self.record("OsFault_t", self._address(Symbol.FAULT))
 
     def has_faulted(self) -> bool:
-        """A core claims the record by storing its address, which RAM's garbage hardly matches."""
-        record = self._fault()
-        return record["claimed"] == record.address and self.fault().kind is not FaultKind.EXIT
+        """Whether the record is that of a fault. It starts with its own address, and names a core
+        and a kind: neither RAM's garbage nor damage is likely to do all that."""
+        record, fault = self._fault(), self.fault()
+        if not fault or record["claimed"] != record.address:
+            return False
+        return fault.core != 0 and fault.kind is not FaultKind.EXIT
 
-    def fault(self) -> Fault:
+    def fault(self) -> Fault | None:
+        """None if the record was never written, or a hook has written over it."""
         record = self._fault()
         registers = tuple(record.words("registers", REGISTERS))
-        return Fault(
-            kind=_FAULT_KINDS[self._layouts.enumerators("OsKind_t")[record["kind"]]],
-            core=self._core_numbers.get(record["core"], 0),
-            task=record["task"] or context.running_task(registers),
-            registers=registers,
-            cause=record["cause"],
-            detail=record["detail"],
-        )
+        kind = _FAULT_KINDS.get(self.layouts.enumerators("OsKind_t").get(record["kind"], ""))
+        core, running = self.core_number(record["core"]), context.running_task(registers)
+        if not kind or not (core or record["claimed"] == record.address):
+            return None
+        task = next(filter(self.is_task, (record["task"], running)), running)
+        if not core and self.is_task(task):  # release 1 took the core from the handler's memory
+            core = self.task(task).core
+        return Fault(kind, core, task, registers, record["cause"], record["detail"])
 
     def assertion(self, fault: Fault) -> Assertion | None:
         if fault.kind is not FaultKind.ASSERTION or not fault.detail:
             return None
-        record = self._at("OsAssertion_t", fault.detail)
-        return Assertion(record.text("file"), record["line"], record.text("text"))
+        record = self.record("OsAssertion_t", fault.detail)
+        with contextlib.suppress(LookupError):  # it is on a stack, which may be damaged
+            if self.code.stop <= record["file"] and 0 < record["line"] < 1 << 20:
+                return Assertion(record.text("file"), record["line"], record.text("text"))
+        return None
 
     def watchdog_feeder(self) -> int:
         """The address that the last call to feed the watchdog returned to."""
-        return self._at("OsFeeder_t", self._address(Symbol.WATCHDOG_FEEDER))["caller"]
+        return self.record("OsFeeder_t", self._address(Symbol.WATCHDOG_FEEDER))["caller"]
 
     # Stacks
 
@@ -351,6 +436,10 @@ class Kernel:
             lambda: self.core(task.core).interrupted,
             lambda address: self.symbols.function(address) == entry,
         )
+
+    def frames_from(self, registers: Sequence[int]) -> list[Frame]:
+        """The stack of a core with these registers, whichever task it runs."""
+        return list(self._unwinder.walk(Frame(tuple(registers), is_caller=False)))
 
     def registers(self, task: Task, live: Sequence[int]) -> tuple[int, ...]:
         """For a debugger, which takes the first frame's pc as exact. So a task that has given up
@@ -379,7 +468,7 @@ class Kernel:
                 for core in cores
             ),
             task_fields={
-                field: self._layouts.member(f"Task_t.{name}").offset
+                field: self.layouts.member(f"Task_t.{name}").offset
                 for field, name in _TASK_FIELDS.items()
             },
             jobs_ended={
@@ -399,21 +488,21 @@ class Kernel:
 
     def watched_offset(self, kind: api.ObjectKind) -> int:
         """Of the object's `word` in spec/api.toml."""
-        return self._layouts.member(kind.word).offset if kind.word else 0
+        return self.layouts.member(kind.word).offset if kind.word else 0
 
     def inheritance_lock_word(self) -> int:
         """The address that a core reads to see if it has that lock, and writes to give it up."""
-        return self._at("OsLock_t", self._address(Symbol.INHERITANCE_LOCK)).address_of("serving")
+        return self.record("OsLock_t", self._address(Symbol.INHERITANCE_LOCK)).address_of("serving")
 
     def phase_value(self, phase: Phase) -> int:
-        return self._layouts.constant(_PHASES[phase])
+        return self.layouts.constant(_PHASES[phase])
 
     @cached_property
     def _states(self) -> dict[int, tuple[TaskState, api.WaitKind | None]]:
         waits = {each.state: each for each in reversed(list(api.load().waits.values()))}
         return {
             value: (_STATES.get(name, TaskState.WAITING), waits.get(name))
-            for value, name in self._layouts.enumerators("OsState_t").items()
+            for value, name in self.layouts.enumerators("OsState_t").items()
             if name in _STATES or name in waits
         }
 

@@ -6,13 +6,15 @@ Callers use today's names. In a program that release 1 built, `names.RELEASE_1` 
 import struct
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from smartos.program import names
 from smartos.program.memory import Memory
 
-_LONGEST_LIST = 100_000
+_DW_OP_ADDR = 0x03
+_DW_ATE_BOOLEAN = 0x02
 # Of a unit's set in .debug_aranges: its length after that word, and the unit's offset.
 _RANGES_HEADER = struct.Struct("<I2xI6x")
 _QUALIFIERS = ("DW_TAG_typedef", "DW_TAG_const_type", "DW_TAG_volatile_type")
@@ -34,6 +36,23 @@ class Member(NamedTuple):
         return -(-(self.first_bit % 8 + self.bits) // 8)
 
 
+class Sort(Enum):
+    """What a type says of the values that it can hold."""
+
+    STRUCTURE = auto()
+    UNION = auto()
+    LOCK = auto()  # a kernel lock
+    LINK = auto()  # a pointer to a structure, or to another pointer
+    FUNCTION = auto()  # a pointer to one
+    BOOLEAN = auto()
+    OTHER = auto()  # nothing
+
+
+class Shape(NamedTuple):
+    sort: Sort
+    members: tuple[tuple[int, "Shape"], ...] = ()  # with their offsets
+
+
 class Layouts:
     """Raises LookupError for whatever the debug data lacks.
 
@@ -45,6 +64,8 @@ class Layouts:
         self._types: dict[str, Any] = {}
         self._constants: dict[str, int] = {}
         self._members: dict[str, Member | None] = {}
+        self._variables: list[Any] = []
+        self._shapes: dict[int, Shape] = {}
         units = {start: unit for start, unit in _code_ranges(dwarf) if start in code}
         if not units:
             raise LookupError("the program has no debug data for the kernel")
@@ -58,6 +79,8 @@ class Layouts:
                     self._constants = _enumerators(entry) | self._constants
                 elif entry.tag == "DW_TAG_typedef" and _is_complete(entry):
                     self._types.setdefault(_name(entry), entry)
+                elif entry.tag == "DW_TAG_variable" and _address(entry):
+                    self._variables.append(entry)
 
     @cached_property
     def _renamed(self) -> dict[str, str]:
@@ -93,6 +116,32 @@ class Layouts:
 
     def size(self, kind: str) -> int:
         return _number(self._type(self._renamed.get(kind, kind)), "byte_size")
+
+    def knows(self, kind: str) -> bool:
+        """Whether the type is there. It may not be if the program never calls its functions."""
+        self._read_until(lambda: kind in self._types)
+        return kind in self._types
+
+    def shape(self, kind: str) -> Shape:
+        return self._shape(self._type(kind))
+
+    def _shape(self, entry: Any) -> Shape:
+        if entry.offset not in self._shapes:
+            sort = _sort(entry)
+            members = entry.iter_children() if sort in (Sort.STRUCTURE, Sort.UNION) else ()
+            shapes = [
+                (_number(each, "data_member_location"), self._shape(_type_of(each)))
+                for each in members
+                if each.tag == "DW_TAG_member" and not _number(each, "bit_size")
+            ]
+            self._shapes[entry.offset] = Shape(sort, tuple(shapes))
+        return self._shapes[entry.offset]
+
+    def variables(self) -> list[tuple[int, str, Shape]]:
+        """The address, name and shape of each of the kernel's variables. It reads every unit."""
+        self._read_until(lambda: False)
+        declared = ((_address(each), _declaration(each)) for each in self._variables)
+        return [(address, _name(each), self._shape(_type_of(each))) for address, each in declared]
 
     def constant(self, enumerator: str) -> int:
         name = self._renamed.get(enumerator, enumerator)
@@ -137,15 +186,6 @@ class Record:
         """The string that a member points at."""
         return self.memory.text(self[name])
 
-    def chain(self, link: str) -> Iterator[int]:
-        """The addresses in a linked list that starts here. It ends on a damaged list too."""
-        seen: set[int] = set()
-        address = self.address
-        while address and address not in seen and len(seen) < _LONGEST_LIST:
-            seen.add(address)
-            yield address
-            address = Record(self.layouts, self.memory, self.kind, address)[link]
-
 
 def _code_ranges(dwarf: Any) -> Iterator[tuple[int, int]]:
     """The start of each range of code, and the offset of its compilation unit.
@@ -178,6 +218,40 @@ def _bare(entry: Any) -> Any:
     while entry.tag in _QUALIFIERS and "DW_AT_type" in entry.attributes:
         entry = entry.get_DIE_from_attribute("DW_AT_type")
     return entry
+
+
+def _type_of(entry: Any) -> Any:
+    return _bare(entry.get_DIE_from_attribute("DW_AT_type"))
+
+
+def _declaration(variable: Any) -> Any:
+    """The entry that has a variable's name and type."""
+    if "DW_AT_specification" in variable.attributes:
+        return variable.get_DIE_from_attribute("DW_AT_specification")
+    return variable
+
+
+def _address(variable: Any) -> int:
+    """0 if it has no fixed address, or the linker has dropped it."""
+    location = variable.attributes.get("DW_AT_location")
+    code = location.value if location else None
+    is_fixed = isinstance(code, list) and len(code) == 5 and code[0] == _DW_OP_ADDR
+    return int.from_bytes(bytes(code[1:]), "little") if code and is_fixed else 0
+
+
+def _sort(entry: Any) -> Sort:
+    if entry.tag == "DW_TAG_structure_type":
+        return Sort.LOCK if _name(entry) == "OsLock" else Sort.STRUCTURE
+    if entry.tag == "DW_TAG_union_type":
+        return Sort.UNION
+    if entry.tag == "DW_TAG_pointer_type" and "DW_AT_type" in entry.attributes:
+        targets = {
+            "DW_TAG_structure_type": Sort.LINK,
+            "DW_TAG_pointer_type": Sort.LINK,
+            "DW_TAG_subroutine_type": Sort.FUNCTION,
+        }
+        return targets.get(_type_of(entry).tag, Sort.OTHER)
+    return Sort.BOOLEAN if _number(entry, "encoding") == _DW_ATE_BOOLEAN else Sort.OTHER
 
 
 def _is_complete(entry: Any) -> bool:

@@ -31,6 +31,7 @@ class Symbol(Enum):
     CORES_READY = "os_cores_ready"
     PHASE = "os_phase"
     START_TIME = "os_start_time"
+    LIVE_TASKS = "os_live_tasks"
     CREATED_TASKS = "os_created"
     FAULT = "os_fault"
     WATCHDOG_FEEDER = "os_feeder"

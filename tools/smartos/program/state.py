@@ -87,8 +87,8 @@ class DeclaredTask:
 
 @dataclass(frozen=True)
 class Task:
-    """What a task's own memory holds. A fault may have destroyed that, so whatever lies behind a
-    pointer, such as its name, is asked of `Kernel` apart."""
+    """What a task's own memory holds, or ROM if that can tell. The memory may be damaged, so
+    whatever lies behind a pointer, such as its name, is asked of `Kernel` apart."""
 
     address: int
     core: int  # from 1, or 0 if it is damaged

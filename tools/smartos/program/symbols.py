@@ -2,7 +2,7 @@
 
 import bisect
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,6 +56,11 @@ class Symbols:
         """The addresses of the function or object around this one."""
         start, size, _ = self._span(address) or (address, 0, "")
         return range(start, start + size)
+
+    def before(self, address: int) -> Iterator[tuple[int, int, str]]:
+        """The start, size and name of all that starts below an address, the nearest first."""
+        end = bisect.bisect_left(self._spans, address, key=lambda span: span[0])
+        return (self._spans[index] for index in reversed(range(end)))
 
     def object(self, address: int) -> str:
         """The name of the object around an address, with the offset if there is one."""

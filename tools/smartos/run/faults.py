@@ -1,16 +1,21 @@
-"""Puts the kernel's state into words: the report of a fault, of a stuck run and of a timeout."""
+"""Puts the kernel's state into words: the report of a fault, of a stuck run and of a timeout.
 
+Any of that state may be damaged. A report then leaves out what it cannot read, and goes on.
+"""
+
+import contextlib
 import itertools
 from collections.abc import Iterator, Sequence
 
-from smartos.program import backtrace, context, elf
+from smartos.program import backtrace, context, damage, elf
 from smartos.program.kernel import Kernel
-from smartos.program.riscv import PC, Cause
+from smartos.program.riscv import Cause
 from smartos.program.state import Core, Fault, FaultKind, Task, TaskState
 from smartos.program.symbols import Line
 from smartos.run.outcome import Outcome
 
 MOST_FRAMES = 40
+MOST_DAMAGE = 12
 _ACCESSES: dict[int, str] = {
     Cause.FETCH_MISALIGNED: "a jump to",
     Cause.FETCH_FAULT: "a jump to",
@@ -29,7 +34,7 @@ _COMPILER_CHECKS = {
 
 
 def describe(program: elf.Program, outcome: Outcome) -> str:
-    """The report, as far as it can be read: a fault may have destroyed the kernel's state."""
+    """The report, as far as the program's debug data allows."""
     lines: list[str] = []
     try:
         # One by one, so that what comes before an error is kept.
@@ -48,33 +53,47 @@ def unreadable(error: LookupError) -> str:
 
 
 def report(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
-    """The report's lines. Raises LookupError where the kernel's state makes no sense."""
+    """The report's lines. Raises LookupError if the debug data lacks something."""
     # A run whose fault hook hangs ends in a timeout, and has a fault too.
     if outcome.reason == "fault" or kernel.has_faulted():
-        yield from _fault(kernel, kernel.fault(), outcome)
+        fault = kernel.fault()
+        if fault and fault.kind is not FaultKind.EXIT:
+            yield from _fault(kernel, fault, outcome)
+        else:
+            yield "fault: its record is damaged"
+            yield "  a fault hook has overwritten it, or a stray store to a device has ended the run"
+        yield from _damage(kernel)
         return
     if outcome.reason == "stuck":
         yield "fault: stuck"
-    if not kernel.all_cores_have_booted():
+    if not kernel.has_booted([(each.pc, *each.regs[1:]) for each in outcome.cores]):
         yield "  the kernel has not started yet"
         return
     tasks = [kernel.task(address) for address in kernel.task_addresses()]
     for core in kernel.cores():
         yield from _core(kernel, core, [e for e in tasks if e.core == core.number], outcome)
+    yield from _damage(kernel)
+
+
+def _damage(kernel: Kernel) -> Iterator[str]:
+    found = damage.find(kernel)
+    yield from (f"  damaged: {each}" for each in found[:MOST_DAMAGE])
+    if len(found) > MOST_DAMAGE:
+        yield f"  damaged: {len(found) - MOST_DAMAGE} more"
 
 
 def _fault(kernel: Kernel, fault: Fault, outcome: Outcome) -> Iterator[str]:
-    try:
-        task = kernel.task(fault.task)
-        name, core = kernel.name(task), task.core
+    task = kernel.task(fault.task) if kernel.is_task(fault.task) else None
+    name, core = kernel.name(task) if task else "??", fault.core or "??"
+    # A task that was not running is found by its saved registers, unless it is damaged.
+    if task and damage.task_is_sound(kernel, task.address):
         lines = backtrace.calls(kernel, task, fault.registers)
-    except LookupError:
-        if not fault.core:
-            raise
-        name, core, lines = "??", fault.core, kernel.symbols.lines(fault.registers[PC])
-        place = next(iter(lines), None)
     else:
+        lines = backtrace.lines_of(kernel, kernel.frames_from(fault.registers))
+    if task:
         place = backtrace.best_line(kernel, task, lines)
+    else:
+        place = backtrace.in_application(lines) or next(iter(lines), None)
     if assertion := kernel.assertion(fault):
         # The compiler may give several assertions one call, so the address cannot tell which.
         place = Line("", assertion.file, assertion.line, in_application=True)
@@ -83,10 +102,11 @@ def _fault(kernel: Kernel, fault: Fault, outcome: Outcome) -> Iterator[str]:
         place = backtrace.in_application(fed_at) or place
     yield f"fault: {fault.kind.value} in task {name} on core {core} at {place or '??:0'}"
     yield from _frames(lines)
-    if fault.kind is FaultKind.DEADLOCK:
-        yield from _cycle(kernel, fault, outcome)
-    if detail := _detail(kernel, fault):
-        yield f"  {detail}"
+    with contextlib.suppress(LookupError):
+        if fault.kind is FaultKind.DEADLOCK:
+            yield from _cycle(kernel, fault, outcome)
+        if detail := _detail(kernel, fault):
+            yield f"  {detail}"
 
 
 def _frames(lines: Sequence[Line]) -> list[str]:
@@ -140,19 +160,29 @@ def _core(kernel: Kernel, core: Core, tasks: Sequence[Task], outcome: Outcome) -
         name, place = kernel.name(handler), _at(kernel, handler, live)
         yield f"  core {core.number} runs {name} with interrupts masked{place}"
     else:
-        yield f"  core {core.number} runs {kernel.name(kernel.task(running))}"
+        name = kernel.name(kernel.task(running)) if kernel.is_task(running) else "??"
+        yield f"  core {core.number} runs {name}"
     for task in tasks:
-        if task.address != running:
-            activity = _activity(kernel, task)
-        elif core.awaits_kernel_lock:
-            activity = "waits for a lock of the kernel's"
-        elif live and outcome.cores[core.number - 1].asleep:
-            activity = "waits for a spinlock" if task.holds_spinlocks else "has halted its core"
-        else:
-            activity = "is running"
-        place = "" if task.state is TaskState.ENDED else _at(kernel, task, live)
-        mark = "" if (text := kernel.mark(task)) is None else f", after the mark '{text}'"
-        yield f"    task {kernel.name(task)} {activity}{place}{mark}"
+        doing = "is damaged"
+        with contextlib.suppress(LookupError):
+            if damage.task_is_sound(kernel, task.address):
+                doing = _doing(kernel, core, task, task.address == running, outcome)
+        yield f"    task {kernel.name(task)} {doing}"
+
+
+def _doing(kernel: Kernel, core: Core, task: Task, runs: bool, outcome: Outcome) -> str:
+    live = _registers(outcome, core.number)
+    if not runs:
+        activity = _activity(kernel, task)
+    elif core.awaits_kernel_lock:
+        activity = "waits for a lock of the kernel's"
+    elif live and outcome.cores[core.number - 1].asleep:
+        activity = "waits for a spinlock" if task.holds_spinlocks else "has halted its core"
+    else:
+        activity = "is running"
+    place = "" if task.state is TaskState.ENDED else _at(kernel, task, live)
+    mark = "" if (text := kernel.mark(task)) is None else f", after the mark '{text}'"
+    return f"{activity}{place}{mark}"
 
 
 def _activity(kernel: Kernel, task: Task) -> str:
@@ -163,7 +193,7 @@ def _activity(kernel: Kernel, task: Task) -> str:
 
 
 def _registers(outcome: Outcome, core: int) -> tuple[int, ...] | None:
-    state = outcome.cores[core - 1] if outcome.cores else None
+    state = outcome.cores[core - 1] if outcome.cores and core else None
     return (state.pc, *state.regs[1:]) if state else None
 
 

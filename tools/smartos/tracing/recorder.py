@@ -156,7 +156,7 @@ def _is_deadlock(program: elf.Program, outcome: Outcome) -> bool:
     with contextlib.suppress(LookupError):  # the fault's record is damaged
         if outcome.reason == "fault":
             kernel = Kernel(program, outcome.memory.over(program.blocks()))
-            return kernel.fault().kind is FaultKind.DEADLOCK
+            return (fault := kernel.fault()) is not None and fault.kind is FaultKind.DEADLOCK
     return False
 
 
