@@ -14,7 +14,8 @@ from pathlib import Path
 import pytest
 
 from smartos.fpga import postmortem
-from smartos.program import elf
+from smartos.program import elf, kernel
+from smartos.program.layout import Layouts
 from smartos.program.symbols import shown
 from support.harness import build_app, run_app, smartos
 
@@ -36,7 +37,19 @@ CALLED = {
     r"made": r"the task at made",
 }
 LARGEST_GAP = 8192  # a larger one is a guard region
+PARSED = {}
 each_board = pytest.mark.parametrize("board", ["soc", "qemu"])
+
+
+@pytest.fixture(autouse=True)
+def debug_data_parsed_once(monkeypatch):
+    """Parsing it takes most of a run's time, and is the same for every plan."""
+
+    def layouts(dwarf, *rest):
+        key = dwarf.debug_info_sec.stream.getvalue()
+        return PARSED.get(key) or PARSED.setdefault(key, Layouts(dwarf, *rest))
+
+    monkeypatch.setattr(kernel, "Layouts", layouts)
 
 
 @cache
