@@ -275,6 +275,39 @@ def test_a_boards_line_gives_the_place_without_the_name(tmp_path):
     assert report.startswith(f"fault: access fault in task ?? on core 2 at {place('STORE')}\n")
 
 
+def test_on_qemu_damage_does_not_hide_that_a_run_is_stuck():
+    source = """
+        #include <kernel/smartos.h>
+        extern uint32_t os_feeder[2], os_phase;
+        OS_CREATE_EVENT(begun);
+        OS_TASK(one, 1, 64, 1);
+        OS_TASK(two, 2, 64, 1);
+        OS_TASKENTRY(one) {
+            waitEvent(&event_begun);
+            os_feeder[0] = 7;
+            os_phase = 2; /* at which core 2 must not park */
+            raiseInterrupt(2);
+            sleepUntil(FOREVER);
+        }
+        OS_TASKENTRY(two) { setEvent(&event_begun); sleepUntil(FOREVER); }"""
+    run = run_app(source, board="qemu", timeout="20s", cores=2)
+    assert run.stderr.startswith("fault: stuck\n"), run
+    assert "damaged: the kernel's variable os_feeder" in run.stderr
+
+
+@pytest.mark.parametrize("ending", ["STORE", "STUCK"])
+def test_gdb_lists_damaged_tasks(ending, tmp_path):
+    spans = everything(but=("os_task_entry_ticker_4", "os_core_4", "os_created"))
+    commands = [word for each in ("continue", "info tasks", "task all") for word in ("-ex", each)]
+    run = smartos("debug", planned(tmp_path, ending, spans, "random"), "--batch", *commands)
+    text = run.stdout + run.stderr
+    assert re.search(r"^\d +culprit +2 +\? +damaged$", text, re.M), text
+    assert re.search(r"^\d +\?\? +\? +\? +damaged$", text, re.M), text
+    assert re.search(r"^\d +ticker +4 +20 +waiting +an input pin ", text, re.M), text
+    assert "  damaged: task culprit" in text
+    assert "Traceback" not in text
+
+
 def check_tracing(folder, ending, spans, pattern):
     print(ending, spans, pattern)
     files = ["--trace", folder / "trace.json", "--report", folder / "report.json"]

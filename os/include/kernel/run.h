@@ -11,7 +11,8 @@
 
 /* `OS_FAULT_HOOK(name) { ... }` defines code that runs after a fault, on the faulting core, to make
  * outputs safe. No task or handler runs beside it or after it. It has 2 KiB of stack, and should
- * take no lock, since the holder may have been stopped. `name` tells several hooks apart. */
+ * take no lock, since the holder may have been stopped. It runs once, however damaged RAM is.
+ * `name` tells several hooks apart. */
 #define OS_FAULT_HOOK(name) OS_CALLBACK_(".os_hooks", hook_##name, #name, 0, 0, NULL)
 
 OS_BEGIN_C_

@@ -52,7 +52,7 @@ def find(kernel: Kernel) -> list[Damage]:
 
 
 def _where(kernel: Kernel, address: int, floor: int, own: set[int]) -> str:
-    """Names the application's variable around an address, or the last one between it and `floor`."""
+    """Names the application's variable around an address, or the last one since `floor`."""
     for start, size, name in kernel.symbols.before(address):
         if start + size <= max(floor, address - _FARTHEST):
             break

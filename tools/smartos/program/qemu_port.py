@@ -15,8 +15,6 @@ class QemuPort:
         self._program, symbols = program, Symbols(program)
         self.ram_start = names.address(program, Symbol.CORE, 1)
         self.idle_loop = symbols.extent(names.address(program, Symbol.IDLE_LOOP))
-        # All zeros until the watchdog is started.
-        self.watchdog_feeder = symbols.extent(names.address(program, Symbol.WATCHDOG_FEEDER))
 
     def outcome(self, memory: Memory) -> tuple[bool, int]:
         """Whether the kernel ended the run with a fault, and its exit code."""

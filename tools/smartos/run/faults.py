@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from smartos.program import backtrace, context, damage, elf
 from smartos.program.kernel import Kernel
-from smartos.program.riscv import Cause
+from smartos.program.riscv import PC, Cause
 from smartos.program.state import Core, Fault, FaultKind, Task, TaskState
 from smartos.program.symbols import Line
 from smartos.run.outcome import Outcome
@@ -61,7 +61,7 @@ def report(kernel: Kernel, outcome: Outcome) -> Iterator[str]:
             yield from _fault(kernel, fault, outcome)
         else:
             yield "fault: its record is damaged"
-            yield "  a fault hook has overwritten it, or a stray store to a device has ended the run"
+            yield "  a fault hook has overwritten it, or a stray store to a device ended the run"
         yield from _damage(kernel)
         return
     if outcome.reason == "stuck":

@@ -45,6 +45,7 @@ UNSUPPORTED = (
 )
 
 RAM_BASE, RAM_BYTES = 0x8000_0000, 40 << 20
+RTC_IRQ_ENABLED = 0x10_1010  # the real-time clock is this board's watchdog
 NS_PER_TICK = 100
 POLL_SECONDS = 0.02
 STUCK_POLLS = 5  # in a row, so that an interrupt or a byte on its way has time to arrive
@@ -93,6 +94,9 @@ class _Monitor:
             low, high = self.read("clint", "mtime", "w", 2)
             if self.read("clint", "mtime", "w")[0] >= low:
                 return (high << 32 | low) * NS_PER_TICK
+
+    def watchdog_runs(self) -> bool:
+        return bool(int(self._human(f"xp /1wx {RTC_IRQ_ENABLED:#x}").split()[-1], 16))
 
     def listens(self) -> bool:
         """Whether the UART asks for input, by `ier.rx` or `mcr.rts`."""
@@ -210,7 +214,7 @@ def execute(
         their_qmp.close()
         console = _Console(uart, streams)
         try:
-            reason, time_ns, cores = _watch(qmp, console, port, options, scratch)
+            reason, time_ns, cores = _watch(qmp, console, port, options)
             if reason:
                 child.kill()
             console.drain()
@@ -251,7 +255,7 @@ def _read_ram(scratch: Path, address: int, size: int) -> bytes:
 
 
 def _watch(
-    qmp: socket.socket, console: _Console, port: QemuPort, options: RunOptions, scratch: Path
+    qmp: socket.socket, console: _Console, port: QemuPort, options: RunOptions
 ) -> tuple[str, int, tuple[CoreState, ...]]:
     """Runs the machine. Returns why it was stopped, or "" if it ended by itself, with its time and
     the state of its cores."""
@@ -267,14 +271,14 @@ def _watch(
                 return "time" if left <= 0 else "stuck", time_ns, monitor.cores()
             busy = console.pump(min(left, POLL_SECONDS), listening)
             busy = busy or options.time_ns is not None or (listening and console.input_may_come)
-            stuck_polls = stuck_polls + 1 if not busy and _is_idle(monitor, port, scratch) else 0
+            stuck_polls = stuck_polls + 1 if not busy and _is_idle(monitor, port) else 0
     return "", time_ns, ()
 
 
-def _is_idle(monitor: _Monitor, port: QemuPort, scratch: Path) -> bool:
+def _is_idle(monitor: _Monitor, port: QemuPort) -> bool:
     """Whether all cores idle, with no interrupt pending, no timer set and no watchdog running."""
-    cores, feeder = monitor.registers(), port.watchdog_feeder
+    cores = monitor.registers()
     alarms = monitor.read("clint", "mtimecmp", "w", 2 * len(cores))
-    if set(alarms) != {0xFFFF_FFFF} or any(_read_ram(scratch, feeder.start, len(feeder))):
+    if set(alarms) != {0xFFFF_FFFF} or monitor.watchdog_runs():
         return False
     return all(core["pc"] in port.idle_loop and not core["mip"] & core["mie"] for core in cores)
