@@ -77,3 +77,10 @@ def test_a_cache_with_a_dollar_in_its_path(build_app, run_app, tmp_path, monkeyp
         patch.setenv("SMARTOS_CACHE", str(tmp_path / "my $cache"))
         program = build_app(Path(__file__).with_name("programs") / "local_statics.cpp")
     assert tmp_path in program.parents and run_app(program, timeout="50ms").exit == 0
+
+
+@pytest.mark.parametrize("name", ["a${b}", "a$(b)", "a$<b>", "a;b"])
+def test_generate_refuses_a_path_that_cmake_would_misread(smartos, tmp_path, name):
+    result = smartos("generate", tmp_path / name)
+    assert result.returncode and "CMake cannot build with" in result.stderr
+    assert not list(tmp_path.iterdir())

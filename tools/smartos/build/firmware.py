@@ -46,7 +46,7 @@ class Firmware:
 
 def build(application: Application, board: str = "soc") -> Firmware:
     external.require(*TOOLS)
-    _check_paths([ROOT, cache.folder("kernels"), *application.sources])
+    check_paths([ROOT, cache.folder("kernels"), *application.sources])
     kernel = build_kernel(application.chip, board, _definitions(application))
     project = {
         "CMakeLists.txt": _project(
@@ -151,7 +151,8 @@ def _before_output(command: str) -> Iterator[str]:
     return itertools.takewhile(lambda word: word != "-o", words)
 
 
-def _check_paths(paths: Sequence[Path]) -> None:
+def check_paths(paths: Sequence[Path]) -> None:
+    """Refuses those that CMake would read as something else."""
     for path in paths:
         if found := re.search(r'[;\\"|\n]|\$[<({]', str(path)):
             raise UserError(f"CMake cannot build with {found[0]!r} in a path: rename {path}")

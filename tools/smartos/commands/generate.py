@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from smartos.build import application
+from smartos.build import application, firmware
 from smartos.chip import fusesoc, generate
 from smartos.chip.settings import make_chip
 from smartos.commands import options
@@ -37,6 +37,7 @@ def main(arguments: argparse.Namespace) -> int:
     else:
         files = generate.hardware(replace(chip, debug=arguments.debug)) | generate.headers(chip)
         if generate.boards():
+            firmware.check_paths([arguments.folder.absolute()])
             files |= generate.firmware(chip, arguments.board or "soc")
     generate.write(arguments.folder, files)
     return 0

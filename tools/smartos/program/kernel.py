@@ -192,7 +192,11 @@ class Kernel:
     def phase(self) -> Phase | None:
         """None for a value that the kernel never stores, as in RAM that is not yet cleared."""
         value = self.memory.word(self._address(Symbol.PHASE))
-        return next((each for each in Phase if self.phase_value(each) == value), None)
+        found = next((each for each in Phase if self.phase_value(each) == value), None)
+        with contextlib.suppress(LookupError):  # release 1 has no such phase
+            if found is None and value == self._layouts.constant("OS_EXITING"):
+                return Phase.RUNNING  # an `exit` still runs the application's functions
+        return found
 
     def has_booted(self, live: Sequence[Sequence[int]]) -> bool:
         """Whether every core has set up its state. Any one sign may be damaged. `live` are the
