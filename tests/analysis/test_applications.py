@@ -1,31 +1,17 @@
 """`smartos analyze APP`, and the motor example."""
 
-import json
-
 import pytest
+from applications import HERE, analyze, without_places
 
-from smartos import cli
 from smartos.analysis import taskfile
 from smartos.analysis.binary import known_calls
 from smartos.chip import arbiters
 from smartos.host.paths import ROOT
 
 MOTOR = ROOT / "examples/motor"
-HERE = ROOT / "tests/analysis"
 
 
-@pytest.fixture
-def analyze(capsys):
-    def run(*words):
-        status = cli.main(["analyze", "--json", *map(str, words)])
-        result = json.loads(capsys.readouterr().out)
-        assert result["schedulable"] == (status == 0)
-        return result | {"tasks": {each["name"]: each for each in result["tasks"]}}
-
-    return run
-
-
-def test_the_motor_misses_and_the_analysis_says_why_before_it_does(analyze, run_app, tmp_path):
+def test_the_motor_misses_and_the_analysis_says_why_before_it_does(run_app, tmp_path):
     assert run_app(MOTOR).stdout == (MOTOR / "expected.txt").read_text()
     result = analyze(MOTOR, "--time", "10ms", "--suggest", "--write", tmp_path / "motor.toml")
     control = result["tasks"]["control"]
@@ -35,7 +21,7 @@ def test_the_motor_misses_and_the_analysis_says_why_before_it_does(analyze, run_
     assert analyze(tmp_path / "motor.toml")["schedulable"]
 
 
-def test_the_fix_holds_on_the_chip(analyze, run_app):
+def test_the_fix_holds_on_the_chip(run_app):
     run = run_app(MOTOR, defines=["FIXED"], fail_on_miss=True)
     assert run.exit == 0, run
     assert "control was on time" in run.stdout
@@ -44,7 +30,7 @@ def test_the_fix_holds_on_the_chip(analyze, run_app):
     assert all(each["observed_ns"] <= each["response_ns"] for each in result["tasks"].values())
 
 
-def test_what_is_measured(analyze, tmp_path):
+def test_what_is_measured(tmp_path):
     result = analyze(
         HERE / "modelled.c", "--time", "12ms", "--margin", "50", "-o", tmp_path / "set"
     )
@@ -69,10 +55,10 @@ def test_what_is_measured(analyze, tmp_path):
     assert uses["m"].count == 2
     assert 1.5 * 20_000 < uses["m"].length < 1.5 * 26_000
     assert (handler.name, handler.core, handler.uses[0].lock) == ("tick", 3, "s")
-    assert 4_900_000 < handler.period < 5_100_000
+    assert (handler.triggered_by, handler.burst, handler.period) == ("first", 1, first.period)
 
 
-def test_all_that_is_not_modelled_is_named(analyze):
+def test_all_that_is_not_modelled_is_named():
     result = analyze(HERE / "unmodelled.c", "--time", "3ms")
     unmodelled = "\n".join(result["doubts"])
     assert not result["schedulable"]
@@ -92,32 +78,32 @@ def test_all_that_is_not_modelled_is_named(analyze):
         assert expected in unmodelled
 
 
-def test_waits_that_a_run_does_not_show_are_named(analyze):
+def test_waits_that_a_run_does_not_show_are_named():
     result = analyze(HERE / "unseen.c", "--time", "3ms")
-    assert [each.split(",")[0] for each in result["doubts"]] == [
+    assert [each.split(",")[0] for each in without_places(result)] == [
         "monitor calls getTaskInfo",
         "core 2 takes interrupts that no handler serves",
         "seldom can call",  # a stream's function could be `work`
         "seldom can take mutex_other",
         "checker calls checkEvent",
         "copier calls a wide atomic",
+        "hasty calls sleepFor",
+        "hired can call",
         "watcher waits in a loop that polls",
         "spinner waits in a loop that polls",
         "presser waits in a loop that polls",
-        "hasty calls sleepFor",
-        "hired can call",
     ]
     assert any(each.startswith("seldom can call puts") for each in result["notes"])
 
 
-def test_a_wait_is_found_in_a_call_that_no_list_has(analyze, monkeypatch):
+def test_a_wait_is_found_in_a_call_that_no_list_has(monkeypatch):
     monkeypatch.setattr(known_calls, "unmodelled", dict)
-    unmodelled = analyze(HERE / "unmodelled.c", "--time", "3ms")["doubts"]
+    unmodelled = without_places(analyze(HERE / "unmodelled.c", "--time", "3ms"))
     for name in ("waitEvent", "printfx", "fread"):
         assert f"rare calls {name}, which can wait" in unmodelled
 
 
-def test_switches_callbacks_and_printf_are_no_obstacle(analyze):
+def test_switches_callbacks_and_printf_are_no_obstacle():
     result = analyze(HERE / "pointers.c", "--time", "5ms")
     assert result["schedulable"], result["doubts"]
 
@@ -131,13 +117,13 @@ def test_switches_callbacks_and_printf_are_no_obstacle(analyze):
         ("IN_A_STREAM", "writer", "snprintf"),
     ],
 )
-def test_a_wait_behind_a_pointer_is_found(analyze, way, task, place):
-    unmodelled = analyze(HERE / "pointers.c", "--time", "5ms", "-D", way)["doubts"]
+def test_a_wait_behind_a_pointer_is_found(way, task, place):
+    unmodelled = without_places(analyze(HERE / "pointers.c", "--time", "5ms", "-D", way))
     assert f"{task} can call, through a pointer in {place}, sleepFor, which waits" in unmodelled
     assert not any(each.startswith("chooser") for each in unmodelled), "a switch is no pointer"
 
 
-def test_printing_is_charged_a_full_uart_that_the_run_did_not_meet(analyze):
+def test_printing_is_charged_a_full_uart_that_the_run_did_not_meet():
     apart, together = (
         analyze(HERE / "printers.c", "--cores", 1, "--time", "9ms", "-D", f"APART={us}")
         for us in (2000, 0)
@@ -148,18 +134,18 @@ def test_printing_is_charged_a_full_uart_that_the_run_did_not_meet(analyze):
     assert together["tasks"]["second"]["response_ns"] < 1.1 * bound, "no wait counts twice"
 
 
-def test_a_text_so_long_that_printf_sleeps_is_not_modelled(analyze):
+def test_a_text_so_long_that_printf_sleeps_is_not_modelled():
     result = analyze(HERE / "printers.c", "--cores", 1, "--time", "9ms", "-DAPART=0", "-DLINES=5")
     assert "first prints so much in one call that it sleeps" in "\n".join(result["doubts"])
 
 
-def test_dma_in_a_run_lengthens_every_wait(analyze, tmp_path):
+def test_dma_in_a_run_lengthens_every_wait(tmp_path):
     analyze(HERE / "own_dma.c", "--time", "3ms", "-o", tmp_path / "set")
     system = taskfile.load(tmp_path / "set", {})
     assert system.longest_bus_cycle == arbiters.longest_cycle(system.chip, dma=True)
 
 
-def test_an_application_with_no_periodic_task_is_not_schedulable(analyze, tmp_path):
+def test_an_application_with_no_periodic_task_is_not_schedulable(tmp_path):
     result = analyze(ROOT / "examples/hello", "-o", tmp_path / "set", "--plot", tmp_path / "p.svg")
     assert not list(tmp_path.iterdir())
     assert not result["notes"], "nothing was measured"

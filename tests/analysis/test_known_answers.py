@@ -6,7 +6,7 @@ import pytest
 from response_time_analysis import fp, model
 from task_sets import analyse, handler, responses, task
 
-from smartos.analysis.model import Part
+from smartos.analysis.model import HANDLER_PRIORITY, Part
 
 
 def blocking(*tasks, **options):
@@ -41,6 +41,20 @@ def test_jitter_counts_in_the_response_and_in_preemption():
 def test_handlers_preempt_only_their_own_core():
     tasks = task("a", 1, 1, 10, 100), task("b", 2, 1, 10, 100), handler("h", 1, 2, 5)
     assert responses(*tasks) == [18, 10]
+
+
+def test_a_triggered_interrupt_has_its_triggers_response_as_jitter():
+    def victim(wcet, **more):
+        raised = task("h", 1, HANDLER_PRIORITY, 5, 100, triggered_by="raiser", **more)
+        return responses(task("victim", 1, 1, 30, 999), task("raiser", 2, 1, wcet, 100), raised)[0]
+
+    assert [victim(65), victim(66), victim(10, burst=3), victim(101)] == [35, 40, 45, None]
+
+
+def test_an_interrupt_delays_the_task_that_triggers_it():
+    """Once, and then again since that delay is jitter: 45 + 10 and 55 + 55 > 100."""
+    raised = task("h", 1, HANDLER_PRIORITY, 10, 100, triggered_by="raiser")
+    assert responses(task("raiser", 1, 1, 45, 100), raised) == [65]
 
 
 def test_an_equal_goes_ahead_only_once():

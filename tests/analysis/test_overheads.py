@@ -68,6 +68,15 @@ def test_each_access_waits_as_long_as_was_proved(arbiter, cores):
     assert many - few == 100 * (wait + stall) * CYCLE
 
 
+def test_each_interrupt_of_a_burst_costs_the_kernel_its_time():
+    def overhead(burst):
+        bursting = replace(handler("h", 1, US, 99 * MS), burst=burst)
+        tasks = task("a", 1, 1, MS, 99 * MS), bursting
+        return analyse(*tasks, overheads=True).bounds[0].total(Part.OVERHEAD)
+
+    assert overhead(3) - overhead(2) == overhead(2) - overhead(1) > 0
+
+
 def test_a_slow_slave_lengthens_every_wait():
     plain = system(task("a", 1, 1, MS, 99 * MS, bus_accesses=100), overheads=True)
     quick, slow = (analyse_system(replace(plain, longest_bus_cycle=n)).bounds[0] for n in (9, 15))

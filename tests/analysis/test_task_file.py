@@ -193,6 +193,21 @@ def test_it_says_when_it_takes_bus_accesses_as_zero(analyze):
     assert "taken as 0" not in notes(SAMPLE) + notes(text, "--memory", "shared")
 
 
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ('triggered_by = "contrl"', "unknown name 'contrl'"),
+        ('triggered_by = "encoder"', "leads back to it"),
+        ('triggered_by = "control"\nmin_interval = "1ms"', "not both"),
+        ('triggered_by = "control"\nburst = 0', "burst must be a whole number from 1"),
+    ],
+)
+def test_a_bad_trigger_is_refused(analyze, keys, message):
+    status, _, err = analyze(SAMPLE.replace('min_interval = "50us"', keys))
+    assert status == 2
+    assert message in err
+
+
 def test_simulate_prints_what_it_saw_beside_each_bound(analyze):
     text = SAMPLE.replace('overheads = "none"', "").replace('"2us"', '"4us"')
     status, out, _ = analyze(text, "--simulate", "--json", "--cores", 4)

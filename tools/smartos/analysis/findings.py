@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from smartos.analysis.model import Analysis, Bound, Part, Share, Task, TaskSet
@@ -29,27 +29,34 @@ class Findings:
 
     @property
     def contradictions(self) -> list[str]:
-        """Responses on the chip that are longer than their bounds."""
-        system = self.analysis.system
-        stretched = self.observed and self.observed.stretched
-        sources = [
-            (
-                "the worst-case simulation",
-                self.observed.worst if self.observed and not stretched else {},
-            ),
-            ("the application's run", self.in_run if not system.unmodelled else {}),
-        ]
+        """Responses in the worst-case simulation that are longer than their bounds."""
+        if not self.observed or self.observed.stretched or not self.analysis.system.overheads:
+            return []
         return [
-            f"in {where} {each.task.name} took {brief(seen)}, which is longer than its bound"
-            for where, worst in (sources if system.overheads else ())
+            f"in the worst-case simulation {each.task.name} took {brief(seen)}, which is longer "
+            "than its bound"
             for each in self.analysis.bounds
-            if each.response and (seen := (worst or {}).get(each.task.name, 0)) > each.response
+            if each.response and (seen := self.seen(each.task) or 0) > each.response
         ]
 
     @property
     def schedulable(self) -> bool:
         missed = any((self.seen(each) or 0) > each.deadline for each in self.analysis.system.tasks)
         return self.analysis.schedulable and not self.contradictions and not missed
+
+
+def held_against(analysis: Analysis, responses: Mapping[str, int]) -> Analysis:
+    """Withdraws each bound that a response in the application's own run has exceeded. The model has
+    then missed something, so no other bound can be relied on either."""
+    bounds, broken = [], []
+    for each in analysis.bounds:
+        if each.response and (seen := responses.get(each.task.name, 0)) > each.response:
+            why = f"it took {brief(seen)} in the run, and the model allows {brief(each.response)}"
+            each = Bound(each.task, None, (), why, Share(0, Part.OWN, each.task.name))
+            broken.append(f"in the run {each.task.name} took longer than the model allows")
+        bounds.append(each)
+    system = replace(analysis.system, unmodelled=(*analysis.system.unmodelled, *broken))
+    return Analysis(system, tuple(bounds), (*analysis.unmodelled, *broken), analysis.effort)
 
 
 def brief(ns: int | None, up: bool = True) -> str:

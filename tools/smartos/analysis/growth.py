@@ -19,7 +19,7 @@ def is_quick(analysis: Analysis) -> bool:
 
 def _is_coupled(system: TaskSet) -> bool:
     """Whether one core's tasks can change the bounds of another's."""
-    return any(each.uses for each in system.everything)
+    return any(each.uses or each.triggered_by for each in system.everything)
 
 
 def growth(analysis: Analysis) -> dict[str, int | None]:

@@ -44,6 +44,10 @@ class Task:
     bus_accesses: int | None = None  # in one job; None: the default for the chip's memory
     uses: tuple[Use, ...] = ()
     pinned: bool = False  # `--suggest` may not move it to another core
+    # Of a handler: it runs up to `burst` times in each period. If a task or another handler causes
+    # that, this has its name, and the period is that one's.
+    burst: int = 1
+    triggered_by: str = ""
 
     @property
     def is_handler(self) -> bool:

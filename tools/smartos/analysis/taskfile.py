@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ _KEYS = {
     "system": (*_CHIP_KEYS, "overheads", "longest_bus_cycle", "unmodelled"),
     "lock": ("name", "kind", "ceiling"),
     "task": (*_WORK_KEYS, "priority", "period", "deadline", "pinned"),
-    "interrupt": (*_WORK_KEYS, "min_interval"),
+    "interrupt": (*_WORK_KEYS, "min_interval", "triggered_by", "burst"),
 }
 _USE_KEYS = ("lock", "count", "length", "bus_accesses")
 
@@ -174,6 +175,7 @@ def parse(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> TaskSet:
                 task = _task(_Table(row, _KEYS[kind]), kind == "interrupt", chip.cores, locks)
                 if tasks.setdefault(task.name, task) is not task:
                     raise UserError("duplicate name: another task or interrupt has it")
+    _inherit_periods(tasks)
     if sum(len(each.uses) for each in tasks.values()) > MOST_USES:
         raise UserError(f"there are more uses of locks than the limit of {MOST_USES:,}")
     return TaskSet(
@@ -199,7 +201,11 @@ def _lock(table: _Table) -> Lock:
 def _task(table: _Table, is_handler: bool, cores: int, locks: Mapping[str, Lock]) -> Task:
     name, core, wcet = table.text("name"), table.number("core", 1, cores), table.time("wcet")
     if is_handler:
-        priority, period = HANDLER_PRIORITY, table.time("min_interval")
+        if "triggered_by" in table and "min_interval" in table:
+            raise UserError("give min_interval or triggered_by, not both")
+        # `_inherit_periods` gives it the period of its trigger.
+        priority = HANDLER_PRIORITY
+        period = table.time("min_interval", 1 if "triggered_by" in table else None)
     else:
         priority = table.number("priority", LOWEST_PRIORITY, HIGHEST_PRIORITY)
         period = table.time("period")
@@ -221,7 +227,30 @@ def _task(table: _Table, is_handler: bool, cores: int, locks: Mapping[str, Lock]
         table.optional_number("bus_accesses", 0, MOST_COUNT),
         uses,
         table.flag("pinned"),
+        table.number("burst", 1, MOST_COUNT, 1),
+        table.text("triggered_by") if "triggered_by" in table else "",
     )
+
+
+def _inherit_periods(tasks: dict[str, Task]) -> None:
+    """Gives each triggered interrupt the period of the task or interrupt where its chain starts."""
+    done = {name for name, task in tasks.items() if not task.triggered_by}
+    for first in tasks:
+        chain: dict[str, None] = {}
+        name = first
+        while name not in done:
+            chain[name], trigger = None, tasks[name].triggered_by
+            with _about(f"interrupt {_shown(name)}: triggered_by"):
+                if trigger not in tasks:
+                    raise UserError(f"unknown name '{trigger}': {suggestion(trigger, tasks):.200}")
+                if trigger in chain:
+                    raise UserError(f"'{trigger}' leads back to it, so nothing limits its rate")
+            name = trigger
+        for each in chain:
+            tasks[each] = replace(
+                tasks[each], period=tasks[name].period, deadline=tasks[name].period
+            )
+        done |= chain.keys()
 
 
 def _use(table: _Table, priority: int, locks: Mapping[str, Lock]) -> Use:
@@ -272,13 +301,16 @@ def to_text(system: TaskSet, comments: Sequence[str] = ()) -> str:
 
 def _row(task: Task) -> dict[str, Any]:
     uses = [vars(each) | {"length": format_time(each.length)} for each in task.uses]
+    period = None if task.triggered_by else format_time(task.period)
     return {
         "name": task.name,
         "core": task.core,
         "pinned": task.pinned or None,
         "priority": None if task.is_handler else task.priority,
         "wcet": format_time(task.wcet),
-        "min_interval" if task.is_handler else "period": format_time(task.period),
+        "min_interval" if task.is_handler else "period": period,
+        "triggered_by": task.triggered_by or None,
+        "burst": task.burst if task.burst > 1 else None,
         "deadline": None if task.is_handler else format_time(task.deadline),
         "jitter": format_time(task.jitter) if task.jitter else None,
         "bus_accesses": task.bus_accesses,

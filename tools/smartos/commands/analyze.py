@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smartos.analysis import growth, json_report, plot, report, suggest, taskfile
-from smartos.analysis.findings import Findings, assumptions
+from smartos.analysis.findings import Findings, assumptions, held_against
 from smartos.analysis.model import TaskSet
 from smartos.analysis.rta import solver
 from smartos.commands import options
@@ -138,7 +138,9 @@ def _analyse(arguments: argparse.Namespace) -> Findings:
     with Progress("analysing"):
         analysis = solver.analyse(system)
         grown = None
-        if arguments.growth or growth.is_quick(analysis):
+        if (checked := held_against(analysis, in_run or {})) != analysis:
+            analysis = checked
+        elif arguments.growth or growth.is_quick(analysis):
             grown = growth.growth(analysis)
         else:
             notes.append("for a set of this size, --growth finds how far each task can grow")

@@ -42,6 +42,8 @@ class Action(_Word):
     UNLOCK_CONSOLE = auto()
     MASK = auto()
     UNMASK = auto()
+    RAISE = auto()
+    ENABLE = auto()
     WAIT = auto()
     USE = auto()
     INIT = auto()

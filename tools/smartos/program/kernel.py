@@ -165,7 +165,7 @@ class Kernel:
 
     def routine(self, address: int) -> Routine:
         row = self.record("OsCallback_t", address)
-        return Routine(row.text("name"), row["run"])
+        return Routine(row.text("name"), row["run"], row["core"], row["source"])
 
     # Objects
 

@@ -96,6 +96,8 @@ RELEASE_1: dict[str, str] = {
     "OsCallback_t": "OsRoutine_t",
     "OsCallback_t.name": "OsRoutine_t.name",
     "OsCallback_t.run": "OsRoutine_t.run",
+    "OsCallback_t.core": "OsRoutine_t.core",
+    "OsCallback_t.source": "OsRoutine_t.source",
     "Task_t.effective_priority": "Task_t.rank",
     "Task_t.base_priority": "Task_t.priority",
     "Task_t.blocked_on": "Task_t.wanted",

@@ -13,10 +13,14 @@ MSTATUS_MIE = 0x8
 
 class Csr(IntEnum):
     MSTATUS = 0x300
+    MIE = 0x304
+    MIP = 0x344
     TSELECT = 0x7A0
     TDATA1 = 0x7A1
     TDATA2 = 0x7A2
     DCSR = 0x7B0
+    MCYCLE = 0xB00
+    CYCLE = 0xC00
     TIME = 0xC01
 
 

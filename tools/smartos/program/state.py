@@ -51,6 +51,8 @@ class Routine:
 
     name: str
     entry: int
+    core: int  # of a handler, as is the next
+    source: int  # an interrupt line, or the number of lines for the software interrupt
 
 
 @dataclass(frozen=True)

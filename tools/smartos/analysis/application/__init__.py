@@ -1,5 +1,8 @@
-"""Makes a task set of an application.
+"""Makes a task set of an application. `measure` is the way in.
 
-`measure` runs it once, while an `observer` keeps the worst cases. `unmodelled` lists what the run
-or the code does that a task set cannot express. Any such behaviour denies the verdict.
+run             runs it once, while these keep the worst cases:
+  observer        times, from the tracer's events, with `overlaps` and `unfinished`
+  accesses        addresses, from the log of instructions
+task_set        turns that into tasks, with the triggers of `interrupts` and retries of `waits`
+unmodelled      lists what a task set cannot express, any of which denies the verdict
 """

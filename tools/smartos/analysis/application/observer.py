@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
+from smartos.analysis.application.overlaps import Overlaps
+from smartos.analysis.application.unfinished import Unfinished
 from smartos.analysis.binary.call_graph import CallGraph
 from smartos.chip.settings import Chip
 from smartos.host.errors import UserError
@@ -35,7 +37,10 @@ class Observer:
 
     def __init__(self, graph: CallGraph, chip: Chip) -> None:
         self.summary = Summary()
+        self.overlaps, self.unfinished = Overlaps(), Unfinished()
+        self.exited: Actor | None = None  # who ended the run
         self.has_printed = False
+        self._exits = {each.address for each in graph.doing(Action.EXIT)}
         self.unmodelled: dict[Actor, set[str]] = defaultdict(set)  # in jobs that ended
         self._frame = -(-FRAME_BITS * -(-chip.clock_hz // chip.baud) * 10**9 // chip.clock_hz)
         stdout = graph.internal(Symbol.STDOUT_PUT)
@@ -58,7 +63,7 @@ class Observer:
     @property
     def points(self) -> list[int]:
         """The instructions that it must hear of."""
-        return sorted({*self._starts, *self._ends, *self._outside})
+        return sorted({*self._starts, *self._ends, *self._outside, *self._exits})
 
     def __call__(self, event: Event) -> None:
         if isinstance(event, Reached):
@@ -74,10 +79,15 @@ class Observer:
         if isinstance(event, Job):
             self.has_printed |= bool(self._bytes.pop(event.actor, None))
             self.unmodelled[event.actor] |= self._pending.pop(event.actor, set())
+        if isinstance(event, Hold):
+            self.overlaps.add(event)
+        self.unfinished.add(event, self.summary.actors)
         self.summary(event)
 
     def _reached(self, event: Reached) -> None:
         actor = event.actor
+        if event.address in self._exits:
+            self.exited = self.exited or actor
         if event.address in self._outside and actor.kind != "start-up":
             unmodelled = self._pending if actor.periodic else self.unmodelled
             unmodelled[actor].add(self._outside[event.address])

@@ -1,4 +1,4 @@
-"""The waits and the locks that an application's code can come to, whether or not a run did."""
+"""The waits, locks and interrupts that a task's code can come to, whether or not a run did."""
 
 from collections import deque
 from collections.abc import Collection, Iterator
@@ -6,30 +6,37 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from smartos.analysis.binary import known_calls
-from smartos.analysis.binary.disassembly import Code, Function, constants
-from smartos.analysis.binary.polling import polls
+from smartos.analysis.binary import known_calls, polling
+from smartos.analysis.binary.disassembly import Code, Function, Statement, constants
+from smartos.analysis.binary.loops import loops
+from smartos.analysis.binary.polling import Poll
 from smartos.program import api, elf, names
 from smartos.program.api import Action
 from smartos.program.names import Symbol
+from smartos.program.riscv import MSTATUS_MIE, Csr
 
 
 class Take(NamedTuple):
-    """A call that can take a lock."""
+    """A call that can take a lock, or raise an interrupt."""
 
     call: str  # as the application names it
-    what: str  # a kind of lock, or CONSOLE, HEAP, CRITICAL or TASK_LOCK
-    address: int | None  # of the lock, where the code shows it
+    what: str  # a kind of lock, or one of those in known_calls
+    argument: int | None  # the lock or the core, where the code shows it
     by_pointer: bool
+    site: int
 
 
 @dataclass
 class Reach:
-    """What one task or handler can do."""
+    """What one task or handler can do. A *site* is the address, in the application's own code, of
+    the instruction or of the call that leads to it."""
 
-    waits: dict[str, None] = field(default_factory=dict)  # each continues the task's name
-    polls: list[str] = field(default_factory=list)  # the application's functions that poll
+    # Each continues a sentence that starts with the task's name, and has its site.
+    unmodelled: dict[str, int] = field(default_factory=dict)
+    sleeps: dict[str, int] = field(default_factory=dict)  # the application's functions that do
+    polls: dict[Poll, int] = field(default_factory=dict)
     takes: list[Take] = field(default_factory=list)
+    functions: set[Function] = field(default_factory=set)  # all that the search went into
 
 
 class _Step(NamedTuple):
@@ -38,7 +45,8 @@ class _Step(NamedTuple):
     function: Function
     called: str  # the first function on the way that is not the application's
     pointer_in: str  # the first function on the way that calls a pointer
-    argument: int | None = None  # the lock, for a call that takes one
+    site: int
+    argument: int | None = None  # the first, for a call that takes a lock or raises an interrupt
 
 
 class CallGraph:
@@ -49,7 +57,8 @@ class CallGraph:
         self.code, self._program, self._routines = Code(program), program, routines
         self._libraries = names.address(program, Symbol.LIBRARIES_START)
         self._application = names.address(program, Symbol.APPLICATION_START)
-        self._readers = [each.address for each in self.doing(Action.READ_PINS)]
+        self._reaches: dict[int | None, Reach] = {}
+        self._polls: dict[Function, list[Poll]] = {}
 
     def doing(self, action: Action) -> list[Function]:
         """The linked calls of the kernel's API that do this."""
@@ -60,10 +69,30 @@ class CallGraph:
         return self._in_kernel(names.spellings(symbol))
 
     def _in_kernel(self, wanted: Collection[str]) -> list[Function]:
-        return [e for e in self.code.functions if e.name in wanted and e.address < self._libraries]
+        return [e for e in self.code.functions if e.name in wanted and self.is_kernel(e)]
 
-    def _is_own(self, function: Function) -> bool:
+    def is_kernel(self, function: Function) -> bool:
+        return function.address < self._libraries
+
+    def is_own(self, function: Function) -> bool:
+        """The application's."""
         return function.address >= self._application
+
+    # For the search of a loop's iterations
+
+    def skipped(self, function: Function) -> int | None:
+        """The kernel's calls that are accounted for by name, and the compiler's arithmetic."""
+        if self.is_own(function):
+            return None
+        if self.is_kernel(function) and known_calls.is_accounted_for(function.name):
+            return 1  # its object, or an index
+        return known_calls.arithmetic_words(function.name)
+
+    def ends_the_run(self, function: Function) -> bool:
+        return not self.is_own(function) and known_calls.exits(function.name)
+
+    def pointer_targets(self) -> list[Function]:
+        return self._targets
 
     @cached_property
     def _targets(self) -> list[Function]:
@@ -72,24 +101,41 @@ class CallGraph:
         start, segments = names.address(self._program, Symbol.BANKS), self._program.segments
         private = ("_", *names.INTERNAL_PREFIXES)
         data = [each.data[max(start - each.address, 0) :] for each in segments]
-        formed = set().union(*(constants(e) for e in self.code.functions if self._is_own(e)))
+        formed = set().union(*(constants(e) for e in self.code.functions if self.is_own(e)))
         return [
             each
             for each in self.code.functions
             if each.address not in self._routines
-            and (self._is_own(each) or (each.is_global and not each.name.startswith(private)))
+            and (self.is_own(each) or (each.is_global and not each.name.startswith(private)))
             and (
                 each.address in formed or any(each.address.to_bytes(4, "little") in e for e in data)
             )
         ]
 
+    def polls(self, function: Function) -> list[Poll]:
+        """One for each of its loops. The libraries only compute, but for their atomics."""
+        if function not in self._polls:
+            is_library = not self.is_own(function) and not self.is_kernel(function)
+            plain = is_library and all(e.op.name != "sc.w" for e in function.code.values())
+            found = [] if plain else loops(self.code, function)
+            self._polls[function] = [polling.examine(self, each) for each in found]
+        return self._polls[function]
+
+    # The search from an entry point
+
     def reach(self, entry: int | None) -> Reach:
         """What can follow an entry point. With None, that of a task that was created at run time,
         whose entry is a pointer."""
+        if entry not in self._reaches:
+            self._reaches[entry] = self._search(entry)
+        return self._reaches[entry]
+
+    def _search(self, entry: int | None) -> Reach:
         if entry is None:
-            todo = deque(_Step(e, "", "createTask") for e in self._targets if self._is_own(e))
+            own = filter(self.is_own, self._targets)
+            todo = deque(_Step(each, "", "createTask", each.address) for each in own)
         else:
-            todo = deque([_Step(self.code.at(entry), "", "")])
+            todo = deque([_Step(self.code.at(entry), "", "", entry)])
         found, seen = Reach(), set()
         while todo:
             step = todo.popleft()
@@ -102,47 +148,72 @@ class CallGraph:
         return found
 
     def _visit(self, step: _Step, found: Reach) -> Iterator[_Step]:
-        function, own = step.function, self._is_own(step.function)
+        function, own = step.function, self.is_own(step.function)
         called = "" if own else step.called or function.name.removeprefix("__wrap_")
-        how = f"can call, through a pointer in {step.pointer_in}," if step.pointer_in else "calls"
-        locks = known_calls.locks()
+        step = step._replace(called=called)
         if not own and (what := known_calls.takes(function.name)) is not None:
             if what and not known_calls.TO_STRING.fullmatch(called):
-                found.takes.append(Take(called, what, None, bool(step.pointer_in)))
+                take = Take(called, what, step.argument, bool(step.pointer_in), step.site)
+                found.takes.append(take)
             if known_calls.writes_a_stream(function.name):  # the stream may be the application's
-                yield from self._pointed_at(step, called, only_own=True)
-        elif not own and function.name in locks:
-            what = locks[function.name]
-            found.takes.append(Take(called, what, step.argument, bool(step.pointer_in)))
+                yield from self._pointed_at(step, only_own=True)
         elif not own and (reason := self._reason(function, called)):
-            found.waits[f"{how} {reason}"] = None
+            how = (
+                f"can call, through a pointer in {step.pointer_in}," if step.pointer_in else "calls"
+            )
+            found.unmodelled.setdefault(f"{how} {reason}", step.site)
         else:
-            if own and polls(function, self._readers):
-                found.polls.append(function.name)
+            self._note_code(step, found)
             for call in self.code.calls(function):
-                argument = call.argument if call.callee.name in locks else None
-                yield _Step(call.callee, called, step.pointer_in, argument)
-            if self.code.calls_a_pointer(function):
-                yield from self._pointed_at(step, called, only_own=not own)
+                argument = call.argument if known_calls.has_target(call.callee.name) else None
+                site = call.address if own else step.site
+                yield _Step(call.callee, called, step.pointer_in, site, argument)
+            if pointers := self.code.pointer_calls(function):
+                step = step._replace(site=pointers[0].address) if own else step
+                yield from self._pointed_at(step, only_own=not own)
                 # A stream may be `stdin`, whose function only the kernel's data names.
-                yield from (
-                    _Step(e, called, step.pointer_in) for e in self.internal(Symbol.STDIN_GET)
-                )
+                for each in self.internal(Symbol.STDIN_GET):
+                    yield _Step(each, called, step.pointer_in, step.site)
 
-    def _pointed_at(self, step: _Step, called: str, only_own: bool) -> Iterator[_Step]:
-        place = step.pointer_in or called or step.function.name
-        return (_Step(e, "", place) for e in self._targets if self._is_own(e) or not only_own)
+    def _note_code(self, step: _Step, found: Reach) -> None:
+        """What a function does without a call."""
+        function, own = step.function, self.is_own(step.function)
+        found.functions.add(function)
+        for poll in self.polls(function):
+            if poll.reads:
+                found.polls.setdefault(poll, poll.loop.site if own else step.site)
+        if own and (sleep := polling.sleeps(function)):
+            found.sleeps.setdefault(function.name, sleep.address)
+        for each in filter(_may_mask, function.code.values()) if own else ():
+            text = "can mask interrupts by writing a CSR, which is not timed: use enterCritical"
+            found.unmodelled.setdefault(text, each.address)
+
+    def _pointed_at(self, step: _Step, only_own: bool) -> Iterator[_Step]:
+        place = step.pointer_in or step.called or step.function.name
+        targets = (each for each in self._targets if self.is_own(each) or not only_own)
+        return (_Step(each, "", place, step.site) for each in targets)
 
     def _reason(self, function: Function, called: str) -> str:
         """Why a function of the kernel or of a library is outside the model, if it is."""
-        name = function.name
+        name, reasons = function.name, known_calls.unmodelled()
         if known_calls.WIDE_ATOMIC.fullmatch(name):
             return f"a {'64-bit' if name[-1] == '8' else 'wide'} atomic, which can wait for a lock"
         # A library's reader can be reading a string, unless the application calls it by name.
-        reasons = known_calls.unmodelled()
-        if name in reasons and (name == called or function.address < self._libraries):
+        if name in reasons and (name == called or self.is_kernel(function)):
             return f"{name}, {reasons[name]}"
-        unknown = function.address < self._libraries and self.code.calls_a_pointer(function)
-        if name in names.spellings(Symbol.SWITCH) or polls(function) or unknown:
+        unknown = self.is_kernel(function) and self.code.pointer_calls(function)
+        if name in names.spellings(Symbol.SWITCH) or unknown or polling.sleeps(function):
             return f"{called}, which can wait"
-        return ""
+        return (
+            f"{called}, which can wait" if any(e.only_waits for e in self.polls(function)) else ""
+        )
+
+
+def _may_mask(each: Statement) -> bool:
+    """Whether it can clear `mstatus.MIE`, or a bit of `mie`."""
+    op = each.op
+    if op.csr not in (Csr.MSTATUS, Csr.MIE) or op.name.startswith("csrrs"):
+        return False
+    if op.name == "csrrci":
+        return bool(op.immediate & MSTATUS_MIE or (op.csr == Csr.MIE and op.immediate))
+    return op.name != "csrrc" or op.rs1 != 0

@@ -1,56 +1,53 @@
 """A program's machine code, function by function: whom each calls, and whose address is taken."""
 
 import bisect
-import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from smartos.host import external, process
-from smartos.program import elf
+from smartos.program import decoder, elf
+from smartos.program.decoder import Instruction
+from smartos.program.riscv import A0, CALLEE_SAVED, RA, SP
 
-_SYMBOL = re.compile(r"([0-9a-f]{8}) (.).....(.) \S+\t[0-9a-f]{8} ")
-_LABEL = re.compile(r"([0-9a-f]{8}) <(.+)>:")
-_INSTRUCTION = re.compile(r" *([0-9a-f]+):\t(\S+)\t?([^#<]*)(.*)")
-_REGISTER = re.compile(r"\b(?:ra|sp|gp|tp|[ast]\d+)\b")
-STORES, LOADS = ("sb", "sh", "sw"), ("lb", "lbu", "lh", "lhu", "lw")
-_WORD = (1 << 32) - 1
+WORD = (1 << 32) - 1
+_LINKS = (RA, 5)  # the registers that hold return addresses: ra, and t0 for millicode
+_EXECUTABLE = 0x4  # in sh_flags
 
 
-class Instruction(NamedTuple):
+class Statement(NamedTuple):
+    """An instruction in its place."""
+
     address: int
-    name: str
-    operands: list[str]
-    target: int | None  # of a jump or a branch, unless that is in a register
+    op: Instruction
+    target: int | None  # of a jump, a call or a branch, unless that is only known at run time
 
     @property
-    def is_branch(self) -> bool:
-        return self.name[0] == "b"
-
-    @property
-    def is_call(self) -> bool:
-        return self.name in ("jal", "jalr")
+    def end(self) -> int:
+        return self.address + self.op.size
 
     @property
     def is_jump(self) -> bool:
-        return self.name in ("j", "jr", "ret", "mret")
+        """Calls and returns are jumps too."""
+        return self.op.name in ("jal", "jalr")
 
     @property
-    def writes(self) -> str | None:
-        """The register that it writes, not counting a call's link."""
-        silent = self.is_branch or self.is_call or self.is_jump or self.name in STORES
-        return None if silent or not self.operands else self.operands[0]
+    def is_branch(self) -> bool:
+        return self.target is not None and not self.is_jump
 
     @property
-    def reads(self) -> list[str]:
-        sources = self.operands[bool(self.writes) : -1 if self.target is not None else None]
-        return _REGISTER.findall(",".join(sources))
+    def is_call(self) -> bool:
+        return self.is_jump and self.op.rd != 0
 
     @property
-    def number(self) -> int | None:
-        """Its last operand, if that is one."""
-        last = self.operands[-1] if self.operands else ""
-        return int(last, 0) if re.fullmatch(r"-?\d+|0x[0-9a-f]+", last) else None
+    def is_return(self) -> bool:
+        return self.is_jump and self.target is None and not self.op.rd and self.op.rs1 in _LINKS
+
+    @property
+    def falls_through(self) -> bool:
+        """Whether the next instruction can follow it. An `ecall` is a fault."""
+        return self.is_call or not (self.is_jump or self.op.name in ("mret", "ecall"))
 
 
 class Call(NamedTuple):
@@ -66,49 +63,84 @@ class Function:
     address: int
     is_global: bool
     is_label: bool  # in assembly code: the code before it may run on into it
-    code: list[Instruction] = field(default_factory=list, repr=False)
+    data: bytes = field(repr=False)
+
+    @cached_property
+    def code(self) -> dict[int, Statement]:
+        """By address, in order."""
+        code: dict[int, Statement] = {}
+        offset, last = 0, None
+        while offset + 2 <= len(self.data):
+            op = decoder.decode(int.from_bytes(self.data[offset : offset + 4], "little"))
+            address = self.address + offset
+            target = op.target(address)
+            if op.name == "jalr" and not op.rs1:
+                target = op.immediate & WORD  # the linker's short way to the start of ROM
+            elif op.name == "jalr" and last and last.op.name == "auipc" and last.op.rd == op.rs1:
+                target = last.address + last.op.immediate + op.immediate & WORD  # a far jump
+            last = code[address] = Statement(address, op, target)
+            offset += op.size
+        return code
 
 
 class Code:
     def __init__(self, program: elf.Program) -> None:
-        command = [str(external.path("objdump")), "-td", "--no-show-raw-insn", str(program.path)]
-        self.functions = sorted(_parse(process.run(command)), key=lambda each: each.address)
+        self.functions = sorted(_functions(program.parsed()), key=lambda each: each.address)
         self._starts = [each.address for each in self.functions]
         self._segments = program.segments
+        self._tables: dict[Function, list[list[int]]] = {}
 
     def at(self, address: int) -> Function:
         return self.functions[bisect.bisect_right(self._starts, address) - 1]
 
+    def statement(self, address: int) -> Statement | None:
+        return self.at(address).code.get(address)
+
     def calls(self, function: Function) -> Iterator[Call]:
         """Its direct calls, with its tail calls and a fall into the next label."""
-        known: dict[str, int] = {}
-        ends = [*(each.address for each in function.code[1:]), 0]
-        for each, end in zip(function.code, ends, strict=False):
+        known: dict[int, int] = {}
+        last = None
+        for each in function.code.values():
             if each.target is not None and (callee := self.at(each.target)) is not function:
-                yield Call(callee, each.address, end, known.get("a0"))
-            _follow(each, known)
-        if function.code and not function.code[-1].is_jump:
-            last = function.code[-1].address
-            if (following := self.at(last + 4)) is not function and following.is_label:
-                yield Call(following, last, 0, None)
+                yield Call(callee, each.address, each.end if each.is_call else 0, known.get(A0))
+            follow(each, known)
+            if not each.falls_through:  # what comes next is reached from elsewhere
+                known = {key: value for key, value in known.items() if key in CALLEE_SAVED}
+            last = each if each.op.name else last  # not the padding
+        following = self.at(function.address + len(function.data))
+        if last and last.falls_through and following is not function and following.is_label:
+            yield Call(following, last.address, 0, None)
 
-    def calls_a_pointer(self, function: Function) -> bool:
-        """Whether it calls or jumps through a register, other than for a `switch`."""
-        unknown = [each for each in function.code if each.target is None]
-        if any(each.is_call for each in unknown):
-            return True
-        # t0 is the other link register.
-        jumps = [each for each in unknown if each.name == "jr" and each.operands != ["t0"]]
-        return bool(jumps) and len(jumps) > len(self._switch_tables(function))
+    def pointer_calls(self, function: Function) -> list[Statement]:
+        """Its calls and jumps through a register, other than returns and those of a `switch`."""
+        unknown = [e for e in function.code.values() if e.is_jump and e.target is None]
+        jumps = [each for each in unknown if not each.is_call and not each.is_return]
+        explained = not jumps or len(jumps) <= len(self._switch_tables(function))
+        return [each for each in unknown if each.is_call] + ([] if explained else jumps)
 
-    def _switch_tables(self, function: Function) -> set[int]:
-        tables = set()
-        for address in constants(function, any_register=False):
-            word = self._word(address)
-            for first in () if word is None else (word, address + word & _WORD):
-                if function.address < first <= function.code[-1].address:
-                    tables.add(address)
-        return tables
+    def switch_targets(self, function: Function) -> list[int]:
+        """Where the jump tables of all its `switch` statements lead."""
+        return sorted({each for table in self._switch_tables(function) for each in table})
+
+    def _switch_tables(self, function: Function) -> list[list[int]]:
+        """Each is a run of words that point into the function, directly or from the table."""
+        if function not in self._tables:
+            tables = (
+                list(self._table(function, address, base))
+                for address in constants(function, any_register=False)
+                for base in (0, address)
+                if address
+            )
+            self._tables[function] = [each for each in tables if each]
+        return self._tables[function]
+
+    def _table(self, function: Function, address: int, base: int) -> Iterator[int]:
+        while (word := self._word(address)) is not None:
+            target = base + word & WORD
+            if target == function.address or target not in function.code:
+                return
+            yield target
+            address += 4
 
     def _word(self, address: int) -> int | None:
         for each in self._segments:
@@ -117,64 +149,70 @@ class Code:
         return None
 
 
-def _parse(listing: str) -> Iterator[Function]:
-    kinds: dict[int, set[str]] = {}
-    code: list[Instruction] = []
-    for line in listing.splitlines():
-        if found := _INSTRUCTION.fullmatch(line):
-            code.append(_instruction(*found.groups()))
-        elif found := _SYMBOL.match(line):
-            kinds.setdefault(int(found[1], 16), set()).update(found[2], found[3])
-        elif found := _LABEL.fullmatch(line):
-            address, code = int(found[1], 16), []
-            kind = kinds.get(address, set())
-            if "O" not in kind or "F" in kind:  # data can lie among the code in RAM
-                yield Function(found[2], address, bool(kind & {"g", " "}), "F" not in kind, code)
+def _functions(parsed: Any) -> Iterator[Function]:
+    """Each symbol of an executable section starts one, which lasts until the next symbol."""
+    symbols: dict[Any, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    for table in parsed.iter_sections("SHT_SYMTAB"):
+        for each in table.iter_symbols():
+            if each.name and not each.name.startswith(("$", ".")):
+                symbols[each["st_shndx"]][each["st_value"]].append(each)
+    for index, section in enumerate(parsed.iter_sections()):
+        if not section["sh_flags"] & _EXECUTABLE:
+            continue
+        base, data = section["sh_addr"], section.data()
+        starts = sorted(each for each in symbols[index] if 0 <= each - base < len(data))
+        for start, end in zip(starts, [*starts[1:], base + len(data)], strict=False):
+            aliases = symbols[index][start]
+            kinds = {each["st_info"]["type"] for each in aliases}
+            if "STT_FUNC" in kinds or "STT_OBJECT" not in kinds:  # data can lie among code in RAM
+                best = min(aliases, key=_preference)
+                is_global = any(each["st_info"]["bind"] != "STB_LOCAL" for each in aliases)
+                body = data[start - base : end - base]
+                yield Function(best.name, start, is_global, "STT_FUNC" not in kinds, body)
 
 
-def _instruction(address: str, name: str, text: str, comment: str) -> Instruction:
-    operands = text.strip().split(",") if text.strip() else []
-    target = None
-    if name in ("j", "jal") or name[0] == "b":
-        target = int(operands[-1], 16) if re.fullmatch(r"[0-9a-f]+", operands[-1]) else None
-    elif name in ("jr", "jalr") and "(" in text and (far := re.match(r"# ([0-9a-f]+)", comment)):
-        target = int(far[1], 16)
-    return Instruction(int(address, 16), name, operands, target)
+def _preference(symbol: Any) -> tuple[bool, bool, bool, str]:
+    """Orders the names of one address."""
+    kind, binding = symbol["st_info"]["type"], symbol["st_info"]["bind"]
+    return kind != "STT_FUNC", binding == "STB_LOCAL", binding == "STB_WEAK", symbol.name
 
 
-def _upper(each: Instruction) -> int | None:
+def upper(each: Statement) -> int | None:
     """The upper part of an address, if it loads one."""
-    if each.name not in ("lui", "auipc") or each.number is None:
+    if each.op.name not in ("lui", "auipc"):
         return None
-    return (each.number << 12) + each.address * (each.name == "auipc") & _WORD
+    return each.op.immediate + each.address * (each.op.name == "auipc") & WORD
 
 
-def _lower(each: Instruction) -> int | None:
-    """What it adds to the register that it reads."""
-    return {"add": each.number, "addi": each.number, "mv": 0}.get(each.name)
+def _sum(op: Instruction) -> tuple[int, int] | None:
+    """The register and the constant, if it adds those."""
+    if op.name == "addi":
+        return op.rs1, op.immediate
+    return (op.rs2, 0) if op.name == "add" and not op.rs1 else None
 
 
-def _follow(each: Instruction, known: dict[str, int]) -> None:
-    """Keeps the registers that hold constants, as if the code ran straight down."""
-    if each.is_call or each.is_jump:
-        for register in [name for name in known if name[0] != "s"]:
+def follow(each: Statement, known: dict[int, int]) -> None:
+    """Updates the registers that hold constants, by one instruction."""
+    if each.is_call:
+        for register in [register for register in known if register not in CALLEE_SAVED]:
             del known[register]
-    elif written := each.writes:
-        value, lower = _upper(each), _lower(each)
-        if lower is not None and each.operands[1] in known:
-            value = known[each.operands[1]] + lower & _WORD
-        known.pop(written, None)
+    elif each.op.rd:
+        value = upper(each)
+        if (added := _sum(each.op)) and (not added[0] or added[0] in known):
+            value = known.get(added[0], 0) + added[1] & WORD
+        known.pop(each.op.rd, None)
         if value is not None:
-            known[written] = value
+            known[each.op.rd] = value
 
 
 def constants(function: Function, any_register: bool = True) -> set[int]:
     """Every address that the code may form. The upper half of one can wait on the stack."""
-    uppers = [(e.writes, value) for e in function.code if (value := _upper(e)) is not None]
+    code = function.code.values()
+    uppers = {(each.op.rd, value) for each in code if (value := upper(each)) is not None}
     found = {value for _, value in uppers}
-    for each in function.code:
-        if each.name == "li" and each.number is not None:
-            found.add(each.number)
-        elif (lower := _lower(each)) is not None and (source := each.operands[1]) != "sp":
-            found |= {value + lower & _WORD for r, value in uppers if any_register or r == source}
+    for source, lower in {added for each in code if (added := _sum(each.op))}:
+        if not source:
+            found.add(lower)
+        elif source != SP:
+            found |= {value + lower & WORD for r, value in uppers if any_register or r == source}
     return found

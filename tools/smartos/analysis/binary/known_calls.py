@@ -6,8 +6,8 @@ from functools import cache
 from smartos.program import api, names
 from smartos.program.api import Action
 
-# What a modelled call can take, besides a kind of lock.
-CONSOLE, HEAP, CRITICAL, TASK_LOCK = "console", "heap", "critical", "task"
+# What a modelled call can take or do, besides taking a kind of lock.
+CONSOLE, HEAP, CRITICAL, TASK_LOCK, RAISE = "console", "heap", "critical", "task", "raise"
 
 _LIBC_READERS = (
     *("getchar", "fgetc", "fgets", "scanf", "fread"),
@@ -18,6 +18,11 @@ _LIBC_LOCK = re.compile(r"__retarget_lock_(try_)?acquire\w*")
 _LIBC_NO_WAIT = re.compile(r"__retarget_lock_release\w*|__cxa_guard_\w+|_?exit|quick_exit")
 WIDE_ATOMIC = re.compile(r"__atomic_(\w+_8|load|store|exchange|compare_exchange)")
 TO_STRING = re.compile(r"v?(s|sn|as)printf")
+# libgcc's arithmetic: the operation, and the machine mode of its operands.
+_ARITHMETIC = re.compile(
+    r"__(?:(add|sub|mul|u?div|u?mod|eq|ne|lt|le|gt|ge|unord)|neg|extend|trunc|fix|fixuns|float|floatun)"
+    r"([sdt])[if](?:[sdt][if])?\d?"
+)
 
 _REASONS = {
     Action.WAIT: "which waits",
@@ -30,6 +35,7 @@ _TAKES = {
     Action.LOCK_CONSOLE: CONSOLE,
     Action.MASK: CRITICAL,
     Action.INSPECT: TASK_LOCK,
+    Action.RAISE: RAISE,
     **dict.fromkeys((Action.UNLOCK, Action.UNLOCK_CONSOLE, Action.BURN, Action.EXIT), ""),
 }
 
@@ -50,7 +56,7 @@ def unmodelled() -> dict[str, str]:
 
 
 @cache
-def locks() -> dict[str, str]:
+def _locks() -> dict[str, str]:
     """The calls that take their first argument with no timeout, and the kind of that lock."""
     calls = api.load().doing(Action.LOCK)
     return {each.name: each.object.name for each in calls if each.object and each.time is None}
@@ -63,9 +69,32 @@ def writes_a_stream(name: str) -> bool:
 def takes(name: str) -> str | None:
     """For a call whose waits are all modelled, what it takes, or "" for nothing. Otherwise None."""
     if call := api.load().calls.get(name):
-        return _TAKES.get(call.does)
+        return _locks().get(name) or _TAKES.get(call.does)
     if writes_a_stream(name):
         return CONSOLE
     if _LIBC_LOCK.fullmatch(name):
         return HEAP
     return "" if _LIBC_NO_WAIT.fullmatch(name) else None
+
+
+def has_target(name: str) -> bool:
+    """Whether its first argument says which lock it takes, or which core it interrupts."""
+    return name in _locks() or takes(name) == RAISE
+
+
+def is_accounted_for(name: str) -> bool:
+    """Whether the analysis models a call by its name, or else refuses it by its name."""
+    return takes(name) is not None or name in unmodelled() or bool(WIDE_ATOMIC.fullmatch(name))
+
+
+def exits(name: str) -> bool:
+    call = api.load().calls.get(name)
+    return call.does is Action.EXIT if call else name in ("exit", "_exit", "abort")
+
+
+def arithmetic_words(name: str) -> int | None:
+    """For one of libgcc's functions that only compute on registers, the words of its arguments."""
+    found = _ARITHMETIC.fullmatch(name)
+    if not found or "tf" in name:  # a `long double` is passed in memory
+        return None
+    return (2 if found[1] else 1) * (1 if found[2] == "s" else 2)

@@ -1,50 +1,133 @@
-"""Finds loops that wait for something from outside."""
+"""Finds the loops whose length can depend on another task, a device or the time.
 
-from collections.abc import Sequence
+One run says nothing of how long such a loop can last. To find them, each way round a loop is
+executed three times in a row, symbolically, in a world where nothing else moves. The first pass
+only replaces the values from before the loop. The other two are compared:
 
-from smartos.analysis.binary.disassembly import LOADS, STORES, Function, Instruction
+- If every branch tests the same values in both, the path can repeat for ever. It **waits** for what
+  it reads to change.
+- If the path gets past an exit only when what it reads has changed, as after a failed `sc.w`, it
+  **retries**: each iteration needs a write by someone else.
+- Otherwise the path makes progress. But an exit that tests the same values in both is an **early
+  exit**, as in a poll that gives up after a count.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from smartos.analysis.binary.disassembly import Function, Statement
+from smartos.analysis.binary.iterations import Callees, Iterations, Path
+from smartos.analysis.binary.loops import Loop
+from smartos.analysis.binary.symbolic import Condition, Expression, Machine
+
+Reads = set[Statement]  # loads, atomics and reads of CSRs
 
 
-def polls(function: Function, readers: Sequence[int] = ()) -> bool:
-    """Whether it sleeps, or has a loop that only a change from outside can end. The functions at
-    `readers` count as loads."""
-    places = {each.address: index for index, each in enumerate(function.code)}
-    for index, each in enumerate(function.code):
-        if each.name == "wfi" or each.name.startswith("wrs") or _is_wrs(each):
-            return True
-        start = places.get(each.target or -1, index + 1)
-        if (
-            start < index
-            and not each.is_call
-            and _is_poll(function.code[start : index + 1], readers)
-        ):
-            return True
+@dataclass(eq=False)
+class Poll:
+    """A loop, and the reads on which each of the three kinds of behaviour depends."""
+
+    loop: Loop
+    waits_on: Reads = field(default_factory=set)
+    retries_on: Reads = field(default_factory=set)
+    # By the exit's branch, and whether that is taken to leave the loop.
+    exits_on: dict[tuple[Statement, bool], Reads] = field(default_factory=lambda: defaultdict(set))
+    fixed: dict[Statement, int] = field(default_factory=dict)  # reads with constant addresses
+    makes_progress: bool = False  # on some path that goes round no inner loop
+    only_waits: bool = False  # nothing that it does itself can ever end it
+
+    @property
+    def reads(self) -> Reads:
+        return self.waits_on.union(self.retries_on, *self.exits_on.values())
+
+    def guards(self, read: Statement) -> Reads:
+        """Compilers test a `while` once before its loop, so a run may never enter the loop itself.
+        These are the loads that may be that copy of a read."""
+        code = self.loop.function.code
+        before = (each for at, each in code.items() if at not in self.loop.body)
+        alike = (read.op.name, read.op.immediate)
+        is_inside = read.address in code and read.op.loads
+        return {e for e in before if is_inside and (e.op.name, e.op.immediate) == alike}
+
+
+def sleeps(function: Function) -> Statement | None:
+    """The first instruction that stops the core until something happens, if it has one."""
+    names = ("wfi", "wrs.nto", "wrs.sto")
+    return next((each for each in function.code.values() if each.op.name in names), None)
+
+
+def examine(callees: Callees, loop: Loop) -> Poll:
+    poll, iterations = Poll(loop), Iterations(callees, loop)
+    surely_waits = [_examine_path(path, poll) for path in iterations]
+    poll.only_waits = iterations.is_complete and bool(poll.waits_on) and all(surely_waits)
+    return poll
+
+
+def _replay(path: Path, machine: Machine) -> tuple[dict[int, Condition], dict[int, object]]:
+    """By step: each branch's condition, and what each branch and each read saw."""
+    conditions: dict[int, Condition] = {}
+    seen: dict[int, object] = {}
+    machine.reads = {}
+    for number, step in enumerate(path.steps):
+        if step.apply:
+            step.apply(machine, number)
+        elif step.statement.is_branch:
+            conditions[number] = machine.branch(step.statement, number)
+        elif step.place:  # a `switch`
+            index, inputs = machine.registers[step.statement.op.rs1]
+            conditions[number] = Condition(("switch", index, index), True, None, inputs)
+    seen |= {number: each.test for number, each in conditions.items()}
+    return conditions, seen | machine.reads
+
+
+def _examine_path(path: Path, poll: Poll) -> bool:
+    """Adds to `poll`. Returns False if the path might end the loop by itself."""
+    machine, steps = Machine(poll.loop.constants), path.steps
+    (_, _), (second, before), (third, after) = (_replay(path, machine) for _ in range(3))
+    changes = {number for number in after if after[number] != before.get(number)}
+    for number, ((symbol, address), _) in machine.reads.items():
+        if not symbol:
+            poll.fixed[steps[number].statement] = address
+
+    def reads(numbers: Iterable[int]) -> Reads:
+        inputs = {each for number in numbers for each in third[number].inputs}
+        return {steps[each].statement for each in inputs if each in machine.reads}
+
+    # An inner loop was cut short, so its branches can have gone against their conditions.
+    visits = Counter(steps[number].place for number in third)
+    impossible = {
+        number
+        for conditions in (second, third)
+        for number, each in conditions.items()
+        if each.taken not in (None, steps[number].taken) and visits[steps[number].place] == 1
+    }
+    exits = [number for number in third if steps[number].is_exit]
+    repeats = changes.isdisjoint(third)
+    deciding = set(exits).union(*(third[each].inputs for each in exits))
+    if needs_change := impossible if repeats else impossible & deciding:
+        poll.retries_on |= reads(needs_change)
+        return False
+    if repeats:
+        once = (number for number in third if visits[steps[number].place] == 1)
+        results = {(third[each].test, steps[each].taken == third[each].taken_if) for each in once}
+        if len(dict(results)) < len(results) or machine.are_contradictory(dict(results)):
+            return True  # no run takes this path
+        poll.waits_on |= reads(third)
+        places = [address for address, _ in machine.reads.values()]
+        return path.is_exact and not machine.guessed and not _may_overwrite(machine, places)
+    poll.makes_progress |= all(each == 1 for each in visits.values())
+    for number in exits:
+        if changes.isdisjoint({number, *third[number].inputs}) and (found := reads([number])):
+            poll.exits_on[steps[number].statement, not steps[number].taken] |= found
     return False
 
 
-def _is_wrs(each: Instruction) -> bool:
-    """As a disassembler shows it that does not know Zawrs."""
-    return each.name[0] == "." and each.number in (0x00D00073, 0x01D00073)
-
-
-def _is_poll(loop: Sequence[Instruction], readers: Sequence[int]) -> bool:
-    """One path, which reads memory and carries nothing from one iteration to the next."""
-    written: set[str | None] = set()
-    from_before: set[str | None] = set()
-    loads = False
-    for each in loop:
-        inside = loop[0].address < (each.target or 0) <= loop[-1].address
-        if each is not loop[-1] and (inside or each.is_jump):
-            return False
-        if each.name in LOADS or each.name.startswith(("lr.", "amoswap", "amoor")):
-            loads = True
-        elif each.is_call and each.target in readers:
-            loads = True
-            written.add("a0")
-        elif (
-            each.is_call or each.name in STORES or each.name.startswith(("amo", "sc.", "csr", "rd"))
-        ):
-            return False
-        from_before |= set(each.reads) - written
-        written.add(each.writes)
-    return loads and not from_before & written
+def _may_overwrite(machine: Machine, places: Iterable[Expression]) -> bool:
+    """Whether the path may store to one of these addresses by another name, or to part of it."""
+    stores = [each for each in machine.memory if each[0] != machine.stack]
+    return any(
+        symbol != place[0] or 0 < abs(offset - place[1]) < 4
+        for place in places
+        for symbol, offset in stores
+    )

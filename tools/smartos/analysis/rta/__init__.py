@@ -35,6 +35,7 @@ So R = 20 + 30 + 10.
     shares          keeps the cause of each delay, for the report
     coarse, tight   two ways to add those terms up for one task; `response` takes the lesser
     solver          the terms depend on other tasks' R, so it iterates over the whole set
+    triggers        the jitter of interrupts that tasks cause
     no_bound        says why a task has no bound
 
 The bounds are derived where they stand. tests/analysis checks them against a model of the

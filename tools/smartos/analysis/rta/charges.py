@@ -68,7 +68,8 @@ class _Charges:
         demand.traffic = self._as_traffic(model.ns((accesses or 0) * (model.longest_cycle + 1)))
         step_aside, demand.lost_ticket = self._interrupted_wait(demand, is_asleep=True)
         if task.is_handler:
-            _pay(demand, self._operation("handler", task.core).plus(step_aside))
+            _pay(demand, self._operation("handler", task.core).plus(step_aside), task.burst)
+            demand.lost_ticket *= task.burst
         else:
             release = self._operation("release", task.core, ready=1).plus(step_aside)
             demand.release = release.time

@@ -23,6 +23,11 @@ def explain(
     if busy_window.is_overloaded(work):
         load, heaviest = _load(work, task)
         return f"core {task.core} is overloaded: {load}", heaviest
+    if flooding := [each for each in level if each.jitter >= HORIZON]:
+        handler = flooding[0]
+        who = "it is" if handler is task else f"{DELAYED} {handler.name}, which is"
+        why = f"{who} triggered by {handler.triggered_by}, and that has no bound"
+        return why, Share(0, Part.PREEMPTION, handler.name)
     starves = model and max(model.data_wait, model.fetch_wait) >= HORIZON
     if starves and max([0, *(e.ns for e in shares), *(e.cost for e in terms)]) >= HORIZON:
         return (

@@ -6,13 +6,14 @@ no job can be the first to exceed its bound: until that moment all others kept t
 all that its own bound supposed.
 """
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from smartos.analysis.model import SPINLOCK, Analysis, Bound, TaskSet
 from smartos.analysis.overheads import costs
-from smartos.analysis.rta import no_bound
+from smartos.analysis.rta import no_bound, triggers
 from smartos.analysis.rta.busy_window import HORIZON, UNBOUNDED
 from smartos.analysis.rta.context import Context, Response
 from smartos.analysis.rta.response import respond
@@ -26,15 +27,17 @@ EFFORT_LIMIT, RISES_PAST_LIMIT = 1_500_000, 3
 
 def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
     """With `stop_at_miss`, a result that is not schedulable says only that."""
-    solver = _Solver(system, optimistic=True)
-    complete = solver.settle(stop_at_miss or solver.optimistic)
-    if solver.optimistic and not complete:
-        solver = _Solver(system, optimistic=False)
-        complete = solver.settle(stop_at_miss)
-    effort = solver.effort
-    if not complete:
-        return Analysis(system, (), ("a deadline is missed",), effort)
-    bounds = [solver.bound(index) for index in range(len(solver.tasks))]
+    jitters: dict[str, int] = {}
+    effort = 0
+    for rounds in itertools.count(1):
+        solver, complete = _solve(triggers.as_periodic(system, jitters), stop_at_miss)
+        effort += solver.effort
+        if not complete:
+            return Analysis(system, (), ("a deadline is missed",), effort)
+        bounds = [solver.bound(index) for index in range(len(solver.tasks))]
+        if not (risen := triggers.risen(system, bounds, jitters, rounds)):
+            break
+        jitters |= risen
     overrun = [
         f"the handler {each.task.name} has no bound: {each.why}"
         for each in bounds
@@ -42,6 +45,15 @@ def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
     ]
     count = len(system.tasks)
     return Analysis(system, tuple(bounds[:count]), (*system.unmodelled, *overrun), effort)
+
+
+def _solve(system: TaskSet, stop_at_miss: bool) -> tuple["_Solver", bool]:
+    solver = _Solver(system, optimistic=True)
+    complete = solver.settle(stop_at_miss or solver.optimistic)
+    if solver.optimistic and not complete:
+        solver = _Solver(system, optimistic=False)
+        complete = solver.settle(stop_at_miss)
+    return solver, complete
 
 
 class _Solver:

@@ -1,0 +1,31 @@
+"""Short ways to analyse an application."""
+
+import contextlib
+import io
+import json
+import re
+
+from smartos import cli
+from smartos.host.paths import ROOT
+
+HERE = ROOT / "tests/analysis"
+
+
+def analyze(*words):
+    """The JSON, with its tasks by name."""
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        status = cli.main(["analyze", "--json", *map(str, words)])
+    result = json.loads(output.getvalue())
+    assert result["schedulable"] == (status == 0)
+    return result | {"tasks": {each["name"]: each for each in result["tasks"]}}
+
+
+def without_places(result):
+    return [re.sub(r" \([^()]+:\d+\)$", "", each) for each in result["doubts"]]
+
+
+def place_of(source, marker, below=0):
+    """How a message ends that is about the line with this comment, or one `below` it."""
+    lines = source.read_text().splitlines()
+    (number,) = (n for n, line in enumerate(lines, 1) if line.endswith(f"/* {marker} */"))
+    return f"{source.name}:{number + below})"
