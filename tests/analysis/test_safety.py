@@ -9,7 +9,8 @@ from ideal_kernel import Kernel
 from random_sets import queueing_set, random_set, tiny_set
 
 from smartos.analysis import taskfile
-from smartos.analysis.rta import solver
+from smartos.analysis.model import Part
+from smartos.analysis.rta import interference, solver
 from smartos.analysis.rta.blocking import Blocking
 from smartos.analysis.rta.context import Context
 from smartos.analysis.rta.suspension import Suspension
@@ -62,6 +63,28 @@ def test_no_bound_rests_on_a_response_that_has_since_risen(monkeypatch, most_tig
     remembering = [solver.analyse(each).bounds for each in systems]
     monkeypatch.setattr(Context, "forget", forget_everything)
     assert [solver.analyse(each).bounds for each in systems] == remembering
+
+
+@pytest.mark.parametrize("most_tight", [solver.MOST_TIGHT, 0], ids=["tight", "coarse"])
+def test_the_bounds_for_crowded_cores_on_the_model(monkeypatch, most_tight):
+    monkeypatch.setattr(solver, "MOST_TIGHT", most_tight)
+    monkeypatch.setattr(interference, "CROWDED", 0)
+    monkeypatch.setattr(solver, "EFFORT_FOR_FIGURE", 0)
+    monkeypatch.setattr(solver, "EFFORT_FOR_VERDICT", 0)
+    check_on_the_model(tiny_set, range(150), runs=4)
+
+
+@pytest.mark.parametrize("locks", [False, True])
+def test_a_crowded_core_has_the_same_bounds_where_no_jobs_queue(monkeypatch, locks):
+    monkeypatch.setattr(solver, "MOST_TIGHT", 0)
+    systems = [random_set(seed, 1 + seed % 2, locks) for seed in range(60)]
+    usual = [each for system in systems for each in solver.analyse(system).bounds]
+    monkeypatch.setattr(interference, "CROWDED", 0)
+    crowded = [each for system in systems for each in solver.analyse(system).bounds]
+    for one, other in zip(usual, crowded, strict=True):
+        if one.response and one.response < one.task.period:
+            assert other.response == one.response
+            assert [other.total(each) for each in Part] == [one.total(each) for each in Part]
 
 
 def forget_everything(context, index):

@@ -246,3 +246,11 @@ def test_a_thousand_tasks_that_overload_their_cores_take_little_work():
     assert "is overloaded" in analysis.bounds[0].why
     assert analysis.bounds[-1].meets_deadline
     assert analysis.effort < 4_000_000
+
+
+@pytest.mark.parametrize("name", ["light", "equal"])
+def test_a_crowded_core_takes_work_in_proportion_to_its_tasks(name):
+    few, many = (solver.analyse(speed.crowded(speed.CROWDS[name], n)) for n in (300, 900))
+    assert many.schedulable
+    assert many.effort < 4 * few.effort
+    assert max(len(each.shares) for each in many.bounds) < 16

@@ -102,8 +102,10 @@ def blame(bound: Bound) -> Share | None:
     causes: Counter[tuple[Part, str]] = Counter()
     for each in bound.shares:
         causes[each.part, each.lock or each.task] += each.ns
+    # On a crowded core, the small preemptions are one share with no name.
+    small = causes.pop((Part.PREEMPTION, ""), 0)
     others = {key: ns for key, ns in causes.items() if key[1] and key[0] is not Part.OWN}
-    if sum(others.values()) < bound.response - task.deadline or not others:
+    if sum(others.values()) + small < bound.response - task.deadline or not others:
         others = causes
     (part, name), ns = max(others.items(), key=lambda pair: pair[1])
     if part is not Part.BLOCKING:

@@ -34,6 +34,7 @@ So R = 20 + 30 + 10.
     context         holds all those terms for one task set
     shares          keeps the cause of each delay, for the report
     coarse, tight   two ways to add those terms up for one task; `response` takes the lesser
+    levels          a quicker way for a crowded core, which bounds all tasks of a priority at once
     solver          the terms depend on other tasks' R, so it iterates over the whole set
     triggers        the jitter of interrupts that tasks cause
     no_bound        says why a task has no bound

@@ -38,6 +38,7 @@ class Blocking:
     def __init__(self, interference: Interference) -> None:
         self.interference = interference
         self._once: dict[tuple[int, int], list[Share]] = {}
+        self._masking: dict[Demand, int] = {}  # for how long, if that is all that a task can do
         self._of_holder: dict[tuple[Section, int], int] = {}
         self._every_job: dict[int, dict[int, list[Term]]] = defaultdict(dict)  # by core, priority
 
@@ -48,13 +49,33 @@ class Blocking:
     def once(self, core: int, priority: int) -> list[Share]:
         """The most that lower tasks run while work of this priority is always ready."""
         if (core, priority) not in self._once:
-            self._once[core, priority] = _one_chance(self._blockers(core, priority), None)
+            blockers = self._blockers(self._candidates(core, priority), priority)
+            self._once[core, priority] = _one_chance(blockers, None)
         return self._once[core, priority]
+
+    def _candidates(self, core: int, priority: int) -> Sequence[Demand]:
+        """On a crowded core, the longest of the lower tasks that only mask stands for them all."""
+        demands = self.interference.cores[core]
+        if not self.interference.is_crowded(core):
+            return demands
+        if not self._masking:
+            self._masking = {
+                e: max([e.masked, *(s.length + s.spin for s in e.sections)])
+                for found in self.interference.cores.values()
+                for e in found
+                if all(s.spins for s in e.sections)
+            }
+        lower, masking = [e for e in demands if e.task.priority < priority], self._masking
+        only_mask = [each for each in lower if each in masking]
+        others = [each for each in lower if each not in masking]
+        return others + ([max(only_mask, key=masking.__getitem__)] if only_mask else [])
 
     def of_holder(self, holder: Section, priority: int) -> int:
         """As `once`, for a section that runs at this priority: no other can be on its lock."""
         if (holder, priority) not in self._of_holder:
-            blockers = self._blockers(holder.owner.task.core, priority, holder=holder)
+            blockers = self._blockers(
+                self.interference.cores[holder.owner.task.core], priority, holder=holder
+            )
             self._of_holder[holder, priority] = total(_one_chance(blockers, None))
         return self._of_holder[holder, priority]
 
@@ -83,7 +104,7 @@ class Blocking:
                     lock, made = section.lock, requests.get(section.lock, 0)
                     more = total(spinning(interference, core, lock, made + 1, span))
                     spins[lock] = more - total(spinning(interference, core, lock, made, span))
-        blockers = self._blockers(core, own.task.priority, spins, span)
+        blockers = self._blockers(interference.cores[core], own.task.priority, spins, span)
         once = _one_chance(blockers, requests)
         if not gaps:
             return once
@@ -95,14 +116,14 @@ class Blocking:
 
     def _blockers(
         self,
-        core: int,
+        demands: Sequence[Demand],
         priority: int,
         spins: PerLock | None = None,
         span: int = 0,
         holder: Section | None = None,
     ) -> list[_Blocker]:
         blockers = []
-        for demand in self.interference.cores[core]:
+        for demand in demands:
             if demand.task.priority >= priority or (holder and demand is holder.owner):
                 continue
             jobs = self.interference.jobs(demand, span) if span else 1

@@ -11,7 +11,7 @@ from smartos.analysis.model import Part
 # It is so large that whatever it enters is beyond HORIZON, even divided by a period.
 UNBOUNDED = 1 << 256
 HORIZON = 1 << 80
-# How many terms are evaluated for one window before `_linear_bound` takes over.
+# How many terms are evaluated for one window before a `Line` takes over.
 MOST_STEPS, STEPS_WHEN_LATE = 100_000, 2_000
 
 _ONE = 1 << 160  # a utilisation of 100%, in fixed point
@@ -35,6 +35,32 @@ class Solution(NamedTuple):
     steps: int = 1  # the effort that it took
 
 
+class Line(NamedTuple):
+    """A straight line above the demand of some terms, for near full load, where iteration is slow.
+
+    ceil(x) < x + 1, so demand(terms, w) <= U * w + sum(C * (T + J) / T), where U = sum(C / T). So
+    w = (work + that sum) / (1 - U) is long enough for `work`. Each later job of the task adds
+    C / (1 - U) to this w, and T to its release. The first is no more, unless the core is
+    overloaded, so later jobs respond no later."""
+
+    utilisation: int  # in fixed point, rounded up
+    burst: int
+
+    @staticmethod
+    def above(terms: Sequence[Term]) -> "Line":
+        utilisation = -sum([-each.cost * _ONE // each.period for each in terms])
+        burst = -sum([-each.cost * (each.period + each.jitter) // each.period for each in terms])
+        return Line(utilisation, burst)
+
+    def without(self, term: Term) -> "Line":
+        other = Line.above([term])
+        return Line(self.utilisation - other.utilisation, self.burst - other.burst)
+
+    def window(self, work: int) -> int:
+        spare = _ONE - self.utilisation
+        return -(-(work + self.burst) * _ONE // spare) if spare > 0 else UNBOUNDED
+
+
 def arrivals(window: int, period: int, jitter: int) -> int:
     """The most jobs that become ready in a window: ceil((w + J) / T).
 
@@ -50,10 +76,18 @@ def demand(terms: Sequence[Term], window: int) -> int:
 
 def is_overloaded(terms: Sequence[Term]) -> bool:
     """Whether sum(C / T) > 1. Exact fractions are slow, so they decide only the close calls."""
-    low = sum(each.cost * _ONE // each.period for each in terms)
-    if low <= _ONE < low + len(terms):
+    rough = sum([min(each.cost, UNBOUNDED) / each.period for each in terms])
+    if math.isclose(rough, 1, rel_tol=1e-6):
         return sum(Fraction(each.cost, each.period) for each in terms) > 1
-    return low > _ONE
+    return rough > 1
+
+
+def _hyperperiod(period: int, terms: Sequence[Term]) -> int:
+    """The least common multiple of the periods, or UNBOUNDED if no window could last so long."""
+    for each in terms:
+        if (period := math.lcm(period, each.period)) > UNBOUNDED:
+            return UNBOUNDED
+    return period
 
 
 def solve(
@@ -90,21 +124,11 @@ def solve(
         if response > worst.response:
             worst = Solution(response, window, jobs)
         if jobs == 1 and response > period:
-            hyperperiod = math.lcm(period, *(each.period for each in terms))
+            hyperperiod = _hyperperiod(period, terms)
         # A hyperperiod H adds at most H of demand, so R(q + H / T) <= R(q).
         if response <= period or jobs * period == hyperperiod:
             return worst._replace(steps=steps)
         jobs += 1
-    window = _linear_bound(terms, once + jobs * cost, spare)
+    window = Line.above(terms).window(once + jobs * cost)
     linear = Solution(jitter + window - (jobs - 1) * period, window, jobs)
     return max(worst, linear)._replace(steps=steps)
-
-
-def _linear_bound(terms: Sequence[Term], work: int, spare: int) -> int:
-    """A window that is surely long enough, for near full load, where iteration is too slow.
-
-    ceil(x) < x + 1, so demand(terms, w) <= U * w + sum(C * (T + J) / T), and
-    w = (work + that sum) / (1 - U) will do. Each later job adds C / (1 - U) to this w, and T to its
-    release. The first is no more, as the core is not overloaded, so later jobs respond no later."""
-    bursts = sum(-(-each.cost * (each.period + each.jitter) // each.period) for each in terms)
-    return -(-(work + bursts) * _ONE // spare)

@@ -7,6 +7,8 @@ from smartos.analysis.model import Part
 from smartos.analysis.rta.busy_window import HORIZON, Term, arrivals
 from smartos.analysis.rta.demand import Demand
 
+CROWDED = 128  # a core with more tasks than this gets the quicker bounds of `levels`
+
 
 class Interference:
     """Every bound supposes that no task responds later than `responses` says. The solver raises
@@ -40,6 +42,9 @@ class Interference:
         """Drops what was worked out from this task's response."""
         self._traffic = None
         self._preemptions.pop(demand, None)
+
+    def is_crowded(self, core: int) -> bool:
+        return len(self.cores[core]) > CROWDED
 
     def response(self, demand: Demand) -> int:
         return self._responses[self._index[demand]]

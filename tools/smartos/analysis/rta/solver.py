@@ -11,9 +11,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from smartos.analysis.model import SPINLOCK, Analysis, Bound, TaskSet
+from smartos.analysis.model import SPINLOCK, Analysis, Bound, Part, Share, TaskSet
 from smartos.analysis.overheads import costs
-from smartos.analysis.rta import no_bound, triggers
+from smartos.analysis.rta import levels, no_bound, triggers
 from smartos.analysis.rta.busy_window import HORIZON, UNBOUNDED
 from smartos.analysis.rta.context import Context, Response
 from smartos.analysis.rta.response import respond
@@ -23,6 +23,9 @@ MOST_TIGHT = 100  # tasks, and uses of locks, up to which the tight bounds are w
 RISES_WHEN_LATE, RISES = 12, 100
 # Past this effort, a task that misses its deadline anyway gets the coarse bound and fewer rises.
 EFFORT_LIMIT, RISES_PAST_LIMIT = 1_500_000, 3
+# On a crowded core, the effort up to which a task whose jobs queue gets a window of its own: for a
+# closer figure, and where that can change the verdict.
+EFFORT_FOR_FIGURE, EFFORT_FOR_VERDICT = 5_000_000, 20_000_000
 
 
 def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
@@ -83,6 +86,9 @@ class _Solver:
         if by_traffic and small:
             models.append(by_traffic)
         self.contexts = [Context(system, each, self.assumed, self.tight) for each in models]
+        self.crowded = levels.Levels(self.contexts[0])
+        self._refining = 0  # the effort of windows for single tasks of crowded cores
+        self._reasons: dict[int, tuple[str, Share]] = {}  # by the id of a `Response`
 
     @property
     def effort(self) -> int:
@@ -108,17 +114,53 @@ class _Solver:
 
     def settle(self, stop_at_miss: bool) -> bool:
         """Raises the responses until they hold. Returns False if it stopped at a miss."""
-        for level in self._levels():
-            while True:
+        for whole_level in self._levels():
+            level = self._settle_crowded(whole_level)
+            shared = set(whole_level).difference(level)
+            if stop_at_miss and any(self._is_miss(each, self.found[each].ns) for each in shared):
+                return False
+            while level:
                 before = [self.assumed[index] for index in level]
                 for index in level:
-                    task = self.tasks[index]
-                    late = self._update(index, stop_at_miss) > task.deadline
-                    if late and stop_at_miss and (self.optimistic or not task.is_handler):
+                    if self._is_miss(index, self._update(index, stop_at_miss)) and stop_at_miss:
                         return False
                 if not self._needs_another_round(level, before):
                     break
         return True
+
+    def _is_miss(self, index: int, response: int) -> bool:
+        """A handler has no deadline, but the optimistic traffic supposes one."""
+        task = self.tasks[index]
+        return response > task.deadline and (self.optimistic or not task.is_handler)
+
+    def _settle_crowded(self, level: Sequence[int]) -> list[int]:
+        """Bounds the tasks that `levels` can, and returns the others."""
+        if self.tight and self.uses:
+            return list(level)
+        context, by_core, others = self.contexts[0], defaultdict(list), []
+        for index in level:
+            by_core[self.tasks[index].core].append(index)
+        for indices in by_core.values():
+            demands = [context.demands[index] for index in indices]
+            if not self.crowded.applies(demands):
+                others += indices
+                continue
+            shared = dict(zip(indices, self.crowded.respond(demands), strict=True))
+            for index, (found, _) in shared.items():
+                self._assume(index, found)
+            for index, (found, at_best) in shared.items():
+                decides = at_best is not None and at_best <= self.tasks[index].deadline < found.ns
+                limit = EFFORT_FOR_VERDICT if decides else EFFORT_FOR_FIGURE * (found.ns < HORIZON)
+                if at_best is not None and self._refining < limit:
+                    before = self.effort
+                    own = respond(context, index, one_job=False)
+                    self._assume(index, own if own.ns < found.ns else found)
+                    self._refining += self.effort - before + 60 * len(self.tasks)
+        return sorted(others)
+
+    def _assume(self, index: int, found: Response) -> None:
+        self.found[index], self.assumed[index] = found, found.ns
+        self.contexts[0].forget(index)
 
     def _needs_another_round(self, level: Sequence[int], before: Sequence[int]) -> bool:
         """Whether one of these tasks was bounded on a response that has since risen."""
@@ -157,8 +199,16 @@ class _Solver:
 
     def bound(self, index: int) -> Bound:
         found, task = self.found[index], self.tasks[index]
-        found = found._replace(shares=tuple(each for each in found.shares if each.ns))
+        shares = tuple(each for each in found.shares if each.ns)
         if found.ns < UNBOUNDED:
-            return Bound(task, found.ns, tuple(found.shares))
-        why, culprit = no_bound.explain(self.system, self.model, task, found, self.given_up)
+            return Bound(task, found.ns, shares)
+        if id(found) not in self._reasons:  # the tasks of a crowded level share theirs
+            self._reasons[id(found)] = no_bound.explain(
+                self.system, self.model, task, found._replace(shares=shares), self.given_up
+            )
+        why, culprit = self._reasons[id(found)]
+        if culprit.part in (Part.OWN, Part.PREEMPTION):
+            culprit = culprit._replace(
+                part=Part.OWN if culprit.task == task.name else Part.PREEMPTION
+            )
         return Bound(task, None, (), why, culprit)

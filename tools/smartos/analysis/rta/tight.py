@@ -8,7 +8,7 @@ section is charged once, where the coarse bound charges it to every request.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from smartos.analysis.model import Part, Share
 from smartos.analysis.rta import busy_window
@@ -36,11 +36,11 @@ class Window:
         # sleeps goes behind its equals again, and one whose next job is due does not queue at all.
         keeps_place = not task.is_handler and all(each.spins for each in own.sections)
         keeps_place = keeps_place and all(e in as_jitter for e in above if e.suspensions)
-        self.ahead_once = [
+        self.ahead_once = dict.fromkeys(
             e
             for e in (above if keeps_place else ())
             if e.task.priority == task.priority and interference.response(e) < e.task.period
-        ]
+        )
         suspends = any(each.suspensions and each not in as_jitter for each in (own, *above))
         traffic = interference.traffic_in(own, suspends)
         self.kernel = interference.interrupts(task.core, task.priority) + traffic
@@ -53,7 +53,7 @@ class Window:
         # Without locks, the coarse bound is as tight for a task whose jobs queue.
         return self._solve((), to_beat, most_jobs if self.has_locks else 1)
 
-    def _solve(self, once: Sequence[Demand], to_beat: int, most_jobs: int) -> Response | None:
+    def _solve(self, once: Collection[Demand], to_beat: int, most_jobs: int) -> Response | None:
         """Iterates as `busy_window.solve` does. Each task in `once` has one job in the window."""
         own, interference, task = self.own, self.interference, self.own.task
         as_jitter = [each for each in self.as_jitter if each not in once]
@@ -113,7 +113,7 @@ class Window:
     def _lock_delays(
         self,
         jobs: dict[Demand, int],
-        once: Sequence[Demand],
+        once: Collection[Demand],
         as_jitter: Sequence[Demand],
         span: int,
     ) -> list[Share]:
