@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from smartos import __version__
+from smartos.analysis.binary.disassembly import Code
 from smartos.analysis.overheads import costs
 from smartos.analysis.overheads.costs import TABLE, Cost
 from smartos.analysis.simulation import driver, slow_paths
@@ -70,11 +71,11 @@ class _Reader:
     def __init__(self, program: elf.Program) -> None:
         self.worst: dict[str, Cost] = {}
         self.passed_a_ticket = False  # in a spin iteration, which is then at its longest
-        self._symbols = symbols = program.symbols
+        self._symbols = program.symbols
         self._lock_word = Kernel(program).inheritance_lock_word()
         self._rom = next(each.data for each in program.segments if each.address == 0)
         self._application = names.address(program, Symbol.APPLICATION_START)
-        starts = {at: name for name, at in symbols.items() if name[0] not in "$."}
+        starts = {each.address: each.name for each in Code(program).functions}
         self._functions: list[str] = []  # by half-word of ROM
         for address in range(0, self._application, 2):
             self._functions.append(starts.get(address) or self._functions[-1])
