@@ -194,7 +194,7 @@ class Kernel:
         value = self.memory.word(self._address(Symbol.PHASE))
         found = next((each for each in Phase if self.phase_value(each) == value), None)
         with contextlib.suppress(LookupError):  # release 1 has no such phase
-            if found is None and value == self._layouts.constant("OS_EXITING"):
+            if found is None and value == self.layouts.constant("OS_EXITING"):
                 return Phase.RUNNING  # an `exit` still runs the application's functions
         return found
 
