@@ -2,6 +2,7 @@
 later too, or is not called schedulable."""
 
 import re
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -9,6 +10,7 @@ from applications import HERE, analyze, place_of
 
 from smartos.analysis import taskfile
 from smartos.analysis.application import overlaps
+from smartos.host.paths import ROOT
 
 US = 1000
 
@@ -85,6 +87,14 @@ def test_an_interrupt_with_no_rate_is_named(way, text):
     (found,) = analyze(HERE / "triggers.c", "--time", "3ms", "-D", way)["doubts"]
     assert found.startswith(text)
     assert found.endswith(place_of(HERE / "triggers.c", way))
+
+
+def test_a_task_that_writes_a_peripheral_triggers_its_handler(tmp_path):
+    app = shutil.copytree(ROOT / "examples/pwm", tmp_path / "app")
+    shutil.copy(HERE / "device_triggers.c", app / "main.c")
+    assert analyze(app, "--time", "3ms", "-o", tmp_path / "set")["schedulable"]
+    found = taskfile.load(tmp_path / "set", {}).interrupts
+    assert [each.triggered_by for each in found] == ["", "starter", "enabler"]
 
 
 def test_a_retry_is_charged_for_each_write_that_can_cause_one():
