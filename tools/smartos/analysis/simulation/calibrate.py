@@ -183,7 +183,7 @@ class _Reader:
                 pc == self._symbols[Symbol.PRIORITY_UPDATE.value]
                 and operation.name == "deferred_work"
             )
-        if pc in operation.seen:
+        if pc in operation.seen and operation.name:  # not the loops of the boot
             iteration = operation.cost.plus(operation.seen[pc], -1)
             if function in _WAIT_PARTS:
                 self.note(operation.name, operation.cost)
