@@ -6,7 +6,7 @@
 #ifndef OS_KERNEL_OPTIONAL_H
 #define OS_KERNEL_OPTIONAL_H
 
-#include <kernel/base.h>
+#include <arch/port.h>
 
 /* Destroys the running task's `thread_local` objects. */
 extern void (*const os_optional_task_end)(void) __attribute__((weak));
@@ -14,12 +14,19 @@ extern void (*const os_optional_task_end)(void) __attribute__((weak));
 /* Runs the newest function that is registered for `exit`. Returns false if there is none. */
 extern bool (*const os_optional_at_exit)(int status) __attribute__((weak));
 
+/* Decides which caller of `exit` runs its functions: `os_exit_claim`. */
+struct OsExit;
+extern void (*const os_optional_exit_claim)(struct OsExit *own, int status) __attribute__((weak));
+
 #define OS_IS_LINKED(name) (&os_optional_##name != NULL)
 
-#define OS_OPTIONAL(name, function)                                                            \
-    static __typeof__(os_optional_##name) optional_##name OS_SECTION_(".os_optional." #name) = \
-        function
+#define OS_OPTIONAL(name, function) \
+    __typeof__(os_optional_##name) os_pointer_##name OS_SECTION_(".os_optional." #name) = function
 
-#define OS_LINK(name) __asm__ volatile("" : : "r"(&optional_##name))
+#define OS_LINK(name)                                            \
+    do {                                                         \
+        extern __typeof__(os_optional_##name) os_pointer_##name; \
+        ARCH_KEEP(os_pointer_##name);                            \
+    } while (0)
 
 #endif

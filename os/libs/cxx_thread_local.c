@@ -29,6 +29,7 @@ __attribute__((weak)) int __cxa_thread_atexit(void (*destructor)(void *), void *
 {
     (void)library;
     OS_LINK(task_end);
+    OS_LINK(exit_claim);
     if (os_core_in_handler()) /* which never ends, and may not use the heap */
         return 0;
     Entry_t *entry = malloc(sizeof *entry);

@@ -22,7 +22,8 @@
 extern void (*const __fini_array_start[])(void), (*const __fini_array_end[])(void);
 WEAK void _fini(void);
 
-static uintptr_t under_way; /* atomic: an OsExit_t * */
+static uintptr_t under_way;      /* atomic: an OsExit_t * */
+static uintptr_t finalizers_run; /* atomic: those of .fini_array that have been started */
 
 /* As a handler, this stops a core at a point where it holds no spinlock and no kernel lock. */
 static const OsCallback_t stop = {.run = arch_park, .name = "exit"};
@@ -68,7 +69,7 @@ static void sleep_for_good(void)
     arch_switch(os_self->core->ready);
 }
 
-OsExit_t *os_exit_claim(OsExit_t *own, int status)
+void os_exit_claim(OsExit_t *own, int status)
 {
     if (ARCH_READ(os_phase) == OS_ENDING) /* a fault hook */
         _exit(status);
@@ -81,19 +82,23 @@ OsExit_t *os_exit_claim(OsExit_t *own, int status)
     } else if (!os_core_runs_alone()) {
         run_alone(exiting);
     }
-    return exiting;
 }
+OS_OPTIONAL(exit_claim, os_exit_claim);
 
-/* A function may register another, which is then the next to run. */
+/* A function may register another, which is then the next to run. The claim is linked with the
+ * calls that register functions; an entry of .fini_array has no way to ask for it. */
 static __attribute__((noinline, noreturn)) void run_functions(int status)
 {
-    OsExit_t own, *exiting = os_exit_claim(&own, status);
+    OsExit_t own;
+    if (OS_IS_LINKED(exit_claim))
+        os_optional_exit_claim(&own, status);
     if (OS_IS_LINKED(task_end))
         os_optional_task_end();
     for (;;) {
         while (OS_IS_LINKED(at_exit) && os_optional_at_exit(status)) {
         }
-        size_t count = __fini_array_end - __fini_array_start, done = exiting->finalizers_run++;
+        size_t count = __fini_array_end - __fini_array_start;
+        size_t done = arch_fetch_add(&finalizers_run, 1);
         if (done < count)
             __fini_array_start[count - 1 - done]();
         else if (done == count && _fini)
@@ -103,11 +108,10 @@ static __attribute__((noinline, noreturn)) void run_functions(int status)
     }
 }
 
-/* With nothing to run, it takes next to no stack and stops no core early. */
+/* With nothing to run, it takes next to no stack. */
 WEAK void exit(int status)
 {
-    if (OS_IS_LINKED(task_end) || OS_IS_LINKED(at_exit) || __fini_array_end - __fini_array_start ||
-        _fini)
+    if (OS_IS_LINKED(exit_claim) || __fini_array_end - __fini_array_start || _fini)
         run_functions(status);
     _exit(status);
 }

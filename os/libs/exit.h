@@ -5,14 +5,13 @@
 #include <kernel/core.h>
 
 /* An exit that is under way. It lies on the stack of its first caller, who never returns. */
-typedef struct {
-    Task_t *task;          /* that caller */
-    uintptr_t alone;       /* atomic: the core that has stopped the others, or 0 */
-    size_t finalizers_run; /* those of .fini_array that have been started */
+typedef struct OsExit {
+    Task_t *task;    /* that caller */
+    uintptr_t alone; /* atomic: the core that has stopped the others, or 0 */
 } OsExit_t;
 
-/* Returns only to the caller that is to run the exit's functions, with the first caller's record.
- * `own` is room for one. Any context. */
-OsExit_t *os_exit_claim(OsExit_t *own, int status);
+/* Returns only to the caller that is to run the exit's functions. `own` is room for the record of
+ * the first. Any context. */
+void os_exit_claim(OsExit_t *own, int status);
 
 #endif

@@ -112,6 +112,7 @@ OS_OPTIONAL(at_exit, run_newest_for_exit);
 static int push_for_exit(void (*function)(void), void *argument, Takes_t takes)
 {
     OS_LINK(at_exit);
+    OS_LINK(exit_claim);
     return push(function, argument, takes, &for_exit);
 }
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from smartos.host import external, process
+from support.harness import TARGET_FLAGS
 
 PROJECT = Path(__file__).with_name("project")
 HOSTILE = "-O0 -flto -fshort-enums -fsigned-char -fcommon -fPIC -msave-restore -DOsCore_t=ours"
@@ -45,7 +46,7 @@ def level(arguments):
         soak(["-DCMAKE_BUILD_TYPE=RelWithDebInfo", "-DCMAKE_RELWITHDEBINFO_POSTFIX=d"], "-O2"),
         soak([f"-DDIRECTORY_FLAGS={HOSTILE} -std=c2x {STRICT}"], "-O0"),
         soak(["-DTARGET_FLAGS=-Og", "-DCMAKE_POSITION_INDEPENDENT_CODE=ON"], "-Og"),
-        soak(["-DLATE_FLAGS=-march=rv32imac -mabi=ilp32 --specs=picolibc.specs"], "-O2"),
+        soak([f"-DLATE_FLAGS={' '.join(TARGET_FLAGS)}"], "-O2"),
     ],
     ids=str,
 )

@@ -21,7 +21,15 @@ volatile char before = 1;"""
 def test_exit_links_no_feature_that_is_unused(run_app):
     run = run_app(TASK % ("", "exit(4);"), timeout="10ms")
     unused = {"malloc", "sbrk", "for_exit", "destroy_objects", "__stack_chk_guard", "mutex_lock"}
-    assert (run.exit, unused & set(run.program.symbols)) == (4, set())
+    assert (run.exit, (unused | {"os_exit_claim"}) & set(run.program.symbols)) == (4, set())
+
+
+def test_destructor_functions_alone_run_once_each(run_app):
+    own = """#include <libs/printfx.h>
+        __attribute__((destructor(102))) static void one(void) { printfx("1"); exit(5); }
+        __attribute__((destructor(101))) static void two(void) { printfx("2"); }"""
+    run = run_app(TASK % (own, "exit(4);"), timeout="10ms")
+    assert (run.exit, run.stdout) == (5, "12")
 
 
 def test_an_application_brings_its_own_allocator_and_atexit(run_app):

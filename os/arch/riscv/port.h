@@ -49,6 +49,8 @@ ARCH_INLINE bool arch_is_unmasked(void)
     return CSR_READ(mstatus) & MSTATUS_MIE;
 }
 
+#define ARCH_KEEP(object) __asm__ volatile("" : : "r"(&(object)))
+
 #define ARCH_READ(place)         (*(const volatile __typeof__(place) *)&(place))
 #define ARCH_WRITE(place, value) (*(volatile __typeof__(place) *)&(place) = (value))
 

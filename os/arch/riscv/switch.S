@@ -63,7 +63,7 @@ resume:
     take_stack
     board_set_bus_priority t1
     bnez t2, resume_preempted
-    li a0, 1
+    li a0, 1 /* SUCCESS, which `arch_switch` returns to the task that it resumes */
     csrsi mstatus, MSTATUS_MIE
     ret
 end arch_switch
