@@ -89,6 +89,20 @@ TASK(giving_up)
         burnFor(OS_US(1));
 }
 
+static APART void ask_into(int *answer)
+{
+    if (busy)
+        sink = *answer = 5;
+    else
+        *answer = 0;
+}
+
+TASK(out_parameter)
+{
+    for (int tries = 0, answer = 1; answer && tries < 100; tries++) /* out_parameter */
+        ask_into(&answer);
+}
+
 TASK(collecting)
 {
     for (int got = 0; got < 4;) { /* collecting */

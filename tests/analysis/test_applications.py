@@ -30,6 +30,12 @@ def test_the_fix_holds_on_the_chip(run_app):
     assert all(each["observed_ns"] <= each["response_ns"] for each in result["tasks"].values())
 
 
+def test_the_long_job_that_exits_is_not_counted():
+    result = analyze(MOTOR, "-D", "FIXED")
+    assert result["schedulable"], result["doubts"]
+    assert "the job that exits is not counted" in result["notes"][1]
+
+
 def test_what_is_measured(tmp_path):
     result = analyze(
         HERE / "modelled.c", "--time", "12ms", "--margin", "50", "-o", tmp_path / "set"

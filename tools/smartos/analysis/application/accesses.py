@@ -26,6 +26,7 @@ from smartos.program.riscv import A0, GP, RA, REGISTERS
 from smartos.program.state import RoutineKind
 
 _RETIRED = struct.Struct("<8xIIBBB5x")  # pc, value, core, register, trap
+_INTERRUPT = 2  # as `trap`: the instruction did not start. One that traps, as an exit does, has 1.
 _BATCH_BYTES = 8192 * _RETIRED.size
 
 Cause = tuple[Action, int]  # a call that can cause an interrupt, and its first argument
@@ -86,6 +87,7 @@ class Accesses:
         handlers = kernel.routines(RoutineKind.HANDLER)
         self.handlers = {each.entry: Footprint(each.core) for each in handlers}
         self.others: list[Footprint] = []  # tasks that were created at run time, and the kernel
+        self.exited: Footprint | None = None  # who ended the run
         self._by_gp = dict(self.tasks)
         self._started = False
         self._cores = [_Core(n, Footprint(n)) for n in range(kernel.program.settings["cores"] + 1)]
@@ -117,7 +119,7 @@ class Accesses:
             while data := log.read(_BATCH_BYTES):
                 whole = data[: len(data) - len(data) % _RETIRED.size]
                 for pc, value, number, register, trap in _RETIRED.iter_unpack(whole):
-                    if (probe := probes(pc)) and not trap:
+                    if (probe := probes(pc)) and trap != _INTERRUPT:
                         probe(cores[number])
                     if register:
                         cores[number].registers[register] = value
@@ -170,6 +172,7 @@ class Accesses:
         periodic = {each.address for each in kernel.declared_tasks if each.periodic}
 
         def leave_out_last_job(core: _Core) -> None:
+            self.exited = self.exited or core.running
             if core.registers[GP] in periodic:
                 _forget_job(core.running)
 

@@ -38,9 +38,7 @@ class Observer:
     def __init__(self, graph: CallGraph, chip: Chip) -> None:
         self.summary = Summary()
         self.overlaps, self.unfinished = Overlaps(), Unfinished()
-        self.exited: Actor | None = None  # who ended the run
         self.has_printed = False
-        self._exits = {each.address for each in graph.doing(Action.EXIT)}
         self.unmodelled: dict[Actor, set[str]] = defaultdict(set)  # in jobs that ended
         self._frame = -(-FRAME_BITS * -(-chip.clock_hz // chip.baud) * 10**9 // chip.clock_hz)
         stdout = graph.internal(Symbol.STDOUT_PUT)
@@ -63,7 +61,7 @@ class Observer:
     @property
     def points(self) -> list[int]:
         """The instructions that it must hear of."""
-        return sorted({*self._starts, *self._ends, *self._outside, *self._exits})
+        return sorted({*self._starts, *self._ends, *self._outside})
 
     def __call__(self, event: Event) -> None:
         if isinstance(event, Reached):
@@ -86,8 +84,6 @@ class Observer:
 
     def _reached(self, event: Reached) -> None:
         actor = event.actor
-        if event.address in self._exits:
-            self.exited = self.exited or actor
         if event.address in self._outside and actor.kind != "start-up":
             unmodelled = self._pending if actor.periodic else self.unmodelled
             unmodelled[actor].add(self._outside[event.address])

@@ -98,7 +98,7 @@ class Run:
         since it is the last."""
         exceeds, end = self.observer.unfinished.exceeds, self.recorder.end
         others = (
-            e for e in (*self.periodic, *self.handlers) if e.actor is not self.observer.exited
+            e for e in (*self.periodic, *self.handlers) if e.footprint is not self.accesses.exited
         )
         return [each for each in others if exceeds(each.actor, each.figures, end)]
 

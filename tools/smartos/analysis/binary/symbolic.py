@@ -128,6 +128,8 @@ class Machine:
         if op.name.startswith("amo") and op.name != "amoswap.w":
             stored = self._compute(op.name[3:-2], old, stored)
         if op.stores:
+            if self._control and op.rs1 != SP:  # a result of the call, as in `leave`
+                stored = Value(stored.expression, stored.inputs | self._control[-1])
             self.memory[address] = stored
         return old
 
