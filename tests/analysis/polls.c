@@ -27,7 +27,8 @@ OS_TASKENTRY(other)
 {
     mutex_lock(&mutex_m);
     mutex_unlock(&mutex_m);
-    busy = sequence = ring.tail = owner = 0;
+    busy = sequence = ring.tail = 0;
+    owner = 0;
     ready = 1;
     *(volatile char *)command = 'g';
     for (int index = 0; index < 4; index++)

@@ -30,8 +30,10 @@ def test_the_fix_holds_on_the_chip(run_app):
     assert all(each["observed_ns"] <= each["response_ns"] for each in result["tasks"].values())
 
 
-def test_the_long_job_that_exits_is_not_counted():
-    result = analyze(MOTOR, "-D", "FIXED")
+def test_the_long_job_that_exits_is_not_counted(tmp_path):
+    result = analyze(MOTOR, "-D", "FIXED", "-o", tmp_path / "set")
+    tasks = {each.name: each for each in taskfile.load(tmp_path / "set", {}).tasks}
+    assert tasks["radio"].bus_accesses == 0, "only that job reads the radio's stack"
     assert result["schedulable"], result["doubts"]
     assert "the job that exits is not counted" in result["notes"][1]
 

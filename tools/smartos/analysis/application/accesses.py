@@ -232,7 +232,7 @@ class Accesses:
         def probe(core: _Core) -> None:
             address = core.registers[base] + offset
             if low <= address < high and (address - low) // stride + 1 != core.number:
-                self.remote.add(address & ~3)
+                core.running.job_accesses[address & ~3] += 1
 
         return probe
 
