@@ -219,7 +219,7 @@ def test_of_two_faults_a_few_cycles_apart_the_first_is_reported(tmp_path):
     assert (cores[0], cores[-1], cores) == (3, 2, sorted(cores, reverse=True))
 
 
-def test_the_watchdog_may_fire_at_any_cycle_of_a_fault(tmp_path):
+def test_a_watchdog_that_fires_as_a_fault_begins_gives_one_report(tmp_path):
     source = """
         #include <drv/watchdog.h>
         #include <kernel/smartos.h>
@@ -241,12 +241,13 @@ def test_the_watchdog_may_fire_at_any_cycle_of_a_fault(tmp_path):
         assert (run.exit, run.stdout, bool(found)) == (70, "safe", True), (cycles, run)
         return kinds.setdefault(cycles, found[1])
 
-    # The search ends at the last cycle in which the watchdog still gets in.
+    # Finds the least delay at which the watchdog gets in before the entry turns it off.
     early, late = 0, 200
     while late - early > 1:
         middle = (early + late) // 2
         early, late = (early, middle) if kind(middle) == "watchdog" else (middle, late)
-    assert (kinds[early], kinds[late]) == ("illegal instruction", "watchdog")
+    assert kinds[early] == "illegal instruction"
+    assert {kind(cycles) for cycles in range(late, late + 8)} == {"watchdog"}
 
 
 def test_the_report_names_the_variable_that_was_overrun():

@@ -235,6 +235,12 @@ def test_a_board_prints_the_fault_itself():
     assert 0 < caller - program.symbols["entry_one"] < 16
 
 
+def test_the_printed_core_may_have_two_digits():
+    source = "OS_TASK(one, 12, 64, 1); OS_TASKENTRY(one) { setPriority(0); }"
+    run = run_app(HEAD + source, defines=["OS_FAULT_ON_UART"], board="qemu", cores=12)
+    assert run.stdout.startswith("\nfault: bad argument in task one on core 12 at 0x"), run
+
+
 def test_a_program_whose_kernel_lacks_the_newer_fields_is_reported_and_traced(tmp_path):
     source = """OS_CREATE_MUTEX(a); OS_CREATE_MUTEX(b);
         static void take(Lock_var_t *first, Lock_var_t *second, Time_t ns)
