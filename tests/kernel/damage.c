@@ -34,6 +34,7 @@ OS_CREATE_MUTEX(held);
 OS_CREATE_SPINLOCK(free);
 OS_CREATE_RESOURCE(free, 12);
 OS_CREATE_SEMAPHORE(empty, 0);
+OS_CREATE_EVENT(held);
 OS_CREATE_EVENT(clear);
 OS_CREATE_CONDITION(quiet);
 OS_CREATE_MAILBOX(empty, 2, 4);
@@ -113,7 +114,7 @@ OS_TASKENTRY(ticker)
 
 OS_TASKENTRY(locker)
 {
-    sleepFor(MOMENT / 2);
+    waitEvent(&event_held);
     mutex_lock(&mutex_held);
     waitEvent(&event_clear);
 }
@@ -176,6 +177,7 @@ OS_STARTUP(begin)
 OS_TASKENTRY(culprit)
 {
     mutex_lock(&mutex_held);
+    setEvent(&event_held);
     mutex_lock_printfx();
     dmaCopy(calloc(1, 64), made_stack, 64);
     sleepFor(2 * MOMENT);
