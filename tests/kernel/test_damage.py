@@ -119,7 +119,7 @@ def check_hooks(run, core, kind):
     assert (run.gpio[-1][1] if run.logs else run.word("leds") & 3) == 0, run
 
 
-def check(run, ending):
+def check(run, ending, kind=None):
     assert not re.search("unknown|cannot be read|not started", run.stderr), run
     if ending == "EXIT":
         assert (run.exit, run.stdout, run.stderr) == (42, "", ""), run
@@ -135,7 +135,7 @@ def check(run, ending):
             assert run.stderr.startswith(("timeout: ", "fault: stuck")), run
     else:
         kind, task = (
-            KINDS.get(ending, "access fault"),
+            kind or KINDS.get(ending, "access fault"),
             r"\S+" if ending == "REGISTERS" else "culprit",
         )
         core = 3 if ending == "TWO_CORES" and "on core 3." in run.stdout else 2
@@ -149,7 +149,9 @@ def check(run, ending):
 def check_part(folder, ending, name, span, pattern, board="soc"):
     print(ending, name, span, pattern)
     run = run_plan(folder, ending, [span], pattern, board)
-    check(run, ending)
+    # On QEMU, overwritten guard words are the very sign of an overflow.
+    is_guard = (board, name) == ("qemu", "os_stack_entry_culprit_2")
+    check(run, ending, "stack overflow" if is_guard else None)
     for symbol, called in CALLED.items():
         if (found := re.fullmatch(symbol, name)) and pattern in GLARING and ending != "EXIT":
             assert re.search(rf"^  damaged: {found.expand(called)}\b", run.stderr, re.M), run
