@@ -94,6 +94,7 @@ class Iterations:
     def __init__(self, callees: Callees, loop: Loop) -> None:
         self._callees, self._code, self._loop = callees, callees.code, loop
         self._arrivals: Counter[tuple[int, ...]] = Counter()
+        self._returned: Counter[tuple[int, ...]] = Counter()
         self._steps = 0
         self.is_complete = True  # once they have been listed: whether no path was left out
 
@@ -131,8 +132,11 @@ class Iterations:
         """Paths that passed different exits are counted apart, so that each exit is on some."""
         key = (walk.last_exit, *walk.returns, walk.address)
         self._arrivals[key] += 1
-        self.is_complete &= self._arrivals[key] <= PATHS_PER_BRANCH
-        return self._arrivals[key] <= PATHS_PER_BRANCH
+        # Once enough paths have come out of a call, those that are still in it would be dropped.
+        calls = [self._returned[key[:depth]] for depth in range(2, len(key))]
+        admitted = self._arrivals[key] <= PATHS_PER_BRANCH > max(calls, default=0)
+        self.is_complete &= admitted
+        return admitted
 
     def _branch(self, walk: _Walk, each: Statement) -> list[_Walk]:
         place, targets = (*walk.returns, each.address), {False: each.end, True: each.target or 0}
@@ -192,6 +196,7 @@ class Iterations:
     def _return(self, walk: _Walk, each: Statement) -> list[_Walk]:
         if not walk.returns:
             return []
+        self._returned[(walk.last_exit, *walk.returns)] += 1
         following, walk.returns = walk.returns[-1], walk.returns[:-1]
         return [walk.add(Step(each, lambda machine, _: machine.leave()), following)]
 
