@@ -32,6 +32,7 @@ module arbiter #(
     "priority": begin : g_priority arbiter_priority #(MASTERS) u_policy (.*); end
     "round-robin": begin : g_round_robin arbiter_round_robin #(MASTERS) u_policy (.*); end
     "tdm": begin : g_tdm arbiter_tdm #(MASTERS, SLOT) u_policy (.*); end
+    "token": begin : g_token arbiter_token #(MASTERS) u_policy (.*); end
     "lottery": begin : g_lottery arbiter_lottery #(MASTERS) u_policy (.*); end
     default: begin : g_unknown $error("hw/bus/arbiter.sv has no line for this arbiter"); end
   endcase

@@ -8,8 +8,8 @@
 // transfer. Only `stall` may depend on a request of the same clock. A master's `target_i` counts only
 // with its strobe, and a slave's request is unknown while its `cyc`, `stb` and `lock` are low.
 //
-// Latency: a free slave sees a strobe in the same clock if the master was its latest owner, and
-// else in the next. A stream then moves a word a clock. Replies are not delayed.
+// Latency: under a work-conserving arbiter, a free slave sees a strobe in the same clock if the master
+// was its latest owner, and else in the next. A stream then moves a word a clock. Replies are not delayed.
 module wb_crossbar
   import wb_pkg::*;
 #(

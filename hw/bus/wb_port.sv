@@ -1,8 +1,8 @@
 // One slave's side of the crossbar: lends the slave to one master at a time, for a whole bus cycle.
 //
 // The grant is a register. The next owner is chosen in a cycle's last clock, and the grant stays
-// with the latest owner while no one else asks (bus parking), except under `tdm`. So a strobe
-// reaches a free slave at once or in the next clock, and replies pass straight through.
+// with the latest owner while no one else asks (bus parking), if the arbiter is work-conserving.
+// Then a strobe reaches a free slave at once or in the next clock. Replies pass straight through.
 //
 // A bus cycle that is still open after LIMIT clocks is cut: the slave sees `cyc` fall, and each of
 // the up to three transfers that it left unanswered gets `err`, one a clock.
@@ -43,7 +43,7 @@ module wb_port
 );
 
   localparam int CLOCK_BITS = $clog2(LIMIT);
-  localparam logic PARKS = arbiter_pkg::frame_cycles(ARBITER, MASTERS) == 1;
+  localparam logic PARKS = arbiter_pkg::is_work_conserving(ARBITER, MASTERS);
 
   logic [INDEX_BITS-1:0] owner_q;
   logic                  granted_q;  // the owner may open a bus cycle

@@ -14,6 +14,7 @@ module prove_arbiter #(
 
   localparam int INDEX_BITS = arbiter_pkg::index_bits(MASTERS);
   localparam int PASS_BITS = $clog2(PATIENCE + MASTERS);
+  localparam logic WORK_CONSERVING = arbiter_pkg::is_work_conserving(ARBITER, MASTERS);
 
   logic rst;
   power_on u_power_on (
@@ -51,8 +52,8 @@ module prove_arbiter #(
         passes_q[m] <= rst || !request[m] || int'(winner) == m ? '0 : passes_q[m] + 1'b1;
       end
     end
-    // A slot goes by without a grant if its master has given up.
-    for (int m = 0; m < MASTERS && ARBITER == "tdm"; m++) if (!request[m]) passes_q[m] <= '0;
+    // A turn goes by without a grant if its master has given up.
+    for (int m = 0; m < MASTERS && !WORK_CONSERVING; m++) if (!request[m]) passes_q[m] <= '0;
   end
 
   function automatic logic overdue(logic [PASS_BITS-1:0] passes);
@@ -89,9 +90,21 @@ module prove_arbiter #(
           end
         end
       end
-      // All arbiters but `tdm` are work-conserving: they never leave a wanted slave idle.
-      if (arbiter_pkg::frame_cycles(ARBITER, MASTERS) == 1) assert (grant || !free_i || request == '0);
+      // A work-conserving arbiter never leaves a wanted slave idle.
+      if (WORK_CONSERVING) assert (grant || !free_i || request == '0);
     end
+  end
+
+  // The token goes round by one master in each free clock. Its holder wins if it asks, and no one else.
+  if (ARBITER == "token") begin : g_token
+    logic [MASTERS-1:0] token_q;
+
+    always_ff @(posedge clk_i) begin
+      if (rst) token_q <= MASTERS'(1);
+      else if (free_i) token_q <= token_q << 1 | token_q >> MASTERS - 1;
+    end
+
+    always_comb if (!rst) assert ((grant ? MASTERS'(1) << winner : '0) == (free_i ? request & token_q : '0));
   end
 
   // Why the limit of `bounded` holds, stated so that the prover has only to check it: whoever has

@@ -6,7 +6,7 @@
 // number in its addresses, so the properties need only the signals at the ports.
 //
 // With ANY_WINNER, the proof cuts the arbiters' choices out of the design, and assumes of them only
-// what prove_arbiter has shown of all: so it stands for every arbiter but `tdm`.
+// what prove_arbiter has shown of all: so it stands for every work-conserving arbiter.
 module prove_crossbar
   import wb_pkg::*;
 #(

@@ -133,6 +133,7 @@ module prove_wait
   // of this turn and the turns that may still come first never add up to more.
   if (HOSTILE == 0 && LIMIT > LONGEST) begin : g_invariant
     localparam int TURN = ARBITER == "tdm" && SLOT > LONGEST ? SLOT : LONGEST;
+    localparam logic PARKS = arbiter_pkg::is_work_conserving(ARBITER, MASTERS);
 
     int turns, slot_rest, cycle_rest;
 
@@ -143,6 +144,17 @@ module prove_wait
     if (ARBITER == "tdm") begin : g_by_slot
       assign turns     = steps_from(int'(`PORT.u_arbiter.g_tdm.u_policy.turn_q));
       assign slot_rest = int'(`PORT.u_arbiter.g_tdm.u_policy.left_q);
+    end else if (ARBITER == "token") begin : g_by_token
+      int holder;
+      assign holder    = int'(`PORT.u_arbiter.g_token.u_policy.holder_q);
+      assign turns     = steps_from(holder);
+      assign slot_rest = 0;
+      // From a grant to the end of its bus cycle, the token rests with the next master.
+      always_comb begin
+        if (!rst) begin
+          assert (`PORT.granted_q || `PORT.open_q ? holder == (int'(winner_q) + 1) % MASTERS : holder < MASTERS);
+        end
+      end
     end else begin : g_by_grant
       assign turns     = PASSES >= 0 ? PASSES - int'(passes_q) : steps_from(int'(winner_q) + 1);
       assign slot_rest = 0;
@@ -159,7 +171,7 @@ module prove_wait
         // The port's own account of the bus cycle agrees with what its signals show.
         assert (`PORT.open_q == (clocks != '0) && int'(`PORT.clocks_q) == int'(clocks) && int'(clocks) < LONGEST);
         assert (3'(`PORT.pending_q) == owed && `PORT.closing_q == u_cycle.closing_q);
-        assert (`PORT.open_q ? !`PORT.granted_q : owed == '0 && !`PORT.closing_q && (`PORT.granted_q || ARBITER == "tdm"));
+        assert (`PORT.open_q ? !`PORT.granted_q : owed == '0 && !`PORT.closing_q && (`PORT.granted_q || !PARKS));
         assert (!`PORT.expired_q && u_crossbar.cut_q == '0 && `PORT.owner_q == winner_q);
         assert (int'(watched_q) < MASTERS && int'(winner_q) < MASTERS && slot_rest < SLOT);
       end

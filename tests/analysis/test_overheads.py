@@ -7,7 +7,7 @@ from task_sets import analyse, handler, responses, system, task
 
 from smartos.analysis.model import Part
 from smartos.analysis.overheads import costs
-from smartos.analysis.rta.solver import analyse as analyse_system
+from smartos.analysis.rta import solver
 from smartos.analysis.simulation import calibrate, worst_case
 from smartos.chip import arbiters
 from smartos.host import external
@@ -49,13 +49,13 @@ def test_another_compilers_kernel_is_charged_the_higher_of_each_cost(monkeypatch
     assert charged == {**table, "job": table["job"].plus(costs.Cost(cycles=1000))}
     plain = system(task("a", 1, 1, MS, 99 * MS), overheads=True)
     before, after = (
-        analyse_system(each).bounds[0].response
+        solver.analyse(each).bounds[0].response
         for each in (plain, replace(plain, kernel_costs=charged))
     )
     assert after - before >= 1000 * CYCLE
 
 
-@pytest.mark.parametrize("arbiter", ["bounded", "round-robin", "tdm"])
+@pytest.mark.parametrize("arbiter", ["bounded", "round-robin", "tdm", "token"])
 @pytest.mark.parametrize("cores", [2, 4, 16])
 def test_each_access_waits_as_long_as_was_proved(arbiter, cores):
     chip = {"arbiter": arbiter, "cores": cores, "overheads": True}
@@ -77,9 +77,25 @@ def test_each_interrupt_of_a_burst_costs_the_kernel_its_time():
     assert overhead(3) - overhead(2) == overhead(2) - overhead(1) > 0
 
 
+@pytest.mark.parametrize(("arbiter", "waits"), [("round-robin", 0), ("tdm", 1), ("token", 1)])
+def test_a_core_with_no_rival_still_waits_for_its_slot_or_the_token(arbiter, waits):
+    lone = system(task("a", 1, 1, MS, 99 * MS), overheads=True, cores=1, arbiter=arbiter)
+    assert (costs.cost_model(lone).data_wait > 0) == waits
+
+
+@pytest.mark.parametrize(("arbiter", "helps"), [("round-robin", 1), ("tdm", 0), ("token", 0)])
+def test_traffic_bounds_no_wait_at_an_idle_slave(arbiter, helps, monkeypatch):
+    user = task("a", 1, 1, MS, 99 * MS, ("s", 2, US, 50))
+    chip = {"locks": {"s": "spinlock"}, "overheads": True, "cores": 2, "arbiter": arbiter}
+    (either,) = responses(user, **chip)
+    monkeypatch.setattr(solver._Solver, "_knows_all_traffic", lambda _: False)
+    (per_request,) = responses(user, **chip)
+    assert (either < per_request) == helps
+
+
 def test_a_slow_slave_lengthens_every_wait():
     plain = system(task("a", 1, 1, MS, 99 * MS, bus_accesses=100), overheads=True)
-    quick, slow = (analyse_system(replace(plain, longest_bus_cycle=n)).bounds[0] for n in (9, 15))
+    quick, slow = (solver.analyse(replace(plain, longest_bus_cycle=n)).bounds[0] for n in (9, 15))
     assert slow.response - quick.response >= 100 * 54 * CYCLE
 
 
@@ -99,7 +115,7 @@ def test_the_accesses_of_a_section_count_for_its_job():
 def test_a_release_waits_for_the_accesses_of_a_task_outside_the_set():
     """Three with interrupts masked, as in `watchdogFeed`."""
     plain = system(task("a", 1, 1, MS, 99 * MS), overheads=True)
-    alone, beside = (analyse_system(replace(plain, longest_bus_cycle=n)) for n in (None, 9))
+    alone, beside = (solver.analyse(replace(plain, longest_bus_cycle=n)) for n in (None, 9))
     assert beside.bounds[0].response - alone.bounds[0].response >= 3 * 81 * CYCLE
 
 

@@ -9,7 +9,7 @@ from smartos.bench._traffic import Mix
 from smartos.chip import arbiters
 
 MASTERS, CLOCKS = 5, 20_000
-BOUNDED = ("bounded", "round-robin", "tdm")
+BOUNDED = ("bounded", "round-robin", "tdm", "token")
 EAGER = ("bounded", "lottery", "priority", "round-robin")
 
 
@@ -60,7 +60,7 @@ def test_the_shares_of_a_saturated_slave(run):
     words = {name: [each.words for each in masters] for name, masters in found.items()}
     assert sum(words["priority"][:-1]) <= 1
     assert words["bounded"][-1] > 2 * max(words["bounded"][:-1])
-    for name in ("round-robin", "tdm"):
+    for name in ("round-robin", "tdm", "token"):
         assert max(words[name]) - min(words[name]) <= 1
     tickets = [each.tag + 1 for each in found["lottery"]]
     for share, held in zip(words["lottery"], tickets, strict=True):
@@ -70,6 +70,15 @@ def test_the_shares_of_a_saturated_slave(run):
 def test_under_tdm_no_master_feels_the_others(run):
     mix = Mix(25, 25, 25)
     assert run(mix, start=0.1)["tdm"][2] == run(mix, start=0.1, active=0b100)["tdm"][2]
+
+
+def test_a_lone_master_waits_only_where_the_tools_expect_it(run):
+    for name, masters in run(start=0.2, active=1).items():
+        assert (masters[0].waited == 0) == arbiters.is_work_conserving(name), name
+
+
+def test_a_lone_master_waits_for_one_round_of_the_token_at_most(run):
+    assert run(start=0.2, active=0b100)["token"][2].worst_wait == MASTERS
 
 
 def test_the_benchmark_reports_and_draws(smartos, tmp_path):

@@ -15,7 +15,7 @@ from smartos.host import apt, environment
 from smartos.host.paths import ROOT
 
 HERE = Path(__file__).parent / "foreign"
-SCENARIOS = 8
+SCENARIOS = 9
 
 pytestmark = pytest.mark.skipif(
     sys.version_info >= (3, 14), reason="cocotb 1.9 cannot be had for Python 3.14 and later"

@@ -34,6 +34,8 @@ FAULTS = {
     "the winner goes again": ("arbiter_round_robin", "<< 1 << winner_o", "<< winner_o", order("round-robin")),
     "the turn never moves on": ("arbiter_round_robin", "(request_i & ahead_q) != '0 ?", "1'b0 ?", wait("round-robin")),
     "a slot a clock too long": ("arbiter_tdm", "(SLOT - 1)", "(SLOT)", wait("tdm")),
+    "the token moves on during a bus cycle": ("arbiter_token", "else if (free_i)", "else", wait("token")),
+    "the token stays with the winner": ("arbiter_token", "else if (free_i)", "else if (free_i && !grant_o)", order("token")),
     "an idle clock between cycles": ("wb_port", "closing_q && answered && pending_q == 2'd1", "closing_q && pending_q == '0", wait("round-robin")),
     "a reply goes to every master": ("wb_port", "!err_i && !expired_q ? owner", "!err_i && !expired_q ? '1", CROSSBAR),
     "data from the wrong slave": ("wb_crossbar", "strobe[m] && !open[m]) route_q", "strobe[m]) route_q", CROSSBAR),

@@ -63,7 +63,7 @@ def bus_cycles(result):
     return found
 
 
-@chips.each_arbiter("bounded", "round-robin", "tdm")
+@chips.each_arbiter("bounded", "round-robin", "tdm", "token")
 def test_no_request_waits_longer_than_its_bound(chip):
     seen, settings = bus_cycles(chips.run("saturate", logs=["bus"], **chip)), make_chip(**chip)
     longest = max(arbiters.burst_cycle(chip["arbiter"]), arbiters.ATOMIC_CYCLE)

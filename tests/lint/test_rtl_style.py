@@ -25,6 +25,7 @@ CHIPS = [
     replace(make_chip(cores=16), debug=True),
     make_chip(cores=5, arbiter="priority", bank="128KiB", clock_mhz=1000),
     make_chip(cores=16, memory="shared", arbiter="round-robin"),
+    make_chip(cores=1, memory="shared", arbiter="token"),
     application.read_settings(ROOT / "examples/pwm/smartos.toml", {}).chip,
 ]
 # One module does not use all that the packages offer.

@@ -10,8 +10,8 @@ module foreign_bench
     input logic [15:0] inputs_i  /* verilator public_flat_rw */
 );
 
-  localparam int MASTERS = 3, SLAVES = 3, BUSES = 5;
-  localparam config_pkg::name_t ARBITERS[BUSES] = '{"bounded", "lottery", "priority", "round-robin", "tdm"};
+  localparam int MASTERS = 3, SLAVES = 3, BUSES = 6;
+  localparam config_pkg::name_t ARBITERS[BUSES] = '{"bounded", "lottery", "priority", "round-robin", "tdm", "token"};
 
   wb_req_t master_req[MASTERS], slave_req[BUSES][SLAVES];
   wb_rsp_t master_rsp[BUSES][MASTERS], slave_rsp[SLAVES];

@@ -11,7 +11,7 @@ from cocotbext.wishbone.driver import WBOp, WishboneMaster
 
 from smartos.chip import memory_map
 
-ARBITERS = ("bounded", "lottery", "priority", "round-robin", "tdm")
+ARBITERS = ("bounded", "lottery", "priority", "round-robin", "tdm", "token")
 ACK, ERR = 1, 2
 CLASSIC, INCREMENT, END = 0, 2, 7
 MEMORY_BYTES, OWN_WORDS = 0x100, 16

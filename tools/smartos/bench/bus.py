@@ -102,7 +102,7 @@ def _draw(rows: Sequence[Mapping[str, Any]], path: Path) -> str:
     for (throughput, highest, lowest), kind in zip(axes, MIXES, strict=True):
         for index, name in enumerate(dict.fromkeys(row["arbiter"] for row in rows)):
             series = [row for row in rows if (row["arbiter"], row["traffic"]) == (name, kind)]
-            style = {"color": f"C{index}", "marker": "osD^v"[index % 5], "markersize": 4}
+            style = {"color": f"C{index}", "marker": "osD^vx"[index % 6], "markersize": 4}
             throughput.plot(loads, [row["throughput"] for row in series], label=name, **style)
             for plot, place in ((highest, 0), (lowest, -1)):
                 plot.plot(
@@ -118,6 +118,6 @@ def _draw(rows: Sequence[Mapping[str, Any]], path: Path) -> str:
             plot.yaxis.set_major_formatter("{x:.0f}")
     figure.supxlabel("offered load", fontsize="medium")
     figure.legend(
-        *axes[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False
+        *axes[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False
     )
     return _plots.save(figure, path)

@@ -41,6 +41,11 @@ def fetch_crossbar(chip: Chip) -> Crossbar:
     return Crossbar(chip.arbiter, chip.cores, chip.patience, TDM_FETCH_SLOT)
 
 
+def is_work_conserving(arbiter: str) -> bool:
+    """Whether a master waits only for other masters. If not, it can wait at an idle slave."""
+    return arbiter not in ("tdm", "token")
+
+
 def burst_cycle(arbiter: str) -> int:
     """The DMA engine's longest bus cycle on a slave that never stalls."""
     return (4 if arbiter == "tdm" else 8) + 1
@@ -62,7 +67,7 @@ def pass_bound(crossbar: Crossbar) -> int | None:
         return 0
     if crossbar.arbiter == "bounded":
         return (crossbar.patience or crossbar.masters) + crossbar.masters - 2
-    return crossbar.masters - 1 if crossbar.arbiter in ("round-robin", "tdm") else None
+    return crossbar.masters - 1 if crossbar.arbiter in ("round-robin", "tdm", "token") else None
 
 
 def wait_bound(crossbar: Crossbar, longest: int) -> int | None:
@@ -73,5 +78,9 @@ def wait_bound(crossbar: Crossbar, longest: int) -> int | None:
     passes = pass_bound(crossbar)
     if not passes:
         return passes
+    if crossbar.arbiter == "token":
+        # The token has just left. Each of the others has a bus cycle, and the first starts a clock
+        # after its grant; every later grant falls in the last clock of the cycle before.
+        return passes * longest + 1
     # The cycle under way comes on top, but under round-robin it has used up its master's turn.
     return (passes + (crossbar.arbiter == "bounded")) * longest

@@ -15,6 +15,7 @@ _ORDERS = {
     "bounded": "the overdue go first, then the highest tag",
     "priority": "the highest tag goes first",
     "round-robin": "the masters take turns",
+    "token": "only the token's holder goes",
 }
 
 
@@ -65,7 +66,7 @@ def claims(names: Sequence[str], sizes: Sequence[int], patience: int = 0) -> lis
 
 
 def _stand_in(name: str) -> str:
-    return name if name == "tdm" else "priority"
+    return "priority" if arbiters.is_work_conserving(name) else name
 
 
 def _all_wait_claims(crossbar: Crossbar) -> Iterator[Claim]:
@@ -84,8 +85,8 @@ def _parameters(crossbar: Crossbar) -> dict[str, int | str]:
 
 
 def crossbar_claim(arbiter: str, masters: int = 3, slaves: int = 2) -> Claim:
-    """Under any arbiter but `tdm`, the solver picks the winners: one proof then covers them all."""
-    free = arbiter != "tdm"
+    """Under a work-conserving arbiter, the solver picks the winners: one proof covers them all."""
+    free = arbiters.is_work_conserving(arbiter)
     values = {"MASTERS": masters, "SLAVES": slaves, "LIMIT": _SHORT_LIMIT, "ANY_WINNER": int(free)}
     return Claim(
         "crossbar",

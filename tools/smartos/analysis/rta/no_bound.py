@@ -32,7 +32,7 @@ def explain(
     if starves and max([0, *(e.ns for e in shares), *(e.cost for e in terms)]) >= HORIZON:
         return (
             f"it depends on the bus, where the {system.chip.arbiter} arbiter has no bound "
-            "on a wait: choose bounded, round-robin or tdm"
+            "on a wait: choose bounded, round-robin, tdm or token"
         ), overhead
     delays = [each for each in shares if each.part is not Part.OWN]
     worst = max(delays, key=lambda each: each.ns, default=overhead)

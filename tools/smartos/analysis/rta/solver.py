@@ -17,6 +17,7 @@ from smartos.analysis.rta import levels, no_bound, triggers
 from smartos.analysis.rta.busy_window import HORIZON, UNBOUNDED
 from smartos.analysis.rta.context import Context, Response
 from smartos.analysis.rta.response import respond
+from smartos.chip import arbiters
 
 MOST_TIGHT = 100  # tasks, and uses of locks, up to which the tight bounds are worth their time
 # A bound that has risen this often is given up: sooner if it has passed its deadline already.
@@ -96,10 +97,10 @@ class _Solver:
 
     def _knows_all_traffic(self) -> bool:
         """Whether a core waits for the bus only while another makes an access that the set has.
-        That fails with fetches, with other masters, and with `tdm`, which waits for idle slots."""
+        That fails with fetches, with other masters, and where it can wait at an idle slave."""
         chip, wait = self.system.chip, self.model.data_wait if self.model else 0
         only_data = chip.memory == "local" and not self.system.longest_bus_cycle
-        return only_data and chip.arbiter != "tdm" and 0 < wait < HORIZON
+        return only_data and arbiters.is_work_conserving(chip.arbiter) and 0 < wait < HORIZON
 
     def _levels(self) -> Iterator[list[int]]:
         """Groups of tasks that may depend on each other, highest first. Only the tight bounds on
