@@ -9,7 +9,8 @@ endif()
 cmake_policy(VERSION 3.20)
 
 set(_os "${SMARTOS_ROOT}/os")
-set(_includes "${_os}/include" "${_os}/boards/${SMARTOS_BOARD}" "${SMARTOS_GENERATED}/include" "${_os}")
+set(_includes "${_os}/include" "${_os}/boards/${SMARTOS_BOARD}" "${SMARTOS_GENERATED}/include" "${_os}"
+              "${_os}/libs/c_include")
 set(_sections -ffunction-sections -fdata-sections)
 set(_script "${SMARTOS_GENERATED}/link.ld")
 
@@ -40,8 +41,9 @@ if(_script MATCHES "[$]")
 else()
   target_link_options(smartos INTERFACE "-T${_script}")
 endif()
-# The console lock goes around these: see os/libs/console.c.
-target_link_options(smartos INTERFACE LINKER:--wrap=vfprintf,--wrap=puts,--wrap=fputs,--wrap=fwrite)
+# The console's locks go around these: see console.c and stdio_scan.c in os/libs.
+target_link_options(smartos INTERFACE
+                    LINKER:--wrap=vfprintf,--wrap=puts,--wrap=fputs,--wrap=fwrite,--wrap=vfscanf)
 # The whole archive, so that its tables and its overrides of the C library count; the linker then
 # drops what nothing uses. CMake merges equal flags, so ours are spelt as no project's are.
 target_link_libraries(smartos INTERFACE -Wl,--whole-archive,--whole-archive smartos_kernel

@@ -8,7 +8,8 @@ enum { CAPACITY = 256, BYTES_PER_INTERRUPT = 4 };
  */
 static struct {
     OsQueue_t readers;
-    uint32_t added, taken;
+    uint16_t count;
+    uint8_t oldest; /* its index, which wraps with the ring */
     bool listening;
     uint8_t bytes[CAPACITY];
 } input;
@@ -21,11 +22,11 @@ static void on_interrupt(void)
         *(uint8_t *)os_driver_request_of(reader) = os_board_console_read();
     for (int count = 0; !reader && !os_driver_first(&input.readers) && count < BYTES_PER_INTERRUPT;
          count++) {
-        if (input.added - input.taken == CAPACITY)
+        if (input.count == CAPACITY)
             os_board_console_listen(input.listening = false);
         if (!input.listening || !os_board_console_can_read())
             break;
-        input.bytes[input.added++ % CAPACITY] = os_board_console_read();
+        input.bytes[(input.oldest + input.count++) % CAPACITY] = os_board_console_read();
     }
     os_driver_unlock(&input.readers, ticket);
     if (reader)
@@ -39,10 +40,11 @@ static Result_t read_byte(uint8_t *byte, Time_t time, bool attached)
 {
     uintptr_t saved = os_driver_begin(time);
     uintptr_t ticket = os_driver_lock(&input.readers, saved);
-    if (attached && !input.listening && input.added - input.taken <= CAPACITY / 2)
+    if (attached && !input.listening && input.count <= CAPACITY / 2)
         os_board_console_listen(input.listening = true);
-    if (input.added != input.taken) {
-        *byte = input.bytes[input.taken++ % CAPACITY];
+    if (input.count) {
+        *byte = input.bytes[input.oldest++];
+        input.count--;
     } else if (!os_driver_first(&input.readers) && os_board_console_can_read()) {
         *byte = os_board_console_read();
     } else {

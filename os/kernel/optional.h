@@ -18,6 +18,13 @@ extern bool (*const os_optional_at_exit)(int status) __attribute__((weak));
 struct OsExit;
 extern void (*const os_optional_exit_claim)(struct OsExit *own, int status) __attribute__((weak));
 
+/* Runs the handler of SIGABRT, if there is one. */
+extern void (*const os_optional_abort_signal)(void) __attribute__((weak));
+
+/* The console's input stream, and its lock: see os/libs/streams.c. */
+extern struct __file *const os_optional_console_input __attribute__((weak));
+extern bool (*const os_optional_input_lock)(const struct __file *stream) __attribute__((weak));
+
 #define OS_IS_LINKED(name) (&os_optional_##name != NULL)
 
 #define OS_OPTIONAL(name, function) \

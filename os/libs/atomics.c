@@ -54,9 +54,10 @@ static uint32_t exchange_part(volatile void *part, uint32_t mask, uint32_t expec
     *(volatile type *)object = (result); \
     let_go(held)
 
-/* The compiler reserves these names, so each function gets its symbol from a label. */
-#define FUNCTION(type, name, ...)              \
-    type os##name(__VA_ARGS__) __asm__(#name); \
+/* The compiler reserves these names, so each function gets its symbol from a label. An application
+ * may bring its own. */
+#define FUNCTION(type, name, ...)                                    \
+    __attribute__((weak)) type os##name(__VA_ARGS__) __asm__(#name); \
     type os##name(__VA_ARGS__)
 
 #define OPERATION(name, type, update, result, returned)       \
@@ -146,4 +147,39 @@ FUNCTION(bool, __atomic_compare_exchange, size_t size, void *object, void *expec
 FUNCTION(bool, __atomic_is_lock_free, size_t size, const volatile void *object)
 {
     return (size == 1 || size == 2 || size == 4) && (uintptr_t)object % size == 0;
+}
+
+/* The functions behind <stdatomic.h>'s macros of the same names. The strongest order serves all. */
+
+FUNCTION(void, atomic_thread_fence, int order)
+{
+    (void)order;
+    __atomic_thread_fence(__ATOMIC_SEQ_CST);
+}
+
+FUNCTION(void, atomic_signal_fence, int order)
+{
+    (void)order;
+}
+
+FUNCTION(bool, atomic_flag_test_and_set_explicit, volatile void *flag, int order)
+{
+    (void)order;
+    return __atomic_test_and_set(flag, __ATOMIC_SEQ_CST);
+}
+
+FUNCTION(bool, atomic_flag_test_and_set, volatile void *flag)
+{
+    return __atomic_test_and_set(flag, __ATOMIC_SEQ_CST);
+}
+
+FUNCTION(void, atomic_flag_clear_explicit, volatile void *flag, int order)
+{
+    (void)order;
+    __atomic_clear(flag, __ATOMIC_SEQ_CST);
+}
+
+FUNCTION(void, atomic_flag_clear, volatile void *flag)
+{
+    __atomic_clear(flag, __ATOMIC_SEQ_CST);
 }

@@ -1,13 +1,13 @@
-/* The console lock, and the C library's standard streams on top of it.
+/* The console lock, and the console's output stream on top of it.
  *
- * picolibc's streams take no lock, so the linker sends each call that writes several bytes through
- * a wrapper here. */
+ * picolibc's streams take no lock, and its older versions set no error indicator on output. So the
+ * linker sends each call that writes several bytes through a wrapper here. */
 #include <boards/board.h>
-#include <drv/uart.h>
 #include <kernel/clock.h>
 #include <kernel/end.h>
 #include <kernel/inherit.h>
 #include <libs/format.h>
+#include <libs/streams.h>
 #include <stdio.h>
 
 /* A call polls for its first bytes, so an ordinary line does not change which task runs. Past them
@@ -18,7 +18,9 @@ enum { POLLED_BYTES = 256 };
 OS_CREATE_MUTEX(os_console);
 static OS_CREATE_SPINLOCK(os_console);
 
-static uint32_t written; /* the console lock: by the present call */
+/* The console lock: the bytes of the present call. It takes the place of a byte that is pushed
+ * back, which an output stream never has. */
+#define WRITTEN (os_console_output.unget)
 
 void mutex_lock_printfx(void)
 {
@@ -48,58 +50,54 @@ void spinlock_unlock_printfx(void)
         mutex_unlock_printfx();
 }
 
-/* Returns whether the lock was taken. */
-static bool lock(void)
+static __attribute__((noinline)) bool needs_lock(void)
 {
-    if (os_core_runs_alone() || os_mutex_owner(&mutex_os_console.mutex) == os_self)
-        return false;
-    mutex_lock_printfx();
-    return true;
+    return !os_core_runs_alone() && os_mutex_owner(&mutex_os_console.mutex) != os_self;
 }
 
-static int unlock(bool taken, int result)
+/* Returns whether the lock was taken. */
+ARCH_INLINE bool lock(void)
 {
+    bool taken = needs_lock();
     if (taken)
-        mutex_unlock_printfx();
-    return result;
+        mutex_lock(&mutex_os_console);
+    return taken;
 }
 
 static int put(char byte, FILE *stream)
 {
     (void)stream;
     bool taken = lock();
-    if (!taken && ++written > POLLED_BYTES && arch_is_unmasked()) {
+    if (!taken && ++WRITTEN > POLLED_BYTES && arch_is_unmasked()) {
         while (!os_console_try_put(byte))
             sleepFor(NAP_NS);
     } else {
         os_console_put(byte);
     }
-    return unlock(taken, (unsigned char)byte);
+    if (taken)
+        mutex_unlock(&mutex_os_console);
+    return (unsigned char)byte;
 }
 
-static int get(FILE *stream)
+OS_RESTORED_FOR_HOOKS FILE os_console_output =
+    FDEV_SETUP_STREAM(put, NULL, NULL, _FDEV_SETUP_WRITE);
+
+ARCH_INLINE bool begin_call(const FILE *stream)
 {
-    (void)stream;
-    unsigned char byte;
-    uartReadUntil(&byte, 1, FOREVER);
-    return byte;
-}
-
-/* Two streams, so that a program that only writes links no input driver. */
-OS_RESTORED_FOR_HOOKS static FILE output = FDEV_SETUP_STREAM(put, NULL, NULL, _FDEV_SETUP_WRITE);
-static FILE input = FDEV_SETUP_STREAM(NULL, get, NULL, _FDEV_SETUP_READ);
-
-__attribute__((weak)) FILE *const stdin = &input;
-__attribute__((weak)) FILE *const stdout = &output;
-__attribute__((weak)) FILE *const stderr = &output;
-
-static bool begin_call(const FILE *stream)
-{
-    if (stream != &output)
+    if (stream != &os_console_output)
         return false;
     bool taken = lock();
-    written = 0;
+    WRITTEN = 0;
     return taken;
+}
+
+ARCH_INLINE int end_call(int result, FILE *stream, bool taken)
+{
+    if (result < 0)
+        stream->flags |= __SERR;
+    if (taken)
+        mutex_unlock(&mutex_os_console);
+    return result;
 }
 
 int __real_vfprintf(FILE *stream, const char *format, va_list arguments);
@@ -107,35 +105,42 @@ int __real_puts(const char *text);
 int __real_fputs(const char *text, FILE *stream);
 size_t __real_fwrite(const void *data, size_t size, size_t count, FILE *stream);
 
-static void put_to_stream(char byte, void *sink)
+ARCH_INLINE int print(FILE *stream, const char *format, va_list arguments)
 {
-    FILE *stream = sink;
-    stream->put(byte, stream);
+    return OS_PRINTF_FLOAT ? __real_vfprintf(stream, format, arguments)
+                           : os_format(stream, format, arguments, NULL);
 }
 
+static __attribute__((noinline)) int print_to_console(const char *format, va_list arguments)
+{
+    bool taken = begin_call(&os_console_output);
+    return end_call(print(&os_console_output, format, arguments), &os_console_output, taken);
+}
+
+/* Both are tail calls, so `snprintf` takes no stack for the lock. */
 int __wrap_vfprintf(FILE *stream, const char *format, va_list arguments)
 {
-    bool taken = begin_call(stream);
-    if (OS_PRINTF_FLOAT)
-        return unlock(taken, __real_vfprintf(stream, format, arguments));
-    /* The library's own integer version would cut 64-bit numbers short. */
-    return unlock(taken, stream->put ? os_format(put_to_stream, stream, format, arguments) : EOF);
+    if (stream == &os_console_output)
+        return print_to_console(format, arguments);
+    return print(stream, format, arguments);
 }
 
 int __wrap_puts(const char *text)
 {
     bool taken = begin_call(stdout);
-    return unlock(taken, __real_puts(text));
+    return end_call(__real_puts(text), stdout, taken);
 }
 
 int __wrap_fputs(const char *text, FILE *stream)
 {
     bool taken = begin_call(stream);
-    return unlock(taken, __real_fputs(text, stream));
+    return end_call(__real_fputs(text, stream), stream, taken);
 }
 
 size_t __wrap_fwrite(const void *data, size_t size, size_t count, FILE *stream)
 {
     bool taken = begin_call(stream);
-    return unlock(taken, (int)__real_fwrite(data, size, count, stream));
+    size_t done = __real_fwrite(data, size, count, stream);
+    end_call(size && done < count ? EOF : 0, stream, taken);
+    return done;
 }

@@ -4,12 +4,14 @@
 #include <stdlib.h>
 #include <sys/lock.h>
 
+#define WEAK __attribute__((weak))
+
 struct __lock {
     Lock_var_t mutex;
     uint32_t depth; /* the owner's */
 };
 
-struct __lock __lock___libc_recursive_mutex;
+WEAK struct __lock __lock___libc_recursive_mutex;
 
 /* Inline, so that a program which only waits links no timeouts. */
 ARCH_INLINE int acquire(_LOCK_T lock, bool waits)
@@ -26,38 +28,38 @@ ARCH_INLINE int acquire(_LOCK_T lock, bool waits)
     return true;
 }
 
-void __retarget_lock_acquire_recursive(_LOCK_T lock)
+WEAK void __retarget_lock_acquire_recursive(_LOCK_T lock)
 {
     acquire(lock, true);
 }
 
-int __retarget_lock_try_acquire_recursive(_LOCK_T lock)
+WEAK int __retarget_lock_try_acquire_recursive(_LOCK_T lock)
 {
     return acquire(lock, false);
 }
 
-void __retarget_lock_release_recursive(_LOCK_T lock)
+WEAK void __retarget_lock_release_recursive(_LOCK_T lock)
 {
     if (!os_core_runs_alone() && !--lock->depth)
         mutex_unlock(&lock->mutex);
 }
 
 /* With no memory left, the library's own lock serves as well. */
-void __retarget_lock_init_recursive(_LOCK_T *lock)
+WEAK void __retarget_lock_init_recursive(_LOCK_T *lock)
 {
     _LOCK_T fresh = calloc(1, sizeof *fresh);
     *lock = fresh ? fresh : &__lock___libc_recursive_mutex;
 }
 
-void __retarget_lock_close_recursive(_LOCK_T lock)
+WEAK void __retarget_lock_close_recursive(_LOCK_T lock)
 {
     if (lock != &__lock___libc_recursive_mutex)
         free(lock);
 }
 
 #define PLAIN(name) __attribute__((alias("__retarget_lock_" #name "_recursive")))
-void __retarget_lock_init(_LOCK_T *lock) PLAIN(init);
-void __retarget_lock_close(_LOCK_T lock) PLAIN(close);
-void __retarget_lock_acquire(_LOCK_T lock) PLAIN(acquire);
-int __retarget_lock_try_acquire(_LOCK_T lock) PLAIN(try_acquire);
-void __retarget_lock_release(_LOCK_T lock) PLAIN(release);
+WEAK void __retarget_lock_init(_LOCK_T *lock) PLAIN(init);
+WEAK void __retarget_lock_close(_LOCK_T lock) PLAIN(close);
+WEAK void __retarget_lock_acquire(_LOCK_T lock) PLAIN(acquire);
+WEAK int __retarget_lock_try_acquire(_LOCK_T lock) PLAIN(try_acquire);
+WEAK void __retarget_lock_release(_LOCK_T lock) PLAIN(release);

@@ -1,7 +1,7 @@
 /* What the C library expects of a system. An application may define any of these itself. */
 #include <assert.h>
 #include <kernel/end.h>
-#include <kernel/run.h>
+#include <kernel/optional.h>
 #include <stdlib.h>
 #include <sys/time.h>
 #include <sys/times.h>
@@ -14,6 +14,8 @@
 
 WEAK void abort(void)
 {
+    if (OS_IS_LINKED(abort_signal))
+        os_optional_abort_signal();
     ARCH_TRAP(OS_ASSERTION, NULL);
 }
 

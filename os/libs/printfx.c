@@ -3,16 +3,10 @@
 #include <libs/format.h>
 #include <libs/printfx.h>
 
-static void put(char byte, void *sink)
-{
-    (void)sink;
-    os_console_put(byte);
-}
-
 int vprintfx(const char *format, va_list arguments)
 {
     OS_CHECK(format, OS_BAD_ARGUMENT);
-    return os_format(put, NULL, format, arguments);
+    return os_format(NULL, format, arguments, NULL);
 }
 
 int printfx(const char *format, ...)

@@ -71,7 +71,7 @@ def clang_for_the_chip():
 
 
 def kernel_includes(chip, board="soc"):
-    folders = [OS / "include", OS / "boards" / board, OS]
+    folders = [OS / "include", OS / "boards" / board, OS, OS / "libs/c_include"]
     return [f"-I{folder}" for folder in (*folders, generated(generate.headers(chip)) / "include")]
 
 

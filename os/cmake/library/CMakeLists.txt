@@ -47,6 +47,10 @@ target_compile_options(smartos_kernel PRIVATE -O2 -g ${_sections} -Wall -Wextra
 
 # What runs once, and what stands in for the C library, is built for size.
 set(_small kernel/boot libs/exit libs/exit_functions libs/heap)
+list(APPEND _small libs/console libs/format libs/format_float libs/printfx libs/streams
+                   libs/stdio_read libs/stdio_scan libs/stdio_write)
 list(TRANSFORM _small APPEND .c)
 list(TRANSFORM _small PREPEND "${_os}/")
 set_source_files_properties(${_small} PROPERTIES COMPILE_OPTIONS -Os)
+# Without this, GCC gives a few of the formatter's frames a needless slot.
+set_property(SOURCE "${_os}/libs/format.c" APPEND PROPERTY COMPILE_OPTIONS -fno-caller-saves)

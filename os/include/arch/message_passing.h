@@ -75,7 +75,15 @@ Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *dat
  * Faults: `bad argument` if `dest` is 0, `data` is `NULL`, or `box` was never set up. */
 Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time);
 
-/* Tries to send: it is `sendUntil(box, dest, source, data, 0)`.
+OS_END_C_
+
+#include <libs/lwip_send.h>
+
+OS_BEGIN_C_
+
+#ifndef OS_SEND_IS_SHARED_
+/* Tries to send: it is `sendUntil(box, dest, source, data, 0)`. Beside lwIP's sockets, the type of
+ * the first argument picks this call or theirs.
  *
  * Context: anywhere. Never blocks.
  * Returns: `SUCCESS`, or `FAILURE` at once if the mailbox is full.
@@ -84,6 +92,7 @@ static inline Result_t send(Mailbox_t *box, uint8_t dest, uint8_t source, const 
 {
     return sendUntil(box, dest, source, data, 0);
 }
+#endif
 
 /* Tries to receive: it is `receiveUntil(box, dest, source, data, 0)`.
  *

@@ -21,7 +21,7 @@ OS_BEGIN_C_
  * does not return. The C library's `exit` does the same, after the `atexit` functions.
  *
  * Context: anywhere. Never blocks. */
-__attribute__((noreturn)) void os_exit(int code);
+__attribute__((__noreturn__)) void os_exit(int code);
 
 /* Labels the caller's present place with `text`, for fault reports and traces. The text is not
  * copied.

@@ -2,6 +2,7 @@
 
 import re
 
+from smartos.build import missing_functions
 from smartos.build.application import SETTINGS_FILE, Application
 from smartos.chip.settings import schema
 from smartos.host.paths import ROOT
@@ -35,7 +36,8 @@ def explain(output: str, application: Application) -> str:
         if name in schema():
             excess[name] = max(excess.get(name, (0, "")), (int(size), region.removeprefix(name)))
     if not excess:
-        return f"{application.name} did not build:\n{_shortened(output).rstrip()}"
+        failure = f"{application.name} did not build:\n{_shortened(output).rstrip()}"
+        return "\n".join([failure, *missing_functions.notes(output)])
     lines = [f"{application.name} is too big for the chip's memory:"]
     for name, (size, core) in excess.items():
         present, most = getattr(application.chip, name), schema()[name].max

@@ -61,9 +61,14 @@ _OWN_TASKS = {"handler": "start-up", "idle": "idle", "deferred": "kernel"}
 _TRACE_NAMES = {
     Symbol.CONSOLE_MUTEX: "console",
     Symbol.CONSOLE_SPINLOCK: "console at boot",
+    Symbol.INPUT_MUTEX: "stdin",
     Symbol.HEAP_MUTEX: "heap",
 }
-_REPORT_NAMES = {Symbol.CONSOLE_MUTEX: "the console", Symbol.HEAP_MUTEX: "the heap"}
+_REPORT_NAMES = {
+    Symbol.CONSOLE_MUTEX: "the console",
+    Symbol.INPUT_MUTEX: "stdin",
+    Symbol.HEAP_MUTEX: "the heap",
+}
 
 
 class Kernel:

@@ -38,6 +38,7 @@ class Symbol(Enum):
     QEMU_OUTCOME = "os_board_outcome"
     CONSOLE_MUTEX = "mutex_os_console"
     CONSOLE_SPINLOCK = "spinlock_os_console"
+    INPUT_MUTEX = "mutex_os_input"
     HEAP_MUTEX = "__lock___libc_recursive_mutex"
     INHERITANCE_LOCK = "inheritance"
 

@@ -11,11 +11,12 @@ CONSOLE, HEAP, CRITICAL, TASK_LOCK, RAISE = "console", "heap", "critical", "task
 
 _LIBC_READERS = (
     *("getchar", "fgetc", "fgets", "scanf", "fread"),
-    *("getc", "gets", "fscanf", "vscanf", "vfscanf"),
+    *("getc", "gets", "fscanf", "vscanf", "vfscanf", "getline", "getdelim"),
+    *("flockfile", "ftrylockfile"),  # no readers, but they can wait for one
 )
 _LIBC_WRITERS = ("putc", "fputc", "putchar")
 _LIBC_LOCK = re.compile(r"__retarget_lock_(try_)?acquire\w*")
-_LIBC_NO_WAIT = re.compile(r"__retarget_lock_release\w*|__cxa_guard_\w+|_?exit|quick_exit")
+_LIBC_NO_WAIT = re.compile(r"__retarget_lock_release\w*|__cxa_guard_\w+|_?exit|quick_exit|abort")
 WIDE_ATOMIC = re.compile(r"__atomic_(\w+_8|load|store|exchange|compare_exchange)")
 TO_STRING = re.compile(r"v?(s|sn|as)printf")
 # libgcc's arithmetic: the operation, and the machine mode of its operands.

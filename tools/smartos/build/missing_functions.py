@@ -1,0 +1,36 @@
+"""Says why a function that the C library's headers declare does not link, and what to do."""
+
+import re
+
+# Each pattern matches the names that the linker misses, which may be those that a call needs.
+_REASONS = {
+    r"open|close|read|write|lseek|unlink|rename|f?stat|fcntl|isatty|mkdir|mkdtemp|realpath": (
+        "there is no file system. Use stdin, stdout and stderr, make a stream with "
+        "FDEV_SETUP_STREAM, or define the function yourself"
+    ),
+    r"f?(get|put)w[cs]|(get|put)wchar|ungetwc|fwide|v?[fs]?w(printf|scanf)|open_wmemstream": (
+        "this version of picolibc has no wide streams. printf's %ls and %lc print wide text"
+    ),
+    r"wcsftime|wcstold": "this version of picolibc lacks it. Use strftime or strtold",
+    r"[jy][01n]l": "picolibc has the Bessel functions only for float and double",
+    r"sig(action|procmask|pending|suspend|pause|altstack|queue|(timed)?wait|waitinfo)"
+    r"|sig(add|del|fill|empty)set|sigismember|pthread_sigmask|killpg|alarm|pause": (
+        "of signals there are only signal, raise and kill"
+    ),
+    r"timer_\w+|clock_settime|settimeofday": (
+        "there are no POSIX timers, and no clock can be set. Use a periodic task, and define "
+        "gettimeofday to bring a calendar"
+    ),
+    r"getentropy": "the chip has no source of entropy. Use rand, or define the function yourself",
+    r"fork|exec[lv]\w*|wait(pid)?|pipe|dup2?": "there is one process. Use createTask",
+}
+
+
+def notes(output: str) -> list[str]:
+    """A line for each kind of missing function that the linker's output names."""
+    missing = sorted(set(re.findall(r"undefined reference to [`'](\w+)'", output)))
+    kinds = {
+        reason: [name for name in missing if re.fullmatch(pattern, name)]
+        for pattern, reason in _REASONS.items()
+    }
+    return [f"note: {', '.join(names)}: {reason}" for reason, names in kinds.items() if names]
