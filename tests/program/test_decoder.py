@@ -1,5 +1,6 @@
 """The instruction decoder, against objdump."""
 
+import itertools
 import random
 import re
 
@@ -8,12 +9,21 @@ from smartos.program.decoder import Instruction, decode
 
 SEED = 1
 # The operands in objdump's order: d, s and t are rd, rs1 and rs2, and b is both rd and rs1; i is
-# the immediate, u its upper part and j a target; c is the CSR.
+# the immediate, u its upper part and j a target; c is the CSR; f is the f register
+# that it writes, and p, q and r are those that it reads.
 FORMATS = {
     "dst": "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu",
     "dsi": "addi slti sltiu xori ori andi slli srli srai c.addi4spn",
     "dis": "lb lh lw lbu lhu jalr c.lw c.lwsp",
     "tis": "sb sh sw c.sw c.swsp",
+    "fis": "flw c.flw c.flwsp",
+    "pis": "fsw c.fsw c.fswsp",
+    "fpqr": "fmadd.s fmsub.s fnmadd.s fnmsub.s",
+    "fpq": "fadd.s fsub.s fmul.s fdiv.s fmin.s fmax.s fsgnj.s fsgnjn.s fsgnjx.s",
+    "fp": "fsqrt.s",
+    "dpq": "feq.s flt.s fle.s",
+    "dp": "fcvt.w.s fcvt.wu.s fmv.x.w fclass.s",
+    "fs": "fcvt.s.w fcvt.s.wu fmv.w.x",
     "stj": "beq bne blt bge bltu bgeu",
     "dts": "sc.w amoswap.w amoadd.w amoxor.w amoand.w amoor.w "
     "amomin.w amomax.w amominu.w amomaxu.w",
@@ -38,9 +48,10 @@ EXPANDED = {"c.li": "addi", "c.mv": "add", "c.j": "jal", "c.jr": "jalr"}
 
 def expected(address, size, name, operands):
     name = re.sub(r"\.(aq|rl|aqrl)$", "", name)
-    if name not in OPERANDS:
+    operands = re.sub(r",(rne|rtz|rdn|rup|rmm|dyn)$", "", operands)
+    if name not in OPERANDS or operands.endswith("unknown"):  # a reserved rounding mode
         return Instruction("", size=size)
-    numbers = [int(each.removeprefix("x"), 0) for each in re.findall(r"-?\w+", operands)]
+    numbers = [int(re.sub("^[xf]", "", each), 0) for each in re.findall(r"-?\w+", operands)]
     found = dict(zip(OPERANDS[name], numbers, strict=True))
     found = dict.fromkeys("ds", found.get("b", 0)) | {"t": 0, "i": 0} | found
     for role, value in {"u": found.get("u", 0) << 12, "j": found.get("j", 0) - address}.items():
@@ -51,15 +62,21 @@ def expected(address, size, name, operands):
     long_shift = base in ("slli", "srli", "srai") and found["i"] > 31
     if long_shift or (name, found["i"]) == ("c.addi16sp", 0):
         return Instruction("", size=size)
-    return Instruction(base, rd, found["s"], found["t"], found["i"], found.get("c"), size)
+    floats = found.get("f"), tuple(found[role] for role in "pqr" if role in found)
+    return Instruction(base, rd, found["s"], found["t"], found["i"], found.get("c"), size, *floats)
 
 
 def test_every_compressed_instruction_and_random_full_ones(tmp_path):
     chance = random.Random(SEED)
     words = [word for word in range(1 << 16) if word & 3 != 3]
-    for opcode in (0x03, 0x13, 0x17, 0x23, 0x2F, 0x33, 0x37, 0x63, 0x67, 0x6F):
+    for opcode in (0x03, 0x07, 0x13, 0x17, 0x23, 0x27, 0x2F, 0x33, 0x37, 0x63, 0x67, 0x6F):
         for funct7 in (0, 1, 0x20, *range(128)):
             words += [funct7 << 25 | chance.getrandbits(18) << 7 | opcode for _ in range(16)]
+    # The F extension's funct7, funct3 and low values of rs2, in each combination.
+    for opcode, funct7s in {0x53: 128, 0x43: 8, 0x47: 8, 0x4B: 8, 0x4F: 8}.items():
+        for funct7, rs2, funct3 in itertools.product(range(funct7s), range(3), range(8)):
+            registers = chance.getrandbits(5) << 15 | chance.getrandbits(5) << 7
+            words.append(funct7 << 25 | rs2 << 20 | funct3 << 12 | registers | opcode)
     # Each atomic once with no ordering bits, and with the rs2 of 0 that `lr.w` needs.
     words += [funct5 << 27 | 11 << 15 | 2 << 12 | 10 << 7 | 0x2F for funct5 in range(32)]
     # With a CSR that has no name, so that objdump gives its number.

@@ -1,4 +1,4 @@
-"""Decodes the chip's instructions: RV32IMAC, Zicsr, Zifencei, Zawrs and those of machine mode.
+"""Decodes the chip's instructions: RV32IMAFC, Zicsr, Zifencei, Zawrs and those of machine mode.
 
 Encodings are from the RISC-V Instruction Set Manual. A compressed instruction is decoded as the
 one that it stands for, so only its `size` tells them apart.
@@ -7,6 +7,7 @@ one that it stands for, so only its `size` tells them apart.
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from smartos.program import float_decoder
 from smartos.program.riscv import RA, SP
 
 _LOADS = {0: "lb", 1: "lh", 2: "lw", 4: "lbu", 5: "lhu"}
@@ -44,6 +45,7 @@ _WITHOUT_OPERANDS = {
     0x3020_0073: "mret",
 }
 _ACCESS_BYTES = {"lb": 1, "lbu": 1, "sb": 1, "lh": 2, "lhu": 2, "sh": 2, "lw": 4, "sw": 4}
+_ACCESS_BYTES |= {"flw": 4, "fsw": 4}
 
 
 @dataclass(frozen=True)
@@ -57,14 +59,16 @@ class Instruction:
     immediate: int = 0  # signed, and shifted into place; a jump's or branch's counts from the pc
     csr: int | None = None
     size: int = 4  # bytes
+    float_rd: int | None = None  # the f register that it writes
+    float_sources: tuple[int, ...] = ()  # those that it reads
 
     @property
     def loads(self) -> bool:
-        return self.name in _LOADS.values() or self.name.startswith(("lr.", "amo"))
+        return self.name in (*_LOADS.values(), "flw") or self.name.startswith(("lr.", "amo"))
 
     @property
     def stores(self) -> bool:
-        return self.name in _STORES.values() or self.name.startswith(("sc.", "amo"))
+        return self.name in (*_STORES.values(), "fsw") or self.name.startswith(("sc.", "amo"))
 
     @property
     def access_bytes(self) -> int:
@@ -106,6 +110,13 @@ def _gather(word: int, *pieces: tuple[int, int, int], sign: int | None = None) -
     return value if sign is None else value - (value >> sign << sign + 1)
 
 
+def _as_float(access: Instruction | None, data: int) -> Instruction | None:
+    """`flw` and `fsw` differ from `lw` and `sw` in one bit, and in that `data` is an f register."""
+    if access and access.loads:
+        return replace(access, name="flw", rd=0, float_rd=data)
+    return access and replace(access, name="fsw", rs2=0, float_sources=(data,))
+
+
 def _full(word: int) -> Instruction | None:
     rd, rs1, rs2 = _bits(word, 11, 7), _bits(word, 19, 15), _bits(word, 24, 20)
     funct3, funct7 = _bits(word, 14, 12), _bits(word, 31, 25)
@@ -113,6 +124,8 @@ def _full(word: int) -> Instruction | None:
     match opcode := _bits(word, 6, 0):
         case 0x03:
             return Instruction(_LOADS.get(funct3, ""), rd, rs1, 0, immediate)
+        case 0x07 | 0x27 if funct3 == 2:
+            return _as_float(_full(word & ~4), rd if opcode == 0x07 else rs2)
         case 0x0F:
             return Instruction(_FENCES.get(funct3, ""))
         case 0x13 if funct3 in _WITH_IMMEDIATE:
@@ -141,6 +154,9 @@ def _full(word: int) -> Instruction | None:
         case 0x73 if funct3 in _CSRS:
             register, value = (0, rs1) if funct3 & 4 else (rs1, 0)
             return Instruction(_CSRS[funct3], rd, register, 0, value, csr=_bits(word, 31, 20))
+        case _ if opcode in float_decoder.OPCODES:
+            operation = float_decoder.decode(word)
+            return Instruction(**operation._asdict()) if operation else None
         case _:
             return Instruction(_WITHOUT_OPERANDS.get(word, ""))
 
@@ -160,6 +176,8 @@ def _compressed(word: int) -> Instruction | None:
             return Instruction("lw", short2, short1, 0, word_offset)
         case 0, 6:
             return Instruction("sw", 0, short1, short2, word_offset)
+        case 0, 3 | 7:  # c.flw and c.fsw
+            return _as_float(_compressed(word & ~(1 << 13)), short2)
         case 1, 0 | 2:  # c.addi and c.li
             return Instruction("addi", rd, 0 if funct3 else rd, 0, immediate)
         case 1, 1 | 5:  # c.jal and c.j
@@ -182,6 +200,10 @@ def _compressed(word: int) -> Instruction | None:
             return Instruction("slli", rd, rd, 0, immediate)
         case 2, 2 if rd:  # c.lwsp
             return Instruction("lw", rd, SP, 0, _gather(word, (12, 12, 5), (6, 4, 2), (3, 2, 6)))
+        case 2, 3:  # c.flwsp, which unlike c.lwsp may name register 0
+            return _as_float(_compressed(word & ~(1 << 13) | 1 << 7), rd)
+        case 2, 7:  # c.fswsp
+            return _as_float(_compressed(word & ~(1 << 13)), rs2)
         case 2, 4 if rs2:  # c.add and c.mv
             return Instruction("add", rd, rd if _bits(word, 12, 12) else 0, rs2)
         case 2, 4 if rd:  # c.jalr and c.jr
