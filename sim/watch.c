@@ -197,6 +197,8 @@ void sim_watch_trap(unsigned core, unsigned pc, unsigned cause, svBit is_interru
         REPORT(core, EVENT_INTERRUPT, .words = {cause});
         return;
     }
+    if (cause == SOC_CAUSE_FLOAT_OWNER) /* no fault: its time counts for the code that it serves */
+        return;
     if (cause == SOC_CAUSE_STACK_OVERFLOW)
         note_stack(core, value);
     self->faulted = true; /* from here on `sp` is in the fault handler's stack */

@@ -1,14 +1,16 @@
-// An RV32IMAC core for machine mode, with Zicsr, Zifencei, Zicntr and Zawrs.
+// An RV32IMAC core for machine mode, with Zicsr, Zifencei, Zicntr and Zawrs, and with `FPU`, F.
 //
 // Three stages: fetch and decode, execute, memory. There is no cache, store buffer or learning
-// predictor, so an instruction's time depends only on itself, its neighbour and the memory that
+// predictor, so an instruction's time depends only on itself, its neighbours and the memory that
 // answers it (docs/reference/timing.md has the table). Accesses complete in program order, and
 // every trap is precise. Reset must last three cycles.
 module core
   import core_pkg::*;
   import core_debug_pkg::*;
+  import core_float_pkg::*;
 #(
-    parameter logic DEBUG = 1'b0
+    parameter logic DEBUG = 1'b0,
+    parameter logic FPU   = 1'b0
 ) (
     input logic        clk_i,
     input logic        rst_i,
@@ -64,6 +66,43 @@ module core
   intent_t intent;
   logic debug_csr_exists, stopped;
   word_t dpc, debug_csr_value, csr_data;
+
+  float_control_t float_control;
+  float_status_t float_status;
+  logic float_csr_exists;
+  word_t float_csr_value;
+  logic [1:0] float_state;
+
+  logic awaits_load;
+  assign waiting = awaits_load || float_status.waiting;
+
+  if (FPU) begin : g_float
+    core_float unit (
+        .clk_i,
+        .rst_i,
+        .advance_i    (advance),
+        .control_i    (float_control),
+        .run_i        (run),
+        .integer_i    (a),
+        .status_o     (float_status),
+        .csr_access_i (csr_access),
+        .csr_number_i (csr_number),
+        .csr_write_i  (run && csr_writes),
+        .csr_data_i   (csr_data),
+        .csr_exists_o (float_csr_exists),
+        .csr_value_o  (float_csr_value),
+        .state_o      (float_state),
+        .stack_limit_i(stack_limit),
+        .halted_i     (debug_o.halted),
+        .memory_done_i(memory_done),
+        .memory_trap_i(completing.trap),
+        .loaded_i     (read_data_i)
+    );
+  end else begin : g_no_float
+    assign {float_status, float_csr_exists, float_csr_value, float_state} = '0;
+    logic unused;
+    assign unused = ^float_control;
+  end
 
   if (DEBUG) begin : g_debug
     core_debug unit (
@@ -124,12 +163,13 @@ module core
       .fault_is_second_o(fault_is_second)
   );
 
-  core_decode decode (
+  core_decode #(.FPU(FPU)) decode (
       .instruction_i    (instruction),
       .fetch_fault_i    (fetch_fault),
       .fault_is_second_i(fault_is_second),
       .sources_o        (sources),
       .control_o        (control),
+      .float_o          (float_control),
       .immediate_o      (immediate),
       .offset_o         (offset)
   );
@@ -150,13 +190,13 @@ module core
       .memory_result_i (memory_result),
       .reload_a_i      (reload_a),
       .replace_b_i     (replace_b),
-      .waiting_o       (waiting),
+      .waiting_o       (awaits_load),
       .a_o             (a),
       .b_o             (b),
       .base_o          (base)
   );
 
-  core_execute execute (
+  core_execute #(.FPU(FPU)) execute (
       .clk_i,
       .rst_i             (rst_i || debug.resumes),
       .stop_i            ((stop_i && !debug.lifts_stop) || debug.holds),
@@ -189,6 +229,7 @@ module core
       .wake_i            (wake || debug.wakes),
       .interrupt_i       ((take_interrupt && !debug.masks) || debug.interrupts),
       .interrupt_cause_i (interrupt_cause),
+      .float_i           (float_status),
       .access_o,
       .address_o,
       .data_o            (write_data_o),
@@ -222,7 +263,7 @@ module core
       .result_o     (memory_result)
   );
 
-  core_csr csr (
+  core_csr #(.FPU(FPU)) csr (
       .clk_i,
       .rst_i,
       .hart_id_i,
@@ -237,8 +278,9 @@ module core
       .illegal_o          (csr_illegal),
       .sets_instret_o     (csr_sets_instret),
       .data_o             (csr_data),
-      .other_exists_i     (debug_csr_exists),
-      .other_value_i      (debug_csr_value),
+      .other_exists_i     (debug_csr_exists || float_csr_exists),
+      .other_value_i      (float_csr_exists ? float_csr_value : debug_csr_value),
+      .float_state_i      (float_state),
       .tick_i             (!debug.halted),
       .retire_i           (completing.counts && memory_done && !debug.halted),
       .mret_i             (mret),

@@ -4,7 +4,9 @@
 // value, and is interrupted if the write allows it.
 module core_csr
   import core_pkg::*;
-(
+#(
+    parameter logic FPU = 1'b0
+) (
     input logic        clk_i,
     input logic        rst_i,
     input logic [ 3:0] hart_id_i,
@@ -22,6 +24,7 @@ module core_csr
     output word_t       data_o,          // the value that the instruction writes
     input  logic        other_exists_i,  // `number_i` names a CSR that is outside this module
     input  word_t       other_value_i,
+    input  logic [ 1:0] float_state_i,   // `mstatus.FS`, which the floating-point unit keeps
 
     input  logic   tick_i,
     input  logic   retire_i,
@@ -49,8 +52,8 @@ module core_csr
   localparam logic [11:0] INSTRET = 12'hC02, HIGH = 12'h080, MHPMCOUNTER = 12'hB00;
   localparam logic [11:0] MVENDORID = 12'hF11, MARCHID = 12'hF12, MIMPID = 12'hF13;
   localparam logic [11:0] MHARTID = 12'hF14, MCONFIGPTR = 12'hF15;
-  // RV32IMAC, and X for the non-standard CSRs: the priority tag and the stack limit.
-  localparam word_t ISA = 32'h4080_1105;
+  // RV32IMAC, F if it is there, and X for the non-standard CSRs, such as the priority tag.
+  localparam word_t ISA = 32'h4080_1105 | word_t'(FPU) << 5;
 
   logic enabled_q, was_enabled_q;  // mstatus.MIE and MPIE
   logic [2:0] unmasked_q;  // mie: external, timer, software
@@ -74,7 +77,7 @@ module core_csr
     is_spare_counter = 'x;
     if (access_i) begin
       unique case (number_i)
-        MSTATUS: value_o = {19'b0, 2'b11, 3'b0, was_enabled_q, 3'b0, enabled_q, 3'b0};
+        MSTATUS: value_o = {&float_state_i, 16'b0, float_state_i, 2'b11, 3'b0, was_enabled_q, 3'b0, enabled_q, 3'b0};
         MISA: value_o = ISA;
         MIE: {value_o[11], value_o[7], value_o[3]} = unmasked_q;
         MTVEC: value_o = {handler_q, 1'b0, vectored_q};

@@ -5,7 +5,9 @@
 // sleep) stays here, and gives way to an interrupt at once.
 module core_execute
   import core_pkg::*;
-(
+#(
+    parameter logic FPU = 1'b0
+) (
     input logic clk_i,
     input logic rst_i,
     input logic stop_i,
@@ -47,6 +49,8 @@ module core_execute
     input  logic        interrupt_i,
     input  cause_t      interrupt_cause_i,
 
+    input float_status_t float_i,
+
     // The data port
     output access_t access_o,
     output word_t   address_o,
@@ -76,6 +80,9 @@ module core_execute
   logic        resumable_q;  // `pc_o` is the next instruction to run, even if this is a bubble
   logic [12:0] offset_q;
 
+  logic is_float;
+  assign is_float = FPU && c.is_float;
+
   logic flush, may_act, run, finished;
   logic atomic_busy, atomic_read, atomic_replace, atomic_write, atomic_done, atomic_failed;
   assign flush   = rst_i || memory_i.trap;
@@ -88,7 +95,7 @@ module core_execute
   assign accesses    = c.load || stores;
   assign misaligned  = accesses && (address_o[1:0] & {c.funct3[1], |c.funct3[1:0]}) != '0;
   assign interrupted = resumable_q && (break_i || (interrupt_i && !(valid_q && c.sleep && !memory_i.slept)));
-  assign traps       = interrupted || (valid_q && (c.exception || (misaligned && !waiting_i)));
+  assign traps       = interrupted || (valid_q && (c.exception || float_i.traps || (misaligned && !waiting_i)));
   assign run         = may_act && valid_q && !waiting_i && !traps;
 
   cause_t cause;
@@ -102,7 +109,8 @@ module core_execute
         EXCEPTION_BREAKPOINT: cause = BREAKPOINT;
         EXCEPTION_ECALL:      cause = ECALL;
       endcase
-    end else cause = stores ? STORE_MISALIGNED : LOAD_MISALIGNED;
+    end else if (float_i.traps) cause = float_i.is_foreign ? FLOAT_OWNER : ILLEGAL;
+    else cause = stores ? STORE_MISALIGNED : LOAD_MISALIGNED;
   end
 
   // Results
@@ -123,7 +131,7 @@ module core_execute
   // An AMO's result is the old value, which is in `a`. That of `sc.w` is one bit, like a comparison's.
   logic conditional;
   assign conditional = c.atomic == ATOMIC_CONDITIONAL;
-  assign result_o    = {computed[31:1], conditional ? atomic_failed : computed[0]};
+  assign result_o    = is_float ? float_i.result : {computed[31:1], conditional ? atomic_failed : computed[0]};
 
   core_alu alu (
       .unit_i       (conditional ? UNIT_COMPARE : atomic_done ? UNIT_LOGIC : c.unit),
@@ -162,7 +170,7 @@ module core_execute
   assign valid_o     = valid_q;
   assign rd_o        = c.rd;
   assign loads_o     = c.load;
-  assign intent_o    = valid_q && !c.exception ? {accesses && !c.store && !conditional, stores} : '0;
+  assign intent_o    = valid_q && !c.exception && !float_i.traps ? {accesses && !c.store && !conditional, stores} : '0;
   assign reload_a_o  = run && atomic_read;
   assign replace_b_o = atomic_replace && !waiting_i;
 
@@ -181,7 +189,7 @@ module core_execute
           lock: atomic_busy ? waiting_i || !atomic_failed : reload_a_o,
           lanes: c.funct3[1] ? 4'b1111 : {2'b00, c.funct3[0], 1'b1} << address_o[1:0]
       };
-  assign data_o = c.funct3[1] ? b_i : c.funct3[0] ? {2{b_i[15:0]}} : {4{b_i[7:0]}};
+  assign data_o = is_float ? float_i.store_data : c.funct3[1] ? b_i : c.funct3[0] ? {2{b_i[15:0]}} : {4{b_i[7:0]}};
 
   // Control flow
   logic taken, sleeps;
@@ -196,7 +204,8 @@ module core_execute
     if (c.sleep) sleeps = !wake_i && (!c.on_reservation || reservation_o.valid);
   end
 
-  assign finished  = c.unit == UNIT_DIVIDE ? divided : c.atomic != ATOMIC_NONE ? atomic_done : !sleeps;
+  assign finished  = is_float ? float_i.finished :
+                     c.unit == UNIT_DIVIDE ? divided : c.atomic != ATOMIC_NONE ? atomic_done : !sleeps;
   assign advance_o = may_act && (!valid_q || (!waiting_i && finished));
 
   logic commits, raises;
@@ -235,6 +244,6 @@ module core_execute
   end
 
   logic unused;
-  assign unused = ^{memory_i, memory_address_i[1:0]};
+  assign unused = ^{float_i.waiting, memory_i, memory_address_i[1:0]};
 
 endmodule

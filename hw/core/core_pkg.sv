@@ -54,6 +54,7 @@ package core_pkg;
   localparam cause_t LOAD_MISALIGNED = 5'd4, LOAD_FAULT = 5'd5;
   localparam cause_t STORE_MISALIGNED = 5'd6, STORE_FAULT = 5'd7, ECALL = 5'd11;
   localparam cause_t STACK_OVERFLOW = cause_t'(map_pkg::CAUSE_STACK_OVERFLOW);
+  localparam cause_t FLOAT_OWNER = cause_t'(map_pkg::CAUSE_FLOAT_OWNER);
   localparam cause_t SOFTWARE_IRQ = 5'd3, TIMER_IRQ = 5'd7, EXTERNAL_IRQ = 5'd11;
   localparam cause_t NON_MASKABLE_IRQ = cause_t'(map_pkg::CAUSE_WATCHDOG);
 
@@ -125,9 +126,20 @@ package core_pkg;
     logic       on_reservation;  // `wrs.nto`: losing the reservation ends the sleep too
     logic       writes_csr;
     logic       moves_stack;
+    logic       is_float;     // the floating-point unit has the result, or the data to store
     logic       exception;
     exception_e kind;
   } control_t;
+
+  // What the floating-point unit makes of the execute stage's instruction. All zeros without one.
+  typedef struct packed {
+    logic  waiting;     // for an f register, or for `fflags`
+    logic  traps;       // it is illegal, or:
+    logic  is_foreign;  // the unit's state is another context's
+    logic  finished;
+    word_t result;      // for an integer register
+    word_t store_data;
+  } float_status_t;
 
   // What the memory stage does.
   typedef struct packed {

@@ -1,13 +1,16 @@
 // The Debug Module's abstract command, Access Register, and its Program Buffer of two words.
 //
 // Both are instructions that the halted core runs one at a time. `data0` travels with each, in the
-// core's `dscratch0`. For a CSR, s0 and `data0` change places before and after the access, so that
-// nothing else needs saving. The buffer has no address: jumps and `auipc` in it are illegal.
+// core's `dscratch0`. For a CSR or an f register, s0 and `data0` change places before and after the
+// access, so that nothing else needs saving. An f register is there only while `mstatus.FS` is on.
+// The buffer has no address: jumps and `auipc` in it are illegal.
 module debug_command
   import core_pkg::*;
   import core_debug_pkg::*;
   import debug_pkg::*;
-(
+#(
+    parameter logic FPU = 1'b0
+) (
     input logic clk_i,
     input logic rst_i,
 
@@ -25,6 +28,7 @@ module debug_command
   localparam logic [11:0] DSCRATCH0 = 12'h7B2;
   localparam register_t S0 = 5'd8;
   localparam logic [2:0] CSRRW = 3'b001, CSRRS = 3'b010;
+  localparam word_t FMV_X_W = 32'hE000_0053, FMV_W_X = 32'hF000_0053;
   localparam logic [15:0] C_NOP = 16'h0001;
   localparam logic [2:0] NONE = 3'd0, BUSY = 3'd1, NOT_SUPPORTED = 3'd2, EXCEPTION = 3'd3, NOT_HALTED = 3'd4;
 
@@ -68,9 +72,11 @@ module debug_command
     endcase
   end
 
-  logic is_csr, is_gpr, is_supported;
+  logic is_csr, is_gpr, is_fpr, swaps, is_supported;
   assign is_csr = command_q.regno[15:12] == '0;
   assign is_gpr = command_q.regno[15:5] == 11'h080;
+  assign is_fpr = FPU && command_q.regno[15:5] == 11'h081;
+  assign swaps  = is_csr || is_fpr;
   assign is_supported = command_q.cmdtype == '0 && !command_q.aarpostincrement &&
       (!command_q.transfer || command_q.aarsize == 3'd2);
 
@@ -99,6 +105,8 @@ module debug_command
     if (state_q == PROGRAM) instruction = {is_long ? listed[31:16] : C_NOP, listed[15:0]};
     else if (state_q != ACCESS) instruction = {DSCRATCH0, S0, CSRRW, S0, OP_SYSTEM};
     else if (is_csr) instruction = move(command_q.regno[11:0], command_q.write, S0);
+    else if (is_fpr && command_q.write) instruction = FMV_W_X | word_t'({S0, 3'b0, command_q.regno[4:0], 7'b0});
+    else if (is_fpr) instruction = FMV_X_W | word_t'({command_q.regno[4:0], 3'b0, S0, 7'b0});
     else instruction = move(DSCRATCH0, !command_q.write, command_q.regno[4:0]);
   end
 
@@ -122,7 +130,7 @@ module debug_command
       {state_d, failure} = {IDLE, is_supported ? NOT_HALTED : NOT_SUPPORTED};
     end else if (state_q == CHECK) begin
       if (!command_q.transfer) state_d = after_transfer;
-      else if (is_csr || is_gpr) state_d = is_csr ? SWAP_IN : ACCESS;
+      else if (swaps || is_gpr) state_d = swaps ? SWAP_IN : ACCESS;
       else {state_d, failure} = {IDLE, EXCEPTION};
     end else if (!sent_q) begin
       if (state_q == PROGRAM && parcel_q[2]) state_d = IDLE;  // the implicit `ebreak`
@@ -132,7 +140,7 @@ module debug_command
       if (status_i.outcome inside {INJECTED_STORE_FAULT, INJECTED_EXCEPTION}) failure = EXCEPTION;
       unique case (state_q)
         SWAP_IN:  state_d = ACCESS;
-        ACCESS:   state_d = is_csr ? SWAP_OUT : after_transfer;
+        ACCESS:   state_d = swaps ? SWAP_OUT : after_transfer;
         SWAP_OUT: state_d = after_transfer;
         default:  state_d = status_i.outcome == INJECTED_RETIRED ? PROGRAM : IDLE;
       endcase

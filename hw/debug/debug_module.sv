@@ -107,7 +107,7 @@ module debug_module
     };
   end
 
-  debug_command command (
+  debug_command #(.FPU(CFG.fpu)) command (
       .clk_i,
       .rst_i        (rst_i || !active),
       .dmi_i        (dmi),

@@ -16,6 +16,7 @@ package config_pkg;
     int unsigned bank_bytes;
     int unsigned shared_ram_bytes;
     int unsigned ipc_ram_bytes;
+    logic        fpu;           // every core has the F extension
     logic        debug;         // JTAG, the Debug Module and the cores' triggers
   } config_t;
 

@@ -49,7 +49,8 @@ module tile
   always_ff @(posedge clk_i) external_irq_q <= irq_i;
 
   core #(
-      .DEBUG(CFG.debug)
+      .DEBUG(CFG.debug),
+      .FPU  (CFG.fpu)
   ) core (
       .clk_i,
       .rst_i,

@@ -12,6 +12,7 @@ Instruction = namedtuple("Instruction", "name length rd sources target text")
 LONG_NAMES = {"c.j": "jal", "c.jr": "jalr", "c.mv": "add", "c.li": "addi", "c.nop": "addi"}
 LONG_NAMES |= {"c.beqz": "beq", "c.bnez": "bne", "c.addi16sp": "addi", "c.addi4spn": "addi"}
 LONG_NAMES |= {"c.lwsp": "lw", "c.swsp": "sw", "fence.tso": "fence"}
+LONG_NAMES |= {"c.flwsp": "flw", "c.fswsp": "fsw"}
 READS_FIRST_OPERAND = re.compile(r"b|s[bhw]$|c\.(?!li$|lui|mv|lw|addi4spn)")
 LOADS = ("lb", "lbu", "lh", "lhu", "lw", "lr.w")
 JUMPS = ("jal", "jalr", "mret", "fence.i")  # their cycles pass after they retire
@@ -29,17 +30,21 @@ def table(heading):
     return [[cell.strip() for cell in line[1:-1].split("|")] for line in lines]
 
 
-COST = {
-    name: int(cycles)
-    for names, cycles in table("Instructions")
-    for name in re.findall(r"`(.+?)`", names)
-}
+def _costs(heading):
+    rows = table(heading)
+    return {name: int(cycles) for names, cycles in rows for name in re.findall(r"`(.+?)`", names)}
+
+
+COST, FLOAT_COST = _costs("Instructions"), _costs("Floating point")
+((_, FLOAT_DELAY),) = table("Waiting for a float")
 OTHER_WAY, LOAD_USE, STRADDLE, INSTRET = (int(cycles) for _, cycles in table("Additions"))
 
 
 def _decode(address, length, name, operands):
     registers = [int(number) for number in re.findall(r"\bx(\d+)", operands)]
     sources = registers if READS_FIRST_OPERAND.match(name) else registers[1:]
+    if re.match(r"f\d", operands):
+        registers, sources = [], registers
     name = re.sub(r"\.(aq|rl|aqrl)$", "", LONG_NAMES.get(name, name.removeprefix("c.")))
     target = address + int(operands.split(",")[-1]) if name[0] == "b" else None
     return Instruction(name, length, registers[0] if registers else 0, sources, target, operands)
@@ -47,7 +52,7 @@ def _decode(address, length, name, operands):
 
 def _gap(before, before_pc, this, pc):
     """The cycles from one instruction's retirement to the next one's."""
-    cycles = 1 if this.name in JUMPS else COST[this.name]
+    cycles = 1 if this.name in JUMPS else (COST | FLOAT_COST)[this.name]
     fetches_anew = before.name in JUMPS
     if fetches_anew:
         cycles += COST[before.name] - 1
@@ -60,15 +65,29 @@ def _gap(before, before_pc, this, pc):
     return cycles + INSTRET * ("instret" in this.text)
 
 
+def _floats(this):
+    """What it reads of the floating-point unit's state, and what it writes there, late."""
+    registers = re.findall(r"\bf\d+", this.text)
+    if re.search("fflags|fcsr", this.text):
+        return ["fflags"], []
+    if re.match(r"f\d", this.text) and this.name != "fsw":
+        return registers[1:], [registers[0], "fflags"]
+    return registers, []
+
+
 def check(run, records):
     """Holds each record to the tables. Returns the names of the instructions that it timed."""
     listing = retire_log.disassemble(run, (each.pc for each in records))
     code, names = {pc: _decode(pc, *parts) for pc, parts in listing.items()}, set()
+    written = {}  # the cycle in which the last writer of each f register retired
     for first, second in pairwise(records):
         before, this = code[first.pc], code[second.pc]
+        written |= dict.fromkeys(_floats(before)[1], first.cycle)
         if before.target == first.pc + before.length:
             continue  # the log cannot say whether it was taken
-        gap = second.cycle - first.cycle
-        assert gap == _gap(before, first.pc, this, second.pc), f"{before}, {this} at {second.pc:#x}"
+        due = first.cycle + _gap(before, first.pc, this, second.pc)
+        for each in written.keys() & _floats(this)[0]:
+            due = max(due, written[each] + int(FLOAT_DELAY) + FLOAT_COST.get(this.name, 1))
+        assert second.cycle == due, f"{before}, {this} at {second.pc:#x}"
         names.add(before.name)
     return names

@@ -20,7 +20,7 @@ ODD = {"rom": "48KiB", "bank": "12KiB", "clock_mhz": 33.3, "baud": 115_200, "pat
 CHIPS = [
     make_chip(),
     make_chip(cores=1, arbiter="tdm", **SMALLEST),
-    replace(make_chip(cores=1, memory="shared", arbiter="lottery"), debug=True),
+    replace(make_chip(cores=1, memory="shared", arbiter="lottery", fpu=True), debug=True),
     replace(make_chip(cores=3, memory="shared", **ODD), debug=True),
     replace(make_chip(cores=16), debug=True),
     make_chip(cores=5, arbiter="priority", bank="128KiB", clock_mhz=1000),

@@ -1,7 +1,7 @@
 /* Follows one core's retire log with Unicorn, an instruction at a time, and stops at the first
  * difference in the pc, in any register, or in whether and why an instruction traps.
  *
- *     follow LOG CORE START MEMORY RESULT
+ *     follow LOG CORE START MEMORY RESULT [fpu]
  *
  * MEMORY holds the chip's memories, the ROM first, each after its address and length; RESULT gets
  * them as the model leaves them. The model joins when the core first reaches START.
@@ -20,7 +20,8 @@
 enum { RETIRED, EXCEPTION, INTERRUPT };
 enum { NO_TRAP = -1, FETCH_FAULT = 1, BREAKPOINT = 3, LOAD_MISALIGNED = 4, LOAD_FAULT = 5 };
 enum { STORE_MISALIGNED = 6, STORE_FAULT = 7, USER_ECALL = 8, ECALL = 11 };
-enum { MIE = 1 << 3, MPIE = 1 << 7, MPP = 3 << 11, MRET = 0x30200073, OP_AMO = 0x2F, LR = 2 };
+enum { MIE = 1 << 3, MPIE = 1 << 7, MPP = 3 << 11, FS = 3 << 13 };
+enum { MRET = 0x30200073, OP_AMO = 0x2F, LR = 2 };
 enum { REGISTERS = 32, MOST_MEMORIES = 32, NOWHERE = 1 };
 
 struct record {
@@ -34,6 +35,7 @@ struct memory {
 };
 
 static uc_engine *model;
+static bool has_fpu;
 static struct memory memories[MOST_MEMORIES];
 static int memory_count;
 
@@ -169,7 +171,8 @@ static void on_exception(uc_engine *engine, uint32_t number, void *unused)
 
 static void enter_trap(uint32_t cause, uint32_t value)
 {
-    set(UC_RISCV_REG_MSTATUS, MPP | (get(UC_RISCV_REG_MSTATUS) & MIE ? MPIE : 0));
+    uint32_t status = get(UC_RISCV_REG_MSTATUS);
+    set(UC_RISCV_REG_MSTATUS, MPP | (status & FS) | (status & MIE ? MPIE : 0));
     set(UC_RISCV_REG_MEPC, last.pc);
     set(UC_RISCV_REG_MCAUSE, cause);
     set(UC_RISCV_REG_MTVAL, value);
@@ -188,6 +191,9 @@ static uint32_t follow_instructions(uint32_t pc)
 
 static uint32_t follow_exception(uint32_t pc)
 {
+    uint64_t floats[REGISTERS] = {0};
+    for (int index = 0; has_fpu && index < REGISTERS; index++)
+        must(uc_reg_read(model, UC_RISCV_REG_F0 + index, &floats[index]));
     advance();
     mode = TRYING;
     step.address = 0;
@@ -204,6 +210,8 @@ static uint32_t follow_exception(uint32_t pc)
         must(uc_mem_write(model, step.address, &step.overwritten, (size_t)step.overwritten_bytes));
     for (int index = 1; index < REGISTERS; index++)
         set(UC_RISCV_REG_X0 + index, chip_registers[index]);
+    for (int index = 0; has_fpu && index < REGISTERS; index++)
+        must(uc_reg_write(model, UC_RISCV_REG_F0 + index, &floats[index]));
     enter_trap(last.value, step.address);
     step.cause = NO_TRAP;
     return get(UC_RISCV_REG_MTVEC) & ~3U;
@@ -265,14 +273,17 @@ static void hook(int type, void *callback)
 
 int main(int count, char **words)
 {
-    if (count != 6)
-        fail("usage: follow LOG CORE START MEMORY RESULT");
+    if (count != 6 && count != 7)
+        fail("usage: follow LOG CORE START MEMORY RESULT [fpu]");
     log_file = open_file(words[1], "rb");
     core = strtoul(words[2], NULL, 0);
     uint32_t pc = (uint32_t)strtoul(words[3], NULL, 0);
 
     must(uc_open(UC_ARCH_RISCV, UC_MODE_RISCV32, &model));
-    must(uc_ctl_set_cpu_model(model, UC_CPU_RISCV32_SIFIVE_E31)); /* RV32IMAC */
+    has_fpu = count == 7;
+    /* The E31 is RV32IMAC, and the U34 has F among its further extensions. */
+    must(uc_ctl_set_cpu_model(model,
+                              has_fpu ? UC_CPU_RISCV32_SIFIVE_U34 : UC_CPU_RISCV32_SIFIVE_E31));
     load_memories(words[4]);
     hook(UC_HOOK_CODE, (void *)on_instruction);
     hook(UC_HOOK_INTR, (void *)on_exception);

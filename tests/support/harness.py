@@ -87,7 +87,8 @@ def build_bare(program, *, defines=(), cflags=(), **settings):
     flags += ["-nostartfiles", f"-T{folder}/link.ld", "-Wl,--no-gc-sections,--undefined=tohost"]
     flags += [*(f"-D{each}" for each in defines), *cflags]
     compiler = external.path("riscv-gcc")
-    process.run([compiler, *TARGET_FLAGS, *flags, *sources, "-o", folder / "bare.elf"])
+    target = [*isa.of(chip).gcc_flags(), "--specs=picolibc.specs"]
+    process.run([compiler, *target, *flags, *sources, "-o", folder / "bare.elf"])
     return folder / "bare.elf"
 
 

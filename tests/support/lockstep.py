@@ -48,9 +48,11 @@ def follow(run, cores, **settings):
     with tempfile.TemporaryDirectory() as name:
         log, before, after = (Path(name) / each for each in ("log", "before", "after"))
         log.write_bytes(run.logs["retire"])
-        before.write_bytes(_memories(run.program, make_chip(**settings)).to_records())
+        chip = make_chip(**settings)
+        before.write_bytes(_memories(run.program, chip).to_records())
         for core, (start, areas) in cores.items():
             command = [_follower(), log, str(core), str(run.program.symbols[start]), before, after]
+            command += ["fpu"] * chip.fpu
             result = subprocess.run(command, capture_output=True, text=True, check=False)
             assert result.returncode == 0, _explain(run, core, result)
             total += int(result.stdout)

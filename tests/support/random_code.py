@@ -53,6 +53,14 @@ class Code:
         self.short = self.random.sample([f"x{n}" for n in range(8, 16)], 2)
         self.busy = self.short + self.random.sample(self.free, self.random.randint(1, 5))
 
+    def prologue(self):
+        """Lines that run once, before the first round."""
+        return []
+
+    def epilogue(self):
+        """Lines that end each round."""
+        return []
+
     def blocks(self, number, kinds=None):
         kinds = kinds or (self.kinds if self.depth < 2 else SIMPLE)
         self.depth += 1

@@ -153,7 +153,17 @@ def _slice(place, hart, cores):
     return base + hart * SLICE_BYTES
 
 
-def generate(seed, code_places, *, rounds, data_places=PLACES[1:], kinds=None, gap_bits=None):
+def generate(
+    seed,
+    code_places,
+    *,
+    rounds,
+    data_places=PLACES[1:],
+    kinds=None,
+    gap_bits=None,
+    code_class=Code,
+    blocks=BLOCKS,
+):
     """One core for each of `code_places`. Timer interrupts come up to 2 ** `gap_bits` ns apart."""
     random, cores = Random(seed), len(code_places)
     parts = [START.format(entries=", ".join(f"prepare{hart + 1}" for hart in range(cores)))]
@@ -169,8 +179,9 @@ def generate(seed, code_places, *, rounds, data_places=PLACES[1:], kinds=None, g
         sections[f".code{core}"] = _slice(place, hart, cores) + CODE_OFFSET
         areas[core] = [(address, AREA_BYTES) for address in data]
 
-        code = Code(random, data, table, kinds or random_code.EVERYTHING, place != "rom")
-        setup = [f"li {each}, {random_code.value(random):#x}" for each in code.free]
+        code = code_class(random, data, table, kinds or random_code.EVERYTHING, place != "rom")
+        setup = code.prologue()
+        setup += [f"li {each}, {random_code.value(random):#x}" for each in code.free]
         setup += [f"li {each}, {random.choice(data):#x}" for each in code.bases]
         setup += [f"li {code.rounds}, {rounds}", f"li {code.counter}, 0"]
         text = CORE.format(
@@ -184,7 +195,7 @@ def generate(seed, code_places, *, rounds, data_places=PLACES[1:], kinds=None, g
             handlers=_slice("own bank", hart, cores) + HANDLERS_OFFSET,
             rounds=code.rounds,
             setup=random_code.assembly(setup),
-            body=random_code.assembly(code.blocks(BLOCKS)),
+            body=random_code.assembly(code.blocks(blocks) + code.epilogue()),
         )
         parts.append(text)
     return Program("\n".join(parts), sections, areas)

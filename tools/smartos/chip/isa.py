@@ -4,7 +4,7 @@ spec/isa.json has those of the plainest chip. It is JSON because os/cmake/riscv.
 """
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from smartos.chip.settings import Chip
@@ -37,7 +37,11 @@ def base() -> Isa:
     return Isa(**json.loads((ROOT / "spec/isa.json").read_text()))
 
 
+def with_fpu() -> Isa:
+    """With the F extension, and `float` arguments in its registers."""
+    return replace(base(), march=base().march.replace("ima", "imaf"), mabi=f"{base().mabi}f")
+
+
 def of(chip: Chip) -> Isa:
-    """What this chip's firmware is built for. No setting changes it so far."""
-    del chip
-    return base()
+    """What this chip's firmware is built for."""
+    return with_fpu() if chip.fpu else base()

@@ -31,17 +31,19 @@ class Chip:
     shared_ram: int
     ipc_ram: int
     printf_float: bool
+    fpu: bool
     peripherals: tuple[Peripheral, ...] = ()  # the user's own
     debug: bool = False  # the debug hardware, which costs a program no cycle
 
     def __str__(self) -> str:
         parts = [f"{self.cores} core{'s' * (self.cores > 1)}", self.memory, self.arbiter]
-        parts += [each.name for each in self.peripherals]
+        parts += ["fpu"] * self.fpu + [each.name for each in self.peripherals]
         return ", ".join(parts + ["debug"] * self.debug)
 
     def firmware_settings(self) -> dict[str, Any]:
         """The settings that firmware depends on, as `make_chip` takes them. An ELF records them."""
-        names = ("cores", "baud", "rom", "bank", "shared_ram", "ipc_ram", "printf_float")
+        names = ["cores", "baud", "rom", "bank", "shared_ram", "ipc_ram", "printf_float"]
+        names += ["fpu"] * self.fpu  # so that older tools still read a program that needs none
         return {name: getattr(self, name) for name in names} | {"clock_mhz": self.clock_hz / 1e6}
 
     def sizes(self) -> dict[str, int]:

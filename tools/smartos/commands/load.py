@@ -59,6 +59,11 @@ def _check(name: Path, chip: Chip, board: Identity, is_built: bool) -> None:
         raise UserError(f"{name} is for {wanted.cores} cores, but the board has {board.cores}")
     if wanted.peripherals not in ("", board.peripherals):
         raise UserError(f"the board lacks the peripherals of {name}: run `smartos synth` on it")
+    if wanted.fpu and not board.fpu:
+        raise UserError(
+            f"{name} is for fpu = true, but the board's cores have no FPU: "
+            "run `smartos synth` on it, or build it without"
+        )
     if not is_built:
         return
     # How much of the ROM it fills is checked when its image is made.
@@ -83,6 +88,8 @@ def _program(arguments: argparse.Namespace, board: Identity) -> elf.Program:
         subject = replace(subject, chip=chip.resized(board.sizes()))
     elif subject.board == "soc":
         _check(arguments.app, job.chip, board, is_built=True)
+    elif job.chip.fpu:  # of a bare program, nothing else is known
+        _check(arguments.app, replace(job.chip, cores=1), board, is_built=False)
     try:
         return images.program(subject, progress.write)
     except UserError as error:

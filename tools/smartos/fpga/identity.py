@@ -5,6 +5,7 @@ import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
+from typing import Any
 
 from smartos.chip.settings import Chip
 from smartos.host import cache
@@ -26,17 +27,18 @@ class Identity:
     ipc_ram: int
     peripherals: str  # a digest of all that firmware knows of them; empty if there is none
     reads: bool = False  # whether the loader sends back RAM; one that cannot leaves this out
+    fpu: bool = False  # a chip without one leaves this out too
 
     @staticmethod
     def of(chip: Chip) -> "Identity":
         layout = [(each.name, each.base, each.irq and each.line) for each in chip.peripherals]
         digest = cache.digest(layout)[:8] if layout else ""
-        return Identity(
-            chip.cores, chip.clock_hz, chip.baud, **chip.sizes(), peripherals=digest, reads=True
-        )
+        facts: dict[str, Any] = {**chip.sizes(), "peripherals": digest}
+        return Identity(chip.cores, chip.clock_hz, chip.baud, **facts, reads=True, fpu=chip.fpu)
 
     def line(self) -> str:
-        facts = json.dumps(asdict(self), separators=(",", ":"))
+        stated = {name: each for name, each in asdict(self).items() if name != "fpu" or each}
+        facts = json.dumps(stated, separators=(",", ":"))
         return f"smartos-loader {PROTOCOL} {facts} {zlib.crc32(facts.encode()):08x}"
 
     def sizes(self) -> Mapping[str, int]:

@@ -16,7 +16,7 @@ from smartos.host.units import format_size
 
 MAGIC = b"\x7fELF"
 SIZE_LIMIT = 256 << 20
-_FLOAT_ABI, _RVE = 0x6, 0x8  # in e_flags
+_SINGLE_ABI, _DOUBLE_ABI, _RVE = 0x2, 0x4, 0x8  # in e_flags
 _ALLOCATED = 0x2  # in sh_flags
 
 
@@ -80,7 +80,7 @@ def _parse(path: Path, image: bytes) -> Program:
     if elf["e_machine"] != "EM_RISCV" or elf.elfclass != 32 or not elf.little_endian:
         found = f"{elf.elfclass}-bit {elf.get_machine_arch()}"
         raise UserError(f"is for {found}, but the chip is 32-bit RISC-V")
-    if elf["e_flags"] & (_FLOAT_ABI | _RVE):
+    if elf["e_flags"] & (_DOUBLE_ABI | _RVE):
         raise UserError(f"is for another ABI: build it with {' '.join(isa.base().flags())}")
     if elf["e_type"] != "ET_EXEC":
         raise UserError("is not an executable: link it first")
@@ -96,6 +96,8 @@ def _parse(path: Path, image: bytes) -> Program:
         recorded = settings.check(record["settings"] or {})
     except UserError as error:
         raise ValueError(f"in its settings, {error}") from None
+    if elf["e_flags"] & _SINGLE_ABI:  # a bare program says so in no other way
+        recorded["fpu"] = True
     board = record["board"] and str(record["board"])
     symbols, tables = _symbols(elf), record.get("peripherals", [])
     return Program(path, image, elf["e_entry"], segments, symbols, board or None, recorded, tables)
