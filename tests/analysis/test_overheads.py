@@ -171,6 +171,12 @@ def test_ticket_waits_are_limited_by_the_other_cores_calls_whatever_the_arbiter(
     assert analyse(*tasks, handler("h", 1, US, 80 * US), **options).schedulable
 
 
+def test_with_an_fpu_each_job_can_hand_it_over_twice():
+    tasks = [task("high", 1, 2, 10 * US, MS), task("low", 1, 1, 10 * US, MS)]
+    plain, shared = (responses(*tasks, overheads=True, fpu=each) for each in (False, True))
+    assert shared[1] - plain[1] >= 4 * costs.FLOAT_HANDOVER["local"].cycles * CYCLE
+
+
 def test_a_crowded_core_keeps_to_its_bounds():
     """The table was measured with five tasks on a core; the costs for each task more are added."""
     tasks = [task(f"t{n}", 1, 1 + n, 4 * US, 5 * MS + n * US) for n in range(30)]

@@ -12,6 +12,15 @@
 typedef struct OsContext {
     uintptr_t x[32]; /* by register number, with the pc in place of x0 */
 } OsContext_t;
+
+/* With an FPU: a task's f registers, while they are not in it. float.S has the rules. */
+typedef union OsFloatContext {
+    struct {
+        uint32_t f[32];
+        uint32_t fcsr;
+    } saved;
+    struct OsTask *owner; /* in a handler pseudo-task: the task whose registers are in the FPU */
+} OsFloatContext_t;
 #endif
 
 #endif

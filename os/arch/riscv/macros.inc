@@ -15,6 +15,8 @@
 #include <os_board.h>
 #include <soc/settings.h>
 
+#include <arch/riscv/float.inc>
+
     .cfi_sections .debug_frame
 
 .macro function name, section, binding=.globl

@@ -8,6 +8,7 @@
 #define TASK_STACK_LIMIT        20
 #define TASK_SPINLOCKS          64
 #define TASK_CONTEXT            152
+#define TASK_FLOAT_CONTEXT      (TASK_CONTEXT + 128)
 
 #define CORE_READY           0
 #define CORE_INTERRUPTED     4
@@ -20,6 +21,7 @@
 #define FAULT_REGISTERS 4
 
 #define MSTATUS_MIE    0x0008
+#define MSTATUS_FS     0x6000
 #define MSTATUS_RETURN 0x1880 /* `mret` goes to machine mode, unmasked */
 #define MIE_SOFTWARE   0x0008
 #define MIE_TIMER      0x0080

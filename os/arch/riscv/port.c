@@ -10,6 +10,9 @@ AT(Task_t, stack, TASK_STACK);
 AT(Task_t, stack_limit, TASK_STACK_LIMIT);
 AT(Task_t, spinlocks, TASK_SPINLOCKS);
 AT(Task_t, context, TASK_CONTEXT);
+#if OS_FPU
+AT(Task_t, float_context, TASK_FLOAT_CONTEXT);
+#endif
 AT(OsCore_t, ready, CORE_READY);
 AT(OsCore_t, interrupted, CORE_INTERRUPTED);
 AT(OsCore_t, preempt_count, CORE_PREEMPT_COUNT);

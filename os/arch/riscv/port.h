@@ -6,6 +6,10 @@
 #include <kernel/base.h>
 #include <os_board.h>
 
+#ifndef BOARD_HAS_FLOAT_OWNER
+#define BOARD_HAS_FLOAT_OWNER 0
+#endif
+
 /* gp is kept for this: the linker script defines no global pointer. */
 register Task_t *os_self __asm__("gp");
 
@@ -31,7 +35,13 @@ ARCH_INLINE uintptr_t arch_mask(void)
 
 ARCH_INLINE void arch_restore(uintptr_t saved)
 {
-    CSR_WRITE(mstatus, saved);
+    /* Where mstatus.FS guards the FPU, an interrupt or a switch may have given it away since. */
+    if (!OS_FPU || BOARD_HAS_FLOAT_OWNER)
+        CSR_WRITE(mstatus, saved);
+    else if (arch_was_unmasked(saved))
+        arch_unmask();
+    else
+        arch_mask();
 }
 
 ARCH_INLINE void arch_unmask(void)

@@ -38,6 +38,7 @@ function _start, .os_reset
     mul t0, t0, a0
     la sp, os_boot_stack_top
     add sp, sp, t0
+    float_reset
     call os_boot
 end _start
 
@@ -53,7 +54,11 @@ end arch_null_call
     .option norelax
     .option norvc
 vectors:
+#if OS_FPU
+    j arch_float_trap
+#else
     j exception
+#endif
     j next_step
     .rept 10
     j arch_interrupt
@@ -82,6 +87,7 @@ function exception
     load_address t1, arch_handle_exception
 1:  csrw mie, zero
     csrci mstatus, MSTATUS_MIE
+    float_unlock
     board_set_stack_limit zero
     la sp, os_end_stack_top
     la t0, os_end_stack

@@ -29,6 +29,7 @@
     lw sp, SAVED(2)(gp)
     lw tp, SAVED(4)(gp)
     board_set_stack_limit t0
+    float_lock
 .endm
 
 /* On a core with no stack limit, checks a task's guard words as it stops running. Uses t0 to t3. */
@@ -135,6 +136,7 @@ function arch_exit_task, .text.arch_switch
     lw gp, TASK_CORE(gp)
     addi gp, gp, CORE_HANDLER
     take_stack
+    float_release a0
     jalr a1
     lw a0, CORE_READY - CORE_HANDLER(gp)
     j resume

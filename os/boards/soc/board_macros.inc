@@ -1,6 +1,11 @@
 /* What arch/riscv's assembly needs of the chip of this project. Its macros.inc has the contract. */
 #include <soc/map.h>
 
+/* For BOARD_HAS_FLOAT_OWNER. */
+#define BOARD_CSR_STACK_LIMIT   SOC_CSR_STACK_LIMIT
+#define BOARD_CSR_FLOAT_OWNER   SOC_CSR_FLOAT_OWNER
+#define BOARD_CAUSE_FLOAT_OWNER SOC_CAUSE_FLOAT_OWNER
+
 .macro board_set_bus_priority register
     csrw SOC_CSR_TAG, \register
 .endm

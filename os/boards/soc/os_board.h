@@ -13,6 +13,7 @@
 #define BOARD_NS_PER_TICK  1
 
 #define BOARD_HAS_TAG           1
+#define BOARD_HAS_FLOAT_OWNER   1
 #define BOARD_HAS_WRS           1
 #define BOARD_HAS_DMA           1
 #define BOARD_STOPS_CORES       1

@@ -98,6 +98,9 @@ struct OsTask {
     Task_t **created_link; /* [registry] what points at it there; NULL for a declared task */
     OsTimer_t timer;       /* [core] ends its sleep or its timed wait */
     OsContext_t context;   /* [core] its saved registers, which only os/arch reads */
+#if OS_FPU
+    OsFloatContext_t float_context; /* [core] likewise */
+#endif
 };
 
 /* A row of the table in ROM from which boot creates a declared task. */

@@ -52,6 +52,13 @@ class Cost(NamedTuple):
         return Cost(*(one + times * two for one, two in zip(self, other, strict=True)))
 
 
+# With an FPU: the trap of os/arch/riscv/float.S, from one task to another. tests/kernel/test_fpu.py
+# measures its cycles. It has 74 loads and stores, and at most 100 fetches with the wasted ones.
+FLOAT_HANDOVER = {"local": Cost(100), "shared": Cost(300, 74, 100, 3 * 74)}
+# What it adds on `local` if neither task's memory is in the bank, as a created task's need not be.
+FLOAT_HANDOVER_OVER_THE_BUS = Cost(74, 74, 0, 3 * 74)
+
+
 class Charge(NamedTuple):
     """A cost in nanoseconds."""
 

@@ -12,6 +12,8 @@ from smartos.analysis.overheads import inheritance_lock
 from smartos.analysis.overheads.costs import (
     ACCESS_CYCLES,
     FETCH_CYCLES,
+    FLOAT_HANDOVER,
+    FLOAT_HANDOVER_OVER_THE_BUS,
     INTERRUPT_CYCLES,
     READ_CYCLES,
     Charge,
@@ -26,6 +28,9 @@ SHORT_MASKED_CALL = Cost(cycles=40, transfers=4)
 # An IPI reads its core's wake list and priority updates. They are in its own bank, but a read goes
 # over the bus if the sender is using the same word.
 IPI_LISTS_OVER_THE_BUS = Cost(cycles=4, transfers=2, exclusive=6)
+# The FPU changes hands at most once for each time that other code starts to run. Each of these lets
+# other code in, and later the first code again; a job's pair includes the switch at its release.
+HANDOVERS = {"job": 2, "handler": 2, "ipi": 2, "lock": 2}
 
 
 def charge(system: TaskSet, model: CostModel, demands: Sequence[Demand]) -> None:
@@ -43,6 +48,9 @@ class _Charges:
         self.inheriting: dict[int, set[Demand]] = {}  # by core: who takes the inheritance lock
         # Whether any core may run tasks that are not in the set, below those that are.
         self.has_background = bool(system.longest_bus_cycle)
+        self.handover = FLOAT_HANDOVER[system.chip.memory] if system.chip.fpu else Cost()
+        if system.chip.fpu and self.has_background and not self.shared:
+            self.handover = self.handover.plus(FLOAT_HANDOVER_OVER_THE_BUS)
         longest_queue = 0
         for demand in demands:
             task = demand.task
@@ -87,6 +95,7 @@ class _Charges:
             costs, others = self.model.costs, self.tasks_on[core] - 1
             cost = costs[name].plus(costs["ready_step"], ready * others)
             cost = cost.plus(costs["queue_step"], queue)
+            cost = cost.plus(self.handover, HANDOVERS.get(name, 0))
             if name == "job":
                 cost = cost.plus(costs["timer_step"], others)
             if name == "handler":
@@ -94,7 +103,8 @@ class _Charges:
             if name == "ipi" and not self.shared:
                 cost = cost.plus(IPI_LISTS_OVER_THE_BUS)
             if name in ("job", "handler", "ipi") and self.has_background:
-                cost = cost.plus(SHORT_MASKED_CALL)  # of a background task, just before
+                # Of a background task, just before.
+                cost = cost.plus(SHORT_MASKED_CALL).plus(self.handover)
             if name in ("release", "handler", "ipi"):
                 # A transfer that is under way finishes first, and an atomic is made again.
                 again = int(core in self.cores_on_bus)
@@ -156,7 +166,8 @@ class _Charges:
             demand.masked = max(demand.masked, max(times) + kept)
         if section.suspends:
             section.ipis = self._add_ipis(use, section)
-        section.length += sum(times) + section.ipis
+        # The holder's first use of the FPU may fall inside, even if it did not in a measured run.
+        section.length += sum(times) + section.ipis + self.model.time(self.handover)
         if self.model.bus_per_request:
             inside = use.bus_accesses
             if inside is None and (in_job := self._accesses(demand.task)) is not None:
