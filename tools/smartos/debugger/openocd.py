@@ -20,9 +20,9 @@ START_SECONDS = 120
 
 # GDB's numbers for registers.
 PC = 32
-_FIRST_CSR = 65
+FIRST_FLOAT, FIRST_CSR = 33, 65
 TSELECT, TDATA1, TDATA2, DCSR = (
-    _FIRST_CSR + each for each in (Csr.TSELECT, Csr.TDATA1, Csr.TDATA2, Csr.DCSR)
+    FIRST_CSR + each for each in (Csr.TSELECT, Csr.TDATA1, Csr.TDATA2, Csr.DCSR)
 )
 _HALTSUM0 = 0x40  # the debug module's register with a bit for each halted core
 
@@ -119,6 +119,12 @@ class Target:
     def set_register(self, core: int, number: int, value: int) -> None:
         self.select(core)
         self._require(b"P%x=%s" % (number, packets.word(value)))
+
+    def step(self, core: int) -> None:
+        self.monitor(f"targets core{core}; step")
+
+    def write(self, address: int, data: bytes) -> None:
+        self._require(b"M%x,%x:%s" % (address, len(data), data.hex().encode()))
 
     def read(self, address: int, size: int) -> bytes:
         return bytes.fromhex(self._require(b"m%x,%x" % (address, size)).decode())

@@ -11,10 +11,10 @@ import re
 import select
 from collections.abc import Callable
 
-from smartos.debugger import packets
+from smartos.debugger import floats, packets
 from smartos.debugger.ending import SIGINT, SIGTRAP, Ending
 from smartos.debugger.openocd import DCSR, PC, Target
-from smartos.debugger.tasks import Tasks
+from smartos.debugger.tasks import Tasks, View
 from smartos.debugger.triggers import EXECUTE, KINDS, Point, Triggers
 
 _BY_EBREAK, _BY_TRIGGER = 1, 2  # why a core has halted: the field `cause` of `dcsr`
@@ -39,7 +39,7 @@ class Relay:
         self._outlives_gdb = outlives_gdb
         self._triggers = Triggers(target)
         self._core = 1  # the core that GDB has selected
-        self._view: tuple[int, ...] | None = None  # a task's registers, shown as that core's
+        self._view: View | None = None  # a task, whose registers are shown in place of the core's
         self._running = self._interrupted = self._end_is_reported = False
 
     def serve(self) -> None:
@@ -126,12 +126,22 @@ class Relay:
     def _registers(self, packet: bytes) -> bytes:
         if packet == b"g":
             return packets.word(0)  # x0 alone, so GDB asks for just those others that it needs
-        if self._view:
-            if not packet.startswith(b"p"):
-                return _REFUSED
-            if 0 < (number := int(packet[1:], 16)) <= PC:
-                return packets.word(self._view[number % PC])
-        self._target.select(self._core)
+        if self._view and not packet.startswith(b"p"):
+            return _REFUSED
+        core = self._core
+        if found := re.fullmatch(rb"[pP](\w+)(?:=(\w+))?", packet):
+            number, saved = int(found[1], 16), None
+            if self._view and self._view.registers and 0 < number <= PC:
+                return packets.word(self._view.registers[number % PC])
+            if floats.is_register(number):
+                core, saved = self._tasks.saved_floats(core, self._view)
+            if saved and not found[2]:
+                return packets.word(floats.read(self._target, saved, number))
+            if saved:
+                value = int.from_bytes(bytes.fromhex(found[2].decode()), "little")
+                floats.write(self._target, saved, number, value)
+                return _OK
+        self._target.select(core)
         return self._forward(packet)
 
     def _point(self, inserts: bool, kind: int, address: int, size: int) -> bytes:
@@ -158,7 +168,7 @@ class Relay:
                 self._print(" ".join(map(str, self._tasks.find(argument))) + "\n")
             elif argument:
                 view = self._tasks.view(int(argument))
-                self._view = view.registers
+                self._view = view if view.registers else None
                 self._print(view.title + "\n")
         except LookupError as error:
             self._print(f"Cannot show tasks: {error}.\n")
@@ -190,7 +200,9 @@ class Relay:
             return self._stop(SIGINT, core)
         if hit := self._triggers.hit(core, breakpoints=False):
             return self._stop(SIGTRAP, core, hit)
-        self._target.monitor(f"targets core{core}; step")
+        self._target.step(core)
+        if self._tasks.share_an_fpu:
+            floats.finish_step(self._target, core)
         return self._end(ending) if (ending := self._ending()) else self._stop(SIGTRAP, core)
 
     def _continue(self) -> bytes:

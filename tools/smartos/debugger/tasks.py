@@ -1,5 +1,6 @@
 """The kernel's tasks on the halted chip, for GDB's `info tasks` and `task`."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ from smartos.debugger.openocd import PC, Target
 from smartos.program import backtrace, context, damage, elf
 from smartos.program.kernel import Kernel
 from smartos.program.memory import Memory
+from smartos.program.riscv import GP
 from smartos.program.state import Phase, Task, TaskState
 
 _PAGE = 128
@@ -43,6 +45,7 @@ class View:
 
     title: str
     registers: tuple[int, ...] | None  # with the pc first; None if it has no stack to show
+    task: int = 0  # its address
 
 
 class Tasks:
@@ -50,6 +53,7 @@ class Tasks:
 
     def __init__(self, target: Target, program: elf.Program, chip: Chip) -> None:
         self._target, self._program = target, program
+        self.share_an_fpu = bool(program.board) and chip.fpu
         self.memory = LiveMemory(target, program, chip)
 
     @cached_property
@@ -127,4 +131,15 @@ class Tasks:
             return View(f"Task {number} is damaged.", None)
         if task.state is TaskState.ENDED:
             return View(f"{title}, has ended.", None)
-        return View(f"{title}:", kernel.registers(task, self._target.registers(task.core)))
+        registers = kernel.registers(task, self._target.registers(task.core))
+        return View(f"{title}:", registers, task.address)
+
+    def saved_floats(self, core: int, view: View | None) -> tuple[int, int | None]:
+        """For the task in view, or else the core's running one: its core, and the address of its
+        f registers unless they are in that core."""
+        self.memory.forget()
+        with contextlib.suppress(LookupError):  # as when there is no task yet
+            if self.share_an_fpu and self._have_started():
+                task = self._kernel.task(view.task if view else self._target.register(core, GP))
+                return task.core, self._kernel.saved_floats(task)
+        return core, None

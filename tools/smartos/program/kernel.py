@@ -457,6 +457,14 @@ class Kernel:
         pc = self._address(Symbol.SWITCH) if frame.is_caller else frame.registers[PC]
         return context.as_running(frame.registers, task.address, pc)
 
+    def saved_floats(self, task: Task) -> int | None:
+        """The address of its f registers and fcsr, unless they are in the FPU or it has none."""
+        handler = self.record("Task_t", self.core(task.core).handler_task)
+        if not handler.has("float_context"):
+            return None
+        is_elsewhere = task.address in (handler.address, handler["float_context.owner"])
+        return None if is_elsewhere else self._task(task).address_of("float_context")
+
     # For a tracer, which sees stores and not memory
 
     @cached_property

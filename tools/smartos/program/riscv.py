@@ -12,8 +12,14 @@ MSTATUS_MIE = 0x8
 
 
 class Csr(IntEnum):
+    FFLAGS = 0x001
+    FRM = 0x002
+    FCSR = 0x003
     MSTATUS = 0x300
     MIE = 0x304
+    MTVEC = 0x305
+    MEPC = 0x341
+    MCAUSE = 0x342
     MIP = 0x344
     TSELECT = 0x7A0
     TDATA1 = 0x7A1
