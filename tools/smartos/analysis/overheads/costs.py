@@ -120,7 +120,11 @@ def cost_model(system: TaskSet) -> CostModel:
     if data is not None:
         data += longest - arbiters.ATOMIC_CYCLE  # its own cycle can stall at a bank too
     fetch = arbiters.wait_bound(arbiters.fetch_crossbar(chip), arbiters.SINGLE_CYCLE)
-    if chip.cores == 1 and arbiters.is_work_conserving(chip.arbiter) and not system.longest_bus_cycle:
+    if (
+        chip.cores == 1
+        and arbiters.is_work_conserving(chip.arbiter)
+        and not system.longest_bus_cycle
+    ):
         data = 0  # the only other master is the DMA engine, which is idle
     if chip.memory == "local":
         fetch = 0
