@@ -2,6 +2,8 @@
 #
 #   - Each target gets the chip's flags, even if the project has set CMAKE_C_FLAGS by hand.
 #   - A target that links the kernel gets -O2, unless the project or its build type names a level.
+#   - Such a target also gets the chip's further extensions, unless the project names an -march. The
+#     kernel does not, so its timing is the same with and without them.
 #   - The kernel gets the project's definitions that start with OS_, and its maps of paths.
 
 set_target_properties(smartos PROPERTIES COMPATIBLE_INTERFACE_BOOL SMARTOS_LINKED
@@ -19,6 +21,19 @@ function(_smartos_missing result flags)
   set(${result} "${missing}" PARENT_SCOPE)
 endfunction()
 
+# Link-time optimisation makes its code for the linker's -march, and crashes on what was compiled for
+# a wider one. This widens it for the compiler alone, after the libraries have been chosen. The linker
+# runs in one of two folders, depending on the generator.
+function(_smartos_extend_link target language)
+  get_target_property(own ${target} BINARY_DIR)
+  foreach(folder "${own}" "${CMAKE_BINARY_DIR}")
+    file(WRITE "${folder}/smartos-lto.specs"
+         "*cc1_options:\n+ %{march=${SMARTOS_MARCH}:-march=${SMARTOS_EXTENDED_MARCH}}\n\n")
+  endforeach()
+  set(applies "$<AND:$<BOOL:$<TARGET_PROPERTY:SMARTOS_LINKED>>,$<LINK_LANGUAGE:${language}>>")
+  target_link_options(${target} PRIVATE "$<${applies}:--specs=smartos-lto.specs>")
+endfunction()
+
 function(_smartos_complete_target target directory)
   foreach(property COMPILE_FLAGS COMPILE_OPTIONS LINK_FLAGS LINK_OPTIONS)
     get_target_property(own_${property} ${target} ${property})
@@ -29,6 +44,12 @@ function(_smartos_complete_target target directory)
     _smartos_missing(missing "${flags} ${linker_flags} ${own_LINK_FLAGS} ${own_LINK_OPTIONS}")
     target_link_options(${target} BEFORE PRIVATE "$<$<LINK_LANGUAGE:${language}>:${missing}>")
     _smartos_missing(missing "${flags} ${own_COMPILE_FLAGS} ${own_COMPILE_OPTIONS}")
+
+    string(REPLACE "${CMAKE_${language}_FLAGS_INIT}" "" chosen "${flags}")
+    if(SMARTOS_EXTENSIONS AND NOT "${chosen} ${own_COMPILE_FLAGS} ${own_COMPILE_OPTIONS}" MATCHES "-march=")
+      _smartos_extend_link(${target} ${language})
+      list(APPEND missing "$<$<BOOL:$<TARGET_PROPERTY:SMARTOS_LINKED>>:-march=${SMARTOS_EXTENDED_MARCH}>")
+    endif()
 
     # This comes before the target's own options, which therefore win, but after the variables.
     set(level "$<$<BOOL:$<TARGET_PROPERTY:SMARTOS_LINKED>>:-O2>")

@@ -20,6 +20,18 @@ if(_gcc_version VERSION_GREATER_EQUAL 11)
   string(JSON _isa_spec GET "${_isa}" isa_spec)
   list(APPEND SMARTOS_TARGET_FLAGS -misa-spec=${_isa_spec})
 endif()
+
+# SMARTOS_EXTENSIONS lists further extensions of the chip, each as NAME:VERSION with the first GCC
+# that emits it. project_flags.cmake gives them to the compiler, but not to the linker, which would
+# find no libraries for them.
+set(SMARTOS_EXTENDED_MARCH ${SMARTOS_MARCH})
+foreach(_extension IN LISTS SMARTOS_EXTENSIONS)
+  string(REGEX MATCH "(.+):(.+)" _extension "${_extension}")
+  if(_gcc_version VERSION_GREATER_EQUAL CMAKE_MATCH_2)
+    string(APPEND SMARTOS_EXTENDED_MARCH _${CMAKE_MATCH_1})
+  endif()
+endforeach()
+
 list(JOIN SMARTOS_TARGET_FLAGS " " CMAKE_C_FLAGS_INIT)
 set(CMAKE_CXX_FLAGS_INIT "${CMAKE_C_FLAGS_INIT}")
 set(CMAKE_ASM_FLAGS_INIT "${CMAKE_C_FLAGS_INIT}")

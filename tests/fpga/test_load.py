@@ -310,8 +310,8 @@ def test_firmware_for_another_chip_is_refused(board, tmp_path):
         four: "is for 4 cores, but the board has 2",
         board_bench.application(
             tmp_path / "fpu", BLINK, "fpu = true"
-        ): "the board's cores have no FPU",
-        build_app(BLINK, cores=1, fpu=True): "the board's cores have no FPU",
+        ): "lack: build it without fpu = true",
+        build_app(BLINK, cores=1, fpu=True): "lack: build it without fpu = true",
         ROOT / "examples/pwm": "the board lacks the peripherals",
         build_app(BLINK, cores=1): "was built for bank = 98304, but the board has 16384",
     }

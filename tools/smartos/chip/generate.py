@@ -11,7 +11,7 @@ from typing import Any
 
 import jinja2
 
-from smartos.chip import isa, memory_map, peripherals_source, peripherals_wiring
+from smartos.chip import features, isa, memory_map, peripherals_source, peripherals_wiring
 from smartos.chip.settings import Chip, schema
 from smartos.host import outputs
 from smartos.host.errors import UserError
@@ -67,10 +67,13 @@ def hardware(chip: Chip) -> dict[str, str]:
     }
 
 
-def headers(chip: Chip) -> dict[str, str]:
+def headers(chip: Chip, board: str = "soc") -> dict[str, str]:
+    usable = features.usable(chip, board)
+    # The compiler says by itself which of its extensions it has been given.
+    has = {each.name: each in usable for each in features.known() if not each.gcc}
     return {
         "include/soc/map.h": render("map.h.j2"),
-        "include/soc/settings.h": render("settings.h.j2", chip=chip),
+        "include/soc/settings.h": render("settings.h.j2", chip=chip, has=has),
     }
 
 
@@ -79,19 +82,24 @@ def firmware(chip: Chip, board: str) -> dict[str, str]:
         name = chip.peripherals[0].name
         raise UserError(f"the peripheral '{name}' cannot work with --board {board}: leave that out")
     tables = [each.table() for each in chip.peripherals]
-    record = json.dumps(
-        {"board": board, "settings": chip.firmware_settings(), "peripherals": tables}
-    )
-    return headers(chip) | {
+    usable = features.usable(chip, board)
+    facts = {"board": board, "settings": chip.firmware_settings(), "peripherals": tables}
+    record = json.dumps(facts | {"features": [each.name for each in usable if not each.gcc]})
+    extensions = [each for each in usable if each.gcc]
+    return headers(chip, board) | {
         "link.ld": render(f"os/boards/{board}/link.ld.j2", chip=chip),
         "settings.S": render("settings.S.j2", section=SETTINGS_SECTION, record=json.dumps(record)),
         "SmartOSConfig.cmake": render("SmartOSConfig.cmake.j2", root=ROOT, board=board),
-        "toolchain.cmake": render("toolchain.cmake.j2", root=ROOT, isa=isa.of(chip)),
+        "toolchain.cmake": render(
+            "toolchain.cmake.j2", root=ROOT, isa=isa.of(chip), extensions=extensions
+        ),
     }
 
 
 def manual() -> dict[str, str]:
-    return {"memory-map.md": render("memory-map.md.j2", settings=schema())}
+    return {
+        "memory-map.md": render("memory-map.md.j2", settings=schema(), features=features.known())
+    }
 
 
 def boards() -> list[str]:

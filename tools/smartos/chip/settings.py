@@ -32,8 +32,10 @@ class Chip:
     ipc_ram: int
     printf_float: bool
     fpu: bool
+    portable: bool = False
     peripherals: tuple[Peripheral, ...] = ()  # the user's own
     debug: bool = False  # the debug hardware, which costs a program no cycle
+    lacks: tuple[str, ...] = ()  # the features that a board's older bitstream does not have
 
     def __str__(self) -> str:
         parts = [f"{self.cores} core{'s' * (self.cores > 1)}", self.memory, self.arbiter]

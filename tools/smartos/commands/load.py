@@ -3,11 +3,12 @@
 import argparse
 import contextlib
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from smartos.build import application, firmware
+from smartos.chip import features
 from smartos.chip.settings import Chip, schema
 from smartos.commands import options
 from smartos.fpga import boards, images, loader, monitor, postmortem
@@ -59,11 +60,6 @@ def _check(name: Path, chip: Chip, board: Identity, is_built: bool) -> None:
         raise UserError(f"{name} is for {wanted.cores} cores, but the board has {board.cores}")
     if wanted.peripherals not in ("", board.peripherals):
         raise UserError(f"the board lacks the peripherals of {name}: run `smartos synth` on it")
-    if wanted.fpu and not board.fpu:
-        raise UserError(
-            f"{name} is for fpu = true, but the board's cores have no FPU: "
-            "run `smartos synth` on it, or build it without"
-        )
     if not is_built:
         return
     # How much of the ROM it fills is checked when its image is made.
@@ -79,23 +75,39 @@ def _check(name: Path, chip: Chip, board: Identity, is_built: bool) -> None:
         )
 
 
+def _check_features(name: Path, needed: Collection[str], board: Identity, remedy: str) -> None:
+    """Refuses firmware that would use what the board's cores do not have."""
+    missing = set(needed) - set(board.features)
+    if asked := [
+        each.setting for each in features.known() if each.setting and each.name in missing
+    ]:
+        remedy = f"build it without {asked[0]} = true"
+    if missing:
+        raise UserError(
+            f"{name} needs {features.describe(missing)}, which the board's cores lack: "
+            f"{remedy}, or make a new bitstream with `smartos synth`"
+        )
+
+
 def _program(arguments: argparse.Namespace, board: Identity) -> elf.Program:
     job = _load(arguments.app, arguments.defines, board.cores)
-    subject = job.subject
+    subject, remedy = job.subject, "take that out of its -march"
     if isinstance(subject, application.Application):
         _check(arguments.app, job.chip, board, is_built=False)
         chip = replace(job.chip, clock_hz=board.clock_hz, baud=board.baud)
-        subject = replace(subject, chip=chip.resized(board.sizes()))
+        chip = features.limited(chip.resized(board.sizes()), board.features)
+        subject = replace(subject, chip=chip)
     elif subject.board == "soc":
         _check(arguments.app, job.chip, board, is_built=True)
-    elif job.chip.fpu:  # of a bare program, nothing else is known
-        _check(arguments.app, replace(job.chip, cores=1), board, is_built=False)
+        remedy = "give its sources, or build it with portable = true"
     try:
-        return images.program(subject, progress.write)
+        program = images.program(subject, progress.write)
     except UserError as error:
         if "too big" not in str(error):
             raise
         raise UserError(f"{error}\nThe board's sizes change only with `smartos synth`.") from None
+    _check_features(arguments.app, program.features, board, remedy)
+    return program
 
 
 def main(arguments: argparse.Namespace) -> int:

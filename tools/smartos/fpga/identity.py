@@ -3,10 +3,10 @@
 import json
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
-from typing import Any
 
+from smartos.chip import features
 from smartos.chip.settings import Chip
 from smartos.host import cache
 from smartos.host.errors import UserError
@@ -27,18 +27,18 @@ class Identity:
     ipc_ram: int
     peripherals: str  # a digest of all that firmware knows of them; empty if there is none
     reads: bool = False  # whether the loader sends back RAM; one that cannot leaves this out
-    fpu: bool = False  # a chip without one leaves this out too
+    features: Sequence[str] = ()  # of spec/features.toml; a chip without any may leave this out
 
     @staticmethod
     def of(chip: Chip) -> "Identity":
         layout = [(each.name, each.base, each.irq and each.line) for each in chip.peripherals]
         digest = cache.digest(layout)[:8] if layout else ""
-        facts: dict[str, Any] = {**chip.sizes(), "peripherals": digest}
-        return Identity(chip.cores, chip.clock_hz, chip.baud, **facts, reads=True, fpu=chip.fpu)
+        names = [each.name for each in features.of(chip)]
+        clocked = (chip.cores, chip.clock_hz, chip.baud)
+        return Identity(*clocked, **chip.sizes(), peripherals=digest, reads=True, features=names)
 
     def line(self) -> str:
-        stated = {name: each for name, each in asdict(self).items() if name != "fpu" or each}
-        facts = json.dumps(stated, separators=(",", ":"))
+        facts = json.dumps(asdict(self), separators=(",", ":"))
         return f"smartos-loader {PROTOCOL} {facts} {zlib.crc32(facts.encode()):08x}"
 
     def sizes(self) -> Mapping[str, int]:

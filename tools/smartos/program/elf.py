@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from smartos.chip import isa, settings
+from smartos.chip import features, isa, settings
 from smartos.chip.generate import SETTINGS_SECTION
 from smartos.host.errors import UserError
 from smartos.host.units import format_size
@@ -38,6 +39,7 @@ class Program:
     board: str | None  # None for a bare program, without our kernel
     settings: Mapping[str, Any]  # those that it was built for
     peripherals: Any = ()  # and their tables, unchecked
+    features: frozenset[str] = frozenset()  # those that it needs of the core
 
     def parsed(self) -> Any:
         """The file, as pyelftools gives it."""
@@ -100,7 +102,20 @@ def _parse(path: Path, image: bytes) -> Program:
         recorded["fpu"] = True
     board = record["board"] and str(record["board"])
     symbols, tables = _symbols(elf), record.get("peripherals", [])
-    return Program(path, image, elf["e_entry"], segments, symbols, board or None, recorded, tables)
+    needs = {
+        *map(str, record.get("features", [])),
+        *features.asked_for(recorded),
+        *_extensions(elf),
+    }
+    facts = (board or None, recorded, tables, frozenset(needs))
+    return Program(path, image, elf["e_entry"], segments, symbols, *facts)
+
+
+def _extensions(elf: Any) -> set[str]:
+    """The features among the extensions that any of its parts was compiled for."""
+    section = elf.get_section_by_name(".riscv.attributes")
+    named = re.findall(rb"_([a-z]+)\d+p\d", section.data() if section else b"")
+    return {each.name for each in features.known() if each.name.encode() in named}
 
 
 def _segment(elf: Any, segment: Any) -> Segment:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Protocol, cast
 
 from smartos.build import application, firmware
-from smartos.chip import peripherals
+from smartos.chip import features, peripherals
 from smartos.chip.settings import Chip, check, make_chip
 from smartos.host import external, outputs, process
 from smartos.host.errors import EXIT_FAULT, EXIT_INTERRUPTED, EXIT_TIMEOUT, UserError
@@ -88,6 +88,11 @@ def load(
             )
     if recorded["board"] not in BOARDS:
         raise UserError(f"{path} was built for the unknown board '{program.board}'")
+    if unknown := program.features - {each.name for each in features.known()}:
+        raise UserError(
+            f"{path} needs {features.describe(unknown)}, which this release's core lacks: "
+            "build it again"
+        )
     chip = _chip_of(program, settings)
     if recorded["board"] == "soc":
         elf.check_fits(program, chip)
