@@ -3,18 +3,9 @@
 import random
 from dataclasses import replace
 
-from smartos.analysis.model import (
-    HANDLER_PRIORITY,
-    KINDS,
-    MUTEX,
-    RESOURCE,
-    SPINLOCK,
-    Lock,
-    Task,
-    TaskSet,
-    Use,
-)
+from smartos.analysis.model import KINDS, MUTEX, RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
 from smartos.chip.settings import make_chip
+from smartos.program.priorities import HANDLER_PRIORITY
 
 US = 1000
 

@@ -1,8 +1,9 @@
 """Short ways to write a task set, in nanoseconds."""
 
-from smartos.analysis.model import HANDLER_PRIORITY, Lock, Task, TaskSet, Use
+from smartos.analysis.model import Lock, Task, TaskSet, Use
 from smartos.analysis.rta import solver
 from smartos.chip.settings import make_chip
+from smartos.program.priorities import HANDLER_PRIORITY
 
 
 def task(name, core, priority, wcet, period, *uses, deadline=None, **more):

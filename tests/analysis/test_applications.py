@@ -90,7 +90,7 @@ def test_waits_that_a_run_does_not_show_are_named():
     result = analyze(HERE / "unseen.c", "--time", "3ms")
     assert [each.split(",")[0] for each in without_places(result)] == [
         "monitor calls getTaskInfo",
-        "core 2 takes interrupts that no handler serves",
+        "raiseInterrupt is called for core 2",
         "seldom can call",  # a stream's function could be `work`
         "seldom can take mutex_other",
         "checker calls checkEvent",

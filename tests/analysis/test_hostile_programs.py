@@ -80,7 +80,7 @@ def test_interrupts_follow_the_periods_of_those_who_cause_them(tmp_path):
     [
         ("CYCLE", "nothing limits how often relay makes the handler relay run"),
         ("BACKGROUND", "nothing limits how often background makes the handler kick run"),
-        ("UNSERVED", "core 2 takes interrupts that no handler serves"),
+        ("UNSERVED", "raiseInterrupt is called for core 2, which has no handler for it"),
     ],
 )
 def test_an_interrupt_with_no_rate_is_named(way, text):

@@ -6,7 +6,8 @@ import pytest
 from response_time_analysis import fp, model
 from task_sets import analyse, handler, responses, task
 
-from smartos.analysis.model import HANDLER_PRIORITY, Part
+from smartos.analysis.model import Part
+from smartos.program.priorities import HANDLER_PRIORITY
 
 
 def blocking(*tasks, **options):

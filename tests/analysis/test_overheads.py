@@ -1,16 +1,21 @@
 """The kernel's costs are current, and the bus's are the proved ones."""
 
+import struct
+from collections import Counter
 from dataclasses import replace
 
 import pytest
+from applications import HERE
 from task_sets import analyse, handler, responses, system, task
 
 from smartos.analysis.model import Part
-from smartos.analysis.overheads import costs
+from smartos.analysis.overheads import costs, derived
 from smartos.analysis.rta import solver
 from smartos.analysis.simulation import calibrate, worst_case
 from smartos.chip import arbiters
 from smartos.host import external
+from smartos.program.decoder import decode
+from smartos.program.riscv import Csr
 
 US, MS = 10**3, 10**6
 CYCLE = 20
@@ -35,6 +40,34 @@ def test_the_table_is_current(memory):
         "run `./smartos analyze --calibrate`, and commit the table"
     )
     assert out_of_date({**table, "job": table["job"].plus(costs.Cost(-40))}, measured)
+
+
+def masked_stretches(run):
+    """The cycles of core 1 from each mask to its restore, in calls that the application makes."""
+    symbols, rom = run.program.symbols, next(e.data for e in run.program.segments if not e.address)
+    rows = [e for e in struct.iter_unpack("<QIIBBB5x", run.logs["retire"]) if e[3] == 1]
+    places = [each[1] for each in rows]
+    start = None
+    for cycle, pc, *_ in rows[places.index(symbols["calls"]) : places.index(symbols["end"])]:
+        op = decode(int.from_bytes(rom[pc : pc + 4], "little"))
+        if op.csr == Csr.MSTATUS and op.name == "csrrci":
+            start = cycle
+        elif op.csr == Csr.MSTATUS and start:
+            yield range(start, cycle + 1)
+            start = None
+
+
+@pytest.mark.parametrize("memory", ["local", "shared"])
+def test_a_short_masked_call_costs_what_was_counted(run_app, memory):
+    run = run_app(HERE / "masked_calls.c", memory=memory, logs=["retire", "bus"])
+    opens = [e for e in run.rows("bus") if (e["core"], e["stb"], e["stall"]) == ("1", "1", "0")]
+    found = []
+    for cycles in masked_stretches(run):
+        ports = Counter(e["port"] for e in opens if int(e["cycle"]) in cycles)
+        found.append(costs.Cost(len(cycles), ports["data"], ports["fetch"]))
+    assert len(found) == 13
+    worst, counted = costs.Cost(*map(max, *found)), derived.SHORT_MASKED_CALL[memory]
+    assert all(old * 3 // 4 <= new <= old for old, new in zip(counted, worst, strict=True)), worst
 
 
 def test_another_compilers_kernel_is_charged_the_higher_of_each_cost(monkeypatch, tmp_path):

@@ -6,10 +6,9 @@ from enum import Enum
 from typing import NamedTuple
 
 from smartos.chip.settings import Chip
+from smartos.program.priorities import HANDLER_PRIORITY
 
 SPINLOCK, MUTEX, RESOURCE = KINDS = ("spinlock", "mutex", "resource")
-LOWEST_PRIORITY, HIGHEST_PRIORITY = 1, 253
-HANDLER_PRIORITY = 254
 DELAYED = "it is delayed by"  # starts `Bound.why` if the cause is that another task has no bound
 
 

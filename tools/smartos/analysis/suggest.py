@@ -9,8 +9,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from smartos.analysis.model import HIGHEST_PRIORITY, Analysis, Task, TaskSet
+from smartos.analysis.model import Analysis, Task, TaskSet
 from smartos.analysis.rta.solver import analyse
+from smartos.program.priorities import HIGHEST_PRIORITY, LOWEST_PRIORITY
 
 MOST_EFFORT = 60_000_000
 IDLE_MOVES = 12  # moves for each task without a gain, after which it starts afresh
@@ -163,7 +164,10 @@ class _Search:
         elif kind == 1 and not (self.tasks[one].pinned or self.tasks[other].pinned):
             moved[one], moved[other] = (other_core, priority), (core, other_priority)
         elif kind == 2:
-            moved[one] = (core, min(max(other_priority + pick((-1, 1)), 1), HIGHEST_PRIORITY))
+            moved[one] = (
+                core,
+                min(max(other_priority + pick((-1, 1)), LOWEST_PRIORITY), HIGHEST_PRIORITY),
+            )
         else:
             moved[one], moved[other] = (core, other_priority), (other_core, priority)
         return tuple(moved)

@@ -7,22 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from smartos.analysis.model import (
-    HANDLER_PRIORITY,
-    HIGHEST_PRIORITY,
-    KINDS,
-    LOWEST_PRIORITY,
-    RESOURCE,
-    SPINLOCK,
-    Lock,
-    Task,
-    TaskSet,
-    Use,
-)
+from smartos.analysis.model import KINDS, RESOURCE, SPINLOCK, Lock, Task, TaskSet, Use
 from smartos.chip import arbiters, settings
 from smartos.host.errors import UserError, suggestion
 from smartos.host.textfile import read_toml
 from smartos.host.units import format_time, parse_time
+from smartos.program.priorities import HANDLER_PRIORITY, HIGHEST_PRIORITY, LOWEST_PRIORITY
 
 MOST_TASKS, MOST_USES = 4096, 16384
 MOST_COUNT = 10**12

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 import smartos
 from smartos.analysis import model, taskfile
-from smartos.analysis.model import HIGHEST_PRIORITY, RESOURCE, Lock, Task, TaskSet, Use
+from smartos.analysis.model import RESOURCE, Lock, Task, TaskSet, Use
 from smartos.chip.settings import make_chip
 from smartos.host import outputs, process
+from smartos.program.priorities import HIGHEST_PRIORITY
 
 TASKS, CORES = 1000, 16
 KINDS = ("none", *model.KINDS)

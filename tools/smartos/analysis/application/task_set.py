@@ -7,12 +7,13 @@ from dataclasses import replace
 from smartos.analysis.application import interrupts, waits
 from smartos.analysis.application.overlaps import MASKING, Extent
 from smartos.analysis.application.run import Run, Subject
-from smartos.analysis.model import HANDLER_PRIORITY, KINDS, SPINLOCK, Lock, Task, TaskSet, Use
+from smartos.analysis.model import KINDS, SPINLOCK, Lock, Task, TaskSet, Use
 from smartos.analysis.overheads.costs import Cost
 from smartos.analysis.rta.busy_window import arrivals
 from smartos.analysis.taskfile import MOST_COUNT, MOST_TASKS
 from smartos.chip import arbiters
 from smartos.host.units import MAX_TIME_NS
+from smartos.program.priorities import HANDLER_PRIORITY
 from smartos.tracing import events
 
 

@@ -10,8 +10,8 @@ from smartos.analysis.model import KINDS, MUTEX, RESOURCE
 from smartos.chip import memory_map
 from smartos.program import api
 from smartos.program.api import Action
-
-IPI = "inter-core interrupt"  # as the recorder names it
+from smartos.program.riscv import Interrupt
+from smartos.tracing.scheduler import KERNEL_WORK
 
 
 class Checks:
@@ -99,7 +99,7 @@ class Checks:
         return self.run.kernel.object_name(address) if address else ""
 
     def _about_interrupts(self) -> Iterator[str]:
-        """Those that no handler of the application's accounts for."""
+        """Those that the task set lacks: of drivers, of the timer, and IPIs of unknown cause."""
         run, clint = self.run, memory_map.load().regions["clint"]
         for actor in run.observer.summary.actors:
             if actor.kind == "handler" and all(each.actor is not actor for each in run.handlers):
@@ -120,8 +120,11 @@ class Checks:
                     who = subject.name if subject else "a task"
                     yield f"{who} writes the kernel's timer registers{run.place(site)}"
         for core in sorted(unserved.keys() & {each.actor.core for each in run.periodic}):
-            text = f"core {core} takes interrupts that no handler serves, so their rate is unknown"
-            yield text + run.place(unserved[core])
+            if where := unserved[core]:
+                why = f"raiseInterrupt is called for core {core}, which has no handler for it"
+            else:
+                why = f"other cores wake or interrupt core {core}, and no lock accounts for that"
+            yield f"{why}, so it takes inter-core interrupts at no known rate{run.place(where)}"
 
     def _cores_with_stray_ipis(self) -> set[int]:
         """Those that took IPIs, though they have no handler and no mutex or resource."""
@@ -134,7 +137,7 @@ class Checks:
         return {
             actor.core
             for actor, seen in run.observer.summary.actors.items()
-            if (actor.kind, actor.name) == ("kernel", IPI)
+            if (actor.kind, actor.name) == ("kernel", KERNEL_WORK[Interrupt.SOFTWARE])
             and seen.runs > background.count(actor.core)  # one to create each
         } - expecting
 

@@ -20,14 +20,10 @@ from smartos.analysis.overheads.costs import (
     Cost,
     CostModel,
 )
+from smartos.analysis.overheads.derived import IPI_LISTS_OVER_THE_BUS, SHORT_MASKED_CALL
 from smartos.analysis.rta.demand import Demand, Section, SharedLock
+from smartos.chip import memory_map
 
-EXTERNAL_INTERRUPTS = 16  # that the kernel searches for the pending one
-# Calls such as `raiseInterrupt` and `watchdogFeed` mask interrupts for this much, with no lock.
-SHORT_MASKED_CALL = Cost(cycles=40, transfers=4)
-# An IPI reads its core's wake list and priority updates. They are in its own bank, but a read goes
-# over the bus if the sender is using the same word.
-IPI_LISTS_OVER_THE_BUS = Cost(cycles=4, transfers=2, exclusive=6)
 # The FPU changes hands at most once for each time that other code starts to run. Each of these lets
 # other code in, and later the first code again; a job's pair includes the switch at its release.
 HANDOVERS = {"job": 2, "handler": 2, "ipi": 2, "lock": 2}
@@ -43,6 +39,7 @@ class _Charges:
     def __init__(self, system: TaskSet, model: CostModel, demands: Sequence[Demand]) -> None:
         self.model, self.shared = model, system.chip.memory == "shared"
         self.access_cycles = ACCESS_CYCLES[system.chip.memory]
+        self.short_call = SHORT_MASKED_CALL[system.chip.memory]
         self.tasks_on: dict[int, int] = defaultdict(int)  # by core
         self.cores_on_bus: set[int] = set()
         self.inheriting: dict[int, set[Demand]] = {}  # by core: who takes the inheritance lock
@@ -82,8 +79,8 @@ class _Charges:
             release = self._operation("release", task.core, ready=1).plus(step_aside)
             demand.release = release.time
             demand.traffic += release.traffic
-            transfers = min(accesses or 0, SHORT_MASKED_CALL.transfers)
-            short_call = model.time(SHORT_MASKED_CALL._replace(transfers=transfers))
+            transfers = min(accesses or 0, self.short_call.transfers)
+            short_call = model.time(self.short_call._replace(transfers=transfers))
             demand.masked = max(_pay(demand, self._operation("job", task.core)), short_call)
         for use, section in zip(task.uses, demand.sections, strict=True):
             self._add_to_section(use, section)
@@ -98,13 +95,13 @@ class _Charges:
             cost = cost.plus(self.handover, HANDOVERS.get(name, 0))
             if name == "job":
                 cost = cost.plus(costs["timer_step"], others)
-            if name == "handler":
-                cost = cost.plus(costs["irq_step"], EXTERNAL_INTERRUPTS - 1)
+            if name == "handler":  # the search passes all lines but the last
+                cost = cost.plus(costs["irq_step"], memory_map.load().irq["lines"] - 1)
             if name == "ipi" and not self.shared:
                 cost = cost.plus(IPI_LISTS_OVER_THE_BUS)
             if name in ("job", "handler", "ipi") and self.has_background:
                 # Of a background task, just before.
-                cost = cost.plus(SHORT_MASKED_CALL).plus(self.handover)
+                cost = cost.plus(self.short_call).plus(self.handover)
             if name in ("release", "handler", "ipi"):
                 # A transfer that is under way finishes first, and an atomic is made again.
                 again = int(core in self.cores_on_bus)

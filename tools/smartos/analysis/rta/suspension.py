@@ -14,12 +14,13 @@ from collections.abc import Iterable, Mapping
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from smartos.analysis.model import HANDLER_PRIORITY, Part, Share
+from smartos.analysis.model import Part, Share
 from smartos.analysis.rta.blocking import Blocking
 from smartos.analysis.rta.busy_window import HORIZON, UNBOUNDED, Term, arrivals
 from smartos.analysis.rta.demand import Demand, SharedLock
 from smartos.analysis.rta.holders import Cause, Hold, Holders
 from smartos.analysis.rta.shares import blocked_by, longest, scaled, total
+from smartos.program.priorities import HANDLER_PRIORITY
 
 
 class _Queue(NamedTuple):
