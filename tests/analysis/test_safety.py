@@ -6,15 +6,16 @@ from collections import defaultdict
 
 import pytest
 from ideal_kernel import Kernel
-from random_sets import queueing_set, random_set, tiny_set
+from random_sets import US, queueing_set, random_set, tiny_set
 
 from smartos.analysis import taskfile
-from smartos.analysis.model import Part
+from smartos.analysis.model import Part, Task, TaskSet
 from smartos.analysis.rta import interference, solver
 from smartos.analysis.rta.blocking import Blocking
 from smartos.analysis.rta.context import Context
 from smartos.analysis.rta.suspension import Suspension
 from smartos.analysis.simulation import worst_case
+from smartos.chip.settings import make_chip
 
 CORES = (1, 2, 4, 2, 1, 3, 1, 2, 8, 1, 4, 2, 3, 1, 2, 4, 2, 1, 6, 2, 1, 3, 2, 1, 2)
 OTHER_CHIPS = (
@@ -134,6 +135,29 @@ def test_the_bounds_for_large_sets_are_no_lower(monkeypatch, seed):
 
 def test_on_the_shared_topology():
     assert ratios(2, random_set(2, locks=False, **OTHER_CHIPS[0]))
+
+
+@pytest.mark.parametrize(
+    ("cores", "seeds"),
+    [(1, range(3)), *(pytest.param(n, range(3, 43), marks=pytest.mark.soak) for n in (1, 2))],
+)
+def test_with_an_fpu_that_all_tasks_and_handlers_use(cores, seeds):
+    sets = {seed: random_set(seed, cores, seed % 3 != 0, fpu=True) for seed in seeds}
+    found = [each for seed, system in sets.items() for each in ratios(seed, system)]
+    print(len(found), min(found), statistics.median(found))
+    assert statistics.median(found) <= TARGETS["locks"]
+
+
+def test_the_simulation_breaks_a_bound_that_ignores_the_fpu():
+    tasks = (
+        Task("high", 1, 2, 5 * US, 50 * US, 50 * US),
+        Task("low", 1, 1, 500 * US, 2000 * US, 2000 * US),
+    )
+    plain, aware = (
+        solver.analyse(TaskSet(make_chip(cores=1, fpu=each), tasks)) for each in (False, True)
+    )
+    seen = worst_case.simulate(aware, 0, budget_ns=5 * 10**6).worst["low"]
+    assert plain.bounds[1].response < seen <= aware.bounds[1].response
 
 
 @pytest.mark.soak

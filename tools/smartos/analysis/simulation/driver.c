@@ -41,11 +41,18 @@ union {
 
 static uint32_t shared_word;
 
+/* With an FPU, all work uses it all the time, so that it changes hands as often as it can. */
+#if OS_FPU
+#define USE_FPU "fclass.s zero, ft0\n"
+#else
+#define USE_FPU ""
+#endif
+
 ARCH_INLINE void take_steps(const Step *step)
 {
     for (;; step++) {
         uint32_t iterations = step->iterations, accesses = step->accesses;
-        __asm__ volatile("1: addi %0, %0, -1\nbnez %0, 1b" : "+r"(iterations));
+        __asm__ volatile("1:" USE_FPU "addi %0, %0, -1\nbnez %0, 1b" : "+r"(iterations));
         if (accesses) {
             __asm__ volatile("1: amoadd.w zero, zero, %1\naddi %0, %0, -1\nbnez %0, 1b"
                              : "+r"(accesses), "+A"(shared_word));
@@ -142,6 +149,7 @@ static void measure_timings(void)
     };
     Slot slot = {.periodic.jobs = &slot.jobs};
     os_self->periodic = &slot.periodic;
+    __asm__ volatile(USE_FPU); /* the handover is no part of a step */
     for (size_t index = 0; index < sizeof timings / sizeof *timings; index++) {
         const Job job = {.steps = &steps[index]};
         slot.next = &job;
