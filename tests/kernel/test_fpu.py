@@ -2,13 +2,18 @@
 
 import json
 import math
+import re
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
 from smartos.analysis.overheads import costs
 from smartos.bench import fpu
-from support import retire_log
+from smartos.build import firmware
+from smartos.chip.settings import make_chip
+from smartos.host import external, process
+from support import programs, retire_log
 from support.harness import build_app, run_app, smartos
 
 CHIP = {"cores": 1, "fpu": True}
@@ -80,6 +85,31 @@ OS_TASKENTRY(wrong) {{ __asm__ volatile("{bad}"); }}
     assert run.stdout.startswith("1\n1\n"), run
     assert "fault: illegal instruction in task wrong on core 1 at" in run.stderr
     assert "main.c:7" in run.stderr
+
+
+def test_taking_the_fpu_with_no_stack_limit_is_a_fault():
+    source = f"""{HEAD}
+OS_TASK(wrong, 1, 128, 1);
+OS_TASKENTRY(wrong) {{ __asm__ volatile("csrw 0x7C0, zero; fmv.w.x ft0, zero"); }}
+"""
+    assert "fault: illegal instruction in task wrong" in run_app(source, **CHIP).stderr
+
+
+def test_the_kernel_never_uses_the_fpu():
+    """GCC may keep an integer in an f register, which would cost a handover or trap in a switch."""
+    library = firmware.build_kernel(make_chip(**CHIP), "soc") / "libsmartos_kernel.a"
+    listing = process.run([external.path("objdump"), "-d", "--no-show-raw-insn", library])
+    parts = re.split(r"^(\S+): +file format", listing, flags=re.M)
+    objects = zip(parts[1::2], parts[2::2], strict=True)
+    users = {name.split(".")[0] for name, code in objects if re.search(r"\tf(?!ence)\S+\t", code)}
+    assert users == {"float", "sine", "start"}  # which resets the mode at the end of a run
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("memory", ["local", "shared"])
+def test_on_two_cores_of_the_chip(memory):
+    path = Path(__file__).parent / "programs/float_tasks.c"
+    programs.check(path, {"fpu": True, "cores": 2, "memory": memory})
 
 
 def duty_cycles():

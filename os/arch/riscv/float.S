@@ -33,6 +33,7 @@ function arch_float_trap
     addi t0, t0, -BOARD_CAUSE_FLOAT_OWNER
     bnez t0, 4f
     csrr t0, BOARD_CSR_STACK_LIMIT
+    beqz t0, 4f /* code that has turned its limit off has no name, and an owner of 0 is no guard */
     csrw BOARD_CSR_FLOAT_OWNER, t0
 #else
     /* An instruction that is illegal for another reason comes again, with FS on. */
