@@ -9,7 +9,7 @@ from typing import Any
 from smartos.build import firmware
 from smartos.chip.settings import Setting
 from smartos.commands import options
-from smartos.fpga import area, boards, design, ecp5, fit, images, plan, vivado, yosys
+from smartos.fpga import area, boards, clock, design, ecp5, fit, images, plan, vivado, yosys
 from smartos.host import cache, external, outputs, progress
 from smartos.host.errors import UserError
 from smartos.host.units import format_size
@@ -107,11 +107,32 @@ def _text(facts: Mapping[str, Any], planned: plan.Plan) -> Iterator[str]:
         yield from (f"    vivado -mode batch -source {b.name}.tcl" for b in boards.carrying(target))
 
 
-def main(arguments: argparse.Namespace) -> int:
-    target, settings = boards.TARGETS[arguments.target], options.chip_settings(arguments)
-    app = arguments.app or plan.DEFAULT_APP
-    planned = plan.make(app, target, settings, arguments.defines, arguments.grade, arguments.debug)
-    chip, board = planned.job.chip, boards.carrying(target)[0]
+def _plan(arguments: argparse.Namespace, default_mhz: int | None = None) -> plan.Plan:
+    app, target = arguments.app or plan.DEFAULT_APP, boards.TARGETS[arguments.target]
+    settings, defines = options.chip_settings(arguments), arguments.defines
+    return plan.make(app, target, settings, defines, arguments.grade, arguments.debug, default_mhz)
+
+
+def _slower(arguments: argparse.Namespace, missed: plan.Plan, fmax_mhz: float) -> plan.Plan | None:
+    """The plan to try next. There is none if the user chose the clock, or it can go no lower."""
+    mhz = clock.after_miss(fmax_mhz)
+    try:
+        planned = _plan(arguments, mhz)
+    except UserError:  # such as a baud rate that needs the higher clock
+        return None
+    if planned.job.chip.clock_hz >= missed.job.chip.clock_hz:
+        return None
+    _warn(
+        f"the design reaches only {fmax_mhz:.2f} MHz, so it is made again for {mhz} MHz;\n"
+        f"    set clock_mhz = {mhz}, so that other commands take the same clock"
+    )
+    return planned
+
+
+def _synthesise(arguments: argparse.Namespace, planned: plan.Plan) -> plan.Plan | None:
+    """Writes the result and prints its figures, or returns another plan to try."""
+    chip, target = planned.job.chip, planned.target
+    board = boards.carrying(target)[0]
     design.user_pins(chip, board)
     _warn(fit.warning(chip, target))
     _warn(board.usb_serial.warning(chip))
@@ -138,10 +159,21 @@ def main(arguments: argparse.Namespace) -> int:
             ecp5.check_timing(layout, chip)
             _write(folder, {name: ecp5.bitstream(layout, chip, rom), FIRMWARE: program.image})
             facts["bitstream"] = str(folder / name)
-    except UserError:
+    except UserError as error:
+        if isinstance(error, ecp5.MissedTiming) and (
+            slower := _slower(arguments, planned, error.fmax_mhz)
+        ):
+            return slower
         _print(facts, planned, arguments.json)  # the figures show how far off it is
         raise
     _print(facts, planned, arguments.json)
+    return None
+
+
+def main(arguments: argparse.Namespace) -> int:
+    planned: plan.Plan | None = _plan(arguments)
+    while planned:
+        planned = _synthesise(arguments, planned)
     return 0
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 
 from smartos.fpga.usb_serial import FT231X, FT2232H, Bridge
 from smartos.host.units import KIB
@@ -24,6 +25,9 @@ class Target:
     reference_mhz: int
     oscillator_mhz: tuple[int, int]  # the range of its PLL
     clock_mhz: Mapping[int | None, int]  # by speed grade, the board's own first
+    # Pairs of a size in cores, where an FPU counts as one more, and the share of that clock that a
+    # chip up to this size gets.
+    derating: tuple[tuple[float, float], ...]
     sizes: tuple[tuple[int, int], ...]  # choices of ROM and bank; the first that fits is taken
     shared_ram: int
     ipc_ram: int
@@ -51,6 +55,7 @@ XC7 = Target(
     reference_mhz=100,
     oscillator_mhz=(800, 1600),
     clock_mhz={None: 50},
+    derating=((inf, 1.0),),
     sizes=((64 * KIB, 32 * KIB), *_SMALL_SIZES),
     shared_ram=64 * KIB,
     ipc_ram=8 * KIB,
@@ -67,6 +72,7 @@ ECP5 = Target(
     reference_mhz=25,
     oscillator_mhz=(400, 800),
     clock_mhz={6: 40, 7: 45, 8: 50},
+    derating=((4, 1.0), (8, 0.8), (inf, 0.625)),
     sizes=_SMALL_SIZES,  # deeper memories lengthen the critical path
     shared_ram=32 * KIB,
     ipc_ram=4 * KIB,

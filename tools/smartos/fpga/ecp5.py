@@ -35,6 +35,17 @@ class Layout:
     fmax_mhz: float
 
 
+class MissedTiming(UserError):
+    def __init__(self, layout: Layout, chip: Chip) -> None:
+        super().__init__(
+            f"the design misses timing, so no bitstream was written: it reaches "
+            f"{layout.fmax_mhz:.2f} MHz, and its clock is {chip.clock_hz / 1e6:g} MHz.\n"
+            f"    Lower clock_mhz, shrink rom, or try another --seed; {layout.folder / LOG} "
+            "shows the longest path"
+        )
+        self.fmax_mhz = layout.fmax_mhz
+
+
 def require() -> Path:
     """Installs the tools if need be. Returns the folder of their programs."""
     return environment.require_extra("ecp5").parent
@@ -88,12 +99,7 @@ def place_and_route(
 
 def check_timing(layout: Layout, chip: Chip) -> None:
     if layout.fmax_mhz * 1e6 < chip.clock_hz:
-        raise UserError(
-            f"the design misses timing, so no bitstream was written: it reaches "
-            f"{layout.fmax_mhz:.2f} MHz, and its clock is {chip.clock_hz / 1e6:g} MHz.\n"
-            f"    Lower clock_mhz, shrink rom, or try another --seed; {layout.folder / LOG} "
-            "shows the longest path"
-        )
+        raise MissedTiming(layout, chip)
 
 
 def with_rom(layout: Layout, chip: Chip, rom: bytes) -> str:

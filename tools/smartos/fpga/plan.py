@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from smartos.build import application
-from smartos.fpga import fit
+from smartos.fpga import clock, fit
 from smartos.fpga.boards import BAUD, Target
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
@@ -30,8 +30,10 @@ def make(
     defines: Sequence[str] = (),
     grade: int | None = None,
     debug: bool = True,
+    default_mhz: int | None = None,
 ) -> Plan:
-    """Options win over the application's settings, and those over the board's."""
+    """Options win over the application's settings, and those over the board's. `default_mhz`
+    stands in for the board's clock."""
     if grade is None:
         grade = next(iter(target.clock_mhz))
     elif grade not in target.clock_mhz:
@@ -39,7 +41,10 @@ def make(
     if runner.is_elf(path):
         job = runner.load(path, overrides, defines)
     else:
-        job = _with_defaults(path, target, overrides, defines, target.clock_mhz[grade])
+        if default_mhz is None:
+            wanted = application.load(path, overrides, defines, {"baud": BAUD}).chip
+            default_mhz = clock.default_mhz(wanted, target, grade)
+        job = _with_defaults(path, target, overrides, defines, default_mhz)
     job = replace(job, chip=replace(job.chip, debug=debug))
     try:
         fit.check(job.chip, target)
