@@ -13,9 +13,11 @@
 
 typedef struct Node {
     struct Node *next;
+    volatile int key;
 } Node_t;
 
 static volatile int count = 8, stop, level, samples[8];
+static Node_t chain[3] = {{&chain[1], 1}, {&chain[2], 2}, {NULL, 3}};
 static char line[] = "set  speed 12";
 static _Atomic uint16_t events;
 static atomic_uint peak;
@@ -30,6 +32,8 @@ TASK(writer, 4)
         samples[index] = index * 5 % 7;
     events++;
     peak = 0;
+    chain[1].key = 2;
+    *(Node_t *volatile *)&chain[1].next = &chain[2];
 }
 
 TASK(summing, 1)
@@ -92,6 +96,33 @@ TASK(draining, 2)
         state = step(state);
     while (rand() % 4)
         ;
+}
+
+static APART int depth_of(const Node_t *node) /* NOLINT(misc-no-recursion) */
+{
+    return node ? level + depth_of(node->next) : 0;
+}
+
+static APART Node_t *find(Node_t *node, int key)
+{
+    while (node && node->key != key)
+        node = node->next;
+    return node;
+}
+
+static APART int length_of(const volatile char *text)
+{
+    uint8_t length = 0;
+    while (text[length])
+        length++;
+    return length;
+}
+
+TASK(searching, 2)
+{
+    volatile int sum = depth_of(chain) + find(chain, 3)->key + length_of(line);
+    for (int index = 5; index < 5 + count; index++)
+        sum += samples[index & 7];
 }
 
 TASK(converging, 2)

@@ -3,6 +3,7 @@
 #include <arch/mutex.h>
 #include <drv/gpio.h>
 #include <kernel/smartos.h>
+#include <setjmp.h>
 #include <stdatomic.h>
 #include <string.h>
 
@@ -12,7 +13,7 @@
     OS_TASKENTRY(name)
 
 OS_CREATE_MUTEX(m);
-static volatile int busy, ready = 1, sink, sequence;
+static volatile int busy, ready = 1, sink, sequence, seldom;
 static atomic_int owner;
 static struct {
     volatile int head, tail;
@@ -21,6 +22,10 @@ static char command[8] = "go";
 static volatile struct {
     int full;
 } slots[4] = {{1}, {1}, {1}, {1}};
+static struct Buffer {
+    struct Buffer *next;
+    volatile int is_free;
+} buffers[2] = {{&buffers[1], 1}, {&buffers[0], 1}};
 
 OS_PERIODIC_TASK_AT(other, 2, 256, 5, OS_MS(1), OS_MS(1), OS_US(700));
 OS_TASKENTRY(other)
@@ -33,6 +38,10 @@ OS_TASKENTRY(other)
     *(volatile char *)command = 'g';
     for (int index = 0; index < 4; index++)
         slots[index].full = 1;
+    buffers[0].is_free = 1;
+    static int jobs;
+    if (++jobs == 1000)
+        seldom = 1;
 }
 
 static APART int is_set(const volatile int *flag)
@@ -190,4 +199,83 @@ static APART __attribute__((optimize("O0"))) void wait_unoptimised(const volatil
 TASK(unoptimised)
 {
     wait_unoptimised(&busy);
+}
+
+TASK(rotating)
+{
+    for (int index = 0; !slots[index].full;) /* rotating */
+        index = (index + 1) & 3;
+}
+
+TASK(dividing)
+{
+    for (unsigned turn = 0; !slots[turn % 3].full;) /* dividing */
+        turn++;
+}
+
+TASK(circling)
+{
+    for (struct Buffer *each = buffers; !each->is_free;) /* circling */
+        each = each->next;
+}
+
+TASK(debouncing)
+{
+    for (uint8_t history = 0; history != 0xFF;) /* debouncing */
+        history = history << 1 | (ready & 1);
+}
+
+TASK(settling)
+{
+    for (int mean = 0; mean < 900;) /* settling */
+        mean = (3 * mean + 1000 * ready) / 4;
+}
+
+TASK(settling_or_giving_up)
+{
+    for (int tries = 0, sum = 0; tries < 1000 && sum < 3; tries++) /* settling_or_giving_up */
+        sum += ready;
+}
+
+static APART void wait_state(void);
+
+static APART __attribute__((optimize("optimize-sibling-calls"))) void pause_state(void)
+{
+    sink++;
+    wait_state();
+}
+
+static APART __attribute__((optimize("optimize-sibling-calls"))) void wait_state(void)
+{
+    if (busy) /* tail_calls */
+        pause_state();
+}
+
+TASK(tail_calls)
+{
+    wait_state();
+}
+
+static APART int tries_until_free(void) /* NOLINT(misc-no-recursion) */
+{
+    return busy ? sink = tries_until_free() + 1 : 0; /* recursing */
+}
+
+TASK(recursing)
+{
+    tries_until_free();
+}
+
+TASK(jumping)
+{
+    static jmp_buf again;
+    (void)setjmp(again);
+    if (busy) /* jumping */
+        longjmp(again, 1);
+}
+
+TASK(unwritten)
+{
+    while (seldom) /* unwritten */
+        burnFor(OS_US(1));
 }

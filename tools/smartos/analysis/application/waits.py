@@ -60,8 +60,9 @@ def judge(run: Run, subject: Subject) -> Verdict:
         early = (reads for way, reads in poll.exits_on.items() if _may_cut_short(subject, *way))
         waits = _changes(run, subject, poll, poll.waits_on.union(*early))
         retries = _changes(run, subject, poll, poll.retries_on)
-        if waits or poll.only_waits:
-            what = f", for {waits}" if waits else ""
+        awaited = str(waits) if waits else _unseen_write(run, subject, poll)
+        if awaited or poll.only_waits:
+            what = f", for {awaited}" * bool(awaited)
             verdict.unbounded.setdefault(f"waits in a loop that polls, in {name}{what}", site)
         elif retries:
             cost = _iteration_cost(run.graph, poll.loop)
@@ -122,9 +123,20 @@ def _changes(run: Run, subject: Subject, poll: Poll, reads: Iterable[Statement])
     return found
 
 
+def _unseen_write(run: Run, subject: Subject, poll: Poll) -> str:
+    """In words, something that it waits for and another's code writes, though not in the run."""
+    for word in sorted(set().union(*(_words(subject, poll, each) for each in poll.waits_on))):
+        for writer in (*run.tasks, *run.handlers):
+            if writer is not subject and run.graph.can_write(writer.reach, word):
+                return f"{run.kernel.object_name(word)}, which {writer.name} can write"
+    return ""
+
+
 def _iteration_cost(graph: CallGraph, loop: Loop) -> Cost | None:
     """The sum over all its instructions, which holds if none runs twice in an iteration. So the
     only inner loops that it may have are retries, which are charged by themselves."""
+    if loop.cycle:
+        return None
     total = Cost()
     for cost in _costs(graph, loop.function, loop.body, (loop.function,), loop.header):
         if cost is None:

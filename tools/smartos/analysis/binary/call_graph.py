@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from smartos.analysis.binary import known_calls, polling
 from smartos.analysis.binary.disassembly import Code, Function, Statement, constants
-from smartos.analysis.binary.loops import loops
+from smartos.analysis.binary.loops import fixed_stores, loops, recursion
 from smartos.analysis.binary.polling import Poll
 from smartos.program import api, elf, names
 from smartos.program.api import Action
@@ -59,6 +59,8 @@ class CallGraph:
         self._application = names.address(program, Symbol.APPLICATION_START)
         self._reaches: dict[int | None, Reach] = {}
         self._polls: dict[Function, list[Poll]] = {}
+        self._stores: dict[Function, set[int]] = {}
+        self._callees: dict[Function, set[Function]] = {}
 
     def doing(self, action: Action) -> list[Function]:
         """The linked calls of the kernel's API that do this."""
@@ -118,8 +120,35 @@ class CallGraph:
             is_library = not self.is_own(function) and not self.is_kernel(function)
             plain = is_library and all(e.op.name != "sc.w" for e in function.code.values())
             found = [] if plain else loops(self.code, function)
+            if self.is_own(function):
+                # A cycle of calls belongs to its first function in the file.
+                later = (e for e in self._own_callees(function) if e.address >= function.address)
+                cycle = [each for each in later if function in self._own_callees(each)]
+                found += filter(None, [recursion(self.code, function, cycle)])
             self._polls[function] = [polling.examine(self, each) for each in found]
         return self._polls[function]
+
+    def can_write(self, reach: Reach, word: int) -> bool:
+        """Whether the application's code there has a store to this word, by its fixed address."""
+        for each in filter(self.is_own, reach.functions - self._stores.keys()):
+            self._stores[each] = fixed_stores(self.code, each)
+        return any(word in self._stores.get(each, ()) for each in reach.functions)
+
+    def _own_callees(self, function: Function) -> set[Function]:
+        """It, and all of the application's that it can come to by direct calls."""
+        if function not in self._callees:
+            found, todo = {function}, [function]
+            while todo:
+                new = self._direct[todo.pop()] - found
+                found |= new
+                todo += new
+            self._callees[function] = found
+        return self._callees[function]
+
+    @cached_property
+    def _direct(self) -> dict[Function, set[Function]]:
+        own = set(filter(self.is_own, self.code.functions))
+        return {each: own & {call.callee for call in self.code.calls(each)} for each in own}
 
     # The search from an entry point
 
@@ -198,6 +227,8 @@ class CallGraph:
         name, reasons = function.name, known_calls.unmodelled()
         if known_calls.WIDE_ATOMIC.fullmatch(name):
             return f"a {'64-bit' if name[-1] == '8' else 'wide'} atomic, which can wait for a lock"
+        if name == "longjmp":
+            return "longjmp, which can make a loop that the analysis does not see"
         # A library's reader can be reading a string, unless the application calls it by name.
         if name in reasons and (name == called or self.is_kernel(function)):
             return f"{name}, {reasons[name]}"

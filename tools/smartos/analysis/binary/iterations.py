@@ -165,6 +165,8 @@ class Iterations:
             return self._return(walk, each)
         function = self._code.at(each.address)
         if each.target is not None:
+            if self._loop.cycle and not walk.returns and each.target in self._loop.body:
+                return [walk.add(Step(each), each.target)]
             if each.is_call or self._code.at(each.target) is not function:
                 return self._call(walk, each, each.target)
             return [walk.add(Step(each), each.target)]

@@ -40,11 +40,19 @@ _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "slt": COMPARISONS["blt"],
     "sltu": operator.lt,
 }
+_WRAPPING = ("and", "rem", "remu", "mulh", "mulhu")  # compilers divide by a constant with the last
 _IMMEDIATE_FORMS = {f"{name}i": name for name in ("add", *_ARITHMETIC)} | {"sltiu": "sltu"}
 
 Expression = tuple[int, int]  # the number of a symbol, or 0 for none, plus a constant
 ZERO: Expression = (0, 0)
 Test = tuple[str, Expression, Expression]  # a branch's name, and its operands
+
+
+def _symbols_in(term: tuple[object, ...]) -> list[int]:
+    """Those of an operation's operands. A sum holds them bare, and any other as expressions."""
+    if term[:1] == ("add",):
+        return [each for each in term if isinstance(each, int)]
+    return [each[0] for each in term if isinstance(each, tuple)]
 
 
 class Value(NamedTuple):
@@ -235,6 +243,29 @@ class Machine:
             name, one, two = operation
             return _ARITHMETIC[name](self._value(one, leaf), self._value(two, leaf)) + offset & WORD
         return leaf * bool(symbol) + offset & WORD
+
+    def follows_link(self, one: Expression, two: Expression) -> bool:
+        """Whether the second address was read from the object at the first, as in a list."""
+        match self._terms[two[0]]:
+            case "memory", (int(base), _):
+                return base == one[0]
+        return False
+
+    def wraps(self, one: Expression, two: Expression, is_text: bool) -> bool:
+        """Whether two addresses differ by an index that a mask or a remainder brings round again.
+        A text's index of 8 bits does not count."""
+        todo, seen = [(one[0], two[0])], set()
+        while todo:
+            if (pair := todo.pop()) in seen or pair[0] == pair[1]:
+                continue
+            seen.add(pair)
+            first, second = (self._terms[each] for each in pair)
+            name = second[0] if second else None
+            if name in _WRAPPING and not (is_text and (0, 0xFF) in second):
+                return True
+            if name != "memory" and first[:1] == second[:1]:
+                todo += zip(_symbols_in(first), _symbols_in(second), strict=False)
+        return False
 
     def enter(self) -> None:
         """Starts a call."""
