@@ -1,7 +1,8 @@
 # Defines SmartOS::kernel. Linking it to an executable makes that executable firmware.
 #
-# SmartOSConfig.cmake sets SMARTOS_ROOT, SMARTOS_BOARD and SMARTOS_GENERATED. A project may set:
+# SmartOSConfig.cmake says where things are. A project may set:
 #   SMARTOS_DEFINITIONS  definitions for the kernel's own sources, such as OS_BOOT_INFO
+#   SMARTOS_PLACEMENT    auto or shared, in place of the setting `placement`
 #   SMARTOS_LIBRARY      a kernel that is already built for the same settings
 if(TARGET SmartOS::kernel)
   return()
@@ -50,4 +51,5 @@ target_link_libraries(smartos INTERFACE -Wl,--whole-archive,--whole-archive smar
                                         -Wl,--no-whole-archive,--no-whole-archive m)
 set_target_properties(smartos PROPERTIES INTERFACE_LINK_DEPENDS "${_script}")
 
+include("${_os}/cmake/placement.cmake")
 include("${_os}/cmake/project_flags.cmake")

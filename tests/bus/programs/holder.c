@@ -5,13 +5,15 @@
 
 #include <arch/mutex.h>
 #include <assert.h>
+#include <kernel/placement.h>
 #include <kernel/smartos.h>
 #include <libs/printfx.h>
 
 #define ROUND(n) (getStartTime() + OS_MS(2 * (n) + 1))
 
 OS_CREATE_SPINLOCK(wanted);
-static volatile uint32_t word, asked[OS_CORES], entered;
+OS_ZEROED_IN_SHARED_RAM static volatile uint32_t word; /* the work must cross the bus */
+static volatile uint32_t asked[OS_CORES], entered;
 
 OS_TASK(holder, 1, 256, 1);
 

@@ -11,12 +11,14 @@ import re
 import shlex
 import shutil
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from smartos.build import build_errors, memory_use
 from smartos.build.application import Application
+from smartos.build.placement.link import RECORD_SUFFIX
+from smartos.build.placement.plan import Entry
 from smartos.chip import generate
 from smartos.chip.settings import Chip
 from smartos.host import cache, external, manifest, outputs, process
@@ -42,6 +44,7 @@ class Firmware:
     warnings: str  # of the files that were compiled this time
     memories: tuple[memory_use.MemoryUse, ...]
     folders: tuple[Path, ...]  # where the application and the kernel were built
+    globals: tuple[Entry, ...] = ()  # where placement put each, and why
 
 
 def build(application: Application, board: str = "soc") -> Firmware:
@@ -50,7 +53,10 @@ def build(application: Application, board: str = "soc") -> Firmware:
     kernel = build_kernel(application.chip, board, _definitions(application))
     project = {
         "CMakeLists.txt": _project(
-            kernel, sources=application.sources, library=kernel / "libsmartos_kernel.a"
+            kernel,
+            sources=application.sources,
+            library=kernel / "libsmartos_kernel.a",
+            placement=application.chip.placement,
         ),
         "compile.flags": _flags_file(compile_flags(application)),
         "link.flags": _flags_file(
@@ -72,8 +78,10 @@ def build(application: Application, board: str = "soc") -> Firmware:
         manifest.record(folder, skip=[ELF_NAME])
         # A run keeps its own copy, in memory, whatever is built here next.
         program = elf.load(folder / _LINKED)
+        record = folder / f"{_LINKED}{RECORD_SUFFIX}"
+        placed = tuple(json.loads(record.read_text())) if record.exists() else ()
     warnings = memory_use.without_table(output)
-    return Firmware(program, warnings, memory_use.parse(output), (folder, kernel))
+    return Firmware(program, warnings, memory_use.parse(output), (folder, kernel), placed)
 
 
 def _record_failed(folder: Path) -> None:
@@ -90,7 +98,7 @@ def _definitions(application: Application) -> list[str]:
 
 def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:
     """A folder with the generated package, the kernel's library and its compile_commands.json."""
-    package = generate.firmware(chip, board)
+    package = generate.firmware(replace(chip, placement="auto"), board)  # one kernel serves both
     definitions = [each for each in defines if each.startswith(KERNEL_PREFIX)]
     sources = sorted(path for path in (ROOT / "os").rglob("[!.]*") if path.is_file())
     recipe = _project(Path(), sources=(), definitions=definitions)

@@ -4,6 +4,7 @@ Each function returns texts by relative path, so that a caller can hash them bef
 """
 
 import json
+import sys
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -86,10 +87,11 @@ def firmware(chip: Chip, board: str) -> dict[str, str]:
     facts = {"board": board, "settings": chip.firmware_settings(), "peripherals": tables}
     record = json.dumps(facts | {"features": [each.name for each in usable if not each.gcc]})
     extensions = [each for each in usable if each.gcc]
+    places = {"root": ROOT, "tools": PACKAGE, "python": Path(sys.executable).resolve()}
     return headers(chip, board) | {
         "link.ld": render(f"os/boards/{board}/link.ld.j2", chip=chip),
         "settings.S": render("settings.S.j2", section=SETTINGS_SECTION, record=json.dumps(record)),
-        "SmartOSConfig.cmake": render("SmartOSConfig.cmake.j2", root=ROOT, board=board),
+        "SmartOSConfig.cmake": render("SmartOSConfig.cmake.j2", chip=chip, board=board, **places),
         "toolchain.cmake": render(
             "toolchain.cmake.j2", root=ROOT, isa=isa.of(chip), extensions=extensions
         ),

@@ -33,6 +33,7 @@ class Chip:
     printf_float: bool
     fpu: bool
     portable: bool = False
+    placement: str = "auto"
     peripherals: tuple[Peripheral, ...] = ()  # the user's own
     debug: bool = False  # the debug hardware, which costs a program no cycle
     lacks: tuple[str, ...] = ()  # the features that a board's older bitstream does not have

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from smartos.build import firmware, memory_use
+from smartos.build.placement import listing
 from smartos.commands import options
 from smartos.host import outputs, progress
 from smartos.host.errors import UserError
@@ -21,6 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--compile-commands",
         action="store_true",
         help="also write compile_commands.json into the application's folder, for editors",
+    )
+    parser.add_argument(
+        "--list-globals", action="store_true", help="also say where each global went, and why"
     )
 
 
@@ -40,5 +44,11 @@ def main(arguments: argparse.Namespace) -> int:
         entries = json.dumps(firmware.compile_commands(built, job.subject), indent=2)
         outputs.write(job.subject.folder / "compile_commands.json", f"{entries}\n")
     progress.write(memory_use.to_text(built.memories))
+    if not arguments.list_globals:
+        progress.write(listing.note(built.globals))
+    elif job.chip.placement == "shared":
+        progress.write('with placement = "shared", all ordinary globals are in shared RAM\n')
+    else:
+        progress.write(f"\n{listing.table(built.globals)}")
     print(output)
     return 0

@@ -79,6 +79,10 @@ def load(
     program = elf.load(path)
     if defines:
         raise UserError(f"-D cannot change {path}, which is built already: give its sources")
+    if program.board and "placement" in settings:
+        raise UserError(
+            f"--placement cannot change {path}, which is built already: give its sources"
+        )
     recorded = {**program.settings, "board": program.board or "soc"}
     for name, wanted in {**check(settings), "board": board}.items():
         if wanted is not None and recorded.get(name, wanted) != wanted:

@@ -107,7 +107,8 @@ def _firmware(chip: Chip, slots: int, locks: int, with_handlers: bool) -> _Firmw
     macros = "".join(f"SLOT({c},{n})" for c in range(1, chip.cores + 1) for n in range(slots))
     sizes = (f"SLOTS={macros}", f"SCRIPT={SCRIPT}", f"LOCKS={locks}")
     defines = sizes + ("WITH_HANDLERS",) * with_handlers
-    application = Application(SOURCE, SOURCE.parent, (SOURCE,), (), defines, chip)
+    shared = replace(chip, placement="shared")  # a job's shared accesses must cross the bus
+    application = Application(SOURCE, SOURCE.parent, (SOURCE,), (), defines, shared)
     with process.background(lambda: simulation.prepare(chip)) as simulator:
         program = firmware.build(application).program
     driver = _Firmware(simulator.result(), program, chip)
