@@ -8,6 +8,8 @@
  *   ARCH_KEEP(object)           Refers to an object, so that the linker keeps it with the caller.
  *   ARCH_READ(place)            One load of memory that another core may write without a lock.
  *   ARCH_WRITE(place, value)    One store to such memory. Neither implies a fence.
+ *   ARCH_SHARED_LOCAL(type, name, count)
+ *                               Declares a local array that other cores reach by pointers.
  *   ARCH_WAS_INTERRUPTED(task)  A word of a running task that each interrupt makes non-zero.
  *   ARCH_FAULT(kind)            Ends the run by an exception, which records where. `kind` is a
  *                               constant OsKind_t.

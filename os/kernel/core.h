@@ -14,6 +14,10 @@
 
 #define OS_RARELY(condition) __builtin_expect(!!(condition), 0)
 
+/* Marks a public function whose name an application may have used: the application's own wins. So
+ * the kernel never calls one itself. */
+#define OS_API __attribute__((weak))
+
 /* A kernel that is built for size leaves out most fast paths, and calls what it would inline. */
 #ifdef __OPTIMIZE_SIZE__
 #define OS_FOR_SPEED false
@@ -67,6 +71,12 @@ typedef enum {
     OS_ON_CONSOLE,
     OS_ON_INPUT,  /* for an edge on an input pin */
     OS_ON_DEVICE, /* for any other driver */
+    OS_ON_TIMER,  /* a soft timer's task, for its next call */
+    /* In the states from here on, only the wait's own `os_wait_ops` touch its queue: request.h. */
+    OS_ON_REQUEST, /* for any object that has no state of its own */
+    OS_ON_FLAGS,
+    OS_ON_POOL,
+    OS_ON_BARRIER,
 } OsState_t;
 
 /* The priority of handlers and of the deferred-work task: above every task of the application. */

@@ -1,5 +1,5 @@
 /* The scheduler. sched.h explains it, and gives each call's context. */
-#include <kernel/queue.h>
+#include <kernel/request.h>
 #include <kernel/sched.h>
 
 void os_sched_make_ready(Task_t *task)
@@ -90,7 +90,7 @@ void os_sched_update_priority(Task_t *task)
     if (priority == old)
         return;
     if (OS_RARELY(task->state > OS_ON_MUTEX)) { /* it has joined a wait queue */
-        os_queue_update_priority(task);
+        os_wait_update_priority(task);
         return;
     }
     task->effective_priority = priority;

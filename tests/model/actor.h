@@ -50,6 +50,16 @@ bool calls_find(Call_t *call, const char *word);
 /* Sets the objects up, and lists them. */
 void calls_prepare(World_t *world, size_t mailbox_capacity, size_t message_bytes);
 
+/* The same two, for the words of object_calls.c. */
+bool object_calls_find(Call_t *call, const char *word);
+void object_calls_prepare(World_t *world, size_t capacity);
+
+/* Adds to the running actor's notes. */
+void calls_note(char letter);
+
+/* Checks and notes how a wait has ended. */
+bool calls_ended(const Call_t *call, Result_t result);
+
 /* The priority that an actor is due with no waiters. */
 unsigned calls_ceiling_priority(const Actor_t *actor);
 

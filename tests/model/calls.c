@@ -34,6 +34,7 @@ void calls_prepare(World_t *world, size_t mailbox_capacity, size_t message_bytes
         initResource(&resources[index], ceilings[index]);
         world->mutexes[world->mutex_count++] = &resources[index].mutex;
     }
+    object_calls_prepare(world, mailbox_capacity);
     world->semaphores[0] = &semaphore;
     world->events[0] = &event;
     world->mailboxes[0] = &mailbox;
@@ -78,6 +79,16 @@ static bool ended(const Call_t *call, Result_t result)
     if (call->number != FOREVER)
         append(me()->notes, result ? 'y' : 'n');
     return result;
+}
+
+void calls_note(char letter)
+{
+    append(me()->notes, (unsigned char)letter);
+}
+
+bool calls_ended(const Call_t *call, Result_t result)
+{
+    return ended(call, result);
 }
 
 /* Makes the call that has no timeout, or its `...Until` form. */
@@ -249,5 +260,5 @@ bool calls_find(Call_t *call, const char *word)
         if (strcmp(word, words[index].word) == 0)
             call->run = words[index].run;
     }
-    return call->run;
+    return call->run || object_calls_find(call, word);
 }

@@ -22,7 +22,9 @@ EXIT_LIMIT = 3
 FLAGS = ("-std=gnu11", "-g", "-fno-pie", "-U_FORTIFY_SOURCE", "-fcf-protection=none")
 # Only the sanitizer's hooks are used, not its library: watch.c has them.
 WATCHED = ("-O1", "-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0")
-LINK = ("-no-pie", f"-Wl,-T,{HERE}/state.ld,--gc-sections,--defsym=os_tasks_end=os_tasks_start")
+EMPTY_TABLES = ("os_tasks_end", "os_handlers_start", "os_handlers_end")
+LINK = ("-no-pie", f"-Wl,-T,{HERE}/state.ld,--gc-sections")
+LINK += tuple(f"-Wl,--defsym={name}=os_tasks_start" for name in EMPTY_TABLES)
 
 
 def read(name):

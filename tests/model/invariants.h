@@ -6,7 +6,11 @@
 #define MODEL_INVARIANTS_H
 
 #include <arch/message_passing.h>
+#include <kernel/barrier.h>
+#include <kernel/flags.h>
 #include <kernel/inherit.h>
+#include <kernel/pool.h>
+#include <kernel/request.h>
 #include <kernel/smartos.h>
 
 enum { WORLD_TASKS = 8 * OS_CORES, WORLD_MUTEXES = 8, WORLD_OBJECTS = 2 };
@@ -19,6 +23,9 @@ typedef struct {
     const Semaphore_t *semaphores[WORLD_OBJECTS];
     const Event_t *events[WORLD_OBJECTS];
     const Mailbox_t *mailboxes[WORLD_OBJECTS];
+    const Flags_t *flags;
+    const Pool_t *pool;
+    const Barrier_t *barrier;
 } World_t;
 
 static inline const Task_t *holder_of(const OsMutex_t *mutex)
@@ -145,6 +152,29 @@ static inline void check_mailbox(const Mailbox_t *box)
     }
 }
 
+/* While a walk is paused, waiters further on may have yet to be served. */
+static inline void check_requests(const OsRequests_t *requests)
+{
+    const Task_t *previous = NULL;
+    for (const Task_t *waiter = requests->queue.first; waiter; waiter = waiter->next) {
+        require(waiter->previous == previous, "a waiter's link back is wrong");
+        require(requests->paused || !requests->service->match((OsRequests_t *)requests, waiter, 0),
+                "a task waits for what is there to be had");
+        previous = waiter;
+    }
+    require(requests->last == previous, "a request queue's `last` is wrong");
+    check_waiters(requests->queue.first);
+}
+
+static inline void check_barrier(const Barrier_t *barrier)
+{
+    check_requests(&barrier->waiters);
+    uint32_t waiting = 0;
+    for (const Task_t *waiter = barrier->waiters.queue.first; waiter; waiter = waiter->next)
+        waiting += waiter->key == barrier->round;
+    require(waiting == barrier->arrived || barrier->waiters.paused, "a barrier has miscounted");
+}
+
 static inline void check_world(const World_t *world)
 {
     bool preemption_is_disabled = false;
@@ -167,6 +197,11 @@ static inline void check_world(const World_t *world)
             require(!event->latched, "a task waits for an event that is set");
         if (world->mailboxes[index])
             check_mailbox(world->mailboxes[index]);
+    }
+    if (world->flags) {
+        check_requests(&world->flags->waiters);
+        check_requests(&world->pool->waiters);
+        check_barrier(world->barrier);
     }
 }
 

@@ -104,6 +104,7 @@ static void watch_in_word(const char *place, size_t bytes, bool writes, const vo
     Access_t access = {(place - state_start) / 8, mask, writes ? mask : 0, code};
     for (size_t index = 0; index < MAX_FREED; index++)
         require(place < freed[index].start || place >= freed[index].end, "a use after free");
+    require(!watch_is_dead_local(place), "a use of a local after its function has returned");
     if (conflicts(&access, on_trail_read[access.word], on_trail_written[access.word]))
         report_race(&access);
     require(++step_accesses < MAX_PER_STEP, "an endless loop");

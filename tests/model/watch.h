@@ -25,6 +25,9 @@ void watch_atomic(const void *place, size_t bytes, bool writes);
 /* From now on, any access to this memory fails. */
 void watch_free(const void *place, size_t bytes);
 
+/* Whether this is an ARCH_SHARED_LOCAL whose scope has ended. It is in locals.c. */
+bool watch_is_dead_local(const void *place);
+
 /* Before the search: accesses to this field may race, so each is a point. */
 void watch_tolerate(const void *field);
 

@@ -61,6 +61,8 @@ ARCH_INLINE bool arch_is_unmasked(void)
 
 #define ARCH_KEEP(object) __asm__ volatile("" : : "r"(&(object)))
 
+#define ARCH_SHARED_LOCAL(type, name, count) type name[count]
+
 #define ARCH_READ(place)         (*(const volatile __typeof__(place) *)&(place))
 #define ARCH_WRITE(place, value) (*(volatile __typeof__(place) *)&(place) = (value))
 

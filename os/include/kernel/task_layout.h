@@ -68,7 +68,10 @@ struct OsTask {
     uintptr_t arrival; /* [queue] its ticket as it joined, which orders equal priorities */
     uint32_t key;      /* [queue] what it waits for, in the object's own terms */
     void *buffer;      /* [queue] its message or request, which the waker reads or fills */
-    uint8_t *source;   /* [queue] where a receiver wants the sender's number, or NULL */
+    __extension__ union {
+        uint8_t *source;  /* [queue] where a receiver wants the sender's number, or NULL */
+        Task_t *previous; /* [queue] its link back in a request queue */
+    };
 
     struct OsMutex *blocked_on; /* [inheritance] the mutex that it waits for, or NULL */
     struct OsMutex *contended;  /* [inheritance] the list of its mutexes that have waiters */

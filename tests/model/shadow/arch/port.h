@@ -29,6 +29,13 @@ void port_store(void *place, size_t bytes, uintptr_t value, const char *site);
 #define ARCH_WRITE(place, value) \
     port_store(&(place), sizeof(__typeof__(place)), (uintptr_t)(value), MODEL_SITE)
 
+/* A fiber's stack is not watched, so these lie in the modelled RAM, for as long as their scope. */
+void *port_push_local(size_t bytes);
+void port_pop_local(const char *scope);
+#define ARCH_SHARED_LOCAL(type, name, count)                    \
+    char name##_scope __attribute__((cleanup(port_pop_local))); \
+    type *const name = port_push_local(sizeof(type) * (count))
+
 /* The model is sequentially consistent. */
 #define arch_fence() __asm__ volatile("" : : : "memory")
 
