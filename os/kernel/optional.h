@@ -21,6 +21,9 @@ extern void (*const os_optional_exit_claim)(struct OsExit *own, int status) __at
 /* Runs the handler of SIGABRT, if there is one. */
 extern void (*const os_optional_abort_signal)(void) __attribute__((weak));
 
+/* A `malloc` that runs the function of `std::set_new_handler` for as long as it finds no room. */
+extern void *(*const os_optional_new_handler)(size_t bytes) __attribute__((weak));
+
 /* The console's input stream, and its lock: see os/libs/streams.c. */
 extern struct __file *const os_optional_console_input __attribute__((weak));
 extern bool (*const os_optional_input_lock)(const struct __file *stream) __attribute__((weak));

@@ -50,15 +50,15 @@ void spinlock_unlock_printfx(void)
         mutex_unlock_printfx();
 }
 
-static __attribute__((noinline)) bool needs_lock(void)
+__attribute__((noinline)) bool os_console_needs_lock(const Lock_var_t *lock)
 {
-    return !os_core_runs_alone() && os_mutex_owner(&mutex_os_console.mutex) != os_self;
+    return !os_core_runs_alone() && os_mutex_owner(&lock->mutex) != os_self;
 }
 
 /* Returns whether the lock was taken. */
 ARCH_INLINE bool lock(void)
 {
-    bool taken = needs_lock();
+    bool taken = os_console_needs_lock(&mutex_os_console);
     if (taken)
         mutex_lock(&mutex_os_console);
     return taken;

@@ -1,8 +1,9 @@
 /* C++'s `new` and `delete`, under their mangled names, so that the kernel needs no C++ compiler.
- * With no exceptions, a `new` that fails aborts, unless it is a `nothrow` form.
+ * With no exceptions, a `new` that fails with no new-handler aborts, unless it is a `nothrow` form.
  *
  * An application may replace any of them. As the standard says, each form calls a more basic one,
  * so it is enough to replace the plain pair, and the aligned pair if it is used. */
+#include <kernel/optional.h>
 #include <stdlib.h>
 
 #define WEAK   __attribute__((weak))
@@ -25,14 +26,53 @@ static void *or_abort(void *memory)
     return memory;
 }
 
+typedef void (*NewHandler_t)(void);
+
+static NewHandler_t new_handler; /* atomic */
+
+/* `std::get_new_handler`. */
+WEAK NewHandler_t _ZSt15get_new_handlerv(void)
+{
+    return __atomic_load_n(&new_handler, __ATOMIC_ACQUIRE);
+}
+
+/* Returns whether there was one, which may have made room. */
+static bool run_new_handler(void)
+{
+    NewHandler_t handler = _ZSt15get_new_handlerv();
+    if (handler)
+        handler();
+    return handler;
+}
+
+static void *malloc_with_handler(size_t bytes)
+{
+    void *memory;
+    while (!(memory = malloc(bytes)) && run_new_handler()) {
+    }
+    return memory;
+}
+OS_OPTIONAL(new_handler, malloc_with_handler);
+
+/* `std::set_new_handler`. */
+WEAK NewHandler_t _ZSt15set_new_handlerPFvvE(NewHandler_t handler)
+{
+    OS_LINK(new_handler);
+    return __atomic_exchange_n(&new_handler, handler, __ATOMIC_ACQ_REL);
+}
+
 static void *try_new(size_t bytes)
 {
-    return malloc(bytes ? bytes : 1);
+    bytes += !bytes;
+    return OS_IS_LINKED(new_handler) ? os_optional_new_handler(bytes) : malloc(bytes);
 }
 
 static void *try_new_aligned(size_t bytes, size_t alignment)
 {
-    return aligned_alloc(alignment, bytes ? bytes : 1);
+    void *memory;
+    while (!(memory = aligned_alloc(alignment, bytes + !bytes)) && run_new_handler()) {
+    }
+    return memory;
 }
 
 static void *new_one(size_t bytes)

@@ -13,8 +13,9 @@
 
 enum { PER_BLOCK = 32 };
 
-/* What a function takes. */
-typedef enum { NOTHING, ARGUMENT, STATUS_AND_ARGUMENT } Takes_t;
+/* Every function is called as this. Arguments go in registers, so one that takes fewer ignores the
+ * rest. The first is the status if the function takes that, and otherwise its own argument. */
+typedef void Function_t(void *first, void *argument);
 
 typedef struct {
     void (*function)(void);
@@ -24,7 +25,7 @@ typedef struct {
 typedef struct Block {
     struct Block *older; /* NULL stands for the registry's `first` */
     size_t count;
-    uint8_t takes[PER_BLOCK];
+    bool takes_status[PER_BLOCK];
     Entry_t entries[PER_BLOCK];
 } Block_t;
 
@@ -43,14 +44,12 @@ static Block_t *new_block(void)
     if (!arch_is_unmasked() && !os_core_runs_alone())
         return NULL;
     os_heap_lock();
-    char *memory = sbrk(sizeof(Block_t) + _Alignof(Block_t));
+    uintptr_t memory = (uintptr_t)sbrk(sizeof(Block_t) + _Alignof(Block_t));
     os_heap_unlock();
-    if (memory == OS_HEAP_FULL)
-        return NULL;
-    return (Block_t *)(memory + -(uintptr_t)memory % _Alignof(Block_t));
+    return (Block_t *)((memory + _Alignof(Block_t) - 1) & -_Alignof(Block_t)); /* full: -1 to 0 */
 }
 
-static int push(void (*function)(void), void *argument, Takes_t takes, Registry_t *registry)
+static int push(void (*function)(void), void *argument, bool takes_status, Registry_t *registry)
 {
     Block_t *fresh = NULL;
     do {
@@ -64,7 +63,7 @@ static int push(void (*function)(void), void *argument, Takes_t takes, Registry_
         Block_t *block = registry->newest ? registry->newest : &registry->first;
         size_t index = block->count;
         if (index < PER_BLOCK) {
-            block->takes[index] = takes;
+            block->takes_status[index] = takes_status;
             block->entries[index] = (Entry_t){function, argument};
             block->count++;
         }
@@ -86,21 +85,15 @@ static bool run_newest(int status, Registry_t *registry)
     bool found = block->count;
     size_t index = block->count -= found;
     Entry_t entry = block->entries[index];
-    Takes_t takes = block->takes[index];
+    void *first = block->takes_status[index] ? (void *)(intptr_t)status : entry.argument;
     if (!index)
         registry->newest = block->older;
     os_lock_release(&registry->lock, ticket);
     arch_restore(saved);
 
-    if (!found)
-        return false;
-    if (takes == NOTHING)
-        entry.function();
-    else if (takes == ARGUMENT)
-        ((void (*)(void *))entry.function)(entry.argument);
-    else
-        ((void (*)(int, void *))entry.function)(status, entry.argument);
-    return true;
+    if (found)
+        ((Function_t *)entry.function)(first, entry.argument);
+    return found;
 }
 
 static bool run_newest_for_exit(int status)
@@ -109,32 +102,32 @@ static bool run_newest_for_exit(int status)
 }
 OS_OPTIONAL(at_exit, run_newest_for_exit);
 
-static int push_for_exit(void (*function)(void), void *argument, Takes_t takes)
+static int push_for_exit(void (*function)(void), void *argument, bool takes_status)
 {
     OS_LINK(at_exit);
     OS_LINK(exit_claim);
-    return push(function, argument, takes, &for_exit);
+    return push(function, argument, takes_status, &for_exit);
 }
 
 WEAK int atexit(void (*func)(void))
 {
-    return push_for_exit(func, NULL, NOTHING);
+    return push_for_exit(func, NULL, false);
 }
 
 WEAK int on_exit(void (*func)(int, void *), void *arg)
 {
-    return push_for_exit((void (*)(void))func, arg, STATUS_AND_ARGUMENT);
+    return push_for_exit((void (*)(void))func, arg, true);
 }
 
 WEAK int __cxa_atexit(void (*destructor)(void *), void *object, void *library)
 {
     (void)library;
-    return push_for_exit((void (*)(void))destructor, object, ARGUMENT);
+    return push_for_exit((void (*)(void))destructor, object, false);
 }
 
 WEAK int at_quick_exit(void (*function)(void))
 {
-    return push(function, NULL, NOTHING, &for_quick_exit);
+    return push(function, NULL, false, &for_quick_exit);
 }
 
 WEAK __attribute__((noreturn)) void quick_exit(int status)

@@ -1,6 +1,5 @@
 /* The standard streams, the console's input and its lock. Each is linked only if it is used. */
 #include <drv/uart.h>
-#include <kernel/inherit.h>
 #include <libs/streams.h>
 
 static int get(FILE *stream);
@@ -35,8 +34,7 @@ static bool lock_or_unlock(const FILE *stream)
         mutex_unlock(&mutex_os_input);
         return false;
     }
-    if (!os_is_console_input(stream) || os_core_runs_alone() ||
-        os_mutex_owner(&mutex_os_input.mutex) == os_self)
+    if (!os_is_console_input(stream) || !os_console_needs_lock(&mutex_os_input))
         return false;
     mutex_lock(&mutex_os_input);
     return true;

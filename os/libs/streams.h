@@ -15,6 +15,10 @@
 extern FILE os_console_output;
 extern Lock_var_t mutex_os_console, mutex_os_input;
 
+/* Whether a call on the console has to take this mutex: not if its caller holds it or runs alone.
+ */
+bool os_console_needs_lock(const Lock_var_t *lock);
+
 static inline bool os_is_console_input(const FILE *stream)
 {
     return OS_IS_LINKED(console_input) && stream == os_optional_console_input;

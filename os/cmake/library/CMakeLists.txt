@@ -52,5 +52,10 @@ list(APPEND _small libs/console libs/format libs/format_float libs/printfx libs/
 list(TRANSFORM _small APPEND .c)
 list(TRANSFORM _small PREPEND "${_os}/")
 set_source_files_properties(${_small} PROPERTIES COMPILE_OPTIONS -Os)
+# Even at -Os, these passes copy blocks and keep constants in saved registers.
+set(_libs console cxx_new cxx_statics exit exit_functions format heap libc_locks stdio_read streams)
+list(TRANSFORM _libs REPLACE ".+" "${_os}/libs/\\0.c")
+set_property(SOURCE ${_libs} APPEND PROPERTY COMPILE_OPTIONS -Os -fno-move-loop-invariants
+             -fno-tree-loop-im -fno-tree-pre -fno-tree-dominator-opts -fno-thread-jumps)
 # Without this, GCC gives a few of the formatter's frames a needless slot.
 set_property(SOURCE "${_os}/libs/format.c" APPEND PROPERTY COMPILE_OPTIONS -fno-caller-saves)

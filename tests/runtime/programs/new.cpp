@@ -80,6 +80,33 @@ static void call_by_name()
     assert(!own_blocks && !mallinfo().uordblks);
 }
 
+static void *reserve;
+static int handler_calls;
+
+/* It makes room on its second call, and gives up on its third. */
+static void make_room()
+{
+    if (++handler_calls == 2)
+        free(reserve);
+    if (handler_calls == 3)
+        std::set_new_handler(nullptr);
+}
+
+template <size_t alignment> static void call_the_handler()
+{
+    struct alignas(alignment) Large {
+        char bytes[SOC_SHARED_RAM_BYTES * 2 / 3];
+    };
+    reserve = malloc(sizeof(Large));
+    handler_calls = 0;
+    assert(!std::set_new_handler(make_room) && std::get_new_handler() == make_room);
+    Large *large = checked(new Large);
+    assert(handler_calls == 2);
+    Large *volatile second = new (std::nothrow) Large;
+    assert(!second && handler_calls == 3);
+    delete large;
+}
+
 OS_TASK(test, 1, 512, 5);
 
 OS_TASKENTRY(test)
@@ -98,5 +125,7 @@ OS_TASKENTRY(test)
 #ifndef REPLACED
     char *volatile narrow = new (std::nothrow) char[too_many];
     assert(!narrow);
+    call_the_handler<1>();
 #endif
+    call_the_handler<64>();
 }
