@@ -3,6 +3,7 @@
 #include "sim/common/chip.h"
 #include "sim/common/files.h"
 #include "sim/common/model.h"
+#include "sim/devices/console.h"
 
 #include <inttypes.h>
 
@@ -25,6 +26,7 @@ void outcome_write(const char *path, enum reason reason, uint32_t code)
     model_report();
     struct file file = file_open(path, "w");
     file_print(&file, "{\"reason\": \"%s\", \"code\": %u, ", names[reason], code);
+    file_print(&file, "\"line_open\": %s, ", console_is_line_open() ? "true" : "false");
     file_print(&file, "\"cycles\": %" PRIu64 ", \"time_ns\": %" PRIu64 ", \"cores\": [", chip.cycle,
                chip_time_of(chip.cycle));
     for (unsigned i = 0; i < chip.cores; i++) {

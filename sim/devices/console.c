@@ -11,9 +11,11 @@ static int output;
 static unsigned bits_left; /* to sample; 0 between frames */
 static uint32_t clocks_left;
 static uint8_t shifter;
+static bool is_line_open;
 
 static void emit(uint8_t byte)
 {
+    is_line_open = byte != '\n';
     while (write(output, &byte, 1) != 1 && errno != EPIPE) {
         if (errno == EAGAIN)
             usleep(1000);
@@ -38,6 +40,11 @@ static void tick(struct device *self)
         else if (pins->uart_tx)
             emit(shifter);
     }
+}
+
+bool console_is_line_open(void)
+{
+    return is_line_open;
 }
 
 void console_attach(int descriptor)

@@ -46,3 +46,25 @@ def test_a_pipe_that_nobody_reads(line, status):
     os.close(reader)
     with os.fdopen(writer, "wb") as pipe:
         assert shell(line, stdout=pipe, stderr=pipe).returncode == status
+
+
+HALF_A_LINE = """
+#include <kernel/smartos.h>
+#include <libs/printfx.h>
+OS_TASK(talker, 1, 128, 5);
+OS_TASKENTRY(talker) { printfx(TEXT); __builtin_trap(); }
+"""
+
+
+@pytest.mark.parametrize("options", ["", "--board qemu", "--seeds 1..1"])
+def test_a_report_starts_on_a_line_of_its_own(tmp_path, options):
+    (source := tmp_path / "main.c").write_text(HALF_A_LINE.replace("TEXT", '"working..."'))
+    assert b"working...\nfault: " in shell(f'run "$1" {options} 2>&1', source).stdout
+
+
+def test_no_line_is_added_where_none_is_open(tmp_path):
+    (source := tmp_path / "main.c").write_text(HALF_A_LINE.replace("TEXT", '"working..."'))
+    apart = shell('run "$1"', source)
+    assert (apart.stdout, b"\n\nfault: " in b"\n" + apart.stderr) == (b"working...", False)
+    source.write_text(HALF_A_LINE.replace("TEXT", '"done\\n"'))
+    assert b"done\nfault: " in shell('run "$1" 2>&1', source).stdout

@@ -6,6 +6,7 @@ import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any
 
 from smartos.chip import peripherals_wiring
@@ -159,13 +160,15 @@ def _sweep(job: runner.Job, run_options: RunOptions, arguments: argparse.Namespa
     from smartos.run.seeds import Sweep
 
     sweep = Sweep(arguments.seeds)
-    result = runner.run(job, run_options, Streams(), progress.write, sweep.execute)
+    result = runner.run(job, run_options, Streams(stdout=DEVNULL), progress.write, sweep.execute)
     passed = sweep.seed - sweep.seeds.start
     if not result.exit:
         progress.note(f"all {passed + 1} seeds passed")
     elif result.outcome.reason != "interrupted":
         sys.stdout.buffer.write(sweep.console)
         sys.stdout.flush()
+        if result.outcome.is_line_open:
+            progress.after_open_line()
         progress.write(result.message)
         progress.note(
             f"seed {sweep.seed} failed with exit {result.exit}, after {passed} passed; to replay:"

@@ -1,5 +1,7 @@
 """Talk on standard error: notes, and the progress of work that takes a while."""
 
+import contextlib
+import os
 import shutil
 import sys
 import threading
@@ -12,6 +14,7 @@ LOG_SECONDS = 15  # between two lines of progress, where standard error is not a
 _lock = threading.RLock()
 _active: list["Progress"] = []
 _line_drawn = False
+_line_open = False  # standard output has left one, in the file or terminal that we write to
 
 
 def _erase() -> None:
@@ -23,9 +26,20 @@ def _erase() -> None:
 
 def write(text: str) -> None:
     """Prints text as it is, clear of the progress line."""
+    global _line_open
     with _lock:
         _erase()
+        if text and _line_open:
+            text, _line_open = "\n" + text, False
         print(text, end="", file=sys.stderr, flush=True)
+
+
+def after_open_line() -> None:
+    """Standard output stands in the middle of a line. If standard error goes to the same place,
+    what is written next starts a new one."""
+    global _line_open
+    with contextlib.suppress(OSError):  # one of them is closed
+        _line_open = os.path.sameopenfile(1, 2)
 
 
 def result(line: str) -> None:

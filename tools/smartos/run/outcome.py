@@ -55,3 +55,4 @@ class Outcome:
     time_ns: int
     cores: tuple[CoreState, ...]
     memory: Memory
+    is_line_open: bool = False  # the console's last byte ended no line

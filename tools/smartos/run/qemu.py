@@ -130,6 +130,7 @@ class _Console:
         self._connection = connection
         self._input, self._output = _descriptor(streams.stdin, 0), _descriptor(streams.stdout, 1)
         self._unsent = b""
+        self.is_line_open = False
 
     @property
     def input_may_come(self) -> bool:
@@ -162,6 +163,7 @@ class _Console:
             data = b""
         if not data:
             raise EOFError
+        self.is_line_open = not data.endswith(b"\n")
         while data and self._output is not None:
             try:
                 data = data[os.write(self._output, data) :]
@@ -234,7 +236,7 @@ def execute(
     if not reason:
         faulted, code = port.outcome(memory)
         reason = "fault" if faulted else "exit"
-    return Outcome(reason, code, 0, time_ns, cores, memory)
+    return Outcome(reason, code, 0, time_ns, cores, memory, console.is_line_open)
 
 
 def _arguments(program: elf.Program, chip: Chip, uart: int, qmp: int) -> list[str]:

@@ -12,7 +12,7 @@ from typing import Any, Protocol, cast
 from smartos.build import application, firmware
 from smartos.chip import features, peripherals
 from smartos.chip.settings import Chip, check, make_chip
-from smartos.host import external, outputs, process
+from smartos.host import external, outputs, process, progress
 from smartos.host.errors import EXIT_FAULT, EXIT_INTERRUPTED, EXIT_TIMEOUT, UserError
 from smartos.host.units import format_time
 from smartos.program import elf, names
@@ -150,6 +150,8 @@ def run(
             streams = replace(streams, stdout=stack.enter_context(outputs.create(console)))
         outcome = execute(executable.result(), copy, job.chip, options, streams, scratch)
         outcome = replace(outcome, memory=outcome.memory.over(copy.blocks()))
+        if outcome.is_line_open and streams.stdout is None:
+            progress.after_open_line()
         status, message = conclude(copy, outcome, options)
         output = console.read_bytes() if console.exists() else b""
         return Result(status, output, message, outcome, program)

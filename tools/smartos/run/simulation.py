@@ -96,4 +96,5 @@ def read_outcome(scratch: Path) -> Outcome:
         for core in facts["cores"]
     )
     memory = Memory.from_records((scratch / "dump").read_bytes())
-    return Outcome(facts["reason"], facts["code"], facts["cycles"], facts["time_ns"], cores, memory)
+    ending = facts["reason"], facts["code"], facts["cycles"], facts["time_ns"]
+    return Outcome(*ending, cores, memory, facts["line_open"])
