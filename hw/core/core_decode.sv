@@ -48,18 +48,19 @@ module core_decode
       .offset_o     (short_offset)
   );
 
-  logic float_reads_integer, float_writes_integer;
+  logic is_float, float_reads_integer, float_writes_integer;
 
   if (FPU) begin : g_float
     core_float_decode float_decoder (
         .instruction_i,
         .rs2_i           (is_long ? long_sources.rs2 : short_sources.rs2),
         .control_o       (float_o),
+        .is_float_o      (is_float),
         .reads_integer_o (float_reads_integer),
         .writes_integer_o(float_writes_integer)
     );
   end else begin : g_no_float
-    assign {float_o, float_reads_integer, float_writes_integer} = '0;
+    assign {float_o, is_float, float_reads_integer, float_writes_integer} = '0;
   end
 
   always_comb begin
@@ -68,14 +69,14 @@ module core_decode
     immediate_o = is_long ? long_immediate : short_immediate;
     offset_o    = is_long ? long_offset : short_offset;
     // The integer decoders have marked it illegal, but found its base, and all offsets but one.
-    if (float_o.valid) begin
+    if (is_float) begin
       sources_o.skips_rs1      = !float_reads_integer;
       sources_o.b_is_immediate = 1'b1;
       control_o.rd             = float_writes_integer ? float_o.rd : ZERO;
       control_o.load           = float_o.operation == FLOAT_LOAD;
       control_o.store          = float_o.operation == FLOAT_STORE;
       control_o.is_float       = 1'b1;
-      control_o.exception      = 1'b0;
+      control_o.exception      = !float_o.valid;
       if (is_long && instruction_i[5]) offset_o[4:0] = instruction_i[11:7];
     end
     if (fetch_fault_i) begin
