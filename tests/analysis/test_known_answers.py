@@ -7,6 +7,7 @@ from response_time_analysis import fp, model
 from task_sets import analyse, handler, responses, task
 
 from smartos.analysis.model import Part
+from smartos.analysis.rta import triggers
 from smartos.program.priorities import HANDLER_PRIORITY
 
 
@@ -56,6 +57,16 @@ def test_an_interrupt_delays_the_task_that_triggers_it():
     """Once, and then again since that delay is jitter: 45 + 10 and 55 + 55 > 100."""
     raised = task("h", 1, HANDLER_PRIORITY, 10, 100, triggered_by="raiser")
     assert responses(task("raiser", 1, 1, 45, 100), raised) == [65]
+
+
+def test_in_a_large_set_a_triggers_deadline_is_the_jitter(monkeypatch):
+    def victim(wcet, deadline):
+        raised = task("h", 1, HANDLER_PRIORITY, 5, 100, triggered_by="raiser")
+        raiser = task("raiser", 2, 1, wcet, 100, deadline=deadline)
+        return responses(task("victim", 1, 1, 30, 999), raiser, raised)[0]
+
+    monkeypatch.setattr(triggers, "LARGE", 1)
+    assert [victim(10, 65), victim(10, 66), victim(66, 65)] == [35, 40, None]
 
 
 def test_an_equal_goes_ahead_only_once():

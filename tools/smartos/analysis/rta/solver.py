@@ -31,8 +31,7 @@ EFFORT_FOR_FIGURE, EFFORT_FOR_VERDICT = 5_000_000, 20_000_000
 
 def analyse(system: TaskSet, stop_at_miss: bool = False) -> Analysis:
     """With `stop_at_miss`, a result that is not schedulable says only that."""
-    jitters: dict[str, int] = {}
-    effort = 0
+    jitters, effort = triggers.first_jitters(system), 0
     for rounds in itertools.count(1):
         solver, complete = _solve(triggers.as_periodic(system, jitters), stop_at_miss)
         effort += solver.effort

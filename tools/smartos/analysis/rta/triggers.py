@@ -3,6 +3,9 @@
 A job can cause its interrupts at any time from its release to its end. So they have its period, and
 its response time as their jitter. That jitter can delay the job itself, so it is raised from 0
 until it holds, as the responses are in `solver`.
+
+Each rise solves the whole set again. So in a large set a task's jitter starts at its deadline, which
+holds at once if it meets that. If it does not, its interrupts have no bound.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,6 +15,11 @@ from smartos.analysis.model import Bound, Task, TaskSet
 from smartos.analysis.rta.busy_window import HORIZON
 
 ROUNDS = 20  # a jitter that still rises after these has no bound
+LARGE = 1000  # tasks
+
+
+def first_jitters(system: TaskSet) -> dict[str, int]:
+    return {each.name: each.deadline for each in system.tasks} if len(system.tasks) > LARGE else {}
 
 
 def as_periodic(system: TaskSet, jitters: Mapping[str, int]) -> TaskSet:
@@ -39,8 +47,9 @@ def risen(
 ) -> dict[str, int]:
     """The triggers whose responses are above their `jitters`, with the jitter to try next."""
     names = {each.triggered_by for each in system.interrupts}
-    return {
-        each.task.name: each.response if each.response and rounds < ROUNDS else HORIZON
-        for each in bounds
-        if each.task.name in names and (each.response or HORIZON) > jitters.get(each.task.name, 0)
-    }
+    fixed, found = first_jitters(system), {}
+    for each in bounds:
+        name, response = each.task.name, each.response or HORIZON
+        if name in names and response > jitters.get(name, 0):
+            found[name] = response if rounds < ROUNDS and name not in fixed else HORIZON
+    return found
