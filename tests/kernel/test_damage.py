@@ -267,7 +267,8 @@ def test_the_report_names_the_variable_that_was_overrun():
         }
         OS_TASK(two, 2, 64, 1);
         OS_TASKENTRY(two) { sleepUntil(FOREVER); }"""
-    found = re.findall(r"damaged: (.*)", run_app(source, cflags=["-fno-toplevel-reorder"]).stderr)
+    run = run_app(source, cflags=["-fno-toplevel-reorder"], placement="shared")
+    found = re.findall(r"damaged: (.*)", run.stderr)
     assert found[0] == "task two, just after history"
     assert re.fullmatch(r"the kernel's variable \w+, .*after.* samples", found[1])
 

@@ -49,6 +49,15 @@ def test_a_handler_with_no_bound_keeps_the_whole_bank(run_app, how, why):
     assert run.outcome.reason == "exit" and run.exit >= WHOLE_BANK_KIB, run
 
 
+def test_a_recursive_task_costs_no_room(tmp_path):
+    text = """
+    volatile int depth;
+    static void down(void) { if (depth--) down(); depth++; }
+    OS_IRQ_HANDLER(h, 2, IRQ_SOFTWARE) { depth = 1; }
+    OS_TASKENTRY(t) { down(); }"""
+    assert [each["core"] for each in build(program_with(tmp_path, text)).globals] == [2]
+
+
 def program_with(tmp_path, text):
     source = tmp_path / "main.c"
     source.write_text(f"#include <kernel/smartos.h>\nOS_TASK(t, 2, 64, 1);\n{text}")

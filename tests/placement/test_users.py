@@ -30,7 +30,7 @@ def soak(*values):
 def test_each_way_to_use_a_global(run_app, options):
     run = run_app(HERE / "users.c", timeout="500ms", **options)
     assert run.exit == 0, run
-    assert misplaced(run.program, at_least=34) == {}
+    assert misplaced(run.program, at_least=35) == {}
     assert [at % 256 for name, at in run.program.symbols.items() if "on3_aligned" in name] == [0]
 
 

@@ -4,6 +4,7 @@
 #include <drv/dma.h>
 #include <kernel/placement.h>
 #include <kernel/smartos.h>
+#include <kernel/soft_timer.h>
 #include <stdlib.h>
 
 #define APART __attribute__((noipa))
@@ -110,6 +111,16 @@ static APART void create_tasks(void)
     }
 }
 
+/* A timer of core 4 that core 1 starts. */
+static volatile int on4_ticks;
+static void tick(SoftTimer_t *timer)
+{
+    (void)timer;
+    on4_ticks++;
+    giveSemaphore(&semaphore_done);
+}
+OS_CREATE_TIMER(ticker, 4, 20, tick);
+
 OS_STARTUP(start)
 {
     CHECK(on2_set_at_start == 0 && on2_values[8] == 9);
@@ -167,8 +178,9 @@ OS_TASKENTRY(one)
     post(&shared_sent);
     copy(shared_to);
     create_tasks();
-    takeSemaphore(&semaphore_done);
-    takeSemaphore(&semaphore_done);
+    startTimer(&timer_ticker, getTime(), 0);
+    for (int given = 0; given < 3; given++)
+        takeSemaphore(&semaphore_done);
     CHECK(shared_by_two && shared_to[5] == 'd');
     os_exit(0);
 }

@@ -23,7 +23,7 @@ from smartos.chip import generate
 from smartos.chip.settings import Chip
 from smartos.host import cache, external, manifest, outputs, process
 from smartos.host.errors import UserError
-from smartos.host.paths import ROOT
+from smartos.host.paths import PACKAGE, ROOT
 from smartos.host.progress import Progress
 from smartos.program import elf
 
@@ -34,6 +34,8 @@ ELF_NAME = "firmware.elf"  # what `smartos build` keeps in an application's buil
 
 _LINKED = "linked.elf"
 _INPUTS = "inputs.json"
+_LINK_OUTPUT = "link.txt"  # of the last link, if that can stand for the next
+_NAMES_NO_FILE = re.compile(r"-([DUIOfmg]|std=|W(?!l,))")
 # Settings that CMake would take from the environment, where they are meant for the host's compiler.
 _HOST_SETTINGS = ("CFLAGS", "CXXFLAGS", "ASMFLAGS", "LDFLAGS", "CMAKE_BUILD_TYPE")
 
@@ -63,14 +65,17 @@ def build(application: Application, board: str = "soc") -> Firmware:
             [memory_use.LINK_FLAG, f"-L{application.folder}", *_own_flags(application)]
         ),
     }
-    folder = cache.folder("applications") / cache.name_of(cache.digest(application.path, project))
+    key = cache.digest(application.path, project, *map(Path.read_bytes, _placement_sources()))
+    folder = cache.folder("applications") / cache.name_of(key)
+    # What the linker reads through `cflags` is unknown to Ninja.
+    always_link = not all(map(_NAMES_NO_FILE.match, application.cflags))
     with cache.locked(folder), Progress(f"building {application.name}") as progress:
         if not manifest.is_intact(folder):
             cache.reset(folder)
             generate.write(folder, project)
             configure(folder)
         try:
-            output = _update(folder, progress)
+            output = _update(folder, progress, always_link)
         except process.ToolFailed as failure:
             _record_failed(folder)
             output = memory_use.without_table(failure.output)
@@ -82,6 +87,10 @@ def build(application: Application, board: str = "soc") -> Firmware:
         placed = tuple(json.loads(record.read_text())) if record.exists() else ()
     warnings = memory_use.without_table(output)
     return Firmware(program, warnings, memory_use.parse(output), (folder, kernel), placed)
+
+
+def _placement_sources() -> list[Path]:
+    return sorted((PACKAGE / "build/placement").glob("*.py"))
 
 
 def _record_failed(folder: Path) -> None:
@@ -187,7 +196,7 @@ def _identity(path: Path) -> list[int] | None:
     return [status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
-def _update(folder: Path, progress: Progress) -> str:
+def _update(folder: Path, progress: Progress, always_link: bool) -> str:
     """Runs Ninja, which alone would miss an input that was replaced by one with an older date."""
     record = folder / _INPUTS
     known = json.loads(record.read_text()) if record.exists() else {}
@@ -196,9 +205,15 @@ def _update(folder: Path, progress: Progress) -> str:
         inputs = known.get(str(path.relative_to(folder)))
         if not inputs or any(_identity(folder / name) != was for name, was in inputs.items()):
             path.unlink()
-    # Linking is quick, and what it reads through `cflags` is unknown to Ninja.
-    (folder / _LINKED).unlink(missing_ok=True)
+    last = folder / _LINK_OUTPUT
+    earlier = last.read_text() if last.exists() and not always_link else ""
+    last.unlink(missing_ok=True)
+    if not earlier:
+        (folder / _LINKED).unlink(missing_ok=True)
     output = process.ninja(folder, progress)
+    output = output if memory_use.parse(output) else earlier
+    if not memory_use.without_table(output):  # the linker's warnings are given each time
+        outputs.write(last, output)
     known = {}
     for block in process.run(["ninja", "-t", "deps"], cwd=folder).split("\n\n"):
         if lines := block.splitlines():

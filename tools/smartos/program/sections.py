@@ -1,6 +1,7 @@
 """What the kernel calls its input sections, for tools that read a link. It imports nothing, as
 placement needs it within each link."""
 
+RESET = ".os_reset"
 VECTORS = ".os_vectors"
 TASKS = ".os_tasks."  # and the core's number
 HANDLERS = ".os_handlers"

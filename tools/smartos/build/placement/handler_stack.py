@@ -50,26 +50,38 @@ class HandlerStacks:
         self._depths: dict[Symbol, tuple[int, bool]] = {}  # and whether it can call back
         self._taken: set[Symbol] = set()
         self._callbacks: set[Symbol] = set()  # the same, but for virtual functions
-        self._called_by_kernel: set[Symbol] = set()
+        self._called_by_kernel = set(self._find_called_by_kernel())
         for piece in trial.pieces:
-            for each in piece.references:
-                if not each.target.is_code or not (function := trial.function(each.address)):
+            for each in () if users.is_table(piece) else piece.references:
+                is_wanted = each.use is not Use.CALL and each.target.is_code
+                if not is_wanted or (piece.is_kernel and each.target.is_kernel):
                     continue
-                if piece.is_kernel:
-                    if not each.target.is_kernel and not each.target.is_library:
-                        self._called_by_kernel.add(function)
-                elif each.use is not Use.CALL and not users.is_table(piece):
-                    is_case = each.address != function.address and function in each.target.functions
-                    if not is_case and (piece, each.target) not in handed_over:
-                        self._taken.add(function)
-                        self._callbacks |= set() if "._ZTV" in piece.name else {function}
+                function = trial.function(each.address)
+                if not function or (piece, each.target) in handed_over:
+                    continue
+                # The inside of a function is a case of a `switch`. Assembly may have no symbol.
+                if each.address == function.address or function.name == each.target.name:
+                    self._taken.add(function)
+                    self._callbacks |= set() if "._ZTV" in piece.name else {function}
+
+    def _find_called_by_kernel(self) -> Iterator[Symbol]:
+        """The application's functions that boot and interrupts call by name, such as a `memcpy`."""
+        waiting = [e for e in self._trial.pieces if e.name in (sections.RESET, sections.VECTORS)]
+        seen = set(waiting)
+        while waiting:
+            for each in waiting.pop().references:
+                if not each.target.is_kernel and not each.target.is_library:
+                    if each.use is Use.CALL and (found := self._trial.function(each.address)):
+                        yield found
+                elif each.target not in seen:
+                    seen.add(each.target)
+                    waiting.append(each.target)
 
     def bound(self, core: int) -> int:
         """In bytes. Raises NoBound."""
         entries = sorted(set(self._entries(core)))
         self._measure([*entries, *self._called_by_kernel])
         chains = [self._depths[each] for each in entries]
-        # The kernel's own interrupt work may call these on any core.
         chains += [self._depths[each] for each in self._called_by_kernel]
         deepest = max((depth for depth, _ in chains), default=0)
         if any(calls_back for _, calls_back in chains):
@@ -139,7 +151,7 @@ class HandlerStacks:
             constants.pop(op.rd, None)
             if op.name == "lui" or (op.name == "addi" and before is not None):
                 constants[op.rd] = (before or 0) + op.immediate
-        if pointer_calls or jumps > self._count_switches(piece, function):
+        if pointer_calls or (jumps and jumps > self._count_switches(piece, function)):
             if piece.is_kernel or (piece.is_library and not _SEARCHES.search(function.name)):
                 frame.calls_back = True
             else:

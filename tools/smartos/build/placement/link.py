@@ -19,7 +19,7 @@ if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).resolve().parents[3]))
 
 from smartos.build.placement.plan import MARK, Entry, Planner
-from smartos.build.placement.trial import Elf, Trial
+from smartos.build.placement.trial import Elf, NoSymbols, Trial
 from smartos.host import errors, outputs
 
 RECORD_SUFFIX = ".placement.json"
@@ -57,7 +57,7 @@ class _Link:
         """Of what was just linked with this script."""
         try:
             return Elf(self.output.read_bytes())
-        except StopIteration:  # the command strips them
+        except NoSymbols:  # the command strips them
             self.run(script, [_TRIAL_FLAGS])
             found = Elf(self.output.read_bytes())
             self.run(script)
@@ -93,6 +93,10 @@ def _place(link: _Link, script: str) -> tuple[_Result, list[Entry]]:
     return link.run(), planner.record([], zeroed_only)
 
 
+def _one_a_line(entries: Sequence[Entry]) -> str:
+    return "[" + ",".join(f"\n{json.dumps(each)}" for each in entries) + "\n]\n"
+
+
 def main(script: str, command: Sequence[str]) -> int:
     text = Path(script).read_text("latin-1")
     if "-o" not in command or not {script, f"-T{script}"} & {*command} or not MARK.search(text):
@@ -101,10 +105,13 @@ def main(script: str, command: Sequence[str]) -> int:
         link = _Link(script, command, Path(scratch))
         try:
             result, entries = _place(link, text)
+        except Exception as error:  # such as another linker's map: the program still builds
+            sys.stderr.write(f"warning: globals stay in shared RAM: placement failed, {error!r}\n")
+            result, entries = link.run(), []
         except BaseException:
             link.output.unlink(missing_ok=True)  # or make would take the trial for the program
             raise
-    outputs.write(Path(f"{link.output}{RECORD_SUFFIX}"), json.dumps(entries, indent=1) + "\n")
+    outputs.write(Path(f"{link.output}{RECORD_SUFFIX}"), _one_a_line(entries))
     sys.stdout.buffer.write(result.stdout)
     sys.stderr.buffer.write(result.stderr)
     return result.returncode

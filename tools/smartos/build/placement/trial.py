@@ -28,6 +28,10 @@ _DATA = re.compile(r"\.s?data\b")
 _MERGED = re.compile(r"\.(str\d+\.\d+|cst\d+)$")  # these overlap in the map, and refer to nothing
 
 
+class NoSymbols(Exception):
+    pass
+
+
 class Use(Enum):
     CALL = "call"
     ACCESS = "access"  # a load or a store
@@ -95,7 +99,8 @@ class Elf:
             for each in range(count)
         ]
         self.names = [self.text(self.sections[names], each.name) for each in self.sections]
-        table = next(each for each in self.sections if each.kind == _SYMTAB)
+        if not (table := next((each for each in self.sections if each.kind == _SYMTAB), None)):
+            raise NoSymbols
         self.strings = self.sections[table.link]
         # The name's offset, the value, the size, st_info and the section's index.
         self.symbols = list(struct.iter_unpack("<3IBxH", self.contents(table)))

@@ -122,6 +122,8 @@ class Users:
         for each in piece.references:
             if each.use is not Use.ADDRESS:
                 yield each.target, self._depth(each.site)
+            elif piece.output == ".ipc" and each.target.is_code:
+                continue  # a timer's callback: the timer's task runs it, whoever starts the timer
             elif (piece, each.target) not in self.handed_over:
                 # The compiler takes an address before the loops that use it.
                 yield each.target, max(deepest, piece.is_code)
