@@ -29,6 +29,7 @@ module core_float_divide
   logic has_divisor_q, has_dividend_q;
   logic [STEPS-1:0] step_q;
   significand_t divisor_q;
+  exponent_t divisor_exponent_q, dividend_exponent_q;
   remainder_t remainder_q;
   digits_t digits_q;
 
@@ -43,8 +44,8 @@ module core_float_divide
       automatic logic [4:0] zeros = leading_zeros({operand.significand, 8'b0});
       automatic significand_t significand = operand.significand << zeros;
       automatic exponent_t exponent = operand.exponent - exponent_t'(zeros);
-      if (!has_divisor_q) {divisor_q, exponent_o} <= {significand, exponent};
-      else exponent_o <= is_root_i ? (exponent + exponent_t'(BIAS)) >>> 1 : exponent - exponent_o + exponent_t'(BIAS);
+      if (!has_divisor_q) {divisor_q, divisor_exponent_q} <= {significand, exponent};
+      dividend_exponent_q <= exponent;
       // A root halves the exponent, so an odd one lends the significand a factor of two.
       remainder_q <= is_root_i && !exponent[0] ? {1'b0, significand, 3'b0} : {2'b0, significand, 2'b0};
       digits_q    <= '0;
@@ -65,6 +66,8 @@ module core_float_divide
       remainder_q <= remainder;
       digits_q    <= digits;
       step_q      <= step_q >> 1;
+      exponent_o  <= is_root_i ? (dividend_exponent_q + exponent_t'(BIAS)) >>> 1 :
+                                 dividend_exponent_q - divisor_exponent_q + exponent_t'(BIAS);
     end
   end
 
