@@ -4,8 +4,8 @@ A job can cause its interrupts at any time from its release to its end. So they 
 its response time as their jitter. That jitter can delay the job itself, so it is raised from 0
 until it holds, as the responses are in `solver`.
 
-Each rise solves the whole set again. So in a large set a task's jitter starts at its deadline, which
-holds at once if it meets that. If it does not, its interrupts have no bound.
+Each rise solves the whole set again. So in a large set a task's jitter starts at its deadline,
+which holds at once if it meets that. If it does not, its interrupts have no bound.
 """
 
 from collections.abc import Mapping, Sequence
