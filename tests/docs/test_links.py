@@ -42,8 +42,11 @@ NAMED = re.compile(
     """,
     re.VERBOSE,
 )
-# Not ours: paths with a placeholder in capitals, and files that a page has its reader write.
-ELSEWHERE = re.compile(r".*\b(NAME|DIR|APP)\b.*|heater/.*|arbiter_mine\.sv")
+# Not ours: paths with a placeholder in capitals, files that a page has its reader write, and the
+# headers of the C library and of lwIP.
+ELSEWHERE = re.compile(
+    r".*\b(NAME|DIR|APP)\b.*|heater/.*|arbiter_mine\.sv|(sys|lwip)/\w+\.h|arch/cc\.h"
+)
 
 
 @cache

@@ -45,10 +45,10 @@ def test_what_cannot_work_is_refused_before_synthesis(settings, words, message, 
 
 
 def test_a_full_rom_points_to_the_smaller_printf(tmp_path):
-    app = board_bench.application(tmp_path, ROOT / "examples/hello/main.c", 'rom = "12KiB"')
+    app = board_bench.application(tmp_path, ROOT / "examples/hello/main.c", 'rom = "10KiB"')
     with pytest.raises(UserError, match="set printf_float = false"):
         images.program(plan.make(app, XC7, {}).job.subject, print)
-    (app / "smartos.toml").write_text('rom = "12KiB"\nprintf_float = false')
+    (app / "smartos.toml").write_text('rom = "10KiB"\nprintf_float = false')
     images.program(plan.make(app, XC7, {}).job.subject, print)
 
 

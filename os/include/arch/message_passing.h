@@ -77,7 +77,7 @@ Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data,
 
 OS_END_C_
 
-#include <libs/lwip_send.h>
+#include <libs/lwip_send.inc>
 
 OS_BEGIN_C_
 

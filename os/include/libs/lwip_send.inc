@@ -4,8 +4,8 @@
  *
  * With LWIP_COMPAT_SOCKETS 1, lwIP's `send` is a macro for `lwip_send`. With 2 it is a function,
  * and `lwip_send` is the macro. */
-#ifndef OS_LIBS_LWIP_SEND_H
-#define OS_LIBS_LWIP_SEND_H
+#ifndef OS_LIBS_LWIP_SEND_INC
+#define OS_LIBS_LWIP_SEND_INC
 
 #if __has_include(<lwip/opt.h>) && __has_include(<lwipopts.h>) && __has_include(<arch/cc.h>)
 #include <lwip/opt.h>
