@@ -72,6 +72,9 @@ ARCH_INLINE void os_board_console_drain(void);
 bool os_console_try_put(char byte);
 void os_console_put(char byte);
 
+/* `uartReadUntil` for one byte with no timeout, which links no timers. */
+uint8_t os_console_get(void);
+
 /* Whether a fault is reported on the console even if no loader asks for that. */
 #ifdef OS_FAULT_ON_UART
 #define BOARD_PRINTS_FAULTS OS_FAULT_ON_UART

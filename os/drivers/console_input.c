@@ -36,7 +36,7 @@ static void on_interrupt(void)
 static const OsCallback_t driver = OS_DRIVER_HANDLER(on_interrupt, "uart", IRQ_UART);
 
 /* `attached` is false if the application has its own handler. */
-static Result_t read_byte(uint8_t *byte, Time_t time, bool attached)
+ARCH_INLINE Result_t read_byte(uint8_t *byte, Time_t time, bool attached)
 {
     uintptr_t saved = os_driver_begin(time);
     uintptr_t ticket = os_driver_lock(&input.readers, saved);
@@ -49,11 +49,20 @@ static Result_t read_byte(uint8_t *byte, Time_t time, bool attached)
         *byte = os_board_console_read();
     } else {
         os_driver_set_request(byte);
+        if (__builtin_constant_p(time) && time == FOREVER)
+            return os_driver_wait_untimed(&input.readers, OS_ON_CONSOLE);
         return os_driver_wait(&input.readers, saved, time, OS_ON_CONSOLE);
     }
     os_driver_unlock(&input.readers, ticket);
     os_driver_end(saved);
     return SUCCESS;
+}
+
+uint8_t os_console_get(void)
+{
+    uint8_t byte;
+    read_byte(&byte, FOREVER, os_driver_attach(&driver));
+    return byte;
 }
 
 size_t uartReadUntil(void *buffer, size_t size, Time_t time)

@@ -145,9 +145,10 @@ static void boot_core(void)
         if (row->periodic)
             row->periodic->begin(row->task);
     }
-    os_timer_start(&os_self->timer, os_start_time, NULL);
+    os_board_set_alarm(os_start_time);
     arch_await_alarm();
-    os_timer_stop(&os_self->timer);
+    os_board_set_alarm(FOREVER);
+    os_sched_update_level(core);
     arch_start(core->ready);
 }
 

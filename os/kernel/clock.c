@@ -37,25 +37,33 @@ Time_t getTimeAfter(Time_t ns)
 /* Ends a sleep, as the `expire` of the task's timer. */
 static void wake_sleeper(OsTimer_t *timer)
 {
-    Task_t *task = os_timer_task(timer);
-    os_sched_make_ready_on(task->core, task);
+    os_sched_make_ready(os_timer_task(timer));
+}
+
+/* Until the `when` of its timer. */
+ARCH_INLINE void put_to_sleep(Task_t *task)
+{
+    task->state = OS_SLEEPING;
+    task->timer.expire = wake_sleeper;
+    if (task->timer.when != FOREVER)
+        os_timer_add(&task->timer, task->effective_priority);
+    os_sched_remove(task->core, task);
 }
 
 void os_timer_put_to_sleep(Task_t *task, Time_t time)
 {
-    os_sched_remove(task->core, task);
-    task->state = OS_SLEEPING;
-    if (time != FOREVER)
-        os_timer_start(&task->timer, time, wake_sleeper);
+    task->timer.when = time;
+    put_to_sleep(task);
 }
 
 void sleepUntil(Time_t time)
 {
+    os_self->timer.when = time;
     if (os_time_has_passed(time))
         return;
     OS_CHECK(arch_was_unmasked(arch_mask()), OS_WRONG_CONTEXT);
-    os_timer_put_to_sleep(os_self, time);
-    arch_switch(os_self->core->ready);
+    put_to_sleep(os_self);
+    os_sched_block();
 }
 
 void sleepFor(Time_t ns)

@@ -14,7 +14,7 @@ Result_t waitConditionUntil(Condition_t *condition, Lock_var_t *mutex, Time_t ti
     os_self->mutexes--;
     arch_mask();
     os_lock_acquire(&condition->queue.lock, ARCH_UNMASKED);
-    os_queue_join(&condition->queue, OS_ON_CONDITION);
+    os_queue_join(&condition->queue, OS_ON_CONDITION, time);
     if (!os_mutex_release_fast(&mutex->mutex)) {
         os_irq_open_window();
         os_self->core->preempt_count++;
@@ -41,7 +41,7 @@ void signalCondition(Condition_t *condition)
     Task_t *waiter = os_queue_pop(&condition->queue);
     os_lock_release(&condition->queue.lock, ticket);
     if (waiter)
-        os_sched_wake_and_reschedule(waiter, saved);
+        os_sched_wake_one(waiter, saved);
     else
         arch_restore(saved);
 }

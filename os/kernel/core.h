@@ -21,12 +21,8 @@
 /* A kernel that is built for size leaves out most fast paths, and calls what it would inline. */
 #ifdef __OPTIMIZE_SIZE__
 #define OS_FOR_SPEED false
-#define OS_FLATTEN
-#define OS_UNROLL
 #else
 #define OS_FOR_SPEED true
-#define OS_FLATTEN   __attribute__((flatten))
-#define OS_UNROLL    _Pragma("GCC unroll 16")
 #endif
 
 /* Why a run ends. */
@@ -85,7 +81,7 @@ enum { OS_KERNEL_PRIORITY = OS_MAX_PRIORITY + 1 };
 /* Fills a new stack, so that its use can be measured and a guard can be checked. */
 #define OS_STACK_PAINT 0xA5A5A5A5
 
-enum { OS_DEFERRED_STACK_WORDS = 64 };
+enum { OS_DEFERRED_STACK_WORDS = 56 };
 
 /* A core's state, at the start of its bank. The brackets say what guards a field:
  *
@@ -100,7 +96,7 @@ typedef struct OsCore {
     Task_t *interrupted;
     /* [core] While above 0, preemption is disabled: an interrupt returns to the same task. */
     uint32_t preempt_count;
-    /* [core] The running timers, soonest first. */
+    /* [core] The running timers, by priority. */
     OsTimer_t *timers;
     /* [atomic] A Task_t *: the tasks that other cores have woken, newest first. See sched.h. */
     uintptr_t wake_list;
@@ -131,6 +127,15 @@ typedef struct OsCore {
      * holds them. Only deadlock detection reads these. */
     const struct OsSpinlock *awaited_spinlock;
     const Task_t *spinlock_waiter;
+    /* [core] How far the walk through the timers has got: see timer.c. */
+    OsTimer_t *passed, *soonest, *hint;
+    /* [published] The priority of what the core runs, or is about to. See sched.h. */
+    unsigned level;
+    /* [core] The level may rise to anything below this with no more ado. At 0, it must be updated.
+     */
+    unsigned limit;
+    /* [core] The least that the level may be: above 0 only under the scheduler lock. */
+    unsigned floor;
     /* The handler pseudo-task, which is never scheduled. Handlers and start-up code run as it, and
      * so have a stack and an `errno` of their own. */
     Task_t handler;
@@ -171,8 +176,13 @@ enum { OS_BOOTING, OS_RUNNING, OS_ENDING, OS_EXITING };
 extern uintptr_t os_phase;
 extern Time_t os_start_time;
 
-/* An interrupt with a backlog of timers or wake-ups starts no further one after this many cycles.
- * It leaves the rest pending, which bounds the time for which interrupts are masked. */
+/* A walk through the timers takes this many steps with interrupts masked. It leaves the rest to
+ * further interrupts. */
+#ifndef OS_BATCH_STEPS
+#define OS_BATCH_STEPS 5
+#endif
+
+/* Likewise, a walk along a request queue goes on to no further waiter after this many cycles. */
 enum { OS_BATCH_CYCLES = 60 };
 
 ARCH_INLINE bool os_core_in_handler(void)
@@ -208,13 +218,6 @@ ARCH_INLINE uintptr_t os_wait_mask(Time_t time)
 /* Splits a long masked section in two: takes pending interrupts, with preemption disabled. For a
  * task that masked them itself and holds no kernel lock. If it has joined a wait queue, it may have
  * been woken by the time that this returns. */
-ARCH_INLINE void os_irq_open_window(void)
-{
-    OsCore_t *core = os_self->core;
-    core->preempt_count++;
-    arch_unmask();
-    arch_mask();
-    core->preempt_count--;
-}
+void os_irq_open_window(void);
 
 #endif

@@ -3,8 +3,8 @@
 #include <kernel/priority_update.h>
 #include <kernel/timer.h>
 
-/* Does one piece of work in each masked section: priority updates first, then timers that are due.
- * With none left, it leaves the ready list, of which it is the head. */
+/* Does one piece of work in each masked section: priority updates first, then the timers of its own
+ * priority that are due. With none left, it leaves the ready list, of which it is the head. */
 void os_deferred_main(void *unused)
 {
     (void)unused;
@@ -12,13 +12,19 @@ void os_deferred_main(void *unused)
     for (;; arch_unmask()) {
         arch_mask();
         Task_t *task = core->deferred_updates;
+        OsTimer_t *timer;
         if (task) {
             core->deferred_updates = task->next_update;
             os_priority_apply_update(task);
-        } else if (!os_timer_expire_first(core)) {
+        } else if (OS_IS_LINKED(timers) &&
+                   (timer = os_optional_timers.scan(core, OS_BATCH_STEPS))) {
+            os_optional_timers.stop(timer);
+            os_irq_open_window();
+            timer->expire(timer);
+        } else if (core->limit) { /* the walk is at its end */
             core->ready = core->deferred.next;
             core->deferred.state = OS_SLEEPING;
-            arch_switch(core->ready);
+            os_sched_block();
         }
     }
 }

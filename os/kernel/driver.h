@@ -107,6 +107,12 @@ ARCH_INLINE Result_t os_driver_wait(OsQueue_t *queue, uintptr_t saved, Time_t ti
     return os_queue_wait(queue, saved, time, state);
 }
 
+/* The same with no timeout, for a task with interrupts unmasked. It links no timers. */
+ARCH_INLINE Result_t os_driver_wait_untimed(OsQueue_t *queue, OsState_t state)
+{
+    return os_queue_wait_untimed(queue, state);
+}
+
 /* Tasks and handlers call the following with the queue locked. */
 
 /* The most urgent waiter, or NULL. It stays on the queue. */

@@ -12,7 +12,7 @@ void setEvent(Event_t *event)
         event->latched = true;
     os_lock_release(&event->queue.lock, ticket);
     if (waiter)
-        os_sched_wake_and_reschedule(waiter, saved);
+        os_sched_wake_one(waiter, saved);
     else
         arch_restore(saved);
 }

@@ -165,11 +165,13 @@ Result_t os_mutex_acquire(OsMutex_t *mutex, uintptr_t saved, OsWaitMode_t mode, 
     os_lock_release(&inheritance, ticket);
     if (changed)
         os_sched_update_priority(changed);
-    return os_timer_suspend(self->untimed_wait ? FOREVER : self->timer.when, self->timer.expire);
+    return self->untimed_wait ? os_sched_suspend()
+                              : os_optional_timers.suspend(self->timer.when, self->timer.expire);
 }
 
 Result_t os_mutex_acquire_until(OsMutex_t *mutex, uintptr_t saved, Time_t time, unsigned ceiling)
 {
+    OS_LINK(timers);
     os_self->timer.when = time;
     os_self->timer.expire = time_out;
     OsWaitMode_t mode = time == FOREVER          ? OS_WAIT_UNTIMED

@@ -42,6 +42,9 @@ ARCH_INLINE bool os_mutex_release_fast(OsMutex_t *mutex)
            arch_store_conditional(&mutex->owner, 0);
 }
 
+/* `mutex_lock_until` with a time of 0, which links no timers. */
+bool os_mutex_try_lock(Lock_var_t *mutex);
+
 /* The slow paths, for a task, with interrupts masked and no kernel lock held. Whoever comes to own
  * the mutex is raised to `ceiling`, which is 0 unless the mutex is a resource's. */
 

@@ -26,14 +26,16 @@ ARCH_INLINE bool is_software_irq_due(const OsCore_t *core)
 }
 
 /* The IPI's slow path: a batch of wake-ups, or else the priority updates. */
-static __attribute__((noinline)) void serve_backlog(OsCore_t *core)
+static __attribute__((cold, noinline)) void serve_backlog(OsCore_t *core)
 {
     if (core->wake_backlog)
         os_sched_drain_wakes(core, NULL);
     else if (ARCH_READ(core->wake_list))
         os_sched_drain_wakes(core, (Task_t *)arch_swap(&core->wake_list, 0));
-    else
+    else {
         os_priority_take_updates(core);
+        os_sched_follow_later(core);
+    }
     if (ARCH_READ(core->wake_list) || ARCH_READ(core->priority_updates) ||
         is_software_irq_due(core))
         os_board_send_ipi(core);
@@ -48,10 +50,10 @@ ARCH_INLINE void serve_wake_list(OsCore_t *core)
     Task_t *task = (Task_t *)arch_swap(&core->wake_list, 0);
     bool alone = !ARCH_READ(task->next);
     arch_fence();
-    if (OS_RARELY(!alone))
+    if (OS_RARELY(!alone || !os_sched_can_push(core, task)))
         os_sched_drain_wakes(core, task);
     else
-        os_sched_make_ready_on(core, task);
+        os_sched_push(core, task);
 }
 
 /* The IPI is cleared before any work is read, so new work is seen now or interrupts again. */

@@ -54,9 +54,10 @@ static void reap(Task_t *task)
     os_lock_release(&task->joiners.lock, ticket);
     while (joiner) {
         Task_t *next = joiner->next;
-        os_sched_wake(joiner);
+        os_sched_wake_waiter(joiner);
         joiner = next;
     }
+    os_sched_update_level(os_self->core);
 }
 
 void os_task_main(void)

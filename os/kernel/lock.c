@@ -11,6 +11,7 @@
  * Interrupts that cost a waiter every ticket would starve it. So after OS_LOCK_RETRIES lost tickets
  * it waits with interrupts masked. */
 #include <kernel/lock.h>
+#include <kernel/sched.h>
 
 uintptr_t os_lock_paused_cores;
 
@@ -20,12 +21,9 @@ ARCH_INLINE bool is_paused(const OsLock_t *lock, uintptr_t ticket)
 {
     uintptr_t cores = OS_FOR_SPEED ? ARCH_READ(os_lock_paused_cores) : UINTPTR_MAX;
     arch_fence();
-    if (!OS_RARELY(cores))
-        return false;
-    OS_UNROLL
-    for (unsigned index = 0; index < OS_CORES; index++) {
+    for (unsigned index = 0; OS_RARELY(cores) && index < OS_CORES; index++, cores >>= 1) {
         const OsCore_t *core = os_board_core_at(index);
-        if ((OS_FOR_SPEED && !(cores >> index & 1)) || ARCH_READ(core->ticket) != ticket)
+        if (!(cores & 1) || ARCH_READ(core->ticket) != ticket)
             continue;
         arch_fence();
         const OsLock_t *paused = ARCH_READ(core->paused_lock);
@@ -93,6 +91,7 @@ ARCH_INLINE bool is_preemption_due(void)
  * `os_lock_wait` needs no stack. */
 static __attribute__((noinline)) uintptr_t preempt_and_retry(OsLock_t *lock, unsigned retries)
 {
+    os_sched_update_level(os_self->core);
     arch_switch(os_self->core->ready);
     arch_mask();
     return os_lock_wait(lock, os_lock_take_ticket(lock), retries);

@@ -9,8 +9,10 @@
 #include <kernel/queue.h>
 #include <string.h>
 
-/* A waiter's `key` is its `dest`. A sender's also has this bit, and its `source` above that. */
-enum { DEST = 0xFF, SENDER = 0x100, SOURCE_SHIFT = 16 };
+/* A waiter's `key` is its `dest`. A sender's also has this bit, and its `source` above that. A
+ * receiver's has SLOW unless the fast path may serve it: it has no timeout, and an aligned buffer.
+ */
+enum { DEST = 0xFF, SENDER = 0x100, SLOW = 0x200, SOURCE_SHIFT = 16 };
 
 typedef uint32_t __attribute__((may_alias)) Word_t;
 
@@ -27,7 +29,7 @@ ARCH_INLINE void copy_short(void *to, const void *from)
     ((Word_t *)to)[1] = second;
 }
 
-static void copy(void *to, const void *from, size_t bytes)
+static __attribute__((noinline)) void copy(void *to, const void *from, size_t bytes)
 {
     if (OS_FOR_SPEED && bytes == 2 * sizeof(Word_t) &&
         ((uintptr_t)to | (uintptr_t)from) % sizeof(Word_t) == 0)
@@ -39,15 +41,21 @@ static void copy(void *to, const void *from, size_t bytes)
 /* With the box locked: finds the first waiter whose key matches in the bits of `mask`, and takes it
  * off the queue if it is of this `kind`, SENDER or 0. All who wait for one `dest` are of one kind,
  * so no later waiter need be tried. */
-static inline Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key, uint32_t kind)
+static __attribute__((noinline)) Task_t *take_waiter(Mailbox_t *box, uint32_t mask, uint32_t key,
+                                                     uint32_t kind)
 {
-    Task_t **link = &box->queue.first, *task;
-    while ((task = *link) && (task->key & mask) != key)
-        link = &task->next;
-    if (!task || (task->key & SENDER) != kind)
-        return NULL;
-    *link = task->next;
-    return task;
+    for (Task_t **link = &box->queue.first, *task; (task = *link);) {
+        if ((task->key & mask) != key) {
+            link = &task->next;
+            continue;
+        }
+        if ((task->key & SENDER) != kind)
+            break;
+        *link = task->next;
+        if (!task->timed || (task = os_queue_claim(task)))
+            return task;
+    }
+    return NULL;
 }
 
 /* Tells a receiver who sent its message, and returns where the bytes go. */
@@ -61,7 +69,7 @@ ARCH_INLINE void *deliver(const Task_t *receiver, uint8_t source)
 
 /* With the box locked: a free slot, or NULL. Slots that were never used are not on the free list,
  * so a box needs no code to set it up. */
-static OsSlot_t *take_slot(Mailbox_t *box)
+ARCH_INLINE OsSlot_t *take_slot(Mailbox_t *box)
 {
     OsSlot_t *slot = box->free;
     if (slot) {
@@ -104,52 +112,58 @@ void initMailbox(Mailbox_t *box, uint32_t *storage, size_t capacity, size_t byte
 /* The functions from here on are called with interrupts masked and a ticket for the box's lock.
  * Those that return a result release the lock and restore `saved`. */
 
-ARCH_INLINE void wait_for_lock(Mailbox_t *box, uintptr_t ticket, uintptr_t saved)
+/* The slow paths keep the call's arguments where a waker would look for them: in the caller's
+ * `key`, `buffer`, `source` and timer. This checks them, and waits for the lock. */
+static __attribute__((noinline)) void begin(Mailbox_t *box, uintptr_t saved, uintptr_t ticket)
 {
-    if (!OS_FOR_SPEED || OS_RARELY(!os_lock_is_granted(&box->queue.lock, ticket)))
-        os_lock_wait(&box->queue.lock, ticket, os_lock_allowed_retries(saved));
+    OS_CHECK(os_self->key & DEST && (os_self->buffer || !box->bytes), OS_BAD_ARGUMENT);
+    os_wait_check_context(arch_was_unmasked(saved), os_self->timer.when);
+    os_lock_wait(&box->queue.lock, ticket, os_lock_allowed_retries(saved));
 }
 
-static inline void check(const Mailbox_t *box, uint8_t dest, const void *data, Time_t time,
-                         uintptr_t saved)
-{
-    OS_CHECK(dest && (data || !box->bytes), OS_BAD_ARGUMENT);
-    os_wait_check_context(arch_was_unmasked(saved), time);
-}
-
-static Result_t wait(Mailbox_t *box, uintptr_t saved, Time_t time, OsState_t state)
+ARCH_INLINE Result_t wait(Mailbox_t *box, uintptr_t saved, OsState_t state)
 {
     OS_CHECK(box->last, OS_BAD_ARGUMENT); /* all zeros is no mailbox */
-    return os_queue_wait(&box->queue, saved, time, state);
+    return os_queue_wait(&box->queue, saved, os_self->timer.when, state);
 }
 
-static inline Result_t finish(Mailbox_t *box, uintptr_t saved, Task_t *woken)
+ARCH_INLINE Result_t finish(Mailbox_t *box, uintptr_t saved, Task_t *woken)
 {
     os_lock_release(&box->queue.lock, box->queue.lock.serving);
     return os_sched_wake_and_reschedule(woken, saved);
+}
+
+/* With the box locked: puts a sender's message in a free slot, if there is one. */
+static __attribute__((noinline)) bool store(Mailbox_t *box, const Task_t *sender)
+{
+    OsSlot_t *slot = take_slot(box);
+    if (!slot)
+        return false;
+    append(box, slot, sender->key & DEST, sender->key >> SOURCE_SHIFT);
+    copy(slot + 1, sender->buffer, box->bytes);
+    return true;
+}
+
+/* With the box locked: copies a message straight from one task to the other. */
+static __attribute__((noinline)) void pass(const Mailbox_t *box, const Task_t *sender,
+                                           const Task_t *receiver)
+{
+    copy(deliver(receiver, sender->key >> SOURCE_SHIFT), sender->buffer, box->bytes);
 }
 
 static __attribute__((noinline)) Result_t send_slow(Mailbox_t *box, uint8_t dest, uint8_t source,
                                                     const void *data, Time_t time, uintptr_t saved,
                                                     uintptr_t ticket)
 {
-    check(box, dest, data, time, saved);
-    wait_for_lock(box, ticket, saved);
-    Task_t *receiver = take_waiter(box, DEST, dest, 0);
-    void *place;
-    if (receiver) {
-        place = deliver(receiver, source);
-    } else {
-        OsSlot_t *slot = take_slot(box);
-        if (!slot) {
-            os_self->key = dest | SENDER | source << SOURCE_SHIFT;
-            os_self->buffer = (void *)data;
-            return wait(box, saved, time, OS_ON_SEND);
-        }
-        append(box, slot, dest, source);
-        place = slot + 1;
-    }
-    copy(place, data, box->bytes);
+    os_self->key = dest | SENDER | source << SOURCE_SHIFT;
+    os_self->buffer = (void *)data;
+    os_self->timer.when = time;
+    begin(box, saved, ticket);
+    Task_t *receiver = take_waiter(box, DEST, os_self->key & DEST, 0);
+    if (receiver)
+        pass(box, os_self, receiver);
+    else if (!store(box, os_self))
+        return wait(box, saved, OS_ON_SEND);
     return finish(box, saved, receiver);
 }
 
@@ -157,30 +171,25 @@ static __attribute__((noinline)) Result_t receive_slow(Mailbox_t *box, uint8_t d
                                                        uint8_t *source, void *data, Time_t time,
                                                        uintptr_t saved, uintptr_t ticket)
 {
-    check(box, dest, data, time, saved);
-    wait_for_lock(box, ticket, saved);
+    os_self->key = time == FOREVER && (uintptr_t)data % sizeof(Word_t) == 0 ? dest : dest | SLOW;
+    os_self->buffer = data;
+    os_self->source = source;
+    os_self->timer.when = time;
+    begin(box, saved, ticket);
     OsSlot_t **link = &box->first, *slot;
     while ((slot = *link) && slot->dest != dest)
         link = &slot->next;
-    /* A slot that comes free goes to the first sender, whatever its `dest`. */
-    uint32_t mask = slot ? SENDER : DEST;
-    Task_t *sender = take_waiter(box, mask, (SENDER | dest) & mask, SENDER);
+    Task_t *sender;
     if (slot) {
-        remove_message(box, link, slot, source);
-        copy(data, slot + 1, box->bytes);
-        if (sender) {
-            append(box, take_slot(box), sender->key & DEST, sender->key >> SOURCE_SHIFT);
-            copy(slot + 1, sender->buffer, box->bytes);
-        }
-    } else if (sender) {
-        if (source)
-            *source = sender->key >> SOURCE_SHIFT;
-        copy(data, sender->buffer, box->bytes);
+        remove_message(box, link, slot, os_self->source);
+        copy(os_self->buffer, slot + 1, box->bytes);
+        /* The slot goes to the first sender, whatever its `dest`. */
+        if ((sender = take_waiter(box, SENDER, SENDER, SENDER)))
+            store(box, sender);
+    } else if ((sender = take_waiter(box, DEST, dest, SENDER))) {
+        pass(box, sender, os_self);
     } else {
-        os_self->key = dest;
-        os_self->buffer = data;
-        os_self->source = source;
-        return wait(box, saved, time, OS_ON_RECEIVE);
+        return wait(box, saved, OS_ON_RECEIVE);
     }
     return finish(box, saved, sender);
 }
@@ -211,21 +220,20 @@ Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *dat
         arch_restore(saved);
         return SUCCESS;
     }
-    if (!waiter || waiter->key != dest || (uintptr_t)waiter->buffer % sizeof(Word_t))
+    if (!waiter || waiter->key != dest)
         return send_slow(box, dest, source, data, time, saved, ticket);
     box->queue.first = waiter->next;
     copy_short(deliver(waiter, source), data);
     os_lock_release(&box->queue.lock, ticket);
-    return os_sched_wake_and_reschedule(waiter, saved);
+    return os_sched_wake_one(waiter, saved);
 }
 
 Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
 {
     uintptr_t saved = arch_mask();
     uintptr_t ticket = os_lock_take_ticket(&box->queue.lock);
-    OsSlot_t *slot;
-    if (OS_RARELY(!may_take_fast_path(box, data, time, saved, ticket) || !(slot = box->first) ||
-                  slot->dest != dest || box->queue.first))
+    OsSlot_t *slot = may_take_fast_path(box, data, time, saved, ticket) ? box->first : NULL;
+    if (OS_RARELY(!slot || slot->dest != dest || box->queue.first))
         return receive_slow(box, dest, source, data, time, saved, ticket);
     remove_message(box, &box->first, slot, source);
     copy_short(data, slot + 1);

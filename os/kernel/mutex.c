@@ -40,3 +40,12 @@ void mutex_unlock(Lock_var_t *mutex)
     if (!os_mutex_release_fast(&mutex->mutex))
         unlock_slow(&mutex->mutex);
 }
+
+bool os_mutex_try_lock(Lock_var_t *mutex)
+{
+    OS_CHECK(!os_core_in_handler(), OS_WRONG_CONTEXT);
+    bool taken = os_mutex_acquire_fast(&mutex->mutex) ||
+                 os_mutex_acquire(&mutex->mutex, arch_mask(), OS_WAIT_NONE, 0);
+    os_self->mutexes += taken;
+    return taken;
+}

@@ -30,8 +30,9 @@ extern bool (*const os_optional_input_lock)(const struct __file *stream) __attri
 
 #define OS_IS_LINKED(name) (&os_optional_##name != NULL)
 
-#define OS_OPTIONAL(name, function) \
-    __typeof__(os_optional_##name) os_pointer_##name OS_SECTION_(".os_optional." #name) = function
+#define OS_OPTIONAL(name, ...)                                                            \
+    __typeof__(os_optional_##name) os_pointer_##name OS_SECTION_(".os_optional." #name) = \
+        __VA_ARGS__
 
 #define OS_LINK(name)                                            \
     do {                                                         \

@@ -3,7 +3,7 @@
 #include <kernel/clock.h>
 #include <kernel/lifecycle.h>
 #include <kernel/lock.h>
-#include <kernel/timer.h>
+#include <kernel/sched.h>
 
 /* `smartos run --fail-on-miss` changes this word of the program. */
 const uint32_t os_fail_on_miss = 0;
@@ -44,6 +44,7 @@ static void end_job(const OsPeriodic_t *periodic)
         if (late)
             miss(&jobs->deadline);
         watch_deadline(periodic);
+        os_sched_update_level(os_self->core);
     }
     arch_unmask();
 }
@@ -70,4 +71,8 @@ void os_periodic_begin(Task_t *task)
         os_timer_put_to_sleep(task, periodic->jobs->release);
     if (ARCH_READ(os_fail_on_miss))
         watch_deadline(periodic);
+    /* Sorts the new timers in now, not once the tasks have started. */
+    task->core->level = task->effective_priority;
+    while (!task->core->limit && !os_timer_scan(task->core, OS_BATCH_STEPS))
+        ;
 }

@@ -2,16 +2,19 @@
 #include <kernel/queue.h>
 #include <kernel/timer.h>
 
-void os_list_join(Task_t **list, uintptr_t ticket, OsState_t state)
+__attribute__((noinline)) void os_list_add(Task_t **list, uintptr_t ticket, OsState_t state)
 {
     Task_t *self = os_self;
     unsigned priority = self->effective_priority;
-    os_sched_remove(self->core, self);
     self->state = state;
     self->arrival = ticket;
-    while (*list && (*list)->effective_priority >= priority)
-        list = &(*list)->next;
-    self->next = *list;
+    Task_t *next = *list;
+    if (next && next->effective_priority >= priority) {
+        do
+            list = &next->next;
+        while ((next = *list) && next->effective_priority >= priority);
+    }
+    self->next = next;
     *list = self;
 }
 
@@ -45,12 +48,36 @@ void os_list_set_priority(Task_t **list, Task_t *task, unsigned priority)
     *list = task;
 }
 
-void os_queue_join(OsQueue_t *queue, OsState_t state)
+ARCH_INLINE void join(OsQueue_t *queue, OsState_t state, Time_t time)
 {
-    uintptr_t ticket = queue->lock.serving;
-    os_list_join(&queue->first, ticket, state);
-    os_lock_release(&queue->lock, ticket);
+    os_timer_prepare(time);
     os_self->queue = queue;
+    os_list_join(&queue->first, queue->lock.serving, state);
+    os_lock_release(&os_self->queue->lock, os_self->arrival);
+}
+
+void os_queue_join(OsQueue_t *queue, OsState_t state, Time_t time)
+{
+    join(queue, state, time);
+}
+
+Task_t *os_queue_claim(Task_t *waiter)
+{
+    if (!os_timer_is_overdue(waiter))
+        return waiter;
+    waiter->dropped = true;
+    return NULL;
+}
+
+Task_t *os_queue_pop_timed(OsQueue_t *queue)
+{
+    Task_t *task;
+    while ((task = queue->first)) {
+        queue->first = task->next;
+        if ((task = os_queue_claim(task)))
+            break;
+    }
+    return task;
 }
 
 /* The timeout of a wait, on the waiter's core. A handler never waits for the lock: if that is
@@ -68,10 +95,12 @@ static void time_out(OsTimer_t *timer)
         os_timer_defer(timer);
         return;
     }
-    task->timed_out = os_list_remove(&queue->first, task);
+    bool left = os_queue_leave(queue, task);
     os_lock_release(&queue->lock, queue->lock.serving);
-    if (task->timed_out)
+    if (left) {
+        task->timed_out = true;
         os_sched_make_ready(task);
+    }
 }
 
 Result_t os_queue_suspend(Time_t time)
@@ -86,8 +115,17 @@ Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t
         arch_restore(saved);
         return FAILURE;
     }
-    os_queue_join(queue, state);
-    return os_queue_suspend(time);
+    join(queue, state, time);
+    return os_timer_suspend(os_self->timer.when, time_out);
+}
+
+Result_t os_queue_wait_untimed(OsQueue_t *queue, OsState_t state)
+{
+    os_self->queue = queue;
+    os_self->timed_out = false;
+    os_list_join(&queue->first, queue->lock.serving, state);
+    os_lock_release(&os_self->queue->lock, os_self->arrival);
+    return os_sched_suspend();
 }
 
 Task_t *os_queue_detach(OsQueue_t *queue, uintptr_t saved)
@@ -111,6 +149,8 @@ void os_queue_update_priority(Task_t *task)
     if (waits)
         os_list_set_priority(&queue->first, task, os_priority_compute_effective(task));
     os_lock_release(&queue->lock, ticket);
-    if (!waits)
+    if (waits)
+        os_timer_follow_priority(task);
+    else
         os_sched_update_priority(task);
 }

@@ -4,18 +4,28 @@
  * the queue's lock, wakes it, and nobody else does. Before it unlocks, a waker gives the task what
  * it waited for. So a woken task never retries, and no later caller can take its share.
  *
+ * A timeout waits while its core runs a higher task (timer.h), so a waiter may still be there when
+ * its time is up. A waker gives it nothing, and *drops* it: takes it off, and leaves the rest to
+ * its timer, which is due.
+ *
  * All calls here are made with interrupts masked. */
 #ifndef OS_KERNEL_QUEUE_H
 #define OS_KERNEL_QUEUE_H
 
 #include <kernel/lock.h>
 #include <kernel/sched.h>
+#include <kernel/timer.h>
 
 /* Lists of waiters: a queue's or a mutex's. The caller holds the lock that guards the list. */
 
 /* Takes the running task off the ready list, and puts it behind its equals on this one. `ticket` is
  * the one that holds the lock, and records the order of arrival. */
-void os_list_join(Task_t **list, uintptr_t ticket, OsState_t state);
+void os_list_add(Task_t **list, uintptr_t ticket, OsState_t state);
+ARCH_INLINE void os_list_join(Task_t **list, uintptr_t ticket, OsState_t state)
+{
+    os_sched_remove(os_self->core, os_self);
+    os_list_add(list, ticket, state);
+}
 
 /* Returns whether the task was on the list. */
 bool os_list_remove(Task_t **list, Task_t *task);
@@ -31,18 +41,39 @@ void os_list_set_priority(Task_t **list, Task_t *task, unsigned priority);
  * a time that has passed it fails at once, and may be called in a handler too. */
 Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state);
 
+/* The same for a `time` of FOREVER. It links no timers. */
+Result_t os_queue_wait_untimed(OsQueue_t *queue, OsState_t state);
+
 /* The two halves of `os_queue_wait`, for a task with work to do between them. The first unlocks the
  * queue. The second blocks, and returns with interrupts unmasked. */
-void os_queue_join(OsQueue_t *queue, OsState_t state);
+void os_queue_join(OsQueue_t *queue, OsState_t state, Time_t time);
 Result_t os_queue_suspend(Time_t time);
 
-/* With the queue locked: takes off its first waiter, if any. The caller must wake it. */
+/* With the queue locked, for a waiter that the caller has just taken off it: returns the task to
+ * serve and wake, or NULL if it has dropped the waiter. */
+Task_t *os_queue_claim(Task_t *waiter);
+
+/* With the queue locked: takes off its first waiter whose time is not up, if any. The caller must
+ * wake it. */
+Task_t *os_queue_pop_timed(OsQueue_t *queue);
 ARCH_INLINE Task_t *os_queue_pop(OsQueue_t *queue)
 {
     Task_t *task = queue->first;
+    if (task && (!OS_FOR_SPEED || task->timed))
+        return os_queue_pop_timed(queue);
     if (task)
         queue->first = task->next;
     return task;
+}
+
+/* With the queue locked, on the task's core: ends its wait with nothing. Returns true if the caller
+ * must wake it, and false if a waker has it. */
+ARCH_INLINE bool os_queue_leave(OsQueue_t *queue, Task_t *task)
+{
+    if (!task->dropped)
+        return os_list_remove(&queue->first, task);
+    task->dropped = false;
+    return true;
 }
 
 /* Locks the queue, takes off all its waiters, and unlocks it. The caller must wake that list. */

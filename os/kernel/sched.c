@@ -1,13 +1,70 @@
 /* The scheduler. sched.h explains it, and gives each call's context. */
 #include <kernel/request.h>
 #include <kernel/sched.h>
+#include <kernel/timer.h>
+
+void os_irq_open_window(void)
+{
+    OsCore_t *core = os_self->core;
+    core->preempt_count++;
+    arch_unmask();
+    arch_mask();
+    core->preempt_count--;
+}
+
+void os_sched_insert(OsCore_t *core, Task_t *task, bool before)
+{
+    unsigned priority = task->effective_priority;
+    Task_t **link = &core->ready, *first, *last = task;
+    if (priority > core->level)
+        core->level = priority;
+    while ((first = *link)->effective_priority > priority) /* the idle task, at 0, ends this */
+        link = &first->last_equal->next;
+    if (first->effective_priority == priority) {
+        last = first->last_equal;
+        if (!before) {
+            link = &last->next;
+            first->last_equal = task;
+        }
+        if (OS_IS_LINKED(slices))
+            core->limit = 0;
+    }
+    task->last_equal = last;
+    task->next = *link;
+    *link = task;
+}
+
+ARCH_INLINE void remove_ready(OsCore_t *core, Task_t *task)
+{
+    Task_t **link = &core->ready, *first;
+    while (OS_RARELY((first = *link) != task) &&
+           first->effective_priority > task->effective_priority)
+        link = &first->last_equal->next;
+    if (OS_RARELY(first != task)) {
+        Task_t *ahead = first;
+        while (ahead->next != task)
+            ahead = ahead->next;
+        link = &ahead->next;
+        if (first->last_equal == task)
+            first->last_equal = ahead;
+    } else if (task->last_equal != task) {
+        task->next->last_equal = task->last_equal;
+    }
+    *link = task->next;
+}
+
+void os_sched_remove(OsCore_t *core, Task_t *task)
+{
+    remove_ready(core, task);
+}
 
 void os_sched_make_ready(Task_t *task)
 {
-    os_sched_make_ready_on(task->core, task);
+    task->state = OS_READY;
+    os_sched_insert(task->core, task, false);
 }
 
-OS_FLATTEN void os_sched_wake(Task_t *task)
+void os_sched_wake(Task_t *task)
 {
     if (task->core == os_self->core)
         os_sched_make_ready(task);
@@ -15,25 +72,78 @@ OS_FLATTEN void os_sched_wake(Task_t *task)
         os_sched_wake_remote_end(task, os_sched_wake_remote_begin(task));
 }
 
+void os_sched_wake_waiter(Task_t *task)
+{
+    if (task->timed && os_time_has_passed(task->timer.when))
+        task->timed_out = true;
+    os_sched_wake(task);
+}
+
+void os_sched_update_level(OsCore_t *core)
+{
+    os_sched_lower_level(core);
+    if (OS_IS_LINKED(timers))
+        os_optional_timers.scan(core, OS_BATCH_STEPS);
+    else
+        core->limit = UINT8_MAX;
+}
+
+Result_t os_sched_block(void)
+{
+    return os_sched_block_inline();
+}
+
+Result_t os_sched_suspend(void)
+{
+    os_irq_open_window();
+    return os_sched_block();
+}
+
+/* If the application has masked interrupts, an IPI to itself preempts it as it unmasks. */
+Result_t os_sched_preempt_masked(void)
+{
+    if (!os_core_in_handler())
+        os_board_send_ipi(os_self->core);
+    return SUCCESS;
+}
+
+/* The walk through the timers gets a masked section of its own. */
 Result_t os_sched_reschedule(uintptr_t saved)
 {
-    OsCore_t *core = os_self->core;
-    if (core->ready != os_self) {
+    if (os_sched_is_stale(os_self->core)) {
         if (arch_was_unmasked(saved))
-            return arch_switch(core->ready);
-        /* The application has masked interrupts. An IPI to itself preempts it as it unmasks. */
-        if (os_self != &core->handler)
-            os_board_send_ipi(core);
+            os_irq_open_window();
+        os_sched_update_level(os_self->core);
     }
+    OsCore_t *core = os_self->core;
+    if (core->ready != os_self && !core->preempt_count)
+        return os_sched_preempt(core->ready, saved);
     arch_restore(saved);
     return SUCCESS;
 }
 
-OS_FLATTEN Result_t os_sched_wake_and_reschedule(Task_t *task, uintptr_t saved)
+static __attribute__((noinline)) Result_t wake_one_slow(Task_t *task, uintptr_t saved)
 {
-    if (task)
-        os_sched_wake(task);
+    os_sched_wake(task);
     return os_sched_reschedule(saved);
+}
+
+/* After a hand-over the caller's priority has fallen, so the task may be at the level and yet go to
+ * the head. */
+Result_t os_sched_wake_one(Task_t *task, uintptr_t saved)
+{
+    OsCore_t *core = task->core;
+    if (!OS_FOR_SPEED || core != os_self->core ||
+        task->effective_priority <= core->ready->effective_priority ||
+        task->effective_priority < core->level || task->effective_priority >= core->limit)
+        return wake_one_slow(task, saved);
+    os_sched_push(core, task);
+    return os_sched_preempt(task, saved);
+}
+
+Result_t os_sched_wake_and_reschedule(Task_t *task, uintptr_t saved)
+{
+    return task ? os_sched_wake_one(task, saved) : os_sched_reschedule(saved);
 }
 
 void os_sched_wake_all_and_reschedule(Task_t *list, uintptr_t saved)
@@ -45,7 +155,7 @@ void os_sched_wake_all_and_reschedule(Task_t *list, uintptr_t saved)
         arch_mask();
         Task_t *task = list;
         list = task->next;
-        os_sched_wake(task);
+        os_sched_wake_waiter(task);
     }
     core->preempt_count--;
     os_sched_reschedule(saved);
@@ -53,7 +163,7 @@ void os_sched_wake_all_and_reschedule(Task_t *list, uintptr_t saved)
 
 /* Reverses a list from `wake_list`, so that equal priorities become ready in the order of their
  * wake-ups. A task that links to itself is still being pushed, so this waits for its link. */
-static Task_t *oldest_first(Task_t *task)
+ARCH_INLINE Task_t *oldest_first(Task_t *task)
 {
     Task_t *oldest = NULL;
     do {
@@ -70,55 +180,67 @@ static Task_t *oldest_first(Task_t *task)
     return oldest;
 }
 
-OS_FLATTEN void os_sched_drain_wakes(OsCore_t *core, Task_t *newest)
+void os_sched_drain_wakes(OsCore_t *core, Task_t *newest)
 {
     Task_t *task = newest ? oldest_first(newest) : core->wake_backlog;
-    uint32_t start = arch_cycles();
-    do {
-        Task_t *newer = task->next;
-        os_sched_make_ready(task);
-        task = newer;
-    } while (task && arch_cycles() - start < OS_BATCH_CYCLES);
-    core->wake_backlog = task;
-    if (task)
+    if ((core->wake_backlog = task->next))
         os_board_send_ipi(core);
+    os_sched_make_ready(task);
+    os_sched_update_level(core);
 }
 
+static __attribute__((noinline)) void move(Task_t *task, unsigned priority)
+{
+    if (OS_RARELY(task->state > OS_ON_MUTEX)) { /* it has joined a wait queue */
+        os_wait_update_priority(task);
+    } else if (task->state == OS_READY) {
+        /* A task whose priority rises goes behind its new equals, and one whose priority falls
+         * before them. */
+        bool falls = priority < task->effective_priority;
+        remove_ready(task->core, task); /* inline, so that this needs no stack */
+        task->effective_priority = priority;
+        os_sched_insert(task->core, task, falls);
+    } else {
+        task->effective_priority = priority;
+        os_timer_follow_priority(task);
+    }
+}
+
+/* Mostly the running task changes its own priority, and stays where it is. */
 void os_sched_update_priority(Task_t *task)
 {
     unsigned priority = os_priority_compute_effective(task), old = task->effective_priority;
     if (priority == old)
         return;
-    if (OS_RARELY(task->state > OS_ON_MUTEX)) { /* it has joined a wait queue */
-        os_wait_update_priority(task);
-        return;
-    }
-    task->effective_priority = priority;
-    if (task->state == OS_READY) {
-        os_sched_remove(task->core, task);
-        /* A task whose priority rises goes behind its new equals, and one whose priority falls
-         * before them. */
-        os_sched_insert(task->core, task, priority + (priority < old));
-    }
     if (task == os_self)
         os_board_set_bus_priority(priority);
+    if (OS_FOR_SPEED && priority < old && task == task->core->ready &&
+        task->next->effective_priority <= priority) {
+        const Task_t *next = task->next;
+        task->effective_priority = priority;
+        if (next->effective_priority == priority)
+            task->last_equal = next->last_equal;
+    } else {
+        move(task, priority);
+    }
 }
 
-/* The caller is the head of the ready list, as every task is that runs with interrupts unmasked. */
+/* The caller is the head of the ready list, as every task is that runs with interrupts unmasked and
+ * has not locked the scheduler. */
 void yield(void)
 {
     OS_CHECK(arch_was_unmasked(arch_mask()), OS_WRONG_CONTEXT);
-    Task_t *self = os_self, *next = self->next;
-    unsigned priority = self->effective_priority;
-    if (next->effective_priority < priority) {
+    Task_t *self = os_self, *next = self->next, *last = self->last_equal;
+    if (last == self || self->core->preempt_count) {
         arch_unmask();
         return;
     }
-    Task_t *last = next;
-    while (last->next->effective_priority >= priority)
-        last = last->next;
+    next->last_equal = self;
     self->next = last->next;
     last->next = self;
     self->core->ready = next;
-    arch_switch(next);
+    if (OS_IS_LINKED(slices))
+        os_sched_block();
+    else
+        arch_switch(next);
 }

@@ -14,30 +14,92 @@
  * are saved, the waiter has interrupts masked or preemption disabled. If it is ready again by then,
  * it may switch to itself.
  *
+ * A core's *level* is the priority of the head of its ready list. Timers below the level do not
+ * interrupt. Making a task ready raises the level at once. If it reaches the core's `limit`, or
+ * must fall, the alarm is set anew before interrupts are unmasked: by `os_sched_reschedule`,
+ * `os_sched_block` or `os_sched_follow`.
+ *
  * All calls here are made with interrupts masked, by a task or a handler. */
 #ifndef OS_KERNEL_SCHED_H
 #define OS_KERNEL_SCHED_H
 
 #include <kernel/core.h>
+#include <kernel/timer.h>
 
-/* Puts a task on this core's ready list, behind those of priority `floor` and above. */
-ARCH_INLINE void os_sched_insert(OsCore_t *core, Task_t *task, unsigned floor)
+/* Puts a task on this core's ready list, behind its equals or `before` them. The first task of each
+ * priority knows the last, so this passes each higher priority in one step. */
+void os_sched_insert(OsCore_t *core, Task_t *task, bool before);
+
+/* Takes a task off this core's ready list, which it must be on. Its effective priority is still the
+ * one that it has there. */
+void os_sched_remove(OsCore_t *core, Task_t *task);
+
+/* Whether a task of this core would go to the head of the ready list, with the alarm as it is. */
+ARCH_INLINE bool os_sched_can_push(const OsCore_t *core, const Task_t *task)
 {
-    Task_t **link = &core->ready;
-    while ((*link)->effective_priority >= floor) /* the idle task, at 0, ends the search */
-        link = &(*link)->next;
-    task->next = *link;
-    *link = task;
+    return OS_FOR_SPEED && task->effective_priority > core->level &&
+           task->effective_priority < core->limit;
 }
 
-/* Takes a task off this core's ready list, which it must be on. Mostly it is the head. */
-ARCH_INLINE void os_sched_remove(OsCore_t *core, Task_t *task)
+/* Makes such a task ready. */
+ARCH_INLINE void os_sched_push(OsCore_t *core, Task_t *task)
 {
-    Task_t **link = &core->ready;
-    while (OS_RARELY(*link != task))
-        link = &(*link)->next;
-    *link = task->next;
+    unsigned priority = task->effective_priority;
+    task->state = OS_READY;
+    task->last_equal = task;
+    task->next = core->ready;
+    core->ready = task;
+    core->level = priority;
 }
+
+ARCH_INLINE void os_sched_lower_level(OsCore_t *core)
+{
+    unsigned priority = core->ready->effective_priority;
+    core->level = priority > core->floor ? priority : core->floor;
+}
+
+/* Brings the level down to the head of the ready list, and sets the alarm for it. */
+void os_sched_update_level(OsCore_t *core);
+
+/* Whether that is needed. */
+ARCH_INLINE bool os_sched_is_stale(const OsCore_t *core)
+{
+    return core->level >= core->limit || core->level != core->ready->effective_priority;
+}
+
+/* The last step of a handler that has changed the ready list. */
+ARCH_INLINE void os_sched_follow(OsCore_t *core)
+{
+    if (OS_RARELY(os_sched_is_stale(core)))
+        os_sched_update_level(core);
+}
+
+/* The same for one that has taken long already: it leaves the alarm to the timer's interrupt. */
+ARCH_INLINE void os_sched_follow_later(OsCore_t *core)
+{
+    if (!os_sched_is_stale(core))
+        return;
+    os_sched_lower_level(core);
+    if (!OS_IS_LINKED(timers))
+        return;
+    core->limit = 0;
+    os_board_set_alarm(0);
+}
+
+/* Switches away from the running task, which has left the ready list. Returns SUCCESS, with
+ * interrupts unmasked, once it runs again. Faults if it has locked the scheduler. */
+Result_t os_sched_block(void);
+
+/* The same, without a stack frame of its own. */
+ARCH_INLINE Result_t os_sched_block_inline(void)
+{
+    OS_CHECK(!os_self->core->preempt_count, OS_WRONG_CONTEXT);
+    os_sched_update_level(os_self->core);
+    return arch_switch(os_self->core->ready);
+}
+
+/* The same after a window for interrupts: `os_timer_suspend` with no timeout. */
+Result_t os_sched_suspend(void);
 
 /* What a task's `effective_priority` should be. That field lags while an update is pending. */
 ARCH_INLINE unsigned os_priority_compute_effective(const Task_t *task)
@@ -49,13 +111,6 @@ ARCH_INLINE unsigned os_priority_compute_effective(const Task_t *task)
 /* Makes a task of this core ready, behind its equals. It must be on no list. This does not
  * switch. */
 void os_sched_make_ready(Task_t *task);
-
-/* The same inline, for a caller that has the task's core at hand. */
-ARCH_INLINE void os_sched_make_ready_on(OsCore_t *core, Task_t *task)
-{
-    task->state = OS_READY;
-    os_sched_insert(core, task, task->effective_priority);
-}
 
 /* The two halves of waking a task of another core.
  *
@@ -85,21 +140,35 @@ ARCH_INLINE void os_sched_wake_remote_end(Task_t *task, Task_t *older)
  * does not switch: a task goes on to `os_sched_reschedule`. */
 void os_sched_wake(Task_t *task);
 
+/* The same for one of several waiters that were taken off together, and given nothing. If its time
+ * is up, its wait fails. */
+void os_sched_wake_waiter(Task_t *task);
+
 /* Ends a masked section that may have changed the ready list: restores `saved`, and lets the head
  * of the list run. That happens now if `saved` is unmasked, on the return from the interrupt in a
  * handler, and otherwise when the task unmasks. Returns SUCCESS, for the sake of tail calls. */
 Result_t os_sched_reschedule(uintptr_t saved);
 
-/* `os_sched_wake` unless the task is NULL, then `os_sched_reschedule`. */
+/* The end of that, for a caller that has just pushed `task`. */
+Result_t os_sched_preempt_masked(void);
+ARCH_INLINE Result_t os_sched_preempt(Task_t *task, uintptr_t saved)
+{
+    return arch_was_unmasked(saved) ? arch_switch(task) : os_sched_preempt_masked();
+}
+
+/* `os_sched_wake`, then `os_sched_reschedule`. */
+Result_t os_sched_wake_one(Task_t *task, uintptr_t saved);
+
+/* The same for a task that may be NULL. */
 Result_t os_sched_wake_and_reschedule(Task_t *task, uintptr_t saved);
 
 /* The same for a list of tasks. If `saved` is unmasked, it takes interrupts between them, with
  * preemption disabled. */
 void os_sched_wake_all_and_reschedule(Task_t *list, uintptr_t saved);
 
-/* In the IPI's handler: makes ready the tasks that other cores have woken, oldest first. `newest`
- * is the list just swapped out of `wake_list`, or NULL to go on with `wake_backlog`. After
- * OS_BATCH_CYCLES it leaves the rest in `wake_backlog`, and sends this core another IPI. */
+/* In the IPI's handler: makes ready the oldest task that another core has woken. `newest` is the
+ * list just swapped out of `wake_list`, or NULL to go on with `wake_backlog`. It leaves the rest in
+ * `wake_backlog`, and sends this core another IPI. */
 void os_sched_drain_wakes(OsCore_t *core, Task_t *newest);
 
 /* Recomputes the effective priority of a task of this core, and moves it in the list that it is on.

@@ -31,48 +31,29 @@ ARCH_INLINE void drop_first(Semaphore_t *semaphore, Task_t *second, uintptr_t ti
     os_lock_release(&semaphore->queue.lock, ticket);
 }
 
-/* The slow path of a give, with interrupts masked and the queue locked. It unlocks the queue and
- * restores `saved`. For a waiter on another core the IPI goes out before the unlock, so that the
- * two overlap. */
-ARCH_INLINE void give_locked(Semaphore_t *semaphore, uintptr_t ticket, uintptr_t saved)
+/* A give with interrupts masked and a ticket for the queue's lock. It restores `saved`. */
+static __attribute__((noinline)) void give_slow(Semaphore_t *semaphore, uintptr_t ticket,
+                                                uintptr_t saved)
 {
     OsQueue_t *queue = &semaphore->queue;
-    Task_t *waiter = queue->first;
-    if (waiter) {
-        Task_t *second = waiter->next;
-        OsCore_t *core = waiter->core;
-        if (!OS_FOR_SPEED) {
-            drop_first(semaphore, second, ticket);
-            os_sched_wake(waiter);
-        } else if (core == os_self->core) {
-            drop_first(semaphore, second, ticket);
-            os_sched_make_ready_on(core, waiter);
-        } else {
-            Task_t *older = os_sched_wake_remote_begin(waiter);
-            drop_first(semaphore, second, ticket);
-            os_sched_wake_remote_end(waiter, older);
-        }
-        os_sched_reschedule(saved);
-        return;
+    if (!OS_FOR_SPEED || !os_lock_is_granted(&queue->lock, ticket))
+        ticket = os_lock_wait(&queue->lock, ticket, os_lock_allowed_retries(saved));
+    Task_t *waiter = os_queue_pop_timed(queue);
+    if (!waiter) {
+        /* The bit stays set. Otherwise a taker could take this count by the fast path, and free
+         * the semaphore, before the unlock below. */
+        uintptr_t count = arch_fetch_or(&semaphore->count, SLOW) & ~SLOW;
+        OS_CHECK(count < OS_SEMAPHORE_MAX, OS_BAD_ARGUMENT);
+        ARCH_WRITE(semaphore->count, (count + 1) | SLOW);
+    } else if (!queue->first) {
+        ARCH_WRITE(semaphore->count, 0);
     }
-    /* The bit stays set. Otherwise a taker could take this count by the fast path, and free the
-     * semaphore, before the unlock below. */
-    uintptr_t count = arch_fetch_or(&semaphore->count, SLOW) & ~SLOW;
-    OS_CHECK(count < OS_SEMAPHORE_MAX, OS_BAD_ARGUMENT);
-    ARCH_WRITE(semaphore->count, (count + 1) | SLOW);
     os_lock_release(&queue->lock, ticket);
-    arch_restore(saved);
+    os_sched_wake_and_reschedule(waiter, saved);
 }
 
-/* The same, for a caller that has a ticket and must still wait for the lock. */
-static __attribute__((noinline)) void give_contended(Semaphore_t *semaphore, uintptr_t ticket,
-                                                     uintptr_t saved)
-{
-    give_locked(semaphore,
-                os_lock_wait(&semaphore->queue.lock, ticket, os_lock_allowed_retries(saved)),
-                saved);
-}
-
+/* A waiter with no timeout is served here. If it is on another core the IPI goes out before the
+ * unlock, so that the two overlap. */
 void giveSemaphore(Semaphore_t *semaphore)
 {
     uintptr_t count = arch_load_reserved(&semaphore->count) + 1;
@@ -80,10 +61,28 @@ void giveSemaphore(Semaphore_t *semaphore)
         return;
     uintptr_t saved = arch_mask();
     uintptr_t ticket = os_lock_take_ticket(&semaphore->queue.lock);
-    if (OS_FOR_SPEED && os_lock_is_granted(&semaphore->queue.lock, ticket))
-        give_locked(semaphore, ticket, saved);
-    else
-        give_contended(semaphore, ticket, saved);
+    Task_t *waiter;
+    if (OS_RARELY(!OS_FOR_SPEED || !os_lock_is_granted(&semaphore->queue.lock, ticket) ||
+                  !(waiter = semaphore->queue.first) || waiter->timed)) {
+        give_slow(semaphore, ticket, saved);
+        return;
+    }
+    Task_t *second = waiter->next;
+    OsCore_t *core = waiter->core;
+    if (core != os_self->core) {
+        Task_t *older = os_sched_wake_remote_begin(waiter);
+        drop_first(semaphore, second, ticket);
+        os_sched_wake_remote_end(waiter, older);
+        arch_restore(saved);
+        return;
+    }
+    drop_first(semaphore, second, ticket);
+    if (OS_RARELY(!os_sched_can_push(core, waiter))) {
+        os_sched_wake_one(waiter, saved);
+        return;
+    }
+    os_sched_push(core, waiter);
+    os_sched_preempt(waiter, saved);
 }
 
 ARCH_INLINE bool take_fast(Semaphore_t *semaphore)

@@ -1,96 +1,222 @@
-/* Timers: one sorted list for each core, with the board's alarm set for its head. There is no tick.
- * timer.h gives each call's context. */
+/* Timers. There is no tick. timer.h gives each call's context.
+ *
+ * A core's timers form one *chain* for each priority, soonest first. The heads of the chains form a
+ * list, highest priority first:
+ *
+ *     timers -> 200 -lower-> 10 -lower-> 3
+ *                             | next
+ *                            10
+ *
+ * So whatever concerns one priority is found without passing a lower timer. The alarm is the
+ * soonest head at or above the level, and `os_timer_scan` walks the heads to find it. The core
+ * keeps how far that walk has `passed`, and the `soonest` so far. So the walk can stop after any
+ * step, to let a higher task in, and goes on from there when the level falls. It starts again from
+ * the top when the level rises past it, or when a chain that it has passed changes or falls due.
+ *
+ * The walk never passes the chain of the level itself, so the running task's timer belongs just
+ * where it has stopped. A new timer is put there as a chain of its own, in front of its equals'.
+ * The walk sorts it into theirs once it has to: at that level, or when it is due. */
 #include <kernel/deferred.h>
 #include <kernel/timer.h>
 
-static void set_alarm(const OsTimer_t *first)
+ARCH_INLINE void set_link(OsTimer_t **link, OsTimer_t *timer)
 {
-    os_board_set_alarm(first ? first->when : FOREVER);
-}
-
-static inline void link_at(OsTimer_t **link, OsTimer_t *timer)
-{
-    timer->link = link;
-    if ((timer->next = *link))
-        timer->next->link = &timer->next;
     *link = timer;
+    if (timer)
+        timer->link = link;
 }
 
-void os_timer_start(OsTimer_t *timer, Time_t when, OsExpire_t *expire)
+/* What points at the first chain that the walk has not passed. */
+ARCH_INLINE OsTimer_t **cursor(OsCore_t *core)
 {
-    OsTimer_t **head = &os_self->core->timers, **link = head, *next;
-    while ((next = *link) && next->when <= when)
-        link = &next->next;
-    timer->when = when;
-    timer->expire = expire;
-    link_at(link, timer);
-    if (link == head)
-        set_alarm(timer);
+    return core->passed ? &core->passed->lower : &core->timers;
 }
 
-static inline void unlink(OsTimer_t *timer)
+/* Before a change to the chain of this priority. */
+ARCH_INLINE void forget_walk(OsCore_t *core, unsigned priority)
 {
-    *timer->link = timer->next;
-    if (timer->next)
-        timer->next->link = timer->link;
-    timer->link = NULL;
+    core->limit = 0;
+    if (core->passed && core->passed->priority <= priority)
+        core->passed = NULL;
+}
+
+ARCH_INLINE bool is_unsorted(const OsTimer_t *head)
+{
+    return head->lower && head->lower->priority == head->priority;
+}
+
+/* Sorts a new timer into the chain behind it, or gets some `steps` nearer. The core's `hint` is
+ * how far that has got. Any timer of that chain that is no later serves as well, so the hint needs
+ * no other care, and timers that come in their order take one step each. */
+ARCH_INLINE void sort(OsCore_t *core, OsTimer_t *timer, int steps)
+{
+    while (OS_RARELY(is_unsorted(timer->lower))) /* of several new timers, the oldest goes first */
+        timer = timer->lower;
+    OsTimer_t *head = timer->lower, *before = core->hint, *after;
+    if (timer->when < head->when) {
+        set_link(&timer->lower, head->lower);
+        set_link(&timer->next, head);
+        head->lower = NULL;
+        return;
+    }
+    if (!before || before->priority != timer->priority || before->when > timer->when)
+        before = head;
+    while ((after = before->next) && after->when <= timer->when) {
+        core->hint = before = after;
+        if (--steps < 0)
+            return;
+    }
+    set_link(timer->link, head);
+    set_link(&timer->next, after);
+    set_link(&before->next, timer);
+    timer->lower = NULL;
+    core->hint = timer;
+}
+
+/* For the running task's own timer, neither loop runs: the walk has got to its place. */
+void os_timer_add(OsTimer_t *timer, unsigned priority)
+{
+    OsCore_t *core = os_self->core;
+    OS_LINK(timers);
+    forget_walk(core, priority);
+    OsTimer_t **link = cursor(core), *head;
+    while ((head = *link) && head->priority > priority)
+        link = &head->lower;
+    timer->priority = priority;
+    timer->next = NULL;
+    set_link(&timer->lower, head);
+    set_link(link, timer);
 }
 
 void os_timer_stop(OsTimer_t *timer)
 {
-    OsTimer_t **link = timer->link;
-    if (!link)
+    OsCore_t *core = os_self->core;
+    OsTimer_t *heir = timer->next;
+    if (!timer->link)
         return;
-    unlink(timer);
-    if (link == &os_self->core->timers)
-        set_alarm(*link);
+    forget_walk(core, timer->priority);
+    if (core->hint == timer)
+        core->hint = NULL;
+    if (heir)
+        set_link(&heir->lower, timer->lower);
+    else
+        heir = timer->lower;
+    set_link(timer->link, heir);
+    timer->link = NULL;
 }
 
-bool os_timer_expire_first(OsCore_t *core)
+static void follow_priority(Task_t *task)
 {
-    OsTimer_t *timer = core->timers;
-    if (!timer || timer->when > os_board_now()) {
-        set_alarm(timer);
-        return false;
+    OsTimer_t *timer = &task->timer;
+    if (timer->priority == OS_KERNEL_PRIORITY)
+        return;
+    os_timer_stop(timer);
+    os_timer_add(&task->timer, task->effective_priority);
+}
+
+/* A timer that is due is sooner than all that the walk has passed, so only those are compared with
+ * the clock. An expiry counts for most of a batch. */
+OsTimer_t *os_timer_walk(OsCore_t *core, int steps)
+{
+    unsigned level = core->level, limit = 0;
+    Time_t now = os_board_now(), alarm = FOREVER;
+    OsTimer_t *passed = core->passed, *due = NULL;
+    if (passed && passed->priority > level && core->soonest->when > now)
+        alarm = core->soonest->when;
+    else
+        passed = NULL;
+    OsTimer_t *timer = passed ? passed->lower : core->timers;
+    for (;; passed = timer, timer = timer->lower) {
+        if (!timer || timer->priority < level) {
+            limit = passed ? passed->priority : UINT8_MAX;
+            break;
+        }
+        if (--steps < 0)
+            break;
+        if (timer->priority > level) {
+            if (timer->when >= alarm)
+                continue;
+            if (timer->when > now) {
+                alarm = timer->when;
+                core->soonest = timer;
+                continue;
+            }
+        }
+        if (OS_RARELY(is_unsorted(timer))) {
+            sort(core, timer, steps);
+            break;
+        }
+        if (timer->when < alarm)
+            alarm = timer->when;
+        if (alarm > now)
+            limit = level + 1;
+        else if (steps >= OS_BATCH_STEPS - 2)
+            due = timer;
+        break;
     }
-    unlink(timer);
-    timer->expire(timer);
-    return true;
+    core->passed = passed;
+    core->limit = limit;
+    os_board_set_alarm(limit ? alarm : 0);
+    return due;
+}
+
+OsTimer_t *os_timer_scan(OsCore_t *core, int steps)
+{
+    return OS_IS_LINKED(slices) ? os_optional_slices(core, steps) : os_timer_walk(core, steps);
 }
 
 void os_timer_defer(OsTimer_t *timer)
 {
-    link_at(&os_self->core->timers, timer);
+    os_timer_add(timer, OS_KERNEL_PRIORITY);
     os_deferred_activate(os_self->core);
 }
 
-/* Once the deferred-work task is active it takes all timers, so that they keep their order. The
- * alarm is off until it is done. */
-OS_FLATTEN void os_timer_handle_irq(OsCore_t *core)
+/* An interrupt expires one timer. Its task then raises the level, which keeps lower timers out.
+ * Once the deferred-work task is active, the alarm is off until it is done. */
+static void handle_irq(OsCore_t *core)
 {
-    uint32_t start = arch_cycles();
-    while (!os_deferred_is_active(core)) {
-        if (!os_timer_expire_first(core))
+    if (!os_deferred_is_active(core)) {
+        OsTimer_t *timer = os_timer_scan(core, OS_BATCH_STEPS);
+        if (!timer)
             return;
-        if (arch_cycles() - start >= OS_BATCH_CYCLES)
-            break;
+        os_timer_stop(timer);
+        timer->expire(timer);
     }
-    set_alarm(os_deferred_is_active(core) ? NULL : core->timers);
+    if (os_deferred_is_active(core))
+        os_board_set_alarm(FOREVER);
+    else
+        os_timer_scan(core, 1);
 }
 
 /* A waker never touches the timer, which may be another core's. The task stops it when it runs
- * again, and a timer that expires before then finds the task gone from its queue. */
+ * again, and a timer that expires before then finds the task gone from its queue. The timer starts
+ * before the window, in which an interrupt might move the walk away from its place. */
 Result_t os_timer_suspend(Time_t time, OsExpire_t *expire)
 {
-    Task_t *self = os_self;
-    os_irq_open_window();
     if (time == FOREVER)
-        return arch_switch(self->core->ready);
-    self->timed_out = false;
-    os_timer_start(&self->timer, time, expire);
-    arch_switch(self->core->ready);
+        return os_sched_suspend();
+    os_self->timer.expire = expire;
+    if (os_self->timed) {
+        os_timer_add(&os_self->timer, os_self->effective_priority);
+        os_irq_open_window();
+    } else {
+        os_self->timer.when = time;
+        os_self->timed_out = false;
+        os_irq_open_window();
+        os_timer_add(&os_self->timer, OS_KERNEL_PRIORITY);
+    }
+    os_sched_block_inline();
     arch_mask();
-    os_timer_stop(&self->timer);
+    os_self->timed = false;
+    os_timer_stop(&os_self->timer);
+    os_sched_update_level(os_self->core);
     arch_unmask();
-    return self->timed_out ? FAILURE : SUCCESS;
+    return os_self->timed_out ? FAILURE : SUCCESS;
+}
+
+OS_OPTIONAL(timers, {os_timer_scan, handle_irq, os_timer_stop, follow_priority, os_timer_suspend});
+
+void os_timer_handle_irq(OsCore_t *core)
+{
+    os_optional_timers.handle_irq(core);
 }

@@ -66,7 +66,7 @@ static void sleep_for_good(void)
     arch_mask();
     os_sched_remove(os_self->core, os_self);
     os_self->state = OS_SLEEPING;
-    arch_switch(os_self->core->ready);
+    os_sched_block();
 }
 
 void os_exit_claim(OsExit_t *own, int status)

@@ -21,7 +21,7 @@ ARCH_INLINE int acquire(_LOCK_T lock, bool waits)
     if (os_mutex_owner(&lock->mutex.mutex) != os_self) {
         if (waits)
             mutex_lock(&lock->mutex);
-        else if (!mutex_lock_until(&lock->mutex, 0))
+        else if (!os_mutex_try_lock(&lock->mutex))
             return false;
     }
     lock->depth++;

@@ -41,7 +41,7 @@ WEAK void flockfile(FILE *stream)
 WEAK int ftrylockfile(FILE *stream)
 {
     int lock = lock_of(stream);
-    return !has_lock(lock) && !mutex_lock_until(mutexes[lock], 0);
+    return !has_lock(lock) && !os_mutex_try_lock(mutexes[lock]);
 }
 
 WEAK void funlockfile(FILE *stream)

@@ -1,5 +1,5 @@
 /* The standard streams, the console's input and its lock. Each is linked only if it is used. */
-#include <drv/uart.h>
+#include <boards/board.h>
 #include <libs/streams.h>
 
 static int get(FILE *stream);
@@ -16,9 +16,7 @@ static int get(FILE *stream)
 {
     (void)stream;
     OS_LINK(console_input);
-    unsigned char byte;
-    uartReadUntil(&byte, 1, FOREVER);
-    return byte;
+    return os_console_get();
 }
 
 Lock_var_t mutex_os_input;

@@ -3,6 +3,7 @@
 #include "script.h"
 #include "state.h"
 #include "watch.h"
+#include <kernel/control.h>
 
 enum { MAX_CAPACITY = 2, MAX_MESSAGE = 12, SPINLOCKS = 3, STACK_WORDS = OS_MIN_STACK_WORDS + 8 };
 
@@ -217,24 +218,28 @@ static void do_free(const Call_t *call)
         watch_free(&mutexes[lock_index(call)], sizeof mutexes[0]);
 }
 
-#define SHORT_WORDS(X)                                                                \
-    X(take, WAIT(call, takeSemaphore, takeSemaphoreUntil, &semaphore))                \
-    X(give, giveSemaphore(&semaphore))                                                \
-    X(wait, WAIT(call, waitEvent, waitEventUntil, &event))                            \
-    X(set, setEvent(&event))                                                          \
-    X(notify, notifyEvent(&event))                                                    \
-    X(clear, clearEvent(&event))                                                      \
-    X(check, bool set = checkEvent(&event); append(me()->notes, '0' + set))           \
-    X(signal, signalCondition(&condition))                                            \
-    X(broadcast, broadcastCondition(&condition))                                      \
-    X(unspin, spinlock_unlock(&spinlocks[lock_index(call)]))                          \
-    X(mask, uint32_t saved = enterCritical(); me()->saved = saved)                    \
-    X(unmask, exitCritical(me()->saved))                                              \
-    X(raise, raiseInterrupt((int)scripts[call->letter - 'A'].core + 1))               \
-    X(yield, yield())                                                                 \
-    X(priority, setPriority((int)call->number); me()->priority = call->number)        \
-    X(effective, int effective = getPriority(); append(me()->notes, '0' + effective)) \
-    X(mark, append(marks, 'A' + actor_index()))                                       \
+#define SHORT_WORDS(X)                                                                        \
+    X(take, WAIT(call, takeSemaphore, takeSemaphoreUntil, &semaphore))                        \
+    X(give, giveSemaphore(&semaphore))                                                        \
+    X(wait, WAIT(call, waitEvent, waitEventUntil, &event))                                    \
+    X(set, setEvent(&event))                                                                  \
+    X(notify, notifyEvent(&event))                                                            \
+    X(clear, clearEvent(&event))                                                              \
+    X(check, bool set = checkEvent(&event); append(me()->notes, '0' + set))                   \
+    X(signal, signalCondition(&condition))                                                    \
+    X(broadcast, broadcastCondition(&condition))                                              \
+    X(unspin, spinlock_unlock(&spinlocks[lock_index(call)]))                                  \
+    X(mask, uint32_t saved = enterCritical(); me()->saved = saved)                            \
+    X(unmask, exitCritical(me()->saved))                                                      \
+    X(raise, raiseInterrupt((int)scripts[call->letter - 'A'].core + 1))                       \
+    X(yield, yield())                                                                         \
+    X(hold, lockScheduler())                                                                  \
+    X(release, unlockScheduler())                                                             \
+    X(slice, setTimeSlice(call->number))                                                      \
+    X(busy, machine_point((Point_t){.kind = AT_TIME, .value = call->number, .site = "busy"})) \
+    X(priority, setPriority((int)call->number); me()->priority = call->number)                \
+    X(effective, int effective = getPriority(); append(me()->notes, '0' + effective))         \
+    X(mark, append(marks, 'A' + actor_index()))                                               \
     X(end, me()->started = me()->ending = true)
 
 #define DEFINE(word, statements)              \

@@ -78,6 +78,18 @@ static void note_outcome(const char *text)
     }
 }
 
+/* An alarm of 0 is a walk that is still under way. */
+static void check_alarm(const Core_t *core, const OsCore_t *kernel)
+{
+    Time_t first = FOREVER;
+    for (const OsTimer_t *head = kernel->timers; head; head = head->lower) {
+        if (head->priority >= kernel->ready->effective_priority && head->when < first)
+            first = head->when;
+    }
+    require(core->alarm <= first, "the alarm is late for a timer that could run");
+    require(core->alarm == first || !core->alarm, "the alarm is set for a lower timer");
+}
+
 static void check_unmasked_core(const Core_t *core, const OsCore_t *kernel)
 {
     check_core(kernel);
@@ -88,9 +100,8 @@ static void check_unmasked_core(const Core_t *core, const OsCore_t *kernel)
                 ? core->tag == OS_KERNEL_PRIORITY
                 : core->tag == core->self->effective_priority || core->self->state != OS_READY,
             "the bus priority is not the running task's");
-    require(core->alarm == (kernel->timers ? kernel->timers->when : FOREVER) ||
-                os_deferred_is_active(kernel),
-            "the alarm is not set for the first timer");
+    if (!os_deferred_is_active(kernel) && !kernel->preempt_count)
+        check_alarm(core, kernel);
 }
 
 static void check_state(void)

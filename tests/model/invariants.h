@@ -54,21 +54,49 @@ static inline void check_waiters(const Task_t *task)
     }
 }
 
+static inline void check_timers(const OsCore_t *core)
+{
+    bool has_passed = !core->passed, has_hint = !core->hint;
+    OsTimer_t *const *link = &core->timers;
+    for (const OsTimer_t *head; (head = *link); link = &head->lower) {
+        const OsTimer_t *lower = head->lower;
+        require(head->link == link, "a timer's link is wrong");
+        require(!lower || lower->priority < head->priority ||
+                    (lower->priority == head->priority && !head->next),
+                "timers are out of order");
+        require(has_passed || core->soonest->when <= head->when, "`soonest` is wrong");
+        has_passed |= head == core->passed;
+        for (const OsTimer_t *timer = head, *next; timer; timer = next) {
+            has_hint |= timer == core->hint;
+            if (!(next = timer->next))
+                break;
+            require(next->link == &timer->next && !next->lower, "a timer's link is wrong");
+            require(timer->when <= next->when && timer->priority == next->priority,
+                    "timers are out of order");
+        }
+    }
+    require(has_passed && has_hint, "a core points at a timer that has stopped");
+}
+
 /* This one needs only its own core to stand still. */
 static inline void check_core(const OsCore_t *core)
 {
     require(times_on(core->ready, &core->idle) == 1, "a ready list has lost its idle task");
-    for (const Task_t *task = core->ready; task != &core->idle; task = task->next) {
+    for (const Task_t *task = core->ready, *first = task; task != &core->idle; task = task->next) {
         require(task->state == OS_READY && task->core == core,
                 "a ready list has a task that does not belong");
         require(task->effective_priority >= task->next->effective_priority,
                 "a ready list is out of order");
+        if (task->effective_priority != task->next->effective_priority) {
+            require(first->last_equal == task, "`last_equal` is wrong");
+            first = task->next;
+        }
     }
-    OsTimer_t *const *link = &core->timers;
-    for (const OsTimer_t *timer; (timer = *link); link = &timer->next) {
-        require(timer->link == link, "a timer's link is wrong");
-        require(!timer->next || timer->when <= timer->next->when, "timers are out of order");
-    }
+    /* A task with preemption disabled is on its way to bring the level down. */
+    require(core->level == core->ready->effective_priority ||
+                (core->level > core->ready->effective_priority && core->preempt_count),
+            "a core's level is wrong");
+    check_timers(core);
 }
 
 static inline void check_place(const Task_t *task, bool preemption_is_disabled)
@@ -83,7 +111,16 @@ static inline void check_place(const Task_t *task, bool preemption_is_disabled)
         waiting = times_on(task->queue->first, task);
         check_waiters(task->queue->first);
     }
-    unsigned places = ready + woken + waiting;
+    bool is_dropped = task->state > OS_ON_MUTEX && task->dropped;
+    /* With preemption disabled it may not have started yet, or be expiring. */
+    require(!is_dropped || task->timer.link || core->preempt_count ||
+                core->ready == &core->deferred,
+            "a dropped waiter has no timer");
+    require(!task->timer.link || task->state == OS_READY || core->preempt_count ||
+                task->timer.priority == task->effective_priority ||
+                task->timer.priority == OS_KERNEL_PRIORITY,
+            "a timer does not have its task's priority");
+    unsigned places = ready + woken + waiting + is_dropped;
     require(ready == (task->state == OS_READY), "a ready task is not on its ready list");
     require(places <= (task->state != OS_SLEEPING), "a task is on two lists");
     /* A task with preemption disabled may have a list of its own, of tasks that it is waking. */

@@ -50,6 +50,8 @@ static bool can_pass(const Point_t *point)
         return *point->word != point->value;
     case AT_AWAIT_UNMASKED:
         return *point->word != point->value || !*point->keep_waiting;
+    case AT_TIME:
+        return round_start >= point->value;
     case AT_LOCK:
         return ((const OsLock_t *)point->word)->issued == ((const OsLock_t *)point->word)->serving;
     default:
@@ -163,6 +165,11 @@ static Time_t first_alarm(void)
     Time_t first = FOREVER;
     for (const Core_t *core = machine_cores; core < machine_cores + OS_CORES; core++)
         first = core->alarm < first ? core->alarm : first;
+    for (unsigned index = 0; index < OS_CORES; index++) {
+        const Point_t *point = &points[fibers[index]];
+        if (fibers[index] != NO_FIBER && point->kind == AT_TIME && point->value < first)
+            first = point->value;
+    }
     return first;
 }
 
@@ -204,7 +211,7 @@ static size_t list_core_moves(Move_t *moves)
     size_t count = 0;
     for (unsigned index = 0; index < OS_CORES; index++) {
         const Core_t *core = &machine_cores[index];
-        bool must_stop = !core->masked && core->own_ipi;
+        bool must_stop = !core->masked && (core->own_ipi || !core->alarm);
         if (fibers[index] != NO_FIBER && !must_stop && can_pass(&points[fibers[index]])) {
             moves[count++] = (Move_t){index, RUN};
             if (points[fibers[index]].kind == AT_STORE_CONDITIONAL && core->reserved)

@@ -23,6 +23,7 @@ typedef enum {
     AT_AWAIT,
     AT_AWAIT_CHANGE,
     AT_AWAIT_UNMASKED, /* until a change, or until the word at `keep_waiting` is 0 */
+    AT_TIME,           /* busy until the round at `value` begins */
     AT_LOCK,           /* until the lock at `word` is free */
 } PointKind_t;
 
@@ -43,6 +44,7 @@ typedef struct {
     uintptr_t ticket;
     Time_t clock, alarm;
     uint16_t cycles;
+
     uint8_t tag; /* its bus priority */
     bool masked;
     bool ipi;     /* pending */
@@ -58,7 +60,7 @@ enum { MAX_MOVES = 4 * OS_CORES };
 
 typedef struct {
     bool tickets; /* cores queue for a lock as on the chip, instead of taking it in one step */
-    bool batches; /* a handler's batch ends after each item, instead of never */
+    bool batches; /* a walk through timers or waiters stops after each step, instead of never */
 } Options_t;
 extern Options_t machine_options;
 

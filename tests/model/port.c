@@ -214,6 +214,11 @@ uint32_t arch_cycles(void)
     return fiber_learn(machine_core->cycles);
 }
 
+int port_batch_steps(void)
+{
+    return machine_options.batches ? 1 : MAX_TASKS;
+}
+
 Time_t port_now(void)
 {
     return fiber_learn(machine_core->clock);

@@ -16,7 +16,7 @@
 #define CORE_CALLBACK        36
 #define CORE_HANDLE_EXTERNAL 44
 #define CORE_AWAITED_LOCK    48
-#define CORE_HANDLER         72
+#define CORE_HANDLER         96
 
 #define FAULT_REGISTERS 4
 

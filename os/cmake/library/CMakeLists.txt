@@ -42,7 +42,7 @@ foreach(_configuration IN LISTS CMAKE_BUILD_TYPE CMAKE_CONFIGURATION_TYPES)
 endforeach()
 target_include_directories(smartos_kernel PRIVATE ${_includes})
 target_compile_definitions(smartos_kernel PRIVATE ${SMARTOS_DEFINITIONS})
-target_compile_options(smartos_kernel PRIVATE -O2 -g ${_sections} -Wall -Wextra
+target_compile_options(smartos_kernel PRIVATE -O2 -g ${_sections} -Wall -Wextra -malign-data=natural
                        $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
 
 # What runs once, and what stands in for the C library, is built for size.
@@ -59,3 +59,14 @@ set_property(SOURCE ${_libs} APPEND PROPERTY COMPILE_OPTIONS -Os -fno-move-loop-
              -fno-tree-loop-im -fno-tree-pre -fno-tree-dominator-opts -fno-thread-jumps)
 # Without this, GCC gives a few of the formatter's frames a needless slot.
 set_property(SOURCE "${_os}/libs/format.c" APPEND PROPERTY COMPILE_OPTIONS -fno-caller-saves)
+# So are the kernel's files that have no fast path, or whose fast paths come out no slower. With its
+# constants hoisted out of its loop, the wait for a lock would also need a stack frame.
+set(_lean clock deferred end lifecycle periodic priority_update queue timer)
+set(_fast lock mailbox sched)
+list(TRANSFORM _lean REPLACE ".+" "${_os}/kernel/\\0.c")
+list(TRANSFORM _fast REPLACE ".+" "${_os}/kernel/\\0.c")
+set_property(SOURCE ${_lean} ${_fast} "${_os}/kernel/boot.c" APPEND PROPERTY COMPILE_OPTIONS -Os
+             -fno-move-loop-invariants -fno-tree-loop-im -fno-tree-pre -fno-caller-saves)
+set_property(SOURCE ${_lean} APPEND PROPERTY COMPILE_OPTIONS -fno-tree-dominator-opts
+             -fno-thread-jumps)
+set_property(SOURCE ${_fast} APPEND PROPERTY COMPILE_OPTIONS -U__OPTIMIZE_SIZE__)

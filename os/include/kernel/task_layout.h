@@ -9,10 +9,12 @@
 
 /* A one-shot timer. Only its core touches it, with interrupts masked. See os/kernel/timer.h. */
 typedef struct OsTimer {
-    Time_t when;
-    struct OsTimer *next;  /* in its core's list */
+    Time_t when __attribute__((packed, aligned(4)));
+    struct OsTimer *next;  /* in the chain of its priority */
+    struct OsTimer *lower; /* of a chain's head: the next chain's; else NULL */
     struct OsTimer **link; /* what points at it; NULL while it is stopped */
     void (*expire)(struct OsTimer *timer);
+    unsigned priority;
 } OsTimer_t;
 
 /* The jobs of a periodic task. The lock of the task's `joiners` guards all but the timer. */
@@ -57,17 +59,20 @@ struct OsTask {
     uint8_t ceiling_priority;   /* [self]; [inheritance] while it waits for a mutex */
     uint8_t inherited_priority; /* [inheritance] */
     uint8_t state;              /* [core] an OsState_t */
-    bool timed_out;             /* [core] its last timed wait ended by the timeout */
+    bool timed;                 /* [queue] its wait there ends at its timer's `when` */
     bool untimed_wait;          /* [inheritance] its wait for `blocked_on` has no timeout */
     bool update_pending;        /* atomic: it is on its core's lists of priority updates */
     bool ending;                /* [inheritance] its entry has returned */
     uint32_t *stack;            /* fixed: the lowest word, which is the guard's if there is one */
     uint32_t *stack_limit;      /* fixed: the lowest word that it may use */
 
-    OsQueue_t *queue;  /* [core] the wait queue that it joined last */
-    uintptr_t arrival; /* [queue] its ticket as it joined, which orders equal priorities */
-    uint32_t key;      /* [queue] what it waits for, in the object's own terms */
-    void *buffer;      /* [queue] its message or request, which the waker reads or fills */
+    OsQueue_t *queue; /* [core] the wait queue that it joined last */
+    union {
+        uintptr_t arrival;  /* [queue] its ticket as it joined, which orders equal priorities */
+        Task_t *last_equal; /* [core] of the first ready task of a priority: the last one */
+    };
+    uint32_t key; /* [queue] what it waits for, in the object's own terms */
+    void *buffer; /* [queue] its message or request, which the waker reads or fills */
     __extension__ union {
         uint8_t *source;  /* [queue] where a receiver wants the sender's number, or NULL */
         Task_t *previous; /* [queue] its link back in a request queue */
@@ -78,11 +83,13 @@ struct OsTask {
     Task_t *next_update;        /* its link in a list of priority updates, guarded as that is */
 
     struct OsResource *resources; /* [self] the list of those that it holds */
-    uint32_t mutexes;             /* [self] how many it holds */
-    uint16_t spinlocks;           /* [self] how many it holds */
-    bool spinlocks_unmask;        /* [self] whether unlocking the last one unmasks interrupts */
-    uint8_t base_priority;        /* [self] */
-    const char *mark;             /* [self] from `traceMark` */
+    uint16_t mutexes;             /* [self] how many it holds */
+    bool timed_out;        /* its last timed wait ended by the timeout; set by whoever wakes it */
+    bool dropped;          /* [queue] a waker has found its time up, and left it to its timer */
+    uint16_t spinlocks;    /* [self] how many it holds */
+    bool spinlocks_unmask; /* [self] whether unlocking the last one unmasks interrupts */
+    uint8_t base_priority; /* [self] */
+    const char *mark;      /* [self] from `traceMark` */
 
     /* Fixed once it is created. */
     const char *name;

@@ -76,7 +76,7 @@ class Symbol(Enum):
     TIMER_WAKE = "wake_sleeper"
     PRIORITY_UPDATE = "os_priority_apply_update"
     TIMER_INSERT = "os_timer_start"
-    QUEUE_INSERT = "os_list_join"
+    QUEUE_INSERT = "os_list_add"
     IRQ_CLAIM = "os_board_claim_irq"
     WAKE_LIST_DRAIN = "os_sched_drain_wakes"
 

@@ -62,6 +62,10 @@ void port_await(const uintptr_t *word, uintptr_t value, bool equal, const char *
 unsigned arch_core_index(void);
 uint32_t arch_cycles(void);
 
+/* With `batches`, a walk through the timers stops after each step. */
+int port_batch_steps(void);
+#define OS_BATCH_STEPS port_batch_steps()
+
 Result_t arch_switch(Task_t *next);
 __attribute__((noreturn)) void arch_exit_task(void (*then)(Task_t *task));
 void arch_prepare_task(Task_t *task, void *stack_top, void *tls);
@@ -69,6 +73,8 @@ void arch_prepare_task(Task_t *task, void *stack_top, void *tls);
 __attribute__((noreturn)) void port_fault(unsigned kind, const char *site);
 #define ARCH_FAULT(kind)        port_fault(kind, MODEL_SITE)
 #define ARCH_TRAP(kind, detail) ((void)(detail), ARCH_FAULT(kind))
+
+#define ARCH_KEEP(object) ((void)&(object))
 
 /* Only code that the linker drops uses these. */
 __attribute__((noreturn)) void arch_park(void);

@@ -5,6 +5,8 @@
 
 #include <arch/port.h>
 
+#define BOARD_CLOCK_HZ 1000000000000 /* so that a time slice may be as short as 1 */
+
 struct OsCore *port_core_at(unsigned index);
 unsigned port_index_of(const struct OsCore *core);
 Time_t port_now(void);

@@ -31,6 +31,7 @@ _REASONS = {
     Action.PRINT: "which waits for room in the UART",
     Action.CREATE: "which adds a task",
     Action.SET_PRIORITY: "which changes its priority",
+    Action.SCHEDULE: "which changes how its core is scheduled",
 }
 _TAKES = {
     Action.LOCK_CONSOLE: CONSOLE,
@@ -45,7 +46,7 @@ _TAKES = {
 def unmodelled() -> dict[str, str]:
     """Why each of these calls is outside the model. The list only gives a better message: a
     function that it lacks is searched for a wait."""
-    reasons = dict.fromkeys(_LIBC_READERS, _REASONS[Action.WAIT])
+    reasons = dict.fromkeys((*_LIBC_READERS, "os_console_get"), _REASONS[Action.WAIT])
     for call in api.load().calls.values():
         if call.does in _REASONS:
             reasons[call.name] = _REASONS[call.does]

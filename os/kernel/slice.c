@@ -1,0 +1,90 @@
+/* Time slices. While the head of the ready list has an equal, a timer of its priority runs, and at
+ * its end puts the head behind its equals. Like any timer, it never interrupts a higher task.
+ *
+ * Whatever changes the head, or gives it an equal, leads to `os_timer_scan`, which comes here
+ * first. If a higher task has taken the core, what was used of the slice is kept, by priority, so
+ * that frequent preemption cannot keep the equals from their turn. */
+#include <kernel/control.h>
+#include <kernel/sched.h>
+
+/* A shorter slice could be over before its task has begun to run. */
+#define SHORTEST_NS ((1000 * OS_MS(1000) - 1) / BOARD_CLOCK_HZ + 1)
+
+/* Only its core uses one, with interrupts masked. */
+typedef struct {
+    OsTimer_t timer;
+    Time_t length;  /* 0 for no slices */
+    uintptr_t task; /* whose slice the timer ends, or 0. It is only compared: it may have ended. */
+    unsigned shift; /* `used` counts in units of 1 << shift nanoseconds */
+    uint16_t used[OS_KERNEL_PRIORITY];
+} OsSlices_t;
+
+static OsSlices_t slices[OS_CORES];
+
+static void end_slice(OsTimer_t *timer)
+{
+    OsSlices_t *own = (OsSlices_t *)timer;
+    OsCore_t *core = os_self->core;
+    Task_t *head = core->ready;
+    own->task = 0;
+    os_sched_remove(core, head);
+    os_sched_insert(core, head, false);
+}
+
+static void pause_slice(OsSlices_t *own, const OsCore_t *core)
+{
+    OsTimer_t *timer = &own->timer;
+    if (core->level > timer->priority) {
+        Time_t now = os_board_now(), left = timer->when > now ? timer->when - now : 0;
+        own->used[timer->priority] = (own->length - left) >> own->shift;
+    }
+    os_timer_stop(timer);
+    own->task = 0;
+}
+
+static void start_slice(OsSlices_t *own, const Task_t *head)
+{
+    uint16_t *used = &own->used[head->effective_priority];
+    Time_t spent = (Time_t)*used << own->shift;
+    *used = 0;
+    own->task = (uintptr_t)head;
+    own->timer.when = os_time_add(os_board_now(), own->length > spent ? own->length - spent : 0);
+    own->timer.expire = end_slice;
+    os_timer_add(&own->timer, head->effective_priority);
+}
+
+/* Under the scheduler lock, the timer is left to run. So it is while a task that has left the ready
+ * list is on its way to block. */
+static OsTimer_t *follow_and_scan(OsCore_t *core, int steps)
+{
+    OsSlices_t *own = &slices[arch_core_index()];
+    const Task_t *head = core->ready;
+    if (own->length && core->level == head->effective_priority) {
+        bool has_equal = head != &core->idle && head->last_equal != head;
+        if (own->task && (own->task != (uintptr_t)head || !has_equal ||
+                          own->timer.priority != head->effective_priority))
+            pause_slice(own, core);
+        if (has_equal && !own->task)
+            start_slice(own, head);
+    }
+    return os_timer_walk(core, steps);
+}
+
+OS_OPTIONAL(slices, follow_and_scan);
+
+OS_API void setTimeSlice(Time_t ns)
+{
+    OS_LINK(slices);
+    OsSlices_t *own = &slices[arch_core_index()];
+    Time_t length = ns == FOREVER ? 0 : ns && ns < SHORTEST_NS ? SHORTEST_NS : ns;
+    unsigned shift = 0;
+    while (length >> shift > UINT16_MAX)
+        shift++;
+    uintptr_t saved = arch_mask();
+    os_timer_stop(&own->timer);
+    own->task = 0;
+    own->length = length;
+    own->shift = shift;
+    os_self->core->limit = 0;
+    os_sched_reschedule(saved);
+}
