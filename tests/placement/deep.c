@@ -125,11 +125,21 @@ OS_IRQ_HANDLER(deep, 1, IRQ_SOFTWARE)
     HOW();
 }
 
+static APART void other_entry(void *argument)
+{
+    (void)argument;
+}
+
 OS_TASK(task, 1, 128, 10);
 OS_TASKENTRY(task)
 {
     extern char os_handler_stack_1[], os_boot_stack_top[];
     TIMES128(TOUCH, filler)
+#ifdef CREATES
+    static Task_t other;
+    static uint32_t stack[64];
+    createTask(&other, "other", 2, stack, 64, 1, other_entry, NULL);
+#endif
     raiseInterrupt(1);
     sleepFor(OS_US(100));
     os_exit((int)(((uintptr_t)os_boot_stack_top - (uintptr_t)os_handler_stack_1) / 1024));

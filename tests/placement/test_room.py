@@ -33,6 +33,12 @@ def test_a_deep_handler_keeps_its_stack_and_little_more(run_app, defines):
     assert DEEP_KIB < run.exit <= DEEP_KIB + 2
 
 
+def test_a_callback_counts_in_a_section_that_also_has_a_task(run_app):
+    options = {"defines": ["HOW=by_stream", "CREATES"], "cflags": ["-fno-function-sections"]}
+    run = run_app(HERE / "deep.c", timeout="50ms", **options)
+    assert run.outcome.reason == "exit" and run.exit > DEEP_KIB, run
+
+
 @pytest.mark.parametrize(
     ("how", "why"),
     [
@@ -100,3 +106,4 @@ def test_a_full_rom_keeps_initial_values_where_they_were(tmp_path):
     left = built.memories[0].size - built.memories[0].used
     cores = {each["name"]: each["core"] for each in built.globals}
     assert cores["zeroed"] == 2 and left < 8
+    assert any("ROM has no room" in each["why"] for each in built.globals)

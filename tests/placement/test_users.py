@@ -91,3 +91,19 @@ def test_libraries_equal_names_and_odd_paths(smartos, run_app, tmp_path):
     counts = [each["st_value"] for each in symbols if each.name == "count" or "$" in each.name[1:]]
     assert sorted(core_of(program, each) for each in counts) == [1, 2, 3, 4]
     assert run_app(tmp_path / "a.elf", timeout="50ms").exit == 0
+
+
+@pytest.mark.parametrize("board", ["soc", "qemu"])
+def test_code_in_a_global_still_runs(run_app, board):
+    source = """
+        #include <kernel/smartos.h>
+        static volatile uint32_t on2_code[2];
+        OS_TASK(t, 2, 64, 1);
+        OS_TASKENTRY(t) {
+            on2_code[0] = 0x02a00513; /* li a0, 42 */
+            on2_code[1] = 0x00008067; /* ret */
+            __asm__ volatile("fence.i" ::: "memory");
+            os_exit(((int (*)(void))on2_code)());
+        }"""
+    run = run_app(source, board=board, timeout="500ms")
+    assert (run.exit, misplaced(run.program, at_least=1)) == (42, {}), run

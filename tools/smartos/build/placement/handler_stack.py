@@ -49,7 +49,7 @@ class HandlerStacks:
         self._frame = cache(self._read_frame)
         self._depths: dict[Symbol, tuple[int, bool]] = {}  # and whether it can call back
         self._taken: set[Symbol] = set()
-        self._callbacks: set[Symbol] = set()  # the same, but for virtual functions
+        self._callbacks: set[Symbol] = set()  # the same, less tasks and virtual functions
         self._called_by_kernel = set(self._find_called_by_kernel())
         for piece in trial.pieces:
             for each in () if users.is_table(piece) else piece.references:
@@ -57,12 +57,12 @@ class HandlerStacks:
                 if not is_wanted or (piece.is_kernel and each.target.is_kernel):
                     continue
                 function = trial.function(each.address)
-                if not function or (piece, each.target) in handed_over:
-                    continue
                 # The inside of a function is a case of a `switch`. Assembly may have no symbol.
-                if each.address == function.address or function.name == each.target.name:
+                if function and (each.address == function.address or function.name == each.target.name):
                     self._taken.add(function)
-                    self._callbacks |= set() if "._ZTV" in piece.name else {function}
+                    is_task = (piece, each.target) in handed_over and len(each.target.functions) < 2
+                    if not is_task and "._ZTV" not in piece.name:
+                        self._callbacks.add(function)
 
     def _find_called_by_kernel(self) -> Iterator[Symbol]:
         """The application's functions that boot and interrupts call by name, such as a `memcpy`."""
