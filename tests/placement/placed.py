@@ -8,8 +8,8 @@ HERE = Path(__file__).parent
 
 def core_of(program, address):
     """The core in whose bank an address is, or None."""
-    stride = 0x100000 if program.board == "qemu" else 0x20000
-    core = (address - program.symbols["os_core_1"]) // stride + 1
+    first, second = program.symbols["os_core_1"], program.symbols["os_core_2"]
+    core = (address - first) // (second - first) + 1
     return core if 1 <= core <= program.settings["cores"] else None
 
 

@@ -57,10 +57,13 @@ def test_a_handler_with_no_bound_keeps_the_whole_bank(run_app, how, why):
 
 def test_a_recursive_task_costs_no_room(tmp_path):
     text = """
+    #include <kernel/flags.h>
+    #include <libs/printfx.h>
     volatile int depth;
     static void down(void) { if (depth--) down(); depth++; }
-    OS_IRQ_HANDLER(h, 2, IRQ_SOFTWARE) { depth = 1; }
-    OS_TASKENTRY(t) { down(); }"""
+    OS_CREATE_FLAGS(f);
+    OS_IRQ_HANDLER(h, 2, IRQ_SOFTWARE) { setFlags(&flags_f, 1); printfx("%d", depth); }
+    OS_TASKENTRY(t) { void (*volatile function)(void) = down; function(); }"""
     assert [each["core"] for each in build(program_with(tmp_path, text)).globals] == [2]
 
 

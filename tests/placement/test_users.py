@@ -19,7 +19,6 @@ def soak(*values):
     [
         {},
         {"cflags": ["-flto", "-Os", "-msave-restore"]},
-        {"board": "qemu"},
         soak({"memory": "shared"}),
         soak({"cflags": ["-flto", "-flto-partition=max"]}),
         soak({"cflags": ["-O3", "-mno-relax", "-msmall-data-limit=0"]}),
@@ -46,8 +45,9 @@ def test_cpp(run_app):
     assert misplaced(run.program, at_least=4) == {}
 
 
-def test_shared_moves_nothing(run_app):
-    run = run_app(HERE / "users.c", timeout="50ms", placement="shared")
+@pytest.mark.parametrize("options", [{"placement": "shared"}, {"board": "qemu"}], ids=str)
+def test_nothing_moves(run_app, options):
+    run = run_app(HERE / "users.c", timeout="60s", **options)
     assert run.exit == 0, run
     assert {core for core, _ in places(run.program).values()} == {None}
 
@@ -93,8 +93,7 @@ def test_libraries_equal_names_and_odd_paths(smartos, run_app, tmp_path):
     assert run_app(tmp_path / "a.elf", timeout="50ms").exit == 0
 
 
-@pytest.mark.parametrize("board", ["soc", "qemu"])
-def test_code_in_a_global_still_runs(run_app, board):
+def test_code_in_a_global_still_runs(run_app):
     source = """
         #include <kernel/smartos.h>
         static volatile uint32_t on2_code[2];
@@ -105,5 +104,5 @@ def test_code_in_a_global_still_runs(run_app, board):
             __asm__ volatile("fence.i" ::: "memory");
             os_exit(((int (*)(void))on2_code)());
         }"""
-    run = run_app(source, board=board, timeout="500ms")
+    run = run_app(source, timeout="50ms")
     assert (run.exit, misplaced(run.program, at_least=1)) == (42, {}), run

@@ -46,7 +46,7 @@ class Firmware:
     warnings: str  # of the files that were compiled this time
     memories: tuple[memory_use.MemoryUse, ...]
     folders: tuple[Path, ...]  # where the application and the kernel were built
-    globals: tuple[Entry, ...] = ()  # where placement put each, and why
+    globals: tuple[Entry, ...] | None = None  # where each went and why, if there was placement
 
 
 def build(application: Application, board: str = "soc") -> Firmware:
@@ -84,7 +84,7 @@ def build(application: Application, board: str = "soc") -> Firmware:
         # A run keeps its own copy, in memory, whatever is built here next.
         program = elf.load(folder / _LINKED)
         record = folder / f"{_LINKED}{RECORD_SUFFIX}"
-        placed = tuple(json.loads(record.read_text())) if record.exists() else ()
+        placed = tuple(json.loads(record.read_text())) if record.exists() else None
     warnings = memory_use.without_table(output)
     return Firmware(program, warnings, memory_use.parse(output), (folder, kernel), placed)
 

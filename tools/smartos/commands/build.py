@@ -45,9 +45,9 @@ def main(arguments: argparse.Namespace) -> int:
         outputs.write(job.subject.folder / "compile_commands.json", f"{entries}\n")
     progress.write(memory_use.to_text(built.memories))
     if not arguments.list_globals:
-        progress.write(listing.note(built.globals))
-    elif job.chip.placement == "shared":
-        progress.write('with placement = "shared", all ordinary globals are in shared RAM\n')
+        progress.write(listing.note(built.globals or ()))
+    elif built.globals is None:
+        progress.write("this build has no placement: all ordinary globals are in shared RAM\n")
     else:
         progress.write(f"\n{listing.table(built.globals)}")
     print(output)

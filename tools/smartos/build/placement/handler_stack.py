@@ -6,8 +6,10 @@ code. The bound is the deepest chain of frames from any of those, plus `KERNEL_B
 - A frame is the sum of all the constants that a function takes from `sp`. A function that sets `sp`
   in any other way, as `alloca` makes it, has no bound. Nor has recursion.
 - A call through a pointer may reach any function whose address the application takes.
-- So may one in the kernel or the C library, as for a stream or at `exit`. But such a callback is
+- So may one in a driver or the C library, as for a stream or at `exit`. But such a callback is
   taken not to be on the stack twice, or every `printf` in one would count as recursion.
+- Those of the kernel proper, and of `printfx`, stay within the kernel: it runs the application's
+  functions only as tasks and from its tables.
 """
 
 import graphlib
@@ -18,6 +20,7 @@ from functools import cache
 
 from smartos.build.placement import users, values
 from smartos.build.placement.trial import Piece, Symbol, Trial, Use
+from smartos.host.paths import ROOT
 from smartos.program import sections
 from smartos.program.riscv import RA, SP
 
@@ -28,6 +31,7 @@ _T0 = 5
 _MILLICODE = re.compile(r"__riscv_(save|restore)_\d+")
 _MILLICODE_BYTES = 64  # the most that -msave-restore's prologue takes, for its caller's frame
 _SEARCHES = re.compile(r"sort|search|find|t(walk|delete|destroy)")  # these may well be nested
+_TO_THE_CONSOLE = ("printfx", "vprintfx")
 _POINTER = Symbol(-1, 0, "a pointer")  # calls each function whose address is taken
 
 
@@ -39,7 +43,7 @@ class NoBound(Exception):
 class _Frame:
     size: int = 0
     callees: set[Symbol] = field(default_factory=set)
-    calls_back: bool = False  # through a pointer, in the kernel or the C library
+    calls_back: bool = False  # through a pointer, in a driver or the C library
     is_kernel: bool = False
 
 
@@ -58,7 +62,9 @@ class HandlerStacks:
                     continue
                 function = trial.function(each.address)
                 # The inside of a function is a case of a `switch`. Assembly may have no symbol.
-                if function and (each.address == function.address or function.name == each.target.name):
+                if function and (
+                    each.address == function.address or function.name == each.target.name
+                ):
                     self._taken.add(function)
                     is_task = (piece, each.target) in handed_over and len(each.target.functions) < 2
                     if not is_task and "._ZTV" not in piece.name:
@@ -123,9 +129,10 @@ class HandlerStacks:
                 graph[cycle[1]].remove(cycle[0])  # the kernel's recursion is in KERNEL_BYTES
         for function in filter(graph.__contains__, order):
             frame, below = self._frame(function), [self._depths[e] for e in graph[function]]
+            calls_back = frame.calls_back or any(calls_back for _, calls_back in below)
             self._depths[function] = (
                 frame.size + max((depth for depth, _ in below), default=0),
-                frame.calls_back or any(calls_back for _, calls_back in below),
+                calls_back and not (frame.is_kernel and function.name in _TO_THE_CONSOLE),
             )
 
     def _read_frame(self, function: Symbol) -> _Frame:
@@ -153,7 +160,7 @@ class HandlerStacks:
                 constants[op.rd] = (before or 0) + op.immediate
         if pointer_calls or (jumps and jumps > self._count_switches(piece, function)):
             if piece.is_kernel or (piece.is_library and not _SEARCHES.search(function.name)):
-                frame.calls_back = True
+                frame.calls_back = not (piece.is_kernel and _is_kernel_proper(piece))
             else:
                 frame.callees.add(_POINTER)
         return frame
@@ -179,3 +186,14 @@ class HandlerStacks:
             if each.address in inside and not table.is_code
         }
         return len(rows & tables.keys())
+
+
+def _is_kernel_proper(piece: Piece) -> bool:
+    """Whether a piece of the kernel's library is from os/kernel. It is known by its file's name."""
+    name = piece.file.rpartition("(")[2].removesuffix(")").rpartition(".")[0]
+    return _folders_of(name) == ["kernel"]
+
+
+@cache
+def _folders_of(name: str) -> list[str]:
+    return [each.parent.name for each in (ROOT / "os").rglob(name)]

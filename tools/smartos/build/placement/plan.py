@@ -16,7 +16,7 @@ from smartos.program import sections
 MARK = re.compile(r"/\* placed in (\.bank\d+(?:_bss)?) \*/")
 
 _ORDINARY = re.compile(r"\.s?(data|bss)(\.|$)|COMMON$")
-_BANK = re.compile(r"^\s*bank(\d+) .*ORIGIN = (\w+), LENGTH = (\d+)(M?)", re.MULTILINE)
+_BANK = re.compile(r"^\s*bank(\d+) .*ORIGIN = (\w+), LENGTH = (\d+)", re.MULTILINE)
 _LTO_FILE = re.compile(r".*(\.ltrans\d+\.ltrans\.o)|.*(\.lto\.o)")  # named anew in each link
 
 
@@ -53,10 +53,7 @@ class Unit:
 
 
 def bank_ends(script: str) -> dict[int, int]:
-    return {
-        int(core): int(origin, 0) + (int(length) << 20 * bool(mega))
-        for core, origin, length, mega in _BANK.findall(script)
-    }
+    return {int(core): int(origin, 0) + int(size) for core, origin, size in _BANK.findall(script)}
 
 
 class Planner:
