@@ -75,11 +75,11 @@ def program_with(tmp_path, text):
 
 def test_the_most_used_get_the_room(tmp_path):
     text = """
-    volatile int once[15000], in_loops[15000], also_once[15000], small, too_big[25000];
+    volatile int once[13000], in_loops[13000], also_once[13000], small, too_big[25000];
     static __attribute__((noipa)) void work(void) { in_loops[small] = 1; }
     static __attribute__((noipa)) void set_up(void) { once[1] = also_once[1] = too_big[1] = 1; }
     OS_TASKENTRY(t) { set_up(); while (small) for (int i = 0; i < small; i++) work(); }"""
-    built = build(program_with(tmp_path, text), shared_ram="512KiB")
+    built = build(program_with(tmp_path, text))
     assert {each["name"] for each in built.globals if each["core"]} == {"in_loops", "small"}
     assert all("no room beside" in each["why"] for each in built.globals if not each["core"])
 
