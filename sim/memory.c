@@ -46,8 +46,10 @@ void memory_power_on(uint64_t seed)
     for (unsigned i = 0; i < rom_count; i++)
         memset(roms[i], 0, chip.rom_bytes);
     for (unsigned i = 0; i < chip.cores * REGISTERS; i++) {
-        chip.core[i / REGISTERS].registers[i % REGISTERS] =
-            (uint32_t)random_at(seed, RANDOM_REGISTERS, i);
+        uint32_t *each = &chip.core[i / REGISTERS].registers[i % REGISTERS];
+        uint64_t garbage = random_at(seed, RANDOM_REGISTERS, i);
+        each[0] = (uint32_t)garbage;
+        each[REGISTERS] = (uint32_t)(garbage >> 32);
     }
 }
 

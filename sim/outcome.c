@@ -12,13 +12,22 @@ static const char *const names[] = {
     [OUT_OF_TIME] = "time", [STUCK] = "stuck",   [INTERRUPTED] = "interrupted",
 };
 
+static void print_set(struct file *file, const char *key, uint32_t first, const uint32_t *registers)
+{
+    file_print(file, ", \"%s\": [%u", key, first);
+    for (unsigned i = 1; i < REGISTERS; i++)
+        file_print(file, ", %u", registers[i]);
+    file_print(file, "]");
+}
+
 static void print_core(struct file *file, const struct core *core)
 {
-    file_print(file, "{\"pc\": %u, \"asleep\": %s, \"instructions\": %" PRIu64 ", \"regs\": [",
-               core->pc, core->asleep ? "true" : "false", core->instructions);
-    for (unsigned i = 0; i < REGISTERS; i++)
-        file_print(file, "%s%u", i ? ", " : "", core->registers[i]);
-    file_print(file, "]}");
+    file_print(file, "{\"pc\": %u, \"asleep\": %s, \"instructions\": %" PRIu64, core->pc,
+               core->asleep ? "true" : "false", core->instructions);
+    const uint32_t *sets[] = {core->registers, core->registers + REGISTERS};
+    print_set(file, "regs", sets[core->in_shadow_set][0], sets[core->in_shadow_set]);
+    print_set(file, "other_set", core->interrupted_pc, sets[!core->in_shadow_set]);
+    file_print(file, "}");
 }
 
 void outcome_write(const char *path, enum reason reason, uint32_t code)

@@ -15,14 +15,18 @@ void sim_map_registers(unsigned core, unsigned long long words)
     chip.core[core].registers = (uint32_t *)(uintptr_t)words;
 }
 
-void sim_report_core(unsigned core, unsigned pc, svBit asleep, unsigned long long instructions)
+void sim_report_core(unsigned core, unsigned pc, svBit asleep, svBit in_shadow_set,
+                     unsigned interrupted_pc, unsigned long long instructions)
 {
     chip.core[core].pc = pc;
     chip.core[core].asleep = asleep;
+    chip.core[core].in_shadow_set = in_shadow_set;
+    chip.core[core].interrupted_pc = interrupted_pc;
     chip.core[core].instructions = instructions;
 }
 
-void sim_saw_retire(unsigned core, unsigned pc, unsigned value, unsigned rd, unsigned trap)
+void sim_saw_retire(unsigned core, unsigned pc, unsigned value, unsigned rd, unsigned trap,
+                    svBit in_shadow_set)
 {
-    devices_retire(&(struct retirement){core, pc, rd, rd || trap ? value : 0, trap});
+    devices_retire(&(struct retirement){core, pc, rd, rd || trap ? value : 0, trap, in_shadow_set});
 }

@@ -21,6 +21,8 @@ package sim_pkg;
     input int unsigned core,
     input int unsigned pc,
     input bit asleep,
+    input bit in_shadow_set,
+    input int unsigned interrupted_pc,
     input longint unsigned instructions
   );
 
@@ -30,7 +32,8 @@ package sim_pkg;
     input int unsigned pc,
     input int unsigned value,
     input int unsigned rd,
-    input int unsigned trap
+    input int unsigned trap,
+    input bit in_shadow_set
   );
   import "DPI-C" function void sim_saw_tag(input int unsigned core, input int unsigned tag);
   import "DPI-C" function void sim_saw_bus(
@@ -44,7 +47,8 @@ package sim_pkg;
   import "DPI-C" function void sim_watch_cycle(
     input int unsigned core,
     input bit asleep,
-    input bit masked
+    input bit masked,
+    input bit in_shadow_set
   );
   import "DPI-C" function void sim_watch_strobe(
     input int unsigned core,

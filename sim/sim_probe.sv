@@ -21,6 +21,8 @@ module sim_probe
     input logic        done_i,
     input word_t       pc_i,
     input word_t       result_i,
+    input logic        set_i,
+    input word_t       interrupted_pc_i,
 
     input logic    asleep_i,
     input tag_t    tag_i,
@@ -53,8 +55,8 @@ module sim_probe
         end
       end
       if (probes_i.retire) begin
-        if (stage_i.trap) sim_saw_retire(CORE, pc_i, 32'(stage_i.cause), 0, stage_i.is_interrupt ? 2 : 1);
-        else if (stage_i.retires && done_i) sim_saw_retire(CORE, pc_i, result_i, 32'(stage_i.rd), 0);
+        if (stage_i.trap) sim_saw_retire(CORE, pc_i, 32'(stage_i.cause), 0, stage_i.is_interrupt ? 2 : 1, set_i);
+        else if (stage_i.retires && done_i) sim_saw_retire(CORE, pc_i, result_i, 32'(stage_i.rd), 0, set_i);
       end
       if (probes_i.bus) begin
         if (logged_tag_q != 9'(tag_i)) sim_saw_tag(CORE, 32'(tag_i));
@@ -63,7 +65,7 @@ module sim_probe
         log_port(1'b0, data_req_i, data_rsp_i);
       end
       if (probes_i.watch) begin
-        sim_watch_cycle(CORE, asleep_i, &tag_i[7:1]);
+        sim_watch_cycle(CORE, asleep_i, &tag_i[7:1], set_i);
         if (fetch_req_i.stb) sim_watch_strobe(CORE, PORT_FETCH, fetch_rsp_i.stall);
         if (data_req_i.stb) sim_watch_strobe(CORE, PORT_DATA, data_rsp_i.stall);
         if (stage_i.trap) begin
@@ -79,7 +81,7 @@ module sim_probe
   // Reports the pc of the oldest instruction that has not retired, so that the registers match it.
   always @(posedge report_i) begin
     sim_report_core(CORE, stage_i.valid ? pc_i : execute_valid_i ? execute_pc_i : fetch_pc_i, asleep_i,
-                    instructions_q);
+                    set_i, interrupted_pc_i, instructions_q);
   end
 
   logic unused;

@@ -153,6 +153,8 @@ module sim_top
         .done_i         (chip.g_tile[i].tile.core.memory_done),
         .pc_i           (chip.g_tile[i].tile.core.memory_pc),
         .result_i       (chip.g_tile[i].tile.core.memory_result),
+        .set_i          (chip.g_tile[i].tile.core.memory_set),
+        .interrupted_pc_i({chip.g_tile[i].tile.core.shadow.pc_q, 1'b0}),
         .asleep_i       (chip.g_tile[i].asleep),
         .tag_i          (chip.g_tile[i].tile.tag),
         .fetch_req_i    (chip.g_tile[i].tile.fetch_req),

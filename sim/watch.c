@@ -27,8 +27,9 @@ struct context {
 struct watched_core {
     struct context *context;
     uint32_t registers[REGISTERS]; /* before the instruction that is retiring */
+    uint32_t other_set[REGISTERS];
     uint32_t time;
-    bool masked, in_interrupt, report_unmask, faulted;
+    bool in_shadow_set, masked, in_interrupt, report_unmask, faulted;
 };
 
 static uint8_t marks[SOC_CLINT_BASE]; /* all ROM and RAM; the host maps only the pages in use */
@@ -98,9 +99,33 @@ static bool has_kernel(void)
     return phase.address;
 }
 
-void sim_watch_cycle(unsigned core, svBit asleep, svBit masked)
+static void follow_gp(unsigned core)
 {
     struct watched_core *self = &cores[core];
+    self->context = context_at(self->registers[GP]);
+    if (!self->in_interrupt)
+        REPORT(core, EVENT_SWITCH, .words = {self->registers[GP]});
+}
+
+static void change_set(unsigned core)
+{
+    struct watched_core *self = &cores[core];
+    self->in_shadow_set = !self->in_shadow_set;
+    for (unsigned i = 0; i < REGISTERS; i++) {
+        uint32_t value = self->registers[i];
+        self->registers[i] = self->other_set[i];
+        self->other_set[i] = value;
+    }
+    /* Outside an interrupt, the main set has only a task that has ended. */
+    if (has_kernel() && (self->in_interrupt || self->in_shadow_set))
+        follow_gp(core);
+}
+
+void sim_watch_cycle(unsigned core, svBit asleep, svBit masked, svBit in_shadow_set)
+{
+    struct watched_core *self = &cores[core];
+    if (in_shadow_set != self->in_shadow_set)
+        change_set(core);
     counters_cycle(core, !asleep || (masked && scheduling));
     if (self->report_unmask && self->masked && !masked) {
         self->report_unmask = self->in_interrupt = false;
@@ -179,11 +204,8 @@ void sim_watch_retire(unsigned core, unsigned pc, unsigned rd, unsigned value, s
         self->registers[rd] = value;
     if (moves_stack)
         note_stack(core, value);
-    if (rd == GP) {
-        self->context = context_at(value);
-        if (!self->in_interrupt)
-            REPORT(core, EVENT_SWITCH, .words = {value});
-    }
+    if (rd == GP)
+        follow_gp(core);
 }
 
 void sim_watch_trap(unsigned core, unsigned pc, unsigned cause, svBit is_interrupt, unsigned value)

@@ -18,7 +18,10 @@ module core
     input logic [ 3:0] hart_id_i,
     input logic [63:0] time_i,
     input interrupts_t interrupts_i,
+    input word_t       vector_i,        // of the external interrupt, for software to read
     input logic        stop_i,          // start no further instruction
+
+    output logic takes_doorbell_o,  // that interrupt is taken, and is no longer to be pending
 
     output logic   fetch_request_o,
     output word_t  fetch_address_o,
@@ -72,6 +75,9 @@ module core
   logic float_csr_exists;
   word_t float_csr_value;
   logic [1:0] float_state;
+
+  logic takes_maskable, unmasks, shadow_csr_exists, memory_set, decode_set, changes_set;
+  word_t shadow_csr_value;
 
   logic awaits_load;
   assign waiting = awaits_load || float_status.waiting;
@@ -181,11 +187,13 @@ module core
       .sources_i       (sources),
       .pc_i            (decode_pc),
       .immediate_i     (immediate),
+      .set_i           (decode_set),
       .execute_valid_i (execute_valid),
       .execute_rd_i    (execute_rd),
       .execute_loads_i (execute_loads),
       .execute_result_i(execute_result),
       .memory_done_i   (memory_done),
+      .memory_set_i    (memory_set),
       .memory_rd_i     (completing.rd),
       .memory_result_i (memory_result),
       .reload_a_i      (reload_a),
@@ -263,6 +271,31 @@ module core
       .result_o     (memory_result)
   );
 
+  assign takes_maskable = completing.trap && completing.is_interrupt && completing.cause != NON_MASKABLE_IRQ &&
+      !debug.suppresses;
+  assign takes_doorbell_o = takes_maskable && completing.cause == DOORBELL_IRQ;
+
+  core_shadow shadow (
+      .clk_i,
+      .rst_i,
+      .valid_i        (execute_valid),
+      .run_i          (run),
+      .csr_access_i   (csr_access),
+      .csr_writes_i   (csr_writes),
+      .csr_operation_i(csr_operation),
+      .csr_number_i   (csr_number),
+      .csr_operand_i  (a[1:0] | b[1:0]),
+      .b_i            (b),
+      .csr_exists_o   (shadow_csr_exists),
+      .csr_value_o    (shadow_csr_value),
+      .interrupt_i    (takes_maskable),
+      .trap_pc_i      (memory_pc),
+      .unmasks_i      (unmasks),
+      .active_o       (memory_set),
+      .decoded_o      (decode_set),
+      .changes_o      (changes_set)
+  );
+
   core_csr #(.FPU(FPU)) csr (
       .clk_i,
       .rst_i,
@@ -278,8 +311,8 @@ module core
       .illegal_o          (csr_illegal),
       .sets_instret_o     (csr_sets_instret),
       .data_o             (csr_data),
-      .other_exists_i     (debug_csr_exists || float_csr_exists),
-      .other_value_i      (float_csr_exists ? float_csr_value : debug_csr_value),
+      .other_exists_i     (debug_csr_exists || float_csr_exists || shadow_csr_exists),
+      .other_value_i      (shadow_csr_value | (float_csr_exists ? float_csr_value : debug_csr_value)),
       .float_state_i      (float_state),
       .tick_i             (!debug.halted),
       .retire_i           (completing.counts && memory_done && !debug.halted),
@@ -291,9 +324,12 @@ module core
       .trap_address_i     (memory_address),
       .target_o           (csr_target),
       .interrupts_i,
+      .vector_i,
       .wake_o             (wake),
       .interrupt_o        (take_interrupt),
       .interrupt_cause_o  (interrupt_cause),
+      .changes_set_i      (changes_set),
+      .unmasks_o          (unmasks),
       .tag_o,
       .stack_limit_o      (stack_limit)
   );

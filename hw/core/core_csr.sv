@@ -37,9 +37,13 @@ module core_csr
     output word_t  target_o,             // the handler with `trap_i`, otherwise `mepc`
 
     input  interrupts_t interrupts_i,
+    input  word_t       vector_i,
     output logic        wake_o,
     output logic        interrupt_o,
     output cause_t      interrupt_cause_o,
+
+    input  logic changes_set_i,  // each register set has its own stack limit
+    output logic unmasks_o,      // by `mret`
 
     output wb_pkg::tag_t tag_o,
     output word_t        stack_limit_o
@@ -56,19 +60,19 @@ module core_csr
   localparam word_t ISA = 32'h4080_1105 | word_t'(FPU) << 5;
 
   logic enabled_q, was_enabled_q;  // mstatus.MIE and MPIE
-  logic [2:0] unmasked_q;  // mie: external, timer, software
+  logic [3:0] unmasked_q;  // mie: doorbell, external, timer, software
   logic [31:2] handler_q;
   logic vectored_q;
   logic [31:1] mepc_q;
   logic was_interrupt_q;
   cause_t cause_q;
-  word_t mscratch_q, mtval_q;
+  word_t mscratch_q, mtval_q, other_limit_q;
   wb_pkg::tag_t tag_q;
   logic non_maskable_taken_q;
   logic [63:0] cycles, instructions;
 
-  logic [2:0] lines;
-  assign lines = {interrupts_i.external, interrupts_i.timer, interrupts_i.software};
+  logic [3:0] lines;
+  assign lines = {interrupts_i.doorbell, interrupts_i.external, interrupts_i.timer, interrupts_i.software};
 
   logic is_spare_counter;
   always_comb begin
@@ -79,13 +83,13 @@ module core_csr
       unique case (number_i)
         MSTATUS: value_o = {&float_state_i, 16'b0, float_state_i, 2'b11, 3'b0, was_enabled_q, 3'b0, enabled_q, 3'b0};
         MISA: value_o = ISA;
-        MIE: {value_o[11], value_o[7], value_o[3]} = unmasked_q;
+        MIE: {value_o[DOORBELL_IRQ], value_o[11], value_o[7], value_o[3]} = unmasked_q;
         MTVEC: value_o = {handler_q, 1'b0, vectored_q};
         MSCRATCH: value_o = mscratch_q;
         MEPC: value_o = {mepc_q, 1'b0};
         MCAUSE: value_o = {was_interrupt_q, 26'b0, cause_q};
         MTVAL: value_o = mtval_q;
-        MIP: {value_o[11], value_o[7], value_o[3]} = lines;
+        MIP: {value_o[DOORBELL_IRQ], value_o[11], value_o[7], value_o[3]} = lines;
         MCYCLE, CYCLE: value_o = cycles[31:0];
         MCYCLE | HIGH, CYCLE | HIGH: value_o = cycles[63:32];
         MINSTRET, INSTRET: value_o = instructions[31:0];
@@ -95,6 +99,7 @@ module core_csr
         MHARTID: value_o = word_t'(hart_id_i);
         map_pkg::CSR_TAG: value_o = word_t'(tag_q);
         map_pkg::CSR_STACK_LIMIT: value_o = stack_limit_o;
+        map_pkg::CSR_IRQ_VECTOR: value_o = vector_i;
         MSTATUSH, MCOUNTINHIBIT, MVENDORID, MARCHID, MIMPID, MCONFIGPTR: ;
         default: begin
           // Performance counters 3 to 31 and their event selectors exist, and read as zero.
@@ -140,7 +145,7 @@ module core_csr
     if (write && !trap_i) begin
       unique case (number_i)
         MSTATUS: {was_enabled_q, enabled_q} <= {data[7], data[3]};
-        MIE: unmasked_q <= {data[11], data[7], data[3]};
+        MIE: unmasked_q <= {data[DOORBELL_IRQ], data[11], data[7], data[3]};
         // A table of vectors is aligned to 64 bytes, so that finding one needs no adder.
         MTVEC: {handler_q, vectored_q} <= {data[31:6], data[0] ? 4'b0 : data[5:2], data[0]};
         MSCRATCH: mscratch_q <= data;
@@ -152,12 +157,13 @@ module core_csr
         default: ;
       endcase
     end
+    if (changes_set_i) {stack_limit_o, other_limit_q} <= {other_limit_q, stack_limit_o};
     if (rst_i) begin
       {enabled_q, was_enabled_q, unmasked_q} <= '0;
       {handler_q, vectored_q}                <= '0;
       {was_interrupt_q, cause_q}             <= '0;
       tag_q                                  <= '0;
-      stack_limit_o                          <= '0;
+      {stack_limit_o, other_limit_q}         <= '0;
       non_maskable_taken_q                   <= 1'b0;
     end
   end
@@ -182,19 +188,22 @@ module core_csr
       .value_o(instructions)
   );
 
+  assign unmasks_o = mret_i && was_enabled_q;
+
   logic uses_vector;
   assign uses_vector = vectored_q && trap_is_interrupt_i;
   assign target_o = !trap_i ? {mepc_q, 1'b0} :
                     {handler_q[31:6], uses_vector ? trap_cause_i[3:0] : handler_q[5:2], 2'b00};
 
-  logic [2:0] pending;
+  logic [3:0] pending;
   logic       non_maskable;
   assign pending = lines & unmasked_q;
   assign non_maskable = interrupts_i.non_maskable && !non_maskable_taken_q;
   assign wake_o = non_maskable || pending != '0;
   assign interrupt_o = non_maskable || (enabled_q && pending != '0);
   assign interrupt_cause_o = non_maskable ? NON_MASKABLE_IRQ :
-                             pending[2] ? EXTERNAL_IRQ : pending[0] ? SOFTWARE_IRQ : TIMER_IRQ;
+                             pending[2] ? EXTERNAL_IRQ : pending[0] ? SOFTWARE_IRQ :
+                             pending[3] ? DOORBELL_IRQ : TIMER_IRQ;
 
   // Code that runs with interrupts masked holds others up, so it outranks every task on the bus.
   // So does code that an interrupt waits for: under `priority`, its last fetch could starve.

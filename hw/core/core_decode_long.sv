@@ -37,7 +37,7 @@ module core_decode_long
   always_comb begin
     {s, c, immediate_o, offset_o, legal} = 'x;
     if (enable_i) begin
-      s             = '{rs1: rs1, rs2: rs2, b_is_immediate: 1'b1, default: '0};
+      s             = '{rs1: rs1, rs2: rs2, rs2_is_other: &i[6:4], b_is_immediate: 1'b1, default: '0};
       c             = '0;
       c.rd          = rd;
       c.funct3      = funct3;
@@ -148,6 +148,7 @@ module core_decode_long
           c.unit       = UNIT_CSR;
           c.writes_csr = !funct3[1] || rs1 != ZERO;
           immediate_o  = {27'b0, funct3[2] ? rs1 : ZERO};
+          if (funct7 == map_pkg::CSR_OTHER_SET[11:5]) s.b_is_immediate = 1'b0;  // see core_shadow
         end else begin
           s.base_is_pc = 1'b1;
           offset_o     = '0;

@@ -1,4 +1,4 @@
-// The register file, the bypass, and the execute stage's operand registers.
+// Both register sets, the bypass, and the execute stage's operand registers.
 //
 // Operands are complete when they enter the execute stage, so nothing lies between these registers
 // and the adders. The one exception is a value that the instruction just before is loading: then
@@ -13,6 +13,7 @@ module core_operands
     input sources_t sources_i,
     input word_t    pc_i,
     input word_t    immediate_i,
+    input logic     set_i,
 
     input logic      execute_valid_i,
     input register_t execute_rd_i,
@@ -20,6 +21,7 @@ module core_operands
     input word_t     execute_result_i,
 
     input logic      memory_done_i,
+    input logic      memory_set_i,
     input register_t memory_rd_i,
     input word_t     memory_result_i,
 
@@ -32,26 +34,34 @@ module core_operands
     output word_t base_o
 );
 
-  // Reset writes zero to x0, and nothing else ever writes it, so reads need no special case.
-  word_t registers_q[32];
+  // Reset writes zero to x0, and the cycle after it to the shadow set's. Nothing else ever writes
+  // them, so reads need no special case.
+  word_t registers_q[64];
+  logic  was_reset_q;
   always_ff @(posedge clk_i) begin
-    if (rst_i || (memory_done_i && memory_rd_i != ZERO)) registers_q[memory_rd_i] <= memory_result_i;
+    was_reset_q <= rst_i;
+    if (was_reset_q || (memory_done_i && memory_rd_i != ZERO)) begin
+      registers_q[{memory_set_i || (was_reset_q && !rst_i), memory_rd_i}] <= memory_result_i;
+    end
   end
+
+  logic rs2_set;
+  assign rs2_set = set_i ^ sources_i.rs2_is_other;
 
   logic execute_writes, rs1_in_execute, rs2_in_execute, rs1_in_memory, rs2_in_memory;
   assign execute_writes = execute_valid_i && execute_rd_i != ZERO;
   assign rs1_in_execute = execute_writes && execute_rd_i == sources_i.rs1;
-  assign rs2_in_execute = execute_writes && execute_rd_i == sources_i.rs2;
-  assign rs1_in_memory  = memory_rd_i != ZERO && memory_rd_i == sources_i.rs1;
-  assign rs2_in_memory  = memory_rd_i != ZERO && memory_rd_i == sources_i.rs2;
+  assign rs2_in_execute = execute_writes && execute_rd_i == sources_i.rs2 && !sources_i.rs2_is_other;
+  assign rs1_in_memory  = memory_rd_i != ZERO && memory_rd_i == sources_i.rs1 && memory_set_i == set_i;
+  assign rs2_in_memory  = memory_rd_i != ZERO && memory_rd_i == sources_i.rs2 && memory_set_i == rs2_set;
 
   word_t rs1, rs2;
   assign rs1 = waiting_o ? memory_result_i :
                rs1_in_execute ? execute_result_i :
-               rs1_in_memory ? memory_result_i : registers_q[sources_i.rs1];
+               rs1_in_memory ? memory_result_i : registers_q[{set_i, sources_i.rs1}];
   assign rs2 = waiting_o ? memory_result_i :
                rs2_in_execute || replace_b_i ? execute_result_i :
-               rs2_in_memory ? memory_result_i : registers_q[sources_i.rs2];
+               rs2_in_memory ? memory_result_i : registers_q[{rs2_set, sources_i.rs2}];
 
   logic waiting_q, a_is_due_q, b_is_due_q, base_is_due_q;
   assign waiting_o = waiting_q && execute_valid_i;

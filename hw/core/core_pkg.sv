@@ -20,6 +20,7 @@ package core_pkg;
 
   typedef struct packed {
     logic non_maskable;
+    logic doorbell;
     logic external;
     logic timer;
     logic software;
@@ -56,6 +57,7 @@ package core_pkg;
   localparam cause_t STACK_OVERFLOW = cause_t'(map_pkg::CAUSE_STACK_OVERFLOW);
   localparam cause_t FLOAT_OWNER = cause_t'(map_pkg::CAUSE_FLOAT_OWNER);
   localparam cause_t SOFTWARE_IRQ = 5'd3, TIMER_IRQ = 5'd7, EXTERNAL_IRQ = 5'd11;
+  localparam cause_t DOORBELL_IRQ = cause_t'(map_pkg::CAUSE_DOORBELL);
   localparam cause_t NON_MASKABLE_IRQ = cause_t'(map_pkg::CAUSE_WATCHDOG);
 
   // Where the execute stage's result comes from.
@@ -99,6 +101,7 @@ package core_pkg;
   typedef struct packed {
     register_t rs1;
     register_t rs2;
+    logic      rs2_is_other;    // it is read from the register set that is not in use
     logic      skips_rs1;       // take zero in place of `rs1`
     logic      a_is_pc;
     logic      base_is_pc;

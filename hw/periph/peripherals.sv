@@ -5,6 +5,7 @@ module peripherals
   import wb_pkg::*;
   import map_pkg::*;
   import soc_pkg::in_window;
+  import soc_pkg::vector_mask;
 #(
     parameter config_pkg::config_t CFG = '{cores: 4, clock_hz: 50_000_000, baud: 115_200, default: '0}
 ) (
@@ -19,6 +20,7 @@ module peripherals
     input  logic [63:0]          time_i,
     input  logic                 frozen_i,   // a debugger has halted all cores
     output logic [CFG.cores-1:0] irq_o,
+    output logic [31:0]          vectors_o[CFG.cores],
     output logic [CFG.cores-1:0] nmi_o,      // once high, stays high until reset
     output logic [CFG.cores-1:0] stop_o,
     output logic                 exited_o,
@@ -92,7 +94,8 @@ module peripherals
 
   sysctl #(
       .CORES(CFG.cores),
-      .LINES(LINES)
+      .LINES(LINES),
+      .VECTOR_MASK(vector_mask(CFG))
   ) u_sysctl (
       .clk_i,
       .rst_i,
@@ -104,6 +107,7 @@ module peripherals
       .alarm_o,
       .lines_i (LINES'({user_lines, lines})),
       .irq_o,
+      .vectors_o,
       .nmi_o,
       .stop_o,
       .halted_o(halted),

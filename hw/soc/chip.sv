@@ -56,6 +56,7 @@ module chip
   watch_t port_writes[RAM_PORTS], bank_writes[CORES];
   logic [CORES-1:0] remote_stall, irq, nmi, stop, idle;
   logic [63:0] now;
+  word_t vectors[CORES];
   logic quiet;
 
   core_debug_pkg::debug_request_t debug_request[CORES];
@@ -119,6 +120,7 @@ module chip
         .reset_vector_i,
         .time_i            (now),
         .irq_i             (irq[i]),
+        .vector_i          (vectors[i]),
         .nmi_i             (nmi[i]),
         .stop_i            (stop[i]),
         .rom_load_i        (rom_load),
@@ -195,6 +197,7 @@ module chip
       .time_i   (now),
       .frozen_i (halted_o),
       .irq_o    (irq),
+      .vectors_o(vectors),
       .nmi_o    (nmi),
       .stop_o   (stop),
       .exited_o,

@@ -31,7 +31,7 @@ package soc_pkg;
     logic [31:0]          data;
   } remote_t;
 
-  // The targets that a core reaches without the crossbar. `timer` is its own `msip` or `mtimecmp`.
+  // The targets that a core reaches without the crossbar. `timer` is its own share of the CLINT.
   typedef struct packed {
     logic rom;
     logic bank;
@@ -57,13 +57,19 @@ package soc_pkg;
     return is_within(address, ROM_BASE, ROM_WINDOW, cfg.rom_bytes);
   endfunction
 
+  // The bits of an interrupt's vector, which is the address of a word in ROM.
+  function automatic logic [31:0] vector_mask(config_t cfg);
+    return (32'd1 << $clog2(cfg.rom_bytes)) - 4;
+  endfunction
+
   function automatic logic in_a_bank(config_t cfg, logic [31:0] address);
     return in_window(address, BANKS_BASE, BANKS_WINDOW) && 32'(bank_of(address)) < cfg.cores &&
         (address & (BANKS_STRIDE - 1)) < cfg.bank_bytes;
   endfunction
 
-  function automatic logic is_msip(logic [31:0] address);
-    return in_window(address, CLINT_BASE + CLINT_MSIP, CLINT_MSIP_COUNT * CLINT_MSIP_STRIDE);
+  // The doorbells follow the `msip` registers.
+  function automatic logic is_msip_or_doorbell(logic [31:0] address);
+    return in_window(address, CLINT_BASE + CLINT_MSIP, 2 * CLINT_MSIP_COUNT * CLINT_MSIP_STRIDE);
   endfunction
 
   function automatic logic is_mtimecmp(logic [31:0] address);
@@ -74,11 +80,12 @@ package soc_pkg;
     return in_window(address, CLINT_BASE + CLINT_MTIME, 8);
   endfunction
 
-  // One address bit each tells the timer's three registers apart.
+  // One address bit each tells the timer's registers apart.
+  localparam int DOORBELL_BIT = $clog2(CLINT_DOORBELL);
   localparam int MTIMECMP_BIT = $clog2(CLINT_MTIMECMP);
   localparam int MTIME_BIT = $clog2(CLINT_MTIME) - 1;
 
-  // The core whose `msip` or `mtimecmp` this is.
+  // The core whose `msip`, `doorbell` or `mtimecmp` this is.
   function automatic logic [3:0] timer_of(logic [31:0] address);
     return address[MTIMECMP_BIT] ? address[6:3] : address[5:2];
   endfunction

@@ -16,6 +16,7 @@ module tile
     input word_t       reset_vector_i,
     input logic [63:0] time_i,
     input logic        irq_i,
+    input word_t       vector_i,
     input logic        nmi_i,
     input logic        stop_i,
     input rom_load_t   rom_load_i,
@@ -39,12 +40,14 @@ module tile
     output logic asleep_o
 );
 
+  localparam word_t VECTOR_MASK = vector_mask(CFG);
+
   logic fetch_request;
   access_t access;
   reply_t fetch_reply, data_reply;
   word_t fetch_address, fetch_data, address, write_data, read_data;
   tag_t tag;
-  logic software_irq, timer_irq, external_irq_q;
+  logic software_irq, timer_irq, external_irq_q, doorbell, takes_doorbell;
 
   always_ff @(posedge clk_i) external_irq_q <= irq_i;
 
@@ -57,8 +60,10 @@ module tile
       .reset_vector_i,
       .hart_id_i,
       .time_i,
-      .interrupts_i   ({nmi_i, external_irq_q, timer_irq, software_irq}),
+      .interrupts_i   ({nmi_i, doorbell, external_irq_q, timer_irq, software_irq}),
+      .vector_i       (vector_i & VECTOR_MASK),
       .stop_i,
+      .takes_doorbell_o(takes_doorbell),
       .fetch_request_o(fetch_request),
       .fetch_address_o(fetch_address),
       .fetch_reply_i  (fetch_reply),
@@ -145,6 +150,8 @@ module tile
       .remote_hit_i (remote_hit),
       .remote_i,
       .remote_data_o(timer_remote_data),
+      .answered_i   (takes_doorbell),
+      .doorbell_o   (doorbell),
       .software_o   (software_irq),
       .timer_o      (timer_irq)
   );

@@ -24,7 +24,7 @@ module tile_decoder
     end
     if ((address_i & -CLINT_WINDOW) == CLINT_BASE) begin
       own_o.mtime = in_clint_window >> 3 == CLINT_MTIME >> 3;
-      own_o.timer = in_clint_window >> 2 == (CLINT_MSIP >> 2 | hart) ||
+      own_o.timer = (in_clint_window & ~CLINT_DOORBELL) >> 2 == (CLINT_MSIP >> 2 | hart) ||
                     in_clint_window >> 3 == (CLINT_MTIMECMP >> 3 | hart);
     end
   end

@@ -32,7 +32,7 @@ module tile_hub
     remote_o = '{bank: 1'b0, timer: 1'b0, lock: 1'b0, default: 'x};
     if (req_i.cyc) begin
       is_bank = CFG.local_memory && in_a_bank(CFG, req_i.adr);
-      is_timer = (is_msip(req_i.adr) || is_mtimecmp(req_i.adr)) && 32'(timer_of(req_i.adr)) < CFG.cores;
+      is_timer = (is_msip_or_doorbell(req_i.adr) || is_mtimecmp(req_i.adr)) && 32'(timer_of(req_i.adr)) < CFG.cores;
       is_time = is_mtime(req_i.adr);
       remote_o = '{
           bank: req_i.stb && is_bank,

@@ -12,10 +12,10 @@ enum { MAX_CORES = SOC_CLINT_MSIP_COUNT, REGISTERS = 32 };
 enum { UART_FRAME_BITS = 10 }; /* start, eight of data, stop */
 
 struct core {
-    uint32_t *registers;
+    uint32_t *registers; /* the main set, then the shadow set */
     /* As of the last `model_report`: */
-    uint32_t pc;
-    bool asleep;
+    uint32_t pc, interrupted_pc;
+    bool asleep, in_shadow_set;
     uint64_t instructions;
 };
 

@@ -30,6 +30,7 @@ struct retirement {
     unsigned rd;    /* the register written, or 0 */
     uint32_t value; /* written to it, or the trap's cause */
     enum { RETIRED, TOOK_EXCEPTION, TOOK_INTERRUPT } kind;
+    bool in_shadow_set;
 };
 
 struct device {

@@ -9,7 +9,7 @@
 struct record {
     uint64_t cycle;
     uint32_t pc, value;
-    uint8_t core, rd, trap, padding[5];
+    uint8_t core, rd, trap, in_shadow_set, padding[4];
 };
 
 static struct file bus_log, retire_log;
@@ -17,8 +17,8 @@ static struct file bus_log, retire_log;
 static void retire(struct device *self, const struct retirement *what)
 {
     (void)self;
-    struct record record = {chip.cycle, what->pc,   what->value, what->core + 1,
-                            what->rd,   what->kind, {0}};
+    struct record record = {chip.cycle, what->pc,   what->value,         what->core + 1,
+                            what->rd,   what->kind, what->in_shadow_set, {0}};
     file_write(&retire_log, &record, sizeof record);
 }
 

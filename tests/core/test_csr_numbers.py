@@ -14,10 +14,13 @@ WRITABLE = {
     *range(0x323, 0x340),  # mhpmevent3 to 31
     *(base + counter for base in (0xB00, 0xB80) for counter in COUNTERS),
     *(0x7C0, 0x800),  # the stack limit, the tag
+    0x7C2,  # shadow
+    *range(0x7E0, 0x800),  # the other register set, which ignores writes
 }
 READ_ONLY = {
     *(0xC00, 0xC01, 0xC02, 0xC80, 0xC81, 0xC82),  # cycle, time, instret
     *range(0xF11, 0xF16),  # mvendorid, marchid, mimpid, mhartid, mconfigptr
+    0xFC0,  # irq_vector
 }
 HANDLER = [".balign 4", "skip: csrr t0, mepc; addi t0, t0, 4; csrw mepc, t0; mret"]
 

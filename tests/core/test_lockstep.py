@@ -13,7 +13,8 @@ SOAK_PARTS = 10
 
 
 def compare(seed, rounds):
-    """The seed's low bits choose the topology, bus stalls and interrupts. Returns some counts."""
+    """The seed's low bits choose the topology, bus stalls, interrupts and their register set.
+    Returns some counts."""
     memory = "shared" if seed & 1 else "local"
     stalls = ["--jitter"] if seed & 2 else []
     gap_bits = (15 if memory == "shared" else 13) if seed & 4 else None
@@ -21,7 +22,9 @@ def compare(seed, rounds):
     Random(seed).shuffle(places)
     print(f"seed {seed}: {memory}, stalls {bool(stalls)}, gap bits {gap_bits}, code in {places}")
 
-    program = random_program.generate(seed, places, rounds=rounds, gap_bits=gap_bits)
+    program = random_program.generate(
+        seed, places, rounds=rounds, gap_bits=gap_bits, shadow=seed & 8 != 0
+    )
     run = program.run(memory=memory, sim=stalls, seed=seed, timeout=rounds * 5_000_000)
     counts = Counter(
         instructions=lockstep.follow(run, program.starts()),

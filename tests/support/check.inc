@@ -11,6 +11,7 @@
 #define SOFTWARE 0x8
 #define TIMER 0x80
 #define EXTERNAL 0x800
+#define DOORBELL 0x100000
 
 #define FETCH_FAULT 1
 #define ILLEGAL 2

@@ -27,7 +27,7 @@ enum { REGISTERS = 32, MOST_MEMORIES = 32, NOWHERE = 1 };
 struct record {
     uint64_t cycle;
     uint32_t pc, value;
-    uint8_t core, rd, trap, padding[5];
+    uint8_t core, rd, trap, in_shadow_set, padding[4];
 };
 
 struct memory {
@@ -93,7 +93,7 @@ static void set(int name, uint32_t value)
 static void advance(void)
 {
     last = next;
-    if (last.trap == RETIRED && last.rd != 0)
+    if (last.trap == RETIRED && last.rd != 0 && !last.in_shadow_set)
         chip_registers[last.rd] = last.value;
     do
         has_next = fread(&next, sizeof next, 1, log_file) == 1;

@@ -42,6 +42,9 @@ prepare{core}:
     sw x0, 4(x1)
     li x1, {mie}
     csrw mie, x1
+    csrwi SOC_CSR_SHADOW, SOC_CSR_SHADOW_ACTIVE
+    li {h}, {handlers}
+    csrwi SOC_CSR_SHADOW, SOC_CSR_SHADOW_ENABLE * {shadow}
     li {h}, {handlers}
     li x1, {seed}
     sw x1, 12({h})
@@ -161,10 +164,12 @@ def generate(
     data_places=PLACES[1:],
     kinds=None,
     gap_bits=None,
+    shadow=False,
     code_class=Code,
     blocks=BLOCKS,
 ):
-    """One core for each of `code_places`. Timer interrupts come up to 2 ** `gap_bits` ns apart."""
+    """One core for each of `code_places`. Timer interrupts come up to 2 ** `gap_bits` ns apart,
+    and with `shadow` go to the shadow register set."""
     random, cores = Random(seed), len(code_places)
     parts = [START.format(entries=", ".join(f"prepare{hart + 1}" for hart in range(cores)))]
     sections, areas = {}, {}
@@ -190,6 +195,7 @@ def generate(
             next_hart=core % cores,
             mie=0x88 if gap_bits else 0,
             gap_bits=gap_bits or 1,
+            shadow=int(shadow),
             seed=random.getrandbits(31),
             h=code.handlers,
             handlers=_slice("own bank", hart, cores) + HANDLERS_OFFSET,

@@ -27,7 +27,7 @@
     .irp bit, SOFTWARE, TIMER, EXTERNAL
     KEEPS(mie, \bit, \bit)
     .endr
-    KEEPS(mie, -1, SOFTWARE | TIMER | EXTERNAL)
+    KEEPS(mie, -1, SOFTWARE | TIMER | EXTERNAL | DOORBELL)
     KEEPS(mie, 0, 0)
     .irp csr, mip, MSTATUSH, MCOUNTINHIBIT, mhpmcounter3, mhpmcounter31h, mhpmevent3, mhpmevent31
     KEEPS(\csr, -1, 0)
