@@ -1,7 +1,9 @@
 /* A load for measuring how long the kernel masks interrupts: eight tasks on each core use every
  * kind of object at random, with timeouts. Each core has its own objects; with -D CONTEND all share
- * one set. The log of retired instructions has the times. */
+ * one set. With -D EDGES core 1 has a handler for the input pins. The log of retired instructions
+ * has the times. */
 #include <arch/message_passing.h>
+#include <drv/gpio.h>
 #include <kernel/smartos.h>
 
 enum { TASKS = 8, STACK_WORDS = 128, CAPACITY = 4, DESTS = 2 };
@@ -31,6 +33,13 @@ OS_STARTUP(prepare)
         initMailbox(&set->box, set->slots, CAPACITY, 8);
     }
 }
+
+#ifdef EDGES
+OS_IRQ_HANDLER(edge, 1, IRQ_GPIO)
+{
+    takeInputEdges(EDGE_ANY);
+}
+#endif
 
 static uint32_t next_random(uint32_t *state)
 {

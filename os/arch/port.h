@@ -11,6 +11,7 @@
  *   ARCH_SHARED_LOCAL(type, name, count)
  *                               Declares a local array that other cores reach by pointers.
  *   ARCH_WAS_INTERRUPTED(task)  A word of a running task that each interrupt makes non-zero.
+ *   ARCH_INTERRUPTED_TASK(core) In an interrupt: the task that it interrupted. NULL during boot.
  *   ARCH_FAULT(kind)            Ends the run by an exception, which records where. `kind` is a
  *                               constant OsKind_t.
  *   ARCH_TRAP(kind, detail)     The same, with a word for `os_fault.detail`.

@@ -51,6 +51,17 @@ void os_board_route_irq(int line, int core);
 int os_board_claim_irq(int core);
 void os_board_complete_irq(int core, int line);
 
+/* With BOARD_HAS_FAST_IRQ the port runs handlers by itself, and the kernel only says which. The
+ * doorbell interrupts a core once, and the port then runs its `software_handler` or, if that is
+ * NULL, sets its `software_pending`. It may run a line's vector in place of `handle_external`. */
+#if BOARD_HAS_FAST_IRQ
+ARCH_INLINE void os_board_ring_doorbell(unsigned index);
+ARCH_INLINE void os_board_set_irq_vector(int line, const OsCallback_t *handler);
+#else
+#define os_board_ring_doorbell(index)          ((void)0)
+#define os_board_set_irq_vector(line, handler) ((void)0)
+#endif
+
 /* At boot, for a line that has a handler of the application's: makes the device raise it, if it is
  * one that the application has no call to set up. */
 ARCH_INLINE void os_board_enable_source(int line);

@@ -92,7 +92,7 @@ enum { OS_DEFERRED_STACK_WORDS = 56 };
 typedef struct OsCore {
     /* [core] The ready list, by effective priority. The head runs, and the idle task is last. */
     Task_t *ready;
-    /* [core] While a handler runs: the task that it interrupted. */
+    /* [core] ARCH_INTERRUPTED_TASK, once a run has ended. A port may keep it here all along. */
     Task_t *interrupted;
     /* [core] While above 0, preemption is disabled: an interrupt returns to the same task. */
     uint32_t preempt_count;
@@ -104,7 +104,7 @@ typedef struct OsCore {
     Task_t *wake_backlog;
     /* [atomic] A Task_t *: the tasks with a priority update pending. See priority_update.c. */
     uintptr_t priority_updates;
-    /* [atomic] Whether `raiseInterrupt` has made IRQ_SOFTWARE pending here. */
+    /* [atomic] Whether `raiseInterrupt` has made IRQ_SOFTWARE pending here. See irq.c. */
     uint32_t software_pending;
     /* [core] The application's handler of IRQ_SOFTWARE, or NULL while that is disabled. */
     const OsCallback_t *software_handler;

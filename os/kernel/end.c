@@ -70,6 +70,7 @@ static __attribute__((cold, noinline)) OsCore_t *run_alone(void)
 __attribute__((cold)) void os_end_begin(OsKind_t kind, Task_t *task)
 {
     OsCore_t *core = run_alone();
+    core->interrupted = ARCH_INTERRUPTED_TASK(core);
     os_fault.kind = kind;
     os_fault.core = core;
     os_fault.task = task_to_blame(core, kind, task);

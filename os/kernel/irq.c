@@ -5,7 +5,10 @@
  * IRQ_SOFTWARE. A sender posts the work first, and then sends the IPI.
  *
  * Each interrupt does one kind of work, which keeps the masked time short. If more is left, the
- * core sends itself another IPI. */
+ * core sends itself another IPI.
+ *
+ * With BOARD_HAS_FAST_IRQ, IRQ_SOFTWARE comes by a doorbell of its own, which ranks just below the
+ * IPI. `software_pending` then only holds a ring that came while it was disabled. */
 #include <kernel/end.h>
 #include <kernel/irq.h>
 #include <kernel/priority_update.h>
@@ -25,6 +28,12 @@ ARCH_INLINE bool is_software_irq_due(const OsCore_t *core)
     return OS_RARELY(ARCH_READ(core->software_pending)) && core->software_handler;
 }
 
+/* Whether the IPI has that to serve. */
+ARCH_INLINE bool ipi_brings_software_irq(const OsCore_t *core)
+{
+    return !BOARD_HAS_FAST_IRQ && is_software_irq_due(core);
+}
+
 /* The IPI's slow path: a batch of wake-ups, or else the priority updates. */
 static __attribute__((cold, noinline)) void serve_backlog(OsCore_t *core)
 {
@@ -37,7 +46,7 @@ static __attribute__((cold, noinline)) void serve_backlog(OsCore_t *core)
         os_sched_follow_later(core);
     }
     if (ARCH_READ(core->wake_list) || ARCH_READ(core->priority_updates) ||
-        is_software_irq_due(core))
+        ipi_brings_software_irq(core))
         os_board_send_ipi(core);
 }
 
@@ -45,7 +54,7 @@ static __attribute__((cold, noinline)) void serve_backlog(OsCore_t *core)
  * has come, whose link is already written. */
 ARCH_INLINE void serve_wake_list(OsCore_t *core)
 {
-    if (is_software_irq_due(core))
+    if (ipi_brings_software_irq(core))
         os_board_send_ipi(core);
     Task_t *task = (Task_t *)arch_swap(&core->wake_list, 0);
     bool alone = !ARCH_READ(task->next);
@@ -71,7 +80,7 @@ void os_irq_handle_ipi(OsCore_t *core)
         return;
     }
     const OsCallback_t *handler = core->software_handler;
-    if (handler && ARCH_READ(core->software_pending)) {
+    if (!BOARD_HAS_FAST_IRQ && handler && ARCH_READ(core->software_pending)) {
         ARCH_WRITE(core->software_pending, false);
         arch_fence();
         os_irq_run_callback(core, handler);
@@ -82,13 +91,18 @@ void raiseInterrupt(int core)
 {
     unsigned index = (unsigned)core - 1;
     OS_CHECK(index < OS_CORES, OS_BAD_ARGUMENT);
-    /* Masked, or a preemption between the two writes would hold the interrupt back. */
-    uintptr_t saved = arch_mask();
-    arch_fence();
-    OsCore_t *target = os_board_core_at(index);
-    ARCH_WRITE(target->software_pending, true);
-    os_board_send_ipi(target);
-    arch_restore(saved);
+    os_irq_raise_software(index);
+}
+
+/* On its own core: brings the interrupt that was held while it was disabled. */
+ARCH_INLINE void repeat_software_irq(OsCore_t *core)
+{
+    if (BOARD_HAS_FAST_IRQ) {
+        core->software_pending = false;
+        os_board_ring_doorbell(arch_core_index());
+    } else {
+        os_board_send_ipi(core);
+    }
 }
 
 static void set_enabled(int source, bool enabled)
@@ -99,7 +113,7 @@ static void set_enabled(int source, bool enabled)
         OsCore_t *core = os_self->core;
         core->software_handler = enabled ? core->declared_software_handler : NULL;
         if (is_software_irq_due(core))
-            os_board_send_ipi(core);
+            repeat_software_irq(core);
     } else {
         os_irq_enable_external(source, enabled);
     }

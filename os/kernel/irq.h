@@ -20,6 +20,22 @@ void os_irq_enable_external(int line, bool enabled);
 void os_irq_handle_ipi(OsCore_t *core);
 void os_irq_handle_external(OsCore_t *core);
 
+/* Makes IRQ_SOFTWARE pending on the core with this index. Any context. */
+ARCH_INLINE void os_irq_raise_software(unsigned index)
+{
+    if (BOARD_HAS_FAST_IRQ) {
+        os_board_ring_doorbell(index);
+        return;
+    }
+    /* Masked, or a preemption between the two writes would hold the interrupt back. */
+    uintptr_t saved = arch_mask();
+    arch_fence();
+    OsCore_t *target = os_board_core_at(index);
+    ARCH_WRITE(target->software_pending, true);
+    os_board_send_ipi(target);
+    arch_restore(saved);
+}
+
 /* Runs a callback as the handler pseudo-task, and notes it for reports. The port's return from an
  * interrupt clears the note, and checks that no spinlock is still held. */
 ARCH_INLINE void os_irq_run_callback(OsCore_t *core, const OsCallback_t *callback)

@@ -30,6 +30,7 @@ void os_irq_install_external(const OsCallback_t *handler)
     int line = handler->source;
     OS_CHECK(!handlers[line], OS_BAD_ARGUMENT);
     handlers[line] = handler;
+    os_board_set_irq_vector(line, handler);
     os_board_core_at(handler->core - 1)->handle_external = os_irq_handle_external;
     os_board_route_irq(line, handler->core);
     os_board_enable_source(line);
@@ -43,6 +44,7 @@ bool os_irq_attach_driver(const OsCallback_t *driver)
         return false;
     os_self->core->handle_external = os_irq_handle_external;
     ARCH_WRITE(handlers[line], driver);
+    os_board_set_irq_vector(line, driver);
     ARCH_WRITE(driver_cores[line], core);
     arch_fence();
     if (!ARCH_READ(disabled[line])) {

@@ -6,6 +6,7 @@
  * A handler or a masked task cannot wait for a lock, nor for an exit that is under way. So it stops
  * the other cores and runs what is left alone, as start-up code runs: the console and the heap need
  * no lock then. Each function is marked as done before it starts, so none runs twice. */
+#include <kernel/irq.h>
 #include <kernel/optional.h>
 #include <kernel/run.h>
 #include <kernel/sched.h>
@@ -36,8 +37,7 @@ static void stop_other_cores(void)
         OsCore_t *core = os_board_core_at(index);
         while (core != os_self->core && ARCH_READ(core->callback) != &stop) {
             ARCH_WRITE(core->software_handler, &stop);
-            ARCH_WRITE(core->software_pending, true);
-            os_board_send_ipi(core);
+            os_irq_raise_software(index);
             if ((uint32_t)os_board_now() - start > STOP_TIMEOUT)
                 break;
         }

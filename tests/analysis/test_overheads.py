@@ -13,6 +13,7 @@ from smartos.analysis.overheads import costs, derived
 from smartos.analysis.rta import solver
 from smartos.analysis.simulation import calibrate, worst_case
 from smartos.chip import arbiters
+from smartos.chip.settings import make_chip
 from smartos.host import external
 from smartos.program.decoder import decode
 from smartos.program.riscv import Csr
@@ -42,6 +43,17 @@ def test_the_table_is_current(memory):
     assert out_of_date({**table, "job": table["job"].plus(costs.Cost(-40))}, measured)
 
 
+@pytest.mark.soak
+@pytest.mark.parametrize("memory", ["local", "shared"])
+def test_portable_firmware_is_charged_its_dearer_interrupts(memory):
+    if external.version("riscv-gcc") != costs.table_compiler():
+        pytest.skip(f"the table is of GCC {costs.table_compiler()}")
+    charged = costs.of_firmware(make_chip(memory=memory, portable=True), costs.table(memory))
+    for name, measured in calibrate.measure(memory, portable=True).items():
+        for old, new in zip(charged[name], measured, strict=True):
+            assert new <= old + old * costs.MARGIN_PERCENT // 200, (name, charged[name], measured)
+
+
 def masked_stretches(run):
     """The cycles of core 1 from each mask to its restore, in calls that the application makes."""
     symbols, rom = run.program.symbols, next(e.data for e in run.program.segments if not e.address)
@@ -58,14 +70,15 @@ def masked_stretches(run):
 
 
 @pytest.mark.parametrize("memory", ["local", "shared"])
-def test_a_short_masked_call_costs_what_was_counted(run_app, memory):
-    run = run_app(HERE / "masked_calls.c", memory=memory, logs=["retire", "bus"])
+@pytest.mark.parametrize(("portable", "sections"), [(False, 9), (True, 13)])
+def test_a_short_masked_call_costs_what_was_counted(run_app, memory, portable, sections):
+    run = run_app(HERE / "masked_calls.c", memory=memory, portable=portable, logs=["retire", "bus"])
     opens = [e for e in run.rows("bus") if (e["core"], e["stb"], e["stall"]) == ("1", "1", "0")]
     found = []
     for cycles in masked_stretches(run):
         ports = Counter(e["port"] for e in opens if int(e["cycle"]) in cycles)
         found.append(costs.Cost(len(cycles), ports["data"], ports["fetch"]))
-    assert len(found) == 13
+    assert len(found) == sections
     worst, counted = costs.Cost(*map(max, *found)), derived.SHORT_MASKED_CALL[memory]
     assert all(old * 3 // 4 <= new <= old for old, new in zip(counted, worst, strict=True)), worst
 

@@ -115,4 +115,10 @@ def test_masked_time_meets_its_target(defines):
 
 def test_a_wake_up_across_cores_meets_its_target():
     for load, figures in bench.cross_core_wake({}).items():
-        assert 100 < figures["worst"] <= bench.WAKE_TARGET, load
+        target = bench.IDLE_WAKE_TARGET if load == "idle" else bench.WAKE_TARGET
+        assert 100 < figures["worst"] <= target, load
+
+
+def test_a_handler_waits_only_for_the_masked_time():
+    figures = bench.irq_latency({}, ["CONTEND"])
+    assert figures["best"] <= 12 and 200 < figures["worst"] <= bench.MASKED_TARGET + 16

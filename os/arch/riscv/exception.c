@@ -56,6 +56,8 @@ static bool passed_guard(const Task_t *task, uintptr_t sp)
     return passed;
 }
 
+void arch_save_interrupted(void);
+
 /* From the exception vector, on the core that has claimed the end of the run. */
 __attribute__((cold)) void arch_handle_exception(void)
 {
@@ -66,4 +68,6 @@ __attribute__((cold)) void arch_handle_exception(void)
     if (BOARD_STACK_GUARD_WORDS && passed_guard(os_self, registers[SP]))
         kind = OS_STACK_OVERFLOW;
     os_end_begin(kind, os_self);
+    if (BOARD_HAS_FAST_IRQ)
+        arch_save_interrupted();
 }

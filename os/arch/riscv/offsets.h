@@ -10,15 +10,23 @@
 #define TASK_CONTEXT            152
 #define TASK_FLOAT_CONTEXT      (TASK_CONTEXT + 128)
 
-#define CORE_READY           0
-#define CORE_INTERRUPTED     4
-#define CORE_PREEMPT_COUNT   8
-#define CORE_CALLBACK        36
-#define CORE_HANDLE_EXTERNAL 44
-#define CORE_AWAITED_LOCK    48
-#define CORE_HANDLER         96
+#define CORE_READY            0
+#define CORE_INTERRUPTED      4
+#define CORE_PREEMPT_COUNT    8
+#define CORE_SOFTWARE_PENDING 28
+#define CORE_SOFTWARE_HANDLER 32
+#define CORE_CALLBACK         36
+#define CORE_HANDLE_EXTERNAL  44
+#define CORE_AWAITED_LOCK     48
+#define CORE_HANDLER          96
+#define CORE_IDLE             (CORE_HANDLER + TASK_FLOAT_CONTEXT + OS_FPU * 136)
 
+#define CALLBACK_RUN    0
 #define FAULT_REGISTERS 4
+
+#define CAUSE_SOFTWARE 3
+#define CAUSE_TIMER    7
+#define CAUSE_EXTERNAL 11
 
 #define MSTATUS_MIE    0x0008
 #define MSTATUS_FS     0x6000

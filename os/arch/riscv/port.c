@@ -16,10 +16,14 @@ AT(Task_t, float_context, TASK_FLOAT_CONTEXT);
 AT(OsCore_t, ready, CORE_READY);
 AT(OsCore_t, interrupted, CORE_INTERRUPTED);
 AT(OsCore_t, preempt_count, CORE_PREEMPT_COUNT);
+AT(OsCore_t, software_pending, CORE_SOFTWARE_PENDING);
+AT(OsCore_t, software_handler, CORE_SOFTWARE_HANDLER);
 AT(OsCore_t, callback, CORE_CALLBACK);
 AT(OsCore_t, handle_external, CORE_HANDLE_EXTERNAL);
 AT(OsCore_t, awaited_lock, CORE_AWAITED_LOCK);
 AT(OsCore_t, handler, CORE_HANDLER);
+AT(OsCore_t, idle, CORE_IDLE);
+AT(OsCallback_t, run, CALLBACK_RUN);
 AT(OsFault_t, registers, FAULT_REGISTERS);
 _Static_assert(OS_STACK_OVERFLOW == KIND_STACK_OVERFLOW && OS_ACCESS_FAULT == KIND_ACCESS_FAULT &&
                    OS_WRONG_CONTEXT == KIND_WRONG_CONTEXT && OS_BAD_ARGUMENT == KIND_BAD_ARGUMENT,

@@ -172,6 +172,12 @@ ARCH_INLINE uint32_t arch_cycles(void)
 /* The place of sp, which a running task does not need and an interrupt fills. */
 #define ARCH_WAS_INTERRUPTED(task) ((task)->context.x[2])
 
+#if BOARD_HAS_FAST_IRQ
+#define ARCH_INTERRUPTED_TASK(core) ((Task_t *)CSR_READ(BOARD_CSR_OTHER_SET + 3))
+#else
+#define ARCH_INTERRUPTED_TASK(core) ((core)->interrupted)
+#endif
+
 ARCH_INLINE size_t arch_next_end_step(void)
 {
     size_t step = CSR_READ(mscratch);

@@ -1,4 +1,4 @@
-/* Reset, the vector table, and the way to the end of a run. */
+/* Reset, and the way to the end of a run. */
 #include <arch/riscv/macros.inc>
 
 /* Like `la`, but the linker can shorten it further where the address is small. */
@@ -11,11 +11,16 @@ function _start, .os_reset
     .cfi_undefined ra
     /* A call through a null pointer comes here too, with mtvec at one of the first two entries. */
     csrr t0, mtvec
-    load_address t1, vectors + 1
+    load_address t1, arch_vectors + 1
     sub t0, t0, t1
     srli t0, t0, 2
     beqz t0, arch_null_call
     csrw mtvec, t1
+#if BOARD_HAS_FAST_IRQ
+    /* Boot runs as the handler pseudo-task, so in the shadow set. It has interrupted no task. */
+    li gp, 0
+    csrwi BOARD_CSR_SHADOW, BOARD_SHADOW_ENABLE | BOARD_SHADOW_ACTIVE
+#endif
     csrr a0, mhartid
     li t0, PRIORITY_BOOT
     beqz a0, 2f
@@ -46,32 +51,13 @@ function arch_null_call, .os_reset
     fault KIND_ACCESS_FAULT
 end arch_null_call
 
-/* Exceptions and the watchdog come to the first entry, and to the second once the run is ending.
- * Of the interrupts, only the software, timer and external ones are ever enabled. The linker
- * script aligns the table: here that would also pad its end. */
-    .section .os_vectors, "ax", @progbits
-    .option push
-    .option norelax
-    .option norvc
-vectors:
-#if OS_FPU
-    j arch_float_trap
-#else
-    j exception
-#endif
-    j next_step
-    .rept 10
-    j arch_interrupt
-    .endr
-    .option pop
-
 /* Trusts neither a register nor a word of RAM, and loses no register. One core gets past the claim,
  * and it alone writes `os_fault`. From then on mscratch counts the steps of the end. */
 function exception
     .cfi_undefined ra
     csrw mscratch, t0
     board_claim_end
-    load_address t0, vectors + 4
+    load_address t0, arch_vectors + 4
     csrw mtvec, t0
     la t0, os_fault
     sw t0, 0(t0)
@@ -96,7 +82,8 @@ function exception
     jalr t1
 
 /* A step has returned, faulted or hung. The next starts afresh, and the first fault stands. */
-next_step:
+    .globl arch_next_step
+arch_next_step:
     load_address t1, os_end_take_step
     j 1b
 end exception

@@ -1,14 +1,14 @@
 /* Switches between tasks, and into and out of handlers. All of this runs with interrupts masked.
  *
  * gp points at the running task, and its registers are saved in its `context`, never on its stack.
- * An interrupt saves only the caller-saved ones, and runs the handler as the core's handler
- * pseudo-task, on that one's stack. On the way out it runs the head of the ready list, unless
- * preemption is disabled. Only if that is another task does it save the callee-saved ones too. */
+ * An interrupt runs its handler as the core's handler pseudo-task, on that one's stack. On the way
+ * out it runs the head of the ready list, unless preemption is disabled. That code depends on the
+ * core, so it is in one of two files, which lay it out around the macros of this one. */
 #include <arch/riscv/macros.inc>
 
 #define SAVED(n) (TASK_CONTEXT + 4 * (n))
 
-/* Only an interrupt saves gp, so its place tells whether the other registers need restoring too. */
+/* Only a preemption saves gp, so its place tells whether the other registers need restoring too. */
 #define PREEMPTED SAVED(3)
 
 .macro callee_saved instruction
@@ -48,8 +48,8 @@
 #endif
 .endm
 
-/* The next three share a section, and jump into each other. */
-function arch_switch, .text.arch_switch
+.macro switch_function section
+function arch_switch, \section
     check_guard
     sw ra, SAVED(1)(gp)
     sw sp, SAVED(2)(gp)
@@ -68,42 +68,10 @@ resume:
     csrsi mstatus, MSTATUS_MIE
     ret
 end arch_switch
+.endm
 
-/* Every interrupt comes here. Its calls into C have the core in a0. */
-function arch_interrupt, .text.arch_switch
-    .cfi_undefined ra
-    sw ra, SAVED(1)(gp)
-    sw sp, SAVED(2)(gp)
-    sw gp, PREEMPTED(gp)
-    caller_saved sw
-    csrr t0, mepc
-    lw a0, TASK_CORE(gp)
-    sw t0, SAVED(0)(gp)
-    check_guard
-    lw a1, CORE_AWAITED_LOCK(a0)
-    sw gp, CORE_INTERRUPTED(a0)
-    addi gp, a0, CORE_HANDLER
-    take_stack
-    bnez a1, 6f
-0:  csrr t0, mcause /* 3 for the IPI, 7 for the timer, 11 for an external interrupt */
-    andi t0, t0, 12
-    bnez t0, 2f
-    call os_irq_handle_ipi
-
-/* The way out: to the head of the ready list if that has changed and may preempt, or else back. */
-1:  lhu t1, TASK_SPINLOCKS(gp)
-    lw a0, CORE_READY - CORE_HANDLER(gp)
-    lw t0, CORE_PREEMPT_COUNT - CORE_HANDLER(gp)
-    bnez t1, 5f
-    sw zero, CORE_CALLBACK - CORE_HANDLER(gp)
-    lw gp, CORE_INTERRUPTED - CORE_HANDLER(gp)
-    bnez t0, 4f
-    bne a0, gp, save_and_resume
-
-4:  lbu t1, TASK_EFFECTIVE_PRIORITY(gp)
-    lw ra, SAVED(1)(gp)
-    take_stack
-    board_set_bus_priority t1
+/* The end of a switch to a task that was preempted. */
+.macro return_to_preempted
 resume_preempted:
     lw t0, SAVED(0)(gp)
     sw zero, PREEMPTED(gp)
@@ -112,41 +80,30 @@ resume_preempted:
     csrs mstatus, t0
     caller_saved lw
     mret /* which also drops any reservation */
+.endm
 
-2:  andi t0, t0, 8
-    bnez t0, 3f
-    call os_timer_handle_irq
-    j 1b
-3:  lw a1, CORE_HANDLE_EXTERNAL(a0)
-    beqz a1, 7f
-    jalr a1
-    j 1b
-5:  fault KIND_WRONG_CONTEXT /* a handler has kept a spinlock */
-6:  call os_lock_pause_wait /* the task was waiting for a kernel lock */
-    addi a0, gp, -CORE_HANDLER
-    j 0b
-7:  fault KIND_BAD_ARGUMENT /* the application has routed a line by hand */
-end arch_interrupt
+/* Exceptions and the watchdog come to the first entry, and to the second once the run is ending. The
+ * linker script aligns the table: here that would also pad its end. `.option pop` ends it. */
+.macro begin_vectors
+    .section .os_vectors, "ax", @progbits
+    .option push
+    .option norelax
+    .option norvc
+    .globl arch_vectors
+arch_vectors:
+#if OS_FPU
+    j arch_float_trap
+#else
+    j exception
+#endif
+    j arch_next_step
+.endm
 
-function arch_exit_task, .text.arch_switch
-    .cfi_undefined ra
-    check_guard
-    mv a1, a0
-    mv a0, gp
-    lw gp, TASK_CORE(gp)
-    addi gp, gp, CORE_HANDLER
-    take_stack
-    float_release a0
-    jalr a1
-    lw a0, CORE_READY - CORE_HANDLER(gp)
-    j resume
-end arch_exit_task
-
-function arch_start
-    li t0, MIE_SOFTWARE | MIE_TIMER | MIE_EXTERNAL
-    csrw mie, t0
-    tail resume
-end arch_start
+#if BOARD_HAS_FAST_IRQ
+#include <arch/riscv/interrupt_shadow.inc>
+#else
+#include <arch/riscv/interrupt_saving.inc>
+#endif
 
 function arch_run_as
     .cfi_undefined ra

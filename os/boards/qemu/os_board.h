@@ -17,6 +17,7 @@
 #define BOARD_END_CLAIMED  0x100
 
 #define BOARD_HAS_TAG           0
+#define BOARD_HAS_FAST_IRQ      0
 #define BOARD_HAS_WRS           0
 #define BOARD_HAS_DMA           0
 #define BOARD_STOPS_CORES       0

@@ -25,6 +25,21 @@ ARCH_INLINE void os_board_set_bus_priority(unsigned priority)
     CSR_WRITE(SOC_CSR_TAG, priority);
 }
 
+#if BOARD_HAS_FAST_IRQ
+/* Adding the base with `|` keeps the register's offset apart, as the store's. */
+ARCH_INLINE void os_board_ring_doorbell(unsigned index)
+{
+    arch_fence();
+    *(volatile uint32_t *)((SOC_CLINT_BASE | index * sizeof(uint32_t)) + SOC_CLINT_DOORBELL) = 0;
+    arch_fence();
+}
+
+ARCH_INLINE void os_board_set_irq_vector(int line, const OsCallback_t *handler)
+{
+    SOC_SYSCTL(IRQ_VECTOR)[line] = (uintptr_t)handler;
+}
+#endif
+
 ARCH_INLINE void os_board_enable_source(int line)
 {
     if (line == SOC_IRQ_UART)

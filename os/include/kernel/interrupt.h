@@ -23,6 +23,7 @@
 #define OS_IRQ_HANDLER(name, core, source)                                                       \
     OS_REQUIRE_CORE_(core, "the handler " #name);                                                \
     OS_REQUIRE_((unsigned)(source) <= IRQ_SOFTWARE, "the handler " #name " has no such source"); \
+    static void handler_##name(void) __attribute__((aligned(OS_HANDLER_ALIGNMENT_)));            \
     OS_CALLBACK_(".os_handlers", handler_##name, #name, core, source,                            \
                  (source) == IRQ_SOFTWARE ? os_irq_install_software : os_irq_install_external)
 

@@ -131,6 +131,9 @@ void os_irq_install_software(const OsCallback_t *handler);
 void os_irq_install_external(const OsCallback_t *handler);
 OS_END_C_
 
+/* A handler whose first instruction straddled two words would start a cycle later. */
+#define OS_HANDLER_ALIGNMENT_ (BOARD_HAS_FAST_IRQ ? 4 : 2)
+
 /* A declared stack in memory: its guard, then whole blocks of 16 bytes. */
 #define OS_STACK_SPAN_(words) (BOARD_STACK_GUARD_WORDS + ((words) + 3) / 4 * 4)
 

@@ -1,5 +1,6 @@
 /* What handlers and start-up code may do, and enabling and disabling a source.
  * run:
+ * run: portable=True
  * run: board=qemu */
 #include "check.h"
 #include <errno.h>

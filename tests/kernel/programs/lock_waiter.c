@@ -2,6 +2,7 @@
  * interrupt comes to core 1 at every distance in cycles from its grant, and also long before. The
  * handler starts at once, core 4 does not wait for it, and no message is lost.
  * run:
+ * run: portable=True
  * run: memory=shared */
 #include "check.h"
 

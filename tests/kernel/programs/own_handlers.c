@@ -1,5 +1,6 @@
 /* The application's handlers replace the drivers', on the cores that they name.
- * run: stdin="abc" gpio_input=[(2000000,1),(3000000,0),(5000000,6),(6000000,0)] */
+ * run: stdin="abc" gpio_input=[(2000000,1),(3000000,0),(5000000,6),(6000000,0)]
+ * run: stdin="abc" gpio_input=[(2000000,1),(3000000,0),(5000000,6),(6000000,0)] portable=True */
 #include "check.h"
 #include <drv/gpio.h>
 #include <drv/uart.h>

@@ -1,6 +1,7 @@
 /* Every register survives interrupts and preemption by a task that overwrites them all, and the
  * callee-saved ones survive a wait.
  * run:
+ * run: portable=True
  * run: board=qemu */
 #include "check.h"
 

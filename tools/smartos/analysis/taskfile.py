@@ -18,7 +18,7 @@ MOST_TASKS, MOST_USES = 4096, 16384
 MOST_COUNT = 10**12
 LONGEST_NAME = 200
 
-_CHIP_KEYS = ("cores", "arbiter", "memory", "clock_mhz", "patience", "fpu")
+_CHIP_KEYS = ("cores", "arbiter", "memory", "clock_mhz", "patience", "fpu", "portable")
 _WORK_KEYS = ("name", "core", "wcet", "jitter", "bus_accesses", "uses")
 _KEYS = {
     "system": (*_CHIP_KEYS, "overheads", "longest_bus_cycle", "unmodelled"),
@@ -275,6 +275,7 @@ def to_text(system: TaskSet, comments: Sequence[str] = ()) -> str:
         "clock_mhz": chip.clock_hz / 1e6 if fraction else mhz,
         "patience": chip.patience or None,
         "fpu": chip.fpu or None,
+        "portable": chip.portable or "fast_irq" in chip.lacks or None,
         "overheads": "measured" if system.overheads else "none",
         "longest_bus_cycle": system.longest_bus_cycle,
         "unmodelled": list(system.unmodelled) or None,

@@ -9,24 +9,30 @@ from smartos.program.decoder import decode
 from smartos.program.memory import Memory
 from smartos.program.riscv import MSTATUS_MIE, REGISTERS, Csr
 
-_RECORD = struct.Struct("<QIIBBB5x")  # cycle, pc, value, core, rd, trap
+_RECORD = struct.Struct("<QIIBBBB4x")  # cycle, pc, value, core, rd, trap, register set
 
 
 def stretches(log: bytes, memory: Memory) -> Iterator[int]:
     """The cycles from each trap or instruction that masks to the one that unmasks, boot aside."""
     word_at = cache(memory.word)
-    registers: defaultdict[int, list[int]] = defaultdict(lambda: [0] * REGISTERS)
+    sets: defaultdict[tuple[int, int], list[int]] = defaultdict(lambda: [0] * REGISTERS)
     since: dict[int, int | None] = {}  # None while unmasked; no entry until the first unmasking
-    for cycle, pc, value, core, rd, trap in _RECORD.iter_unpack(log):
-        enabled = False if trap else _enables(word_at(pc), registers[core])
+    for cycle, pc, value, core, rd, trap, register_set in _RECORD.iter_unpack(log):
+        registers = sets[core, register_set]
+        enabled = False if trap else _enables(word_at(pc), registers)
         if rd and not trap:
-            registers[core][rd] = value
+            registers[rd] = value
         if enabled:
             if (start := since.get(core)) is not None:
                 yield cycle - start
             since[core] = None
         elif enabled is not None and since.get(core, cycle) is None:
             since[core] = cycle
+
+
+def executions(log: bytes, address: int) -> list[int]:
+    """The cycles in which an instruction that takes one executed. It retires in the next."""
+    return [cycle - 1 for cycle, pc, *_ in _RECORD.iter_unpack(log) if pc == address]
 
 
 def _enables(word: int, registers: list[int]) -> bool | None:

@@ -1,6 +1,8 @@
 """The kernel's operations in instructions and cycles, its masked time and its size."""
 
 import argparse
+import bisect
+import itertools
 import re
 import statistics
 import tempfile
@@ -31,12 +33,13 @@ ROWS = {
     "mutex_handoff": (170, 315, 711, 308),
     "queue_pair": (95, 160, 280, 96),
     "queue_wake": (125, 298, 686, 151),
-    "irq_to_task": (165, 235, 581, 176),
+    "irq_to_task": (135, 235, 581, 176),
 }
 TEXT_BYTES = (6000, 5068, 7382, 5142)
-WAKE_TARGET, MASKED_TARGET = 250, 400
+IDLE_WAKE_TARGET, WAKE_TARGET, MASKED_TARGET = 140, 250, 400
 LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
 MASKED_CYCLES = 1_000_000
+EDGE_GAP, PIN_TO_LINE = 499, 3  # in cycles
 
 Figures = dict[str, Any]
 
@@ -104,6 +107,26 @@ def masked_cycles(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> F
     }
 
 
+def irq_latency(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> Figures:
+    """Cycles from a pin's line to its handler's first instruction, under the load of masked.c."""
+    clock_hz = make_chip(**settings).clock_hz
+    edges = range(MASKED_CYCLES // 4, MASKED_CYCLES, EDGE_GAP)  # once it has booted
+    pins = tuple((cycle * 10**9 // clock_hz, ~index & 1) for index, cycle in enumerate(edges))
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "retired"
+        span = MASKED_CYCLES * 10**9 // clock_hz
+        options = RunOptions(time_ns=span, gpio_input=pins, extra=("--retire-log", str(log)))
+        result = _run("masked.c", settings, [*defines, "EDGES"], options)
+        starts = _masking.executions(log.read_bytes(), result.program.symbols["handler_edge"])
+    # Edges that come before their handler has started count as one, from the first of them.
+    rises, samples = [edge + PIN_TO_LINE for edge in edges], []
+    for before, start in itertools.pairwise([0, *starts]):
+        first = bisect.bisect_left(rises, before)
+        if first < len(rises) and rises[first] < start:
+            samples.append(start - rises[first])
+    return {"best": min(samples), "mean": round(statistics.mean(samples), 1), "worst": max(samples)}
+
+
 def build_for_size(chip: Chip, sources: Sequence[Path], folder: Path) -> Path:
     """A program with the kernel at -Os. Its link map is beside it."""
     external.require(*firmware.TOOLS)
@@ -155,7 +178,8 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
         }
         for row, (target, *peers) in ROWS.items()
     }
-    wake = {**cross_core_wake(settings), "target": WAKE_TARGET} if chip.cores > 1 else None
+    targets = {"target": WAKE_TARGET, "idle_target": IDLE_WAKE_TARGET}
+    wake = cross_core_wake(settings) | targets if chip.cores > 1 else None
     return {
         "chip": str(chip),
         "rows": rows,
@@ -165,6 +189,10 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
             "peers": dict(zip(PEERS, TEXT_BYTES[1:], strict=True)),
         },
         "cross_core_wake_cycles": wake,
+        "irq_latency_cycles": {
+            "own_objects": irq_latency(settings),
+            "shared_objects": irq_latency(settings, ["CONTEND"]),
+        },
         "masked_cycles": {
             "own_objects": masked_cycles(settings),
             "shared_objects": masked_cycles(settings, ["CONTEND"]),
@@ -206,9 +234,12 @@ def format_text(result: Figures) -> str:
     for name, row in rows.items():
         loads.append([name, *(_spread(each) for load in LOADS for each in row[load].values())])
 
+    latency = result["irq_latency_cycles"]
     named = [
         ("interrupts masked, each core with its own objects", masked, "own_objects"),
         ("interrupts masked, all cores on the same objects", masked, "shared_objects"),
+        ("from a line to its handler, under the first of those loads", latency, "own_objects"),
+        ("under the second", latency, "shared_objects"),
     ]
     if wake := result["cross_core_wake_cycles"]:
         named[:0] = [
@@ -217,7 +248,6 @@ def format_text(result: Figures) -> str:
         ]
     times: list[list[object]] = [["Cycles", "best", "mean", "worst", "target"]]
     for title, group, key in named:
-        times.append(
-            [title, *(group[key][each] for each in ("best", "mean", "worst")), group["target"]]
-        )
+        target = group.get(f"{key}_target", group.get("target", ""))
+        times.append([title, *(group[key][each] for each in ("best", "mean", "worst")), target])
     return "\n".join([f"{result['chip']}\n", _table(costs), _table(loads), _table(times)])

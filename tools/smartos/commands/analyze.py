@@ -92,10 +92,14 @@ def _from_file(arguments: argparse.Namespace) -> TaskSet:
 def _from_application(arguments: argparse.Namespace) -> tuple[TaskSet, dict[str, int], list[str]]:
     from smartos.analysis.application import measure
     from smartos.analysis.simulation import calibrate
+    from smartos.chip import features
+    from smartos.program import elf
     from smartos.run import gpio_input, runner
     from smartos.run.outcome import RunOptions
 
     job = runner.load(arguments.subject, options.chip_settings(arguments), arguments.defines)
+    if isinstance(job.subject, elf.Program):
+        job = replace(job, chip=features.limited(job.chip, job.subject.features))
     given = [each for each in (arguments.gpio_input, arguments.input) if each]
     _check_outputs(arguments, [*job.inputs(), *given])
     pins = gpio_input.load(arguments.gpio_input) if arguments.gpio_input else None

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from smartos.chip import memory_map
 from smartos.debugger import packets
 from smartos.host import external, process
 from smartos.host.errors import UserError
@@ -115,6 +116,12 @@ class Target:
     def registers(self, core: int) -> tuple[int, ...]:
         """A core's registers by number, with the pc in the place of x0."""
         return tuple(self.register(core, number or PC) for number in range(REGISTERS))
+
+    def other_set(self, core: int, number: int) -> int:
+        """The same for one register of the set that the core is not using."""
+        return self.register(
+            core, FIRST_CSR + memory_map.load().csr["other_set"]["number"] + number
+        )
 
     def set_register(self, core: int, number: int, value: int) -> None:
         self.select(core)

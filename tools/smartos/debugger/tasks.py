@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from smartos.chip.settings import Chip
 from smartos.debugger.openocd import PC, Target
@@ -18,17 +18,20 @@ _HEADER = ("Id", "Task", "Core", "Priority", "State", "Waits for", "At")
 
 
 class LiveMemory(Memory):
-    """RAM as it is now, and ROM as the program has it. It never touches a device."""
+    """RAM as it is now, and ROM as the program has it. It never touches a device.
+    With it go the registers of interrupted tasks, in `other_set`."""
 
     def __init__(self, target: Target, program: elf.Program, chip: Chip) -> None:
         super().__init__(program.blocks())
         self._target = target
         self._rams = [(base, size) for name, base, size in chip.memories() if name != "rom"]
         self._pages: dict[int, bytes] = {}
+        self.other_set = cache(target.other_set)
 
     def forget(self) -> None:
         """Drops the cached pages, since the chip may have run."""
         self._pages.clear()
+        self.other_set.cache_clear()
 
     def read(self, address: int, size: int) -> bytes:
         if not any(base <= address <= base + length - size for base, length in self._rams):
@@ -60,7 +63,7 @@ class Tasks:
     def _kernel(self) -> Kernel:
         if not self._program.board:
             raise LookupError("this program does not use the kernel")
-        return Kernel(self._program, self.memory)
+        return Kernel(self._program, self.memory, self.memory.other_set)
 
     def _have_started(self) -> bool:
         """RAM keeps the kernel's phase through a reset, so core 1 must have left reset too."""

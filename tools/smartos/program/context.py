@@ -5,12 +5,16 @@
 - A switch saves ra, sp and the callee-saved registers. An interrupt saves the pc, gp and the
   caller-saved ones, so a saved gp marks a task that was preempted. It saves the callee-saved
   registers only if it goes on to another task.
+- With a shadow register set, an interrupt saves nothing unless it goes on to another task, or its
+  handler faults. Until then the task is in the set that is not in use.
 """
 
 from collections.abc import Callable, Sequence
 
 from smartos.program.riscv import CALLEE_SAVED, GP, PC, RA
 from smartos.program.unwind import Frame, Unwinder
+
+SHADOW_SET = "fast_irq"  # the feature that has it
 
 
 def running_task(registers: Sequence[int]) -> int:

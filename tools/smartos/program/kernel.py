@@ -5,14 +5,14 @@ docs/internals/kernel-internals.md explains the structures that it reads.
 """
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from smartos.program import api, context, decoder, elf, names
 from smartos.program.layout import Layouts, Record
 from smartos.program.memory import Memory
 from smartos.program.names import Symbol
-from smartos.program.riscv import PC, REGISTERS, Csr
+from smartos.program.riscv import GP, PC, REGISTERS, Csr
 from smartos.program.state import (
     Addresses,
     Assertion,
@@ -73,9 +73,15 @@ _REPORT_NAMES = {
 
 class Kernel:
     """Raises LookupError if the program lacks the kernel or its debug data, and wherever the
-    memory makes no sense. Without `memory` it has only the ROM, and so what was declared."""
+    memory makes no sense. Without `memory` it has only the ROM, and so what was declared.
+    `other_set` reads a register of a core, from the set that is not in use: see `context`."""
 
-    def __init__(self, program: elf.Program, memory: Memory | None = None) -> None:
+    def __init__(
+        self,
+        program: elf.Program,
+        memory: Memory | None = None,
+        other_set: Callable[[int, int], int] | None = None,
+    ) -> None:
         if not program.board:
             raise LookupError("the program is bare, without the kernel")
         parsed = program.parsed()
@@ -83,6 +89,8 @@ class Kernel:
             raise LookupError("the program has no debug data")
         self.program, self.memory = program, memory or Memory(program.blocks())
         self.symbols = Symbols(program)
+        self._has_shadow_set = context.SHADOW_SET in program.features
+        self._other_set = other_set if self._has_shadow_set else None
         self._dwarf = parsed.get_dwarf_info()
         self.code = range(program.entry, self._address(Symbol.LIBRARIES_START))
         # The calls that are linked. An application's own function of such a name is none.
@@ -240,9 +248,14 @@ class Kernel:
             first_ready=core["ready"],
             idle_task=core.address_of("idle"),
             handler_task=core.address_of("handler"),
-            interrupted=core["interrupted"],
+            interrupted=self._in_main_set(number) or core["interrupted"],
             awaits_kernel_lock=bool(core.get("awaited_lock")),
         )
+
+    def _in_main_set(self, core: int) -> int:
+        """The task that a handler in the shadow set has interrupted, or 0."""
+        task = self._other_set(core, GP) if self._other_set else 0
+        return 0 if task == self._core(core).address_of("handler") else task
 
     def task_addresses(self) -> Iterator[int]:
         """The declared tasks, then those from `createTask` that have not ended, as far as their
@@ -436,6 +449,8 @@ class Kernel:
 
     def frames(self, task: Task, live: Sequence[int] | None) -> list[Frame]:
         """A task's stack. `live` are its core's registers, with the pc first, if they are known."""
+        if self._other_set and task.core and self._in_main_set(task.core) == task.address:
+            return self.frames_from([self._other_set(task.core, n) for n in range(REGISTERS)])
         entry = names.spelling(self.program, Symbol.INTERRUPT_ENTRY)
         return context.frames(
             self._unwinder,
@@ -443,7 +458,7 @@ class Kernel:
             self._task(task).words("context", REGISTERS),
             live,
             lambda: self.core(task.core).interrupted,
-            lambda address: self.symbols.function(address) == entry,
+            lambda address: not self._has_shadow_set and self.symbols.function(address) == entry,
         )
 
     def frames_from(self, registers: Sequence[int]) -> list[Frame]:

@@ -66,6 +66,7 @@ class Symbol(Enum):
 
     # For `analyze --calibrate`, which sorts the instructions of a run by their functions. It reads
     # only today's kernel, so these need no line in RELEASE_1.
+    RESUME = "resume"  # the second half of a switch
     JOB_LOOP = "run_jobs"
     DEFERRED_WORK_LOOP = "os_deferred_main"
     MUTEX_SLOW_LOCK = "os_mutex_acquire"

@@ -47,3 +47,4 @@ class Interrupt(IntEnum):
 
     SOFTWARE = 3
     TIMER = 7
+    DOORBELL = 20  # this core's own

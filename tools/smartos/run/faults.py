@@ -35,10 +35,15 @@ _COMPILER_CHECKS = {
 
 def describe(program: elf.Program, outcome: Outcome) -> str:
     """The report, as far as the program's debug data allows."""
+
+    def other_set(core: int, number: int) -> int:
+        registers = outcome.cores[core - 1].other_set if outcome.cores else ()
+        return registers[number] if registers else 0
+
     lines: list[str] = []
     try:
         # One by one, so that what comes before an error is kept.
-        for line in report(Kernel(program, outcome.memory), outcome):
+        for line in report(Kernel(program, outcome.memory, other_set), outcome):
             lines.append(line)
     except LookupError as error:
         if not lines and outcome.reason != "time":

@@ -45,6 +45,7 @@ class CoreState:
     regs: tuple[int, ...]
     asleep: bool
     instructions: int
+    other_set: tuple[int, ...] = ()  # the registers that are not in use, with a pc first
 
 
 @dataclass(frozen=True)

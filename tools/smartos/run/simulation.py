@@ -92,7 +92,13 @@ def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: P
 def read_outcome(scratch: Path) -> Outcome:
     facts = json.loads((scratch / "outcome").read_text())
     cores = tuple(
-        CoreState(core["pc"], tuple(core["regs"]), bool(core["asleep"]), core["instructions"])
+        CoreState(
+            core["pc"],
+            tuple(core["regs"]),
+            bool(core["asleep"]),
+            core["instructions"],
+            tuple(core["other_set"]),
+        )
         for core in facts["cores"]
     )
     memory = Memory.from_records((scratch / "dump").read_bytes())

@@ -19,6 +19,7 @@ DEFERRED_WORK = -1
 # What traces call the kernel's own time on a core.
 KERNEL_WORK = {
     Interrupt.SOFTWARE: "inter-core interrupt",
+    Interrupt.DOORBELL: "inter-core interrupt",
     Interrupt.TIMER: "timer interrupt",
     DEFERRED_WORK: "kernel clerk",
 }

@@ -78,7 +78,8 @@ __attribute__((noreturn)) void port_fault(unsigned kind, const char *site);
 
 /* Only code that the linker drops uses these. */
 __attribute__((noreturn)) void arch_park(void);
-#define ARCH_WAS_INTERRUPTED(task) ((task)->context.x[2])
+#define ARCH_WAS_INTERRUPTED(task)  ((task)->context.x[2])
+#define ARCH_INTERRUPTED_TASK(core) ((core)->interrupted)
 
 /* The C library's own would hide their accesses from the model. */
 #ifdef __SANITIZE_THREAD__

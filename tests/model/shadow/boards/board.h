@@ -25,6 +25,11 @@ void port_set_bus_priority(unsigned priority);
 #define os_board_notify_waiters()           port_notify_waiters()
 #define os_board_set_bus_priority(priority) port_set_bus_priority(priority)
 
+/* The model's IPI brings IRQ_SOFTWARE too. */
+#define BOARD_HAS_FAST_IRQ                     0
+#define os_board_ring_doorbell(index)          ((void)0)
+#define os_board_set_irq_vector(line, handler) ((void)0)
+
 /* Only code that the linker drops uses these. */
 uint32_t os_board_now_low(void);
 void os_board_route_irq(int line, int core);

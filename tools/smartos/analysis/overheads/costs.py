@@ -15,7 +15,8 @@ The rows of kernel_costs.json, which `simulation.calibrate` writes:
     step_aside                  what an interrupt in that wait spends to pause it
     new_ticket                  what that interrupt adds to the wait
     ready_step, timer_step, queue_step      one step along a list: ready tasks, timers, waiters
-    irq_step                    one step of the search for the external interrupt that is pending
+    irq_step                    one step of the search for the external interrupt that is pending,
+                                which only firmware without `fast_irq` makes
 """
 
 import json
@@ -27,7 +28,8 @@ from typing import NamedTuple
 
 from smartos.analysis.model import TaskSet
 from smartos.analysis.rta.busy_window import UNBOUNDED
-from smartos.chip import arbiters
+from smartos.chip import arbiters, features
+from smartos.chip.settings import Chip
 
 TABLE = Path(__file__).with_name("kernel_costs.json")
 MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet
@@ -59,6 +61,32 @@ FLOAT_HANDOVER = {"local": Cost(100), "shared": Cost(300, 74, 100, 3 * 74)}
 FLOAT_HANDOVER_OVER_THE_BUS = Cost(74, 74, 0, 3 * 74)
 
 
+# What firmware without `fast_irq` adds to these rows: it saves and restores registers, searches for
+# the line, and takes IRQ_SOFTWARE through the IPI. tests/analysis/test_overheads.py measures it.
+WITHOUT_FAST_IRQ = {
+    "local": {
+        "lock": Cost(21),
+        "release": Cost(10),
+        "handler": Cost(114, 2, 0, 6),
+        "ipi": Cost(10),
+        "irq_step": Cost(6),
+    },
+    "shared": {
+        "release": Cost(35, 8, 10, 24),
+        "handler": Cost(255, 55, 100, 165),
+        "ipi": Cost(30, 9, 8, 27),
+        "step_aside": Cost(8, 1, 3, 6),
+        "irq_step": Cost(12, 0, 6),
+    },
+}
+# With `fast_irq`, a handler that interrupts a wait for a lock makes a detour of 13 instructions, 4 of
+# them loads, which the table's workload does not meet: `.Lrare` in interrupt_shadow.inc.
+WITH_FAST_IRQ = {
+    "local": {"step_aside": Cost(18)},
+    "shared": {"step_aside": Cost(36, 4, 15, 12)},
+}
+
+
 class Charge(NamedTuple):
     """A cost in nanoseconds."""
 
@@ -72,6 +100,13 @@ class Charge(NamedTuple):
 @cache
 def table(memory: str) -> Mapping[str, Cost]:
     return {name: Cost(**row) for name, row in json.loads(TABLE.read_text())[memory].items()}
+
+
+def of_firmware(chip: Chip, rows: Mapping[str, Cost]) -> dict[str, Cost]:
+    """A table's rows, for the way in which this chip's firmware takes interrupts."""
+    is_fast = any(each.name == "fast_irq" for each in features.usable(chip))
+    more = (WITH_FAST_IRQ if is_fast else WITHOUT_FAST_IRQ)[chip.memory]
+    return {name: row.plus(more.get(name, Cost())) for name, row in rows.items()}
 
 
 def table_compiler() -> str:
@@ -130,4 +165,4 @@ def cost_model(system: TaskSet) -> CostModel:
         fetch = 0
     data, fetch = (UNBOUNDED if each is None else each for each in (data, fetch))
     costs = {name: Cost(*row) for name, row in (system.kernel_costs or table(chip.memory)).items()}
-    return CostModel(chip.clock_hz, costs, data, fetch, longest)
+    return CostModel(chip.clock_hz, of_firmware(chip, costs), data, fetch, longest)

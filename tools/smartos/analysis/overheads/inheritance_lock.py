@@ -20,10 +20,11 @@ class Waits(NamedTuple):
 def waits(model: CostModel, cores: int, rivals: int, longest_queue: int) -> Waits:
     """`rivals` other cores take the lock, and a holder walks past `longest_queue` waiters."""
     costs = model.costs
-    # A spin iteration tests a bit for each core, which costs as much as an `irq_step`, and reads a
+    # A spin iteration tests a bit for each core, which costs at most a `queue_step`, and reads a
     # word of each rival that has paused its wait. The table's iteration has one such rival.
-    scan = Cost().plus(costs["irq_step"], cores)
-    scan = scan.plus(costs["irq_step"].plus(Cost(transfers=1)), rivals - 1)
+    step = costs["queue_step"]._replace(transfers=0, exclusive=0)
+    scan = Cost().plus(step, cores)
+    scan = scan.plus(step.plus(Cost(transfers=1)), rivals - 1)
     iteration = costs["spin_iteration"].plus(scan)
     # After an unlock the lock lies idle for one iteration, until the next core notices.
     held = costs["held"].plus(costs["queue_step"], longest_queue).plus(iteration)

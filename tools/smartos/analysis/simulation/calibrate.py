@@ -10,7 +10,7 @@ import struct
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from smartos import __version__
@@ -122,7 +122,6 @@ class _Reader:
         started: set[int] = set()
         interrupt: _Operation | None = None
         owner = gp = before = 0
-        switch_ends = self._symbols[Symbol.INTERRUPT_ENTRY.value]
         for cycle, pc, value, _, rd, trap in records:
             first, before = before + 1, cycle
             gp = value if rd == riscv.GP and not trap else gp
@@ -152,8 +151,7 @@ class _Reader:
                 part = self._part(operation, function, pc)
                 self._advance(part, function, pc, cost)
                 self.passed_a_ticket |= part.name == "spin_iteration" and name == "sc.w"
-            # A switch ends with `mret`, or with the `ret` just before the interrupt's entry.
-            if pc == switch_ends - 2 or name == "mret":
+            if name == "mret" or (function == Symbol.RESUME.value and name == "jalr"):
                 if not interrupt and operation and operation.name == "deferred_work":
                     self._finish(calls.pop(owner))
                 self._finish(interrupt)
@@ -212,8 +210,9 @@ def _by_core(log: Path) -> Iterator[tuple[int, list[tuple[int, ...]]]]:
     yield from cores.items()
 
 
-def measure(memory: str) -> dict[str, Cost]:
+def measure(memory: str, portable: bool = False) -> dict[str, Cost]:
     system, plan = slow_paths.workload(memory)
+    system = replace(system, chip=replace(system.chip, portable=portable))
     with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
         retired, bus = Path(scratch, "retired"), Path(scratch, "bus")
         logs = ("--retire-log", str(retired), "--bus-log", str(bus))
@@ -222,6 +221,8 @@ def measure(memory: str) -> dict[str, Cost]:
         clocks = reader.bus(bus)
         for core, records in _by_core(retired):
             reader.core(records, clocks[core])
+    if not portable:
+        reader.note("irq_step", Cost())  # a line comes with its vector
     missing = [name for name in NAMES if name not in reader.worst]
     if not reader.passed_a_ticket:
         missing.append("spin iteration that passes a ticket on")

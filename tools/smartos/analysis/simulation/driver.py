@@ -210,7 +210,7 @@ class _Script:
     def _stand_in(self, task: Task) -> int:
         """A timer stands in for a handler. These are the cycles by which the kernel's path to a
         timer is longer than the analysis allows for a handler, and so come off its work."""
-        table = costs.table(self.system.chip.memory)
+        table = costs.of_firmware(self.system.chip, costs.table(self.system.chip.memory))
         per_core = sum(each.core == task.core for each in self.system.everything)
         timer = table["release"].cycles + REARM_CYCLES + per_core * table["timer_step"].cycles
         return max(timer - table["handler"].cycles - 15 * table["irq_step"].cycles, 0)
