@@ -1,4 +1,5 @@
-// An RV32IMAC core for machine mode, with Zicsr, Zifencei, Zicntr and Zawrs, and with `FPU`, F.
+// An RV32IMAC core for machine mode, with Zicsr, Zifencei, Zicntr, Zawrs, Zba, Zbb and Zabha, and
+// with `FPU`, F.
 //
 // Three stages: fetch and decode, execute, memory. There is no cache, store buffer or learning
 // predictor, so an instruction's time depends only on itself, its neighbours and the memory that
@@ -53,6 +54,8 @@ module core
 
   logic waiting, execute_valid, execute_loads, reload_a, replace_b, run, mret;
   word_t a, b, base, execute_pc, execute_result;
+  logic [15:0] expected;
+  logic late, mispredicted;
   register_t execute_rd;
 
   logic csr_access, csr_writes, csr_illegal, csr_sets_instret, wake, take_interrupt;
@@ -144,8 +147,11 @@ module core
     assign unused = ^{debug_i, intent, csr_data};
   end
 
-  logic diverts;  // a trap or a debug resume redirects fetch, to a target known early in the cycle
-  assign diverts  = completing.trap || debug.resumes;
+  // A trap, a late branch or a debug resume redirects fetch, to a target known early in the cycle.
+  logic  diverts;
+  word_t early_target;
+  assign diverts  = completing.trap || mispredicted || debug.resumes;
+  assign early_target = debug.resumes ? dpc : mispredicted ? memory_address : csr_target;
   assign asleep_o = stopped && !debug.holds;
 
   core_fetch fetch (
@@ -157,7 +163,7 @@ module core
       .reply_i          (fetch_reply_i),
       .data_i           (fetch_data_i),
       .redirect_i       (redirect || diverts),
-      .target_i         (!returning && !diverts ? address_o : debug.resumes ? dpc : csr_target),
+      .target_i         (!returning && !diverts ? address_o : early_target),
       .pause_i          (debug.suppresses),
       .inject_i         (debug.injects),
       .injected_i       (debug_i.instruction),
@@ -199,9 +205,11 @@ module core
       .reload_a_i      (reload_a),
       .replace_b_i     (replace_b),
       .waiting_o       (awaits_load),
+      .late_o          (late),
       .a_o             (a),
       .b_o             (b),
-      .base_o          (base)
+      .base_o          (base),
+      .expected_o      (expected)
   );
 
   core_execute #(.FPU(FPU)) execute (
@@ -217,9 +225,11 @@ module core
       .offset_i          (offset),
       .advance_o         (advance),
       .waiting_i         (waiting),
+      .late_i            (late),
       .a_i               (a),
       .b_i               (b),
       .base_i            (base),
+      .expected_i        (expected),
       .valid_o           (execute_valid),
       .rd_o              (execute_rd),
       .loads_o           (execute_loads),
@@ -246,6 +256,7 @@ module core
       .memory_i          (completing),
       .memory_done_i     (memory_done),
       .memory_address_i  (memory_address),
+      .mispredicted_i    (mispredicted),
       .next_o            (next),
       .pc_o              (execute_pc),
       .result_o          (execute_result),
@@ -257,18 +268,19 @@ module core
   core_memory memory (
       .clk_i,
       .rst_i,
-      .next_i       (next),
-      .pc_i         (execute_pc),
-      .address_i    (address_o),
-      .result_i     (execute_result),
+      .next_i        (next),
+      .pc_i          (execute_pc),
+      .address_i     (address_o),
+      .result_i      (execute_result),
       .reply_i,
-      .data_i       (read_data_i),
-      .stack_limit_i(stack_limit),
-      .stage_o      (completing),
-      .done_o       (memory_done),
-      .pc_o         (memory_pc),
-      .address_o    (memory_address),
-      .result_o     (memory_result)
+      .data_i        (read_data_i),
+      .stack_limit_i (stack_limit),
+      .stage_o       (completing),
+      .done_o        (memory_done),
+      .mispredicted_o(mispredicted),
+      .pc_o          (memory_pc),
+      .address_o     (memory_address),
+      .result_o      (memory_result)
   );
 
   assign takes_maskable = completing.trap && completing.is_interrupt && completing.cause != NON_MASKABLE_IRQ &&

@@ -6,6 +6,8 @@ module core_alu
     input logic_e     logic_op_i,
     input logic [2:0] funct3_i,
     input logic       alternate_i,
+    input logic       rotates_i,
+    input logic [1:0] scale_i,
     input logic       is_unsigned_i,
     input word_t      a_i,
     input word_t      b_i,
@@ -13,47 +15,68 @@ module core_alu
     input word_t      csr_i,
 
     output word_t result_o,
-    output logic  less_o,    // needs `alternate_i`
+    output logic  less_o,
     output logic  equal_o
 );
 
-  word_t sum;
-  assign sum     = a_i + (b_i ^ {32{alternate_i}}) + word_t'(alternate_i);
-  assign less_o  = a_i[31] == b_i[31] ? sum[31] : is_unsigned_i ? b_i[31] : a_i[31];
+  // Branches have a comparator of their own, which keeps the scaling of a sum off the path to the ROM.
+  assign less_o  = (a_i[31] != b_i[31] && !is_unsigned_i) != (a_i < b_i);
   assign equal_o = a_i == b_i;
 
-  // Both directions are one right shift of a 63-bit window: a left shift by n is a right shift by
-  // 31 - n of the value followed by 31 zeros.
-  logic [62:0] window;
-  logic [ 4:0] distance;
-  assign window   = funct3_i[2] ? {{31{alternate_i && a_i[31]}}, a_i} : {a_i, 31'b0};
-  assign distance = funct3_i[2] ? b_i[4:0] : ~b_i[4:0];
+  logic [5:0] count;
+  core_count counter (
+      .enable_i   (unit_i == UNIT_COUNT),
+      .operation_i(count_e'(funct3_i[1:0])),
+      .value_i    (a_i),
+      .count_o    (count)
+  );
 
-  logic signed [32:0] factor_a, factor_b;
-  logic signed [63:0] product;
-  assign factor_a = {a_i[31] && funct3_i[1:0] != 2'b11, a_i};
-  assign factor_b = {b_i[31] && !funct3_i[1], b_i};
+  word_t shifted;
+  core_shift shifter (
+      .enable_i    (unit_i == UNIT_SHIFT || unit_i == UNIT_BYTES),
+      .on_bytes_i  (unit_i == UNIT_BYTES),
+      .funct3_i,
+      .rotates_i,
+      .arithmetic_i(alternate_i),
+      .value_i     (a_i),
+      .distance_i  (b_i[4:0]),
+      .result_o    (shifted)
+  );
+
+  // Each bit looks itself up in one truth table, by {a, b}. For `min` and `max` it passes `a` or `b`.
+  function automatic word_t bitwise();
+    logic [3:0] truth;
+    unique case (logic_op_i)
+      LOGIC_XOR:  truth = alternate_i ? 4'b1001 : 4'b0110;
+      LOGIC_PASS: truth = 4'b1100;
+      LOGIC_OR:   truth = alternate_i ? 4'b1101 : 4'b1110;
+      LOGIC_AND:  truth = alternate_i ? 4'b0100 : 4'b1000;
+    endcase
+    if (unit_i == UNIT_SELECT) truth = less_o == funct3_i[1] ? 4'b1010 : 4'b1100;
+    return (a_i & b_i & {32{truth[3]}}) | (a_i & ~b_i & {32{truth[2]}}) |
+           (~a_i & b_i & {32{truth[1]}}) | (~a_i & ~b_i & {32{truth[0]}});
+  endfunction
+
+  function automatic word_t product();
+    logic signed [32:0] factor_a = {a_i[31] && funct3_i[1:0] != 2'b11, a_i};
+    logic signed [32:0] factor_b = {b_i[31] && !funct3_i[1], b_i};
+    logic [1:0][31:0] halves = 64'(factor_a) * 64'(factor_b);
+    return halves[unit_i == UNIT_MULTIPLY_HIGH];
+  endfunction
 
   always_comb begin
-    product = 'x;
     unique case (unit_i)
-      UNIT_ADD: result_o = sum;
-      UNIT_LOGIC:
-      unique case (logic_op_i)
-        LOGIC_XOR:  result_o = a_i ^ b_i;
-        LOGIC_PASS: result_o = a_i;
-        LOGIC_OR:   result_o = a_i | b_i;
-        LOGIC_AND:  result_o = a_i & b_i;
-      endcase
-      UNIT_SHIFT: result_o = word_t'(window >> distance);
+      UNIT_ADD: result_o = (a_i << scale_i) + (b_i ^ {32{alternate_i}}) + word_t'(alternate_i);
+      UNIT_LOGIC, UNIT_SELECT: result_o = bitwise();
+      UNIT_SHIFT, UNIT_BYTES: result_o = shifted;
       UNIT_COMPARE: result_o = word_t'(less_o);
-      UNIT_MULTIPLY, UNIT_MULTIPLY_HIGH: begin
-        product  = 64'(factor_a) * 64'(factor_b);
-        result_o = unit_i == UNIT_MULTIPLY ? product[31:0] : product[63:32];
-      end
       UNIT_DIVIDE: result_o = quotient_i;
       UNIT_CSR: result_o = csr_i;
+      UNIT_COUNT: result_o = word_t'(count);
+      default: result_o = 'x;
     endcase
+    // The product comes last, so it passes only one multiplexer.
+    if (unit_i == UNIT_MULTIPLY || unit_i == UNIT_MULTIPLY_HIGH) result_o = product();
   end
 
 endmodule

@@ -4,15 +4,23 @@
 // of reservations. An `sc.w` decides only once it holds the word: by then every earlier write has
 // been reported through `reservation_lost_i`. Until the write nothing has changed, so a trap
 // simply abandons the instruction.
+//
+// Bytes and half-words take the same steps, and write only their own lanes. An `amocas` that finds
+// another value writes that value back, so its time does not depend on what it finds.
 module core_atomic
   import core_pkg::*;
 (
     input logic clk_i,
 
-    input atomic_e kind_i,
-    input logic    run_i,     // the execute stage acts in this cycle
-    input logic    cancel_i,
-    input logic    less_i,    // a < b
+    input atomic_e     kind_i,
+    input logic [ 1:0] width_i,        // the low bits of `funct3`
+    input logic        is_unsigned_i,
+    input logic        run_i,          // the execute stage acts in this cycle
+    input logic        cancel_i,
+    input logic        less_i,         // a < b, as words
+    input logic [15:0] a_i,
+    input logic [15:0] b_i,
+    input logic [15:0] expected_i,     // of an `amocas`
 
     output logic busy_o,       // between the read and the write
     output logic read_o,       // this and the next two say what the next `run_i` does
@@ -30,6 +38,19 @@ module core_atomic
 
   logic modified_q;
 
+  function automatic logic is_less();
+    if (width_i[1]) return less_i;
+    if (width_i[0]) return (a_i[15] != b_i[15] && !is_unsigned_i) != (a_i < b_i);
+    return (a_i[7] != b_i[7] && !is_unsigned_i) != (a_i[7:0] < b_i[7:0]);
+  endfunction
+
+  // Whether the ALU's result is to be written, in place of `b`. But for ATOMIC_ALU, that is `a`.
+  function automatic logic replaces();
+    if (kind_i == ATOMIC_ALU) return 1'b1;
+    if (kind_i != ATOMIC_COMPARE) return is_less() == (kind_i == ATOMIC_MIN);
+    return a_i[7:0] != expected_i[7:0] || (width_i[0] && a_i[15:8] != expected_i[15:8]);
+  endfunction
+
   always_comb begin
     {read_o, replace_b_o, write_o, done_o} = '0;
     failed_o = 'x;
@@ -37,7 +58,7 @@ module core_atomic
       done_o      = kind_i == ATOMIC_CONDITIONAL || kind_i == ATOMIC_SWAP || modified_q;
       failed_o    = kind_i == ATOMIC_CONDITIONAL && !(reservation_o.valid && reservation_o.address == address_i);
       write_o     = done_o && !failed_o;
-      replace_b_o = !done_o && (kind_i == ATOMIC_ALU || less_i == (kind_i == ATOMIC_MIN));
+      replace_b_o = !done_o && replaces();
     end else begin
       read_o = kind_i != ATOMIC_NONE;
     end

@@ -14,6 +14,10 @@ module core_decode_long
 
   localparam logic [11:0] F_ECALL = 12'h000, F_EBREAK = 12'h001, F_MRET = 12'h302, F_WFI = 12'h105;
   localparam logic [11:0] F_WRS_NTO = 12'h00D, F_WRS_STO = 12'h01D;
+  localparam logic [11:0] F_ORC_B = 12'h287, F_REV8 = 12'h698;
+  // Values of `funct7`
+  localparam logic [6:0] BASE = 7'h00, MULTIPLY = 7'h01, ZERO_EXTEND = 7'h04, SELECT = 7'h05;
+  localparam logic [6:0] SCALE = 7'h10, ALTERNATE = 7'h20, ROTATE = 7'h30;
   localparam word_t LENGTH = 4;
 
   word_t i;
@@ -31,8 +35,7 @@ module core_decode_long
 
   sources_t s;
   control_t c;
-  logic legal, alternate_is_legal;
-  assign alternate_is_legal = funct7 == 7'b0100000 && (funct3 == 3'b000 || funct3 == 3'b101);
+  logic legal;
 
   always_comb begin
     {s, c, immediate_o, offset_o, legal} = 'x;
@@ -51,19 +54,40 @@ module core_decode_long
       unique case (i[6:2])
         OP_IMM[6:2]: begin
           c.unit        = UNIT_OF[funct3];
-          c.alternate   = funct3[2] ? i[30] : funct3[1];
           c.moves_stack = funct3 == 3'b000 && rd == SP && rs1 == SP;
-          legal         = funct3[1:0] != 2'b01 || funct7 == '0 || alternate_is_legal;
+          if (funct3 == 3'b001) begin  // slli, and with bit 30 the counts and the sign extensions
+            c.funct3[1:0] = rs2[1:0];
+            if (i[30]) c.unit = rs2[2] ? UNIT_BYTES : UNIT_COUNT;
+            legal = funct7 == BASE || (funct7 == ROTATE && rs2 < 5'd6 && rs2 != 5'd3);
+          end else if (funct3 == 3'b101) begin  // shifts to the right, and with bit 27 orc.b and rev8
+            c.alternate = i[30];
+            c.rotates   = i[29];
+            if (i[27]) {c.unit, c.funct3} = {UNIT_BYTES, i[30] ? BYTES_REVERSE : BYTES_OR};
+            legal = funct7 inside {BASE, ALTERNATE, ROTATE} || i[31:20] inside {F_ORC_B, F_REV8};
+          end
         end
 
         OP_REG[6:2]: begin
           s.b_is_immediate = 1'b0;
-          c.alternate      = i[30] || funct3[1];
+          c.alternate      = i[30];
+          c.rotates        = i[29];
           c.moves_stack    = funct3 == 3'b000 && !i[25] && rd == SP && rs1 == SP;
-          legal            = funct7[6:1] == '0 || alternate_is_legal;
-          if (!i[25]) c.unit = UNIT_OF[funct3];
-          else if (funct3[2]) c.unit = UNIT_DIVIDE;
-          else c.unit = funct3[1:0] == 2'b00 ? UNIT_MULTIPLY : UNIT_MULTIPLY_HIGH;
+          // One or two bits of `funct7` tell its legal values apart.
+          if (i[27] && i[25]) c.unit = UNIT_SELECT;
+          else if (i[27]) {c.unit, c.funct3} = {UNIT_BYTES, BYTES_ZERO_16};
+          else if (i[25] && funct3[2]) c.unit = UNIT_DIVIDE;
+          else if (i[25]) c.unit = funct3[1:0] == 2'b00 ? UNIT_MULTIPLY : UNIT_MULTIPLY_HIGH;
+          else if (i[29] && !i[30]) {c.unit, c.scale} = {UNIT_ADD, funct3[2:1]};
+          else c.unit = UNIT_OF[funct3];
+          unique case (funct7)
+            BASE, MULTIPLY: legal = 1'b1;
+            ZERO_EXTEND:    legal = funct3 == 3'b100 && rs2 == ZERO;
+            SELECT:         legal = funct3[2];
+            SCALE:          legal = funct3 != 3'b000 && !funct3[0];
+            ALTERNATE:      legal = funct3 == 3'b000 || funct3[2];
+            ROTATE:         legal = funct3[1:0] == 2'b01;
+            default:        legal = 1'b0;
+          endcase
         end
 
         OP_LUI[6:2], OP_AUIPC[6:2]: begin
@@ -89,9 +113,9 @@ module core_decode_long
           s.b_is_immediate = 1'b0;
           s.base_is_pc     = 1'b1;
           c.rd             = ZERO;
+          s.tests_zero     = !funct3[2] && rs2 == ZERO;
           c.branch         = 1'b1;
           c.predicted      = i[31];
-          c.alternate      = 1'b1;
           c.is_unsigned    = funct3[1];
           offset_o         = i[31] ? 13'(LENGTH) : {1'b0, i[7], i[30:25], i[11:8], 1'b0};
           legal            = funct3[2:1] != 2'b01;
@@ -123,14 +147,16 @@ module core_decode_long
         OP_AMO[6:2]: begin
           s.b_is_immediate = 1'b0;
           c.unit           = i[31:29] == 3'b000 ? UNIT_ADD : UNIT_LOGIC;
-          c.logic_op       = i[31] ? LOGIC_PASS : logic_e'({i[30], i[30] && i[29]});
-          c.alternate      = i[31];
+          c.logic_op       = i[31] || i[27] ? LOGIC_PASS : logic_e'({i[30], i[30] && i[29]});
           c.is_unsigned    = i[30];
           offset_o         = '0;
-          legal            = funct3 == 3'b010 && (i[28:27] == 2'b00 || i[31:29] == 3'b000);
+          // Reservations are of words only, and `amocas` is of bytes and half-words only.
+          if (i[28]) legal = funct3 == 3'b010 && i[31:29] == 3'b000;
+          else if (i[27] && i[29]) legal = funct3 < 3'b010 && i[31:30] == 2'b00;
+          else legal = funct3 < 3'b011 && (!i[27] || i[31:30] == 2'b00);
           unique case (i[28:27])
             2'b00: c.atomic = !i[31] ? ATOMIC_ALU : i[29] ? ATOMIC_MAX : ATOMIC_MIN;
-            2'b01: c.atomic = ATOMIC_SWAP;
+            2'b01: c.atomic = i[29] ? ATOMIC_COMPARE : ATOMIC_SWAP;
             2'b11: c.atomic = ATOMIC_CONDITIONAL;
             default: begin
               c.load    = 1'b1;

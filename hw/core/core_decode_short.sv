@@ -77,11 +77,12 @@ module core_decode_short
               s.b_is_immediate = 1'b0;
               c.unit           = i[6:5] == 2'b00 ? UNIT_ADD : UNIT_LOGIC;
               c.logic_op       = logic_e'({i[6], &i[6:5]});
-              c.alternate      = 1'b1;
+              c.alternate      = i[6:5] == 2'b00;
             end
           end
           default: begin  // c.beqz, c.bnez
             s.base_is_pc = 1'b1;
+            s.tests_zero = 1'b1;
             c.branch     = 1'b1;
             c.predicted  = i[12];
             c.funct3[0]  = i[13];

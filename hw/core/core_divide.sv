@@ -1,4 +1,4 @@
-// Division and remainder, a bit a cycle: always 34 cycles, whatever the operands.
+// Division and remainder, two bits a cycle: always 18 cycles, whatever the operands.
 //
 // The operands stay steady while `run_i` is high. Dropping it abandons the division, which is how
 // an interrupt gets in at once.
@@ -6,6 +6,7 @@ module core_divide
   import core_pkg::*;
 (
     input  logic  clk_i,
+    input  logic  enable_i,  // without it the result is unknown, and a simulator skips the work
     input  logic  run_i,
     input  logic  is_unsigned_i,
     input  logic  wants_remainder_i,
@@ -15,36 +16,51 @@ module core_divide
     output word_t result_o
 );
 
-  logic [5:0] step_q;
+  logic [4:0] step_q;
   word_t quotient_q, remainder_q;
   logic negative_q;  // the result's sign
+
+  logic dividend_negative, divisor_negative;
+  assign dividend_negative = !is_unsigned_i && dividend_i[31];
+  assign divisor_negative  = !is_unsigned_i && divisor_i[31];
+
+  function automatic logic [32:0] add(logic [32:0] one, logic [32:0] other, logic subtracts);
+    return one + (other ^ {33{subtracts}}) + 33'(subtracts);
+  endfunction
+
+  // One negation gives the dividend's magnitude at the start, and the result its sign at the end.
+  function automatic word_t negation();
+    word_t value = !done_o ? dividend_i : wants_remainder_i ? remainder_q : quotient_q;
+    return word_t'(add('0, 33'(value), done_o ? negative_q : dividend_negative));
+  endfunction
+
+  always_comb begin
+    result_o = 'x;
+    if (enable_i) result_o = negation();
+  end
 
   always_ff @(posedge clk_i) begin
     step_q <= '0;
     done_o <= 1'b0;
-    if (run_i && !done_o) begin : divide
-      automatic logic dividend_negative = !is_unsigned_i && dividend_i[31];
-      automatic logic divisor_negative = !is_unsigned_i && divisor_i[31];
-      // Adding a negative divisor subtracts its magnitude, which saves a negation.
-      automatic logic [32:0] shifted = {remainder_q, quotient_q[31]};
-      automatic logic [32:0] reduced = shifted + {1'b1, divisor_i ^ {32{!divisor_negative}}} + 33'(!divisor_negative);
-      step_q     <= step_q + 6'd1;
-      done_o     <= step_q[5];
+    if (run_i && enable_i && !done_o) begin : divide
+      // The first step does not restore: if it goes below zero, the second adds instead. Adding a
+      // negative divisor subtracts its magnitude, which saves a negation.
+      automatic logic [32:0] divisor = {divisor_negative, divisor_i};
+      automatic logic [32:0] first = add({remainder_q, quotient_q[31]}, divisor, !divisor_negative);
+      automatic logic [32:0] second = add({first[31:0], quotient_q[30]}, divisor, first[32] == divisor_negative);
+      step_q     <= step_q + 5'd1;
+      done_o     <= step_q[4];
       negative_q <= wants_remainder_i ? dividend_negative : dividend_negative != divisor_negative && divisor_i != '0;
       if (step_q == '0) begin
-        quotient_q  <= (dividend_i ^ {32{dividend_negative}}) + word_t'(dividend_negative);
+        quotient_q  <= result_o;
         remainder_q <= '0;
       end else begin
-        quotient_q  <= {quotient_q[30:0], !reduced[32]};
-        remainder_q <= reduced[32] ? shifted[31:0] : reduced[31:0];
+        quotient_q <= {quotient_q[29:0], !first[32], !second[32]};
+        if (!second[32]) remainder_q <= second[31:0];
+        else if (!first[32]) remainder_q <= {first[30:0], quotient_q[30]};
+        else remainder_q <= {remainder_q[29:0], quotient_q[31:30]};
       end
     end
-  end
-
-  // Unknown until it is done, which costs no logic and lets a simulator skip the work.
-  always_comb begin
-    result_o = 'x;
-    if (done_o) result_o = ((wants_remainder_i ? remainder_q : quotient_q) ^ {32{negative_q}}) + word_t'(negative_q);
   end
 
 endmodule

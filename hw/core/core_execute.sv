@@ -26,9 +26,11 @@ module core_execute
 
     // Operands
     input  logic      waiting_i,
+    input  logic      late_i,
     input  word_t     a_i,
     input  word_t     b_i,
     input  word_t     base_i,
+    input  logic [15:0] expected_i,
     output logic      valid_o,
     output register_t rd_o,
     output logic      loads_o,
@@ -62,6 +64,7 @@ module core_execute
     input  completion_t memory_i,
     input  logic        memory_done_i,
     input  word_t       memory_address_i,
+    input  logic        mispredicted_i,    // by a late branch there
     output completion_t next_o,
     output word_t       pc_o,
     output word_t       result_o,
@@ -80,6 +83,18 @@ module core_execute
   logic        resumable_q;  // `pc_o` is the next instruction to run, even if this is a bubble
   logic [12:0] offset_q;
 
+  // What follows a late branch that went the wrong way is a bubble.
+  logic valid, resumable;
+  assign valid     = valid_q && !mispredicted_i;
+  assign resumable = resumable_q && !mispredicted_i;
+
+  // Such a branch holds off an interrupt for two cycles, so a sleep at its target does not add to that.
+  logic mispredicted_q, overdue_q;
+  always_ff @(posedge clk_i) begin
+    mispredicted_q <= mispredicted_i;
+    overdue_q      <= mispredicted_q && interrupt_i;
+  end
+
   logic is_float;
   assign is_float = FPU && c.is_float;
 
@@ -89,14 +104,15 @@ module core_execute
   assign may_act = memory_done_i && (!stop_i || atomic_busy);
 
   // Traps. A sleep completes before its interrupt is taken, so that the handler returns past it.
-  logic accesses, stores, misaligned, interrupted, traps;
+  logic accesses, stores, misaligned, completes_sleep, interrupted, traps;
   assign address_o   = base_i + word_t'(signed'(offset_q));
   assign stores      = c.store || c.atomic != ATOMIC_NONE;
   assign accesses    = c.load || stores;
   assign misaligned  = accesses && (address_o[1:0] & {c.funct3[1], |c.funct3[1:0]}) != '0;
-  assign interrupted = resumable_q && (break_i || (interrupt_i && !(valid_q && c.sleep && !memory_i.slept)));
-  assign traps       = interrupted || (valid_q && (c.exception || float_i.traps || (misaligned && !waiting_i)));
-  assign run         = may_act && valid_q && !waiting_i && !traps;
+  assign completes_sleep = valid_q && c.sleep && !memory_i.slept && !overdue_q;
+  assign interrupted = resumable && (break_i || (interrupt_i && !completes_sleep));
+  assign traps       = interrupted || (valid && (c.exception || float_i.traps || (misaligned && !waiting_i)));
+  assign run         = may_act && valid && !waiting_i && !traps;
 
   cause_t cause;
   always_comb begin
@@ -119,7 +135,8 @@ module core_execute
 
   core_divide divide (
       .clk_i,
-      .run_i            (run && c.unit == UNIT_DIVIDE),
+      .enable_i         (c.unit == UNIT_DIVIDE),
+      .run_i            (run),
       .is_unsigned_i    (c.funct3[0]),
       .wants_remainder_i(c.funct3[1]),
       .dividend_i       (a_i),
@@ -138,6 +155,8 @@ module core_execute
       .logic_op_i   (atomic_done ? LOGIC_PASS : c.logic_op),
       .funct3_i     (c.funct3),
       .alternate_i  (c.alternate),
+      .rotates_i    (c.rotates),
+      .scale_i      (c.scale),
       .is_unsigned_i(c.is_unsigned),
       .a_i,
       .b_i,
@@ -150,27 +169,32 @@ module core_execute
 
   core_atomic atomic (
       .clk_i,
-      .kind_i     (c.atomic),
-      .run_i      (run),
-      .cancel_i   (flush),
-      .less_i     (less),
-      .busy_o     (atomic_busy),
-      .read_o     (atomic_read),
-      .replace_b_o(atomic_replace),
-      .write_o    (atomic_write),
-      .done_o     (atomic_done),
-      .failed_o   (atomic_failed),
-      .reserve_i  (memory_i.reserve && memory_done_i),
-      .release_i  ((flush && !keep_reservation_i) || mret_o),
-      .address_i  (memory_address_i[31:2]),
+      .kind_i       (c.atomic),
+      .width_i      (c.funct3[1:0]),
+      .is_unsigned_i(c.is_unsigned),
+      .run_i        (run),
+      .cancel_i     (flush),
+      .less_i       (less),
+      .a_i          (a_i[15:0]),
+      .b_i          (b_i[15:0]),
+      .expected_i,
+      .busy_o       (atomic_busy),
+      .read_o       (atomic_read),
+      .replace_b_o  (atomic_replace),
+      .write_o      (atomic_write),
+      .done_o       (atomic_done),
+      .failed_o     (atomic_failed),
+      .reserve_i    (memory_i.reserve && memory_done_i),
+      .release_i    ((flush && !keep_reservation_i) || mret_o),
+      .address_i    (memory_address_i[31:2]),
       .reservation_lost_i,
       .reservation_o
   );
 
-  assign valid_o     = valid_q;
+  assign valid_o     = valid;
   assign rd_o        = c.rd;
   assign loads_o     = c.load;
-  assign intent_o    = valid_q && !c.exception && !float_i.traps ? {accesses && !c.store && !conditional, stores} : '0;
+  assign intent_o    = valid && !c.exception && !float_i.traps ? {accesses && !c.store && !conditional, stores} : '0;
   assign reload_a_o  = run && atomic_read;
   assign replace_b_o = atomic_replace && !waiting_i;
 
@@ -187,14 +211,14 @@ module core_execute
           valid: requests,
           write: c.store || atomic_busy,
           lock: atomic_busy ? waiting_i || !atomic_failed : reload_a_o,
-          lanes: c.funct3[1] ? 4'b1111 : {2'b00, c.funct3[0], 1'b1} << address_o[1:0]
+          lanes: lanes_of(c.funct3[1:0], address_o[1:0])
       };
   assign data_o = is_float ? float_i.store_data : c.funct3[1] ? b_i : c.funct3[0] ? {2{b_i[15:0]}} : {4{b_i[7:0]}};
 
   // Control flow
   logic taken, sleeps;
   assign taken       = (c.funct3[2] ? less : equal) != c.funct3[0];
-  assign redirect_o  = run && (c.jump || c.mret || (c.branch && taken != c.predicted));
+  assign redirect_o  = run && (c.jump || c.mret || (c.branch && !late_i && taken != c.predicted));
   assign returning_o = c.mret;
   assign mret_o      = run && c.mret;
   assign asleep_o    = !memory_i.valid && (stop_i || (run && sleeps));
@@ -206,7 +230,7 @@ module core_execute
 
   assign finished  = is_float ? float_i.finished :
                      c.unit == UNIT_DIVIDE ? divided : c.atomic != ATOMIC_NONE ? atomic_done : !sleeps;
-  assign advance_o = may_act && (!valid_q || (!waiting_i && finished));
+  assign advance_o = may_act && (!valid || (!waiting_i && finished));
 
   logic commits, raises;
   assign commits = run && finished;
@@ -224,6 +248,8 @@ module core_execute
           moves_stack: commits && c.moves_stack,
           wraps_stack: c.alternate && b_i[31] && (b_i | (LONGEST_RETURN - 1)) != '1,
           slept: commits && c.sleep,
+          late_branch: commits && late_i,
+          expects_zero: c.predicted != c.funct3[0],
           trap: raises,
           is_interrupt: interrupted,
           cause: cause
@@ -237,7 +263,7 @@ module core_execute
       valid_q     <= valid_i;
       resumable_q <= 1'b1;
     end
-    if (flush || redirect_o) begin
+    if (flush || redirect_o || mispredicted_i) begin
       valid_q     <= 1'b0;
       resumable_q <= 1'b0;
     end

@@ -2,6 +2,8 @@
 //
 // A bus error or a stack overflow turns the instruction into a trap in this stage. The execute
 // stage acts only with `done_o`, so nothing younger has had an effect, and the trap is precise.
+//
+// A late branch is checked here too, against a flag that the load before it has left.
 module core_memory
   import core_pkg::*;
 (
@@ -19,6 +21,7 @@ module core_memory
 
     output completion_t stage_o,
     output logic        done_o,
+    output logic        mispredicted_o,  // the right way is at `address_o`
     output word_t       pc_o,
     output word_t       address_o,
     output word_t       result_o
@@ -49,7 +52,17 @@ module core_memory
     else result_o = {{24{octet[7] && !stage_o.funct3[2]}}, octet};
   end
 
+  // From the word as it arrives, so that the test runs beside the alignment and not after it.
+  function automatic logic loads_zero();
+    logic [3:0] lanes = lanes_of(stage_o.funct3[1:0], address_o[1:0]);
+    return ({|data_i[31:24], |data_i[23:16], |data_i[15:8], |data_i[7:0]} & lanes) == '0;
+  endfunction
+
+  logic loaded_zero_q;
+  assign mispredicted_o = stage_o.late_branch && loaded_zero_q != stage_o.expects_zero;
+
   always_ff @(posedge clk_i) begin
+    if (stage_o.load && stage_o.memory) loaded_zero_q <= loads_zero();
     if (done_o) begin
       stage_o   <= next_i;
       pc_o      <= pc_i;

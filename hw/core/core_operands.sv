@@ -2,7 +2,8 @@
 //
 // Operands are complete when they enter the execute stage, so nothing lies between these registers
 // and the adders. The one exception is a value that the instruction just before is loading: then
-// `waiting_o` is high until the memory stage completes, and the value is caught as it arrives.
+// `waiting_o` is high until the memory stage completes, and the value is caught as it arrives. A
+// `beqz` or `bnez` does not wait even for that: it is `late_o`, and the memory stage checks it.
 module core_operands
   import core_pkg::*;
 (
@@ -29,9 +30,13 @@ module core_operands
     input logic replace_b_i,  // for atomics: `b` takes the execute stage's result
 
     output logic  waiting_o,
+    output logic  late_o,
     output word_t a_o,
     output word_t b_o,
-    output word_t base_o
+    output word_t base_o,
+
+    // For `amocas`: the low half of `rd`. Older instructions have all retired when it compares.
+    output logic [15:0] expected_o
 );
 
   // Reset writes zero to x0, and the cycle after it to the shadow set's. Nothing else ever writes
@@ -47,6 +52,8 @@ module core_operands
 
   logic rs2_set;
   assign rs2_set = set_i ^ sources_i.rs2_is_other;
+
+  assign expected_o = registers_q[{memory_set_i, execute_rd_i}][15:0];
 
   logic execute_writes, rs1_in_execute, rs2_in_execute, rs1_in_memory, rs2_in_memory;
   assign execute_writes = execute_valid_i && execute_rd_i != ZERO;
@@ -76,11 +83,13 @@ module core_operands
     end
 
     if (advance_i) begin
-      automatic logic rs1_is_due = execute_loads_i && rs1_in_execute && !sources_i.skips_rs1;
+      automatic logic rs1_is_loaded = execute_loads_i && rs1_in_execute && !sources_i.skips_rs1;
+      automatic logic rs1_is_due = rs1_is_loaded && !sources_i.tests_zero;
       automatic logic rs2_is_due = execute_loads_i && rs2_in_execute && !sources_i.b_is_immediate;
       a_is_due_q    <= rs1_is_due && !sources_i.a_is_pc;
       base_is_due_q <= rs1_is_due && !sources_i.base_is_pc;
       b_is_due_q    <= rs2_is_due;
+      late_o        <= rs1_is_loaded && sources_i.tests_zero;
       waiting_q     <= rs1_is_due || rs2_is_due || sources_i.drain;
     end else if (memory_done_i) begin
       a_is_due_q    <= reload_a_i;

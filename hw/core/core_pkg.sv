@@ -13,6 +13,11 @@ package core_pkg;
     logic [3:0] lanes;
   } access_t;
 
+  // The bytes of its word that an access covers. `width` is the low bits of `funct3`.
+  function automatic logic [3:0] lanes_of(logic [1:0] width, logic [1:0] address);
+    return width[1] ? 4'b1111 : {2'b00, width[0], 1'b1} << address;
+  endfunction
+
   typedef struct packed {
     logic ack;
     logic err;
@@ -61,7 +66,7 @@ package core_pkg;
   localparam cause_t NON_MASKABLE_IRQ = cause_t'(map_pkg::CAUSE_WATCHDOG);
 
   // Where the execute stage's result comes from.
-  typedef enum logic [2:0] {
+  typedef enum logic [3:0] {
     UNIT_ADD,
     UNIT_LOGIC,
     UNIT_SHIFT,
@@ -69,7 +74,10 @@ package core_pkg;
     UNIT_MULTIPLY,
     UNIT_MULTIPLY_HIGH,
     UNIT_DIVIDE,
-    UNIT_CSR
+    UNIT_CSR,
+    UNIT_SELECT,
+    UNIT_COUNT,
+    UNIT_BYTES
   } unit_e;
 
   // Encoded as the low bits of `funct3`. The unused code, LOGIC_PASS, passes operand `a` through.
@@ -80,13 +88,29 @@ package core_pkg;
     LOGIC_AND
   } logic_e;
 
+  // What UNIT_COUNT and UNIT_BYTES do. The decoder puts these in the place of `funct3`.
+  typedef enum logic [1:0] {
+    COUNT_LEADING,
+    COUNT_TRAILING,
+    COUNT_ONES
+  } count_e;
+
+  typedef enum logic [2:0] {
+    BYTES_SIGN_8  = 3'b000,
+    BYTES_SIGN_16 = 3'b001,
+    BYTES_REVERSE = 3'b010,
+    BYTES_OR      = 3'b011,
+    BYTES_ZERO_16 = 3'b101
+  } bytes_e;
+
   typedef enum logic [2:0] {
     ATOMIC_NONE,
     ATOMIC_CONDITIONAL,
     ATOMIC_SWAP,
     ATOMIC_ALU,
     ATOMIC_MIN,
-    ATOMIC_MAX
+    ATOMIC_MAX,
+    ATOMIC_COMPARE
   } atomic_e;
 
   typedef enum logic [1:0] {
@@ -106,6 +130,7 @@ package core_pkg;
     logic      a_is_pc;
     logic      base_is_pc;
     logic      b_is_immediate;  // otherwise `b` is `rs2`
+    logic      tests_zero;      // `beqz` or `bnez`
     logic      drain;           // the instruction before must retire first
   } sources_t;
 
@@ -115,7 +140,9 @@ package core_pkg;
     logic [2:0] funct3;
     unit_e      unit;
     logic_e     logic_op;
-    logic       alternate;    // subtract, or shift in the sign
+    logic       alternate;    // subtract, invert `b`, or shift in the sign
+    logic       rotates;
+    logic [1:0] scale;        // a sum takes `a` shifted left by this much
     logic       is_unsigned;  // for comparisons
     logic       load;
     logic       store;
@@ -158,6 +185,8 @@ package core_pkg;
     logic       moves_stack;
     logic       wraps_stack;     // a `sub` takes 2 GiB or more from `sp`
     logic       slept;
+    logic       late_branch;     // it tests the load before it, and went the predicted way unchecked
+    logic       expects_zero;    // of that load, by the prediction
     logic       trap;
     logic       is_interrupt;
     cause_t     cause;           // of the trap

@@ -32,6 +32,10 @@ endif()
 target_compile_options(smartos INTERFACE -g ${_sections} -fno-optimize-sibling-calls
                        $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fno-rtti>
                        "$<$<COMPILE_LANGUAGE:CXX>:-idirafter${_os}/libs/cxx_include>")
+# Later compilers would inline atomics of 8 and 16 bits, as loops that os/libs/atomics_small.c avoids.
+if(CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 13.1)
+  target_compile_options(smartos INTERFACE -mno-inline-atomics)
+endif()
 target_include_directories(smartos INTERFACE ${_includes})
 # With link-time optimisation, the code is made while linking. In its line tables of DWARF 5,
 # addr2line 2.40 takes the first file for "<artificial>".

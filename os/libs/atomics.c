@@ -1,8 +1,7 @@
-/* The atomics that the compiler leaves to a library: all widths but 32 bits.
- *
- * It reads and writes 8 and 16 bits directly, so those must be lock-free too: they change their
- * part of a word. Anything wider takes one of a few locks, chosen by its address. */
+/* The atomics of more than 32 bits, which the compiler leaves to a library. Each takes one of a few
+ * locks, chosen by its address. */
 #include <kernel/lock.h>
+#include <libs/atomics.h>
 #include <string.h>
 
 enum { LOCKS = 8 };
@@ -27,72 +26,23 @@ ARCH_INLINE void let_go(Held_t held)
     arch_restore(held.saved);
 }
 
-/* Replaces the part if it holds `expected`. Returns what it held. */
-static uint32_t exchange_part(volatile void *part, uint32_t mask, uint32_t expected, uint32_t value)
-{
-    uint32_t *word = (uint32_t *)((uintptr_t)part & ~(uintptr_t)3);
-    unsigned shift = (uintptr_t)part % 4 * 8;
-    uint32_t whole = __atomic_load_n(word, __ATOMIC_SEQ_CST);
-    while ((whole >> shift & mask) == expected &&
-           !__atomic_compare_exchange_n(word, &whole, whole ^ (expected ^ value) << shift, true,
-                                        __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST))
-        ;
-    return whole >> shift & mask;
-}
-
-/* NOLINTBEGIN(bugprone-macro-parentheses): `type` is a type */
-
-/* Each sets `old`, and stores `result`, an expression of it. */
-#define UPDATE_PART(type, result)              \
-    type old, seen = *(volatile type *)object; \
-    do                                         \
-        old = seen;                            \
-    while ((seen = exchange_part(object, (type)-1, old, (type)(result))) != old)
-#define UPDATE_WIDE(type, result)        \
-    Held_t held = hold(object);          \
-    type old = *(volatile type *)object; \
-    *(volatile type *)object = (result); \
+#define UPDATE(type, name, result)           \
+    Held_t held = hold(object);              \
+    type old = *(volatile uint64_t *)object; \
+    *(volatile uint64_t *)object = (result); \
     let_go(held)
 
-/* The compiler reserves these names, so each function gets its symbol from a label. An application
- * may bring its own. */
-#define FUNCTION(type, name, ...)                                    \
-    __attribute__((weak)) type os##name(__VA_ARGS__) __asm__(#name); \
-    type os##name(__VA_ARGS__)
+OPERATIONS(8, uint64_t, UPDATE)
 
-#define OPERATION(name, type, update, result, returned)       \
-    FUNCTION(type, name, volatile void *object, type operand) \
-    {                                                         \
-        update(type, result);                                 \
-        return (returned);                                    \
-    }
-
-#define ARITHMETIC(name, size, type, update, result)                     \
-    OPERATION(__atomic_fetch_##name##_##size, type, update, result, old) \
-    OPERATION(__atomic_##name##_fetch_##size, type, update, result, result)
-
-#define WIDTH(size, type, update)                                                           \
-    ARITHMETIC(add, size, type, update, (old + operand))                                    \
-    ARITHMETIC(sub, size, type, update, (old - operand))                                    \
-    ARITHMETIC(and, size, type, update, (old & operand))                                    \
-    ARITHMETIC(or, size, type, update, (old | operand))                                     \
-    ARITHMETIC(xor, size, type, update, (old ^ operand))                                    \
-    ARITHMETIC(nand, size, type, update, ~(old & operand))                                  \
-    OPERATION(__atomic_exchange_##size, type, update, operand, old)                         \
-    FUNCTION(bool, __atomic_compare_exchange_##size, volatile void *object, type *expected, \
-             type operand)                                                                  \
-    {                                                                                       \
-        type wanted = *expected;                                                            \
-        update(type, old == wanted ? operand : old);                                        \
-        if (old != wanted)                                                                  \
-            *expected = old;                                                                \
-        return old == wanted;                                                               \
-    }
-/* NOLINTEND(bugprone-macro-parentheses) */
-
-WIDTH(1, uint8_t, UPDATE_PART)
-WIDTH(2, uint16_t, UPDATE_PART)
-WIDTH(8, uint64_t, UPDATE_WIDE)
+FUNCTION(bool, __atomic_compare_exchange_8, volatile void *object, uint64_t *expected,
+         uint64_t operand)
+{
+    uint64_t wanted = *expected;
+    UPDATE(uint64_t, cas, old == wanted ? operand : old);
+    if (old != wanted)
+        *expected = old;
+    return old == wanted;
+}
 
 FUNCTION(uint64_t, __atomic_load_8, const volatile void *object)
 {

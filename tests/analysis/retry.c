@@ -1,5 +1,5 @@
-/* A 16-bit increment retries while another core writes the other half of its word. The periods
- * drift, so that the two meet only after the first 3 ms. */
+/* Without Zabha, a 16-bit increment retries while another core writes the other half of its word.
+ * The periods drift, so that the two meet only after the first 3 ms. */
 #include <kernel/smartos.h>
 #include <stdatomic.h>
 

@@ -97,10 +97,24 @@ def test_a_task_that_writes_a_peripheral_triggers_its_handler(tmp_path):
     assert [each.triggered_by for each in found] == ["", "starter", "enabler"]
 
 
-def test_a_retry_is_charged_for_each_write_that_can_cause_one():
-    early, later = early_and_late("retry.c", "14ms")
-    assert later["victim"]["wcet_ns"] > early["victim"]["wcet_ns"] + US, "they met"
+def test_a_small_atomic_is_bounded_whatever_is_written_beside_it():
+    early_and_late("retry.c", "14ms")
     notes = analyze(HERE / "retry.c", "--time", "3ms")["notes"]
+    assert not any(place_of(HERE / "retry.c", "victim") in each for each in notes)
+
+
+def test_a_small_compare_and_swap_can_retry_or_wait():
+    result = analyze(HERE / "small_swaps.c", "--time", "3ms")
+    assert any(place_of(HERE / "small_swaps.c", "retries") in each for each in result["notes"])
+    assert [each.split()[0] for each in result["doubts"]] == ["waits"]
+
+
+def test_a_retry_is_charged_for_each_write_that_can_cause_one(tmp_path):
+    source = shutil.copy(HERE / "retry.c", tmp_path)
+    (tmp_path / "smartos.toml").write_text("portable = true")
+    early, later = early_and_late(source, "14ms")
+    assert later["victim"]["wcet_ns"] > early["victim"]["wcet_ns"] + US, "they met"
+    notes = analyze(source, "--time", "3ms")["notes"]
     assert any(place_of(HERE / "retry.c", "victim") in each for each in notes)
 
 

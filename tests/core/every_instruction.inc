@@ -29,7 +29,11 @@
     bnez a0, 2f
 1:  j 3f
 2:  bnez a0, 1b
-3:  la a0, 1f
+3:  lw a0, (a1)
+    bnez a0, 1f
+    nop
+1:  .4byte 0x00D00073
+    la a0, 1f
     jalr a0
 1:  jalr 4(ra)
     .4byte 0x00D00073

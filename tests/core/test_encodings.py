@@ -21,6 +21,9 @@ OP, LUI, BRANCH, JALR, JAL, SYSTEM = 0x33, 0x37, 0x63, 0x67, 0x6F, 0x73
 ECALL, EBREAK, MRET, WFI, WRS_NTO, WRS_STO = (
     n << 20 | SYSTEM for n in (0, 1, 0x302, 0x105, 13, 29)
 )
+# Zba and Zbb: the funct3 of each funct7 under OP, and those that have only rd and rs1.
+BIT_FUNCTIONS = {0x05: (4, 5, 6, 7), 0x10: (2, 4, 6), 0x20: (4, 6, 7), 0x30: (1, 5)}
+UNARY = (0x08004033, 0x28705013, 0x69805013, *(0x60001013 | n << 20 for n in (0, 1, 2, 4, 5)))
 
 
 def bits(word, high, low):
@@ -52,18 +55,23 @@ def is_legal_compressed(half):
 
 
 def is_legal_long(word):
-    """RV32IMA with Zifencei and Zawrs, but for the CSR instructions."""
+    """RV32IMA with Zifencei, Zawrs, Zba, Zbb and Zabha, but for the CSR instructions."""
     opcode, funct3, funct7 = word & 0x7F, bits(word, 14, 12), word >> 25
     is_base = funct7 == 0 or (funct7 == 0x20 and funct3 in (0, 5))
     is_lr = funct7 >> 2 == 2 and bits(word, 24, 20) == 0
+    is_amo = funct7 >> 2 in (0, 1, 4, 8, 12, 16, 20, 24, 28)
+    is_small = funct3 in (0, 1) and (is_amo or funct7 >> 2 == 5)
+    is_bits = funct3 in BIT_FUNCTIONS.get(funct7, ())
+    if word & 0xFFF0707F in UNARY or (opcode, funct3, funct7) == (OP_IMM, 5, 0x30):  # or rori
+        return True
     return {
         LOAD: funct3 in (0, 1, 2, 4, 5),
         MISC_MEM: funct3 in (0, 1),  # their reserved fields are to be ignored
         OP_IMM: funct3 not in (1, 5) or is_base,
         AUIPC: True,
         STORE: funct3 in (0, 1, 2),
-        AMO: funct3 == 2 and (is_lr or funct7 >> 2 in (0, 1, 3, 4, 8, 12, 16, 20, 24, 28)),
-        OP: is_base or funct7 == 1,
+        AMO: is_small or (funct3 == 2 and (is_lr or is_amo or funct7 >> 2 == 3)),
+        OP: is_base or is_bits or funct7 == 1,
         LUI: True,
         BRANCH: funct3 not in (2, 3),
         JALR: funct3 == 0,
@@ -163,6 +171,13 @@ def test_every_opcode_and_function_code(part):
         if not is_odd and not jumps_to_itself(code):
             codes.append(code)
     check(codes, part)
+
+
+def test_every_rs2_field_beside_an_instruction_with_one_operand():
+    random = Random(0)
+    codes = [code & ~(31 << 20) | rs2 << 20 for code in UNARY for rs2 in range(32)]
+    codes += UNARY * 200
+    check([code | random.getrandbits(32) & 0x000F8F80 for code in codes], 0)
 
 
 def test_every_system_encoding_but_the_csr_instructions():

@@ -50,7 +50,17 @@ def _decode(address, length, name, operands):
     return Instruction(name, length, registers[0] if registers else 0, sources, target, operands)
 
 
-def _gap(before, before_pc, this, pc):
+def _uses_load(before, this):
+    return before.name in LOADS and before.rd != 0 and before.rd in this.sources
+
+
+def _is_late(before, this):
+    """Whether `this` is a `beqz` or `bnez` on the load before it."""
+    tests_zero = this.name in ("beq", "bne") and not any(this.sources[1:])
+    return tests_zero and _uses_load(before, this)
+
+
+def _gap(earlier, before, before_pc, this, pc):
     """The cycles from one instruction's retirement to the next one's."""
     cycles = 1 if this.name in JUMPS else (COST | FLOAT_COST)[this.name]
     fetches_anew = before.name in JUMPS
@@ -58,9 +68,9 @@ def _gap(before, before_pc, this, pc):
         cycles += COST[before.name] - 1
     if before.target is not None:
         is_backward, is_taken = before.target < before_pc, pc == before.target
-        cycles += OTHER_WAY * (is_backward != is_taken)
+        cycles += (OTHER_WAY + LOAD_USE * _is_late(earlier, before)) * (is_backward != is_taken)
         fetches_anew = is_backward or is_taken
-    cycles += LOAD_USE * (before.name in LOADS and before.rd != 0 and before.rd in this.sources)
+    cycles += LOAD_USE * (_uses_load(before, this) and not _is_late(before, this))
     cycles += STRADDLE * (fetches_anew and this.length == 4 and pc % 4 == 2)
     return cycles + INSTRET * ("instret" in this.text)
 
@@ -80,12 +90,13 @@ def check(run, records):
     listing = retire_log.disassemble(run, (each.pc for each in records))
     code, names = {pc: _decode(pc, *parts) for pc, parts in listing.items()}, set()
     written = {}  # the cycle in which the last writer of each f register retired
+    before = code[records[0].pc]
     for first, second in pairwise(records):
-        before, this = code[first.pc], code[second.pc]
+        earlier, before, this = before, code[first.pc], code[second.pc]
         written |= dict.fromkeys(_floats(before)[1], first.cycle)
         if before.target == first.pc + before.length:
             continue  # the log cannot say whether it was taken
-        due = first.cycle + _gap(before, first.pc, this, second.pc)
+        due = first.cycle + _gap(earlier, before, first.pc, this, second.pc)
         for each in written.keys() & _floats(this)[0]:
             due = max(due, written[each] + int(FLOAT_DELAY) + FLOAT_COST.get(this.name, 1))
         assert second.cycle == due, f"{before}, {this} at {second.pc:#x}"

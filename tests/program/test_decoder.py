@@ -12,8 +12,9 @@ SEED = 1
 # the immediate, u its upper part and j a target; c is the CSR; f is the f register
 # that it writes, and p, q and r are those that it reads.
 FORMATS = {
-    "dst": "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu",
-    "dsi": "addi slti sltiu xori ori andi slli srli srai c.addi4spn",
+    "dst": "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu "
+    "sh1add sh2add sh3add andn orn xnor min max minu maxu rol ror",
+    "dsi": "addi slti sltiu xori ori andi slli srli srai rori c.addi4spn",
     "dis": "lb lh lw lbu lhu jalr c.lw c.lwsp",
     "tis": "sb sh sw c.sw c.swsp",
     "fis": "flw c.flw c.flwsp",
@@ -31,7 +32,7 @@ FORMATS = {
     "dci": "csrrwi csrrsi csrrci",
     "du": "lui auipc c.lui",
     "dj": "jal",
-    "ds": "lr.w",
+    "ds": "lr.w clz ctz cpop sext.b sext.h zext.h orc.b rev8",
     "bi": "c.addi c.addi16sp c.andi c.slli c.srli c.srai",
     "b": "c.slli64 c.srli64 c.srai64",
     "bt": "c.add c.sub c.xor c.or c.and",
@@ -57,9 +58,9 @@ def expected(address, size, name, operands):
     for role, value in {"u": found.get("u", 0) << 12, "j": found.get("j", 0) - address}.items():
         found["i"] = (value + 2**31) % 2**32 - 2**31 if role in found else found["i"]
     rd = 1 if name in ("c.jal", "c.jalr") else found["d"]
-    base = EXPANDED.get(name) or re.sub(r"^c\.|4spn$|(16)?sp$|64$|z$", "", name)
+    base = EXPANDED.get(name) or re.sub(r"^c\.|4spn$|(16)?sp$|64$|(?<=[qe])z$", "", name)
     # objdump shows these, which RV32 reserves.
-    long_shift = base in ("slli", "srli", "srai") and found["i"] > 31
+    long_shift = base in ("slli", "srli", "srai", "rori") and found["i"] > 31
     if long_shift or (name, found["i"]) == ("c.addi16sp", 0):
         return Instruction("", size=size)
     floats = found.get("f"), tuple(found[role] for role in "pqr" if role in found)
@@ -82,10 +83,17 @@ def test_every_compressed_instruction_and_random_full_ones(tmp_path):
     # With a CSR that has no name, so that objdump gives its number.
     words += [0x8C5 << 20 | 21 << 15 | funct3 << 12 | 9 << 7 | 0x73 for funct3 in range(8)]
     words += [0x73, 0x10_0073, 0x1050_0073, 0x3020_0073]
-    path = tmp_path / "code"
-    path.write_bytes(b"".join(word.to_bytes(4 if word & 3 == 3 else 2, "little") for word in words))
-    options = ["-Dz", "-bbinary", "-mriscv:rv32", "-Mnumeric,no-aliases"]
-    listing = process.run([external.path("objdump"), *options, path])
+    words += [0x30 << 25 | 12 << 20 | funct3 << 12 | 10 << 7 | 0x33 for funct3 in range(8)]
+    for base in (0x0800_4033, 0x2800_5013, 0x6000_1013, 0x6800_5013):  # Zbb's with one operand
+        words += [base | rs2 << 20 | 11 << 15 | 10 << 7 for rs2 in range(32)]
+    words = [word for word in words if word & 0x607F != 0x2F]  # Zabha has a test of its own
+    # Through an object file, for that is how objdump learns of Zba and Zbb.
+    (tmp_path / "code.s").write_text("".join(f".insn {word:#x}\n" for word in words))
+    flags = ["-c", "-march=rv32imafc_zba_zbb", "-mabi=ilp32", "code.s"]
+    process.run([external.path("riscv-gcc"), *flags], cwd=tmp_path)
+    options = ["-dz", "-Mnumeric,no-aliases", tmp_path / "code.o"]
+    listing = process.run([external.path("objdump"), *options])
+    listing = re.sub(r"^([^#\n]*[\t,])(\w+) <.*", r"\g<1>0x\2", listing, flags=re.MULTILINE)
     lines = re.findall(r"^ *(\w+):\t(\w+) +\t(\S+)\t?([^ \n]*)", listing, re.MULTILINE)
     for word, (address, code, name, operands) in zip(words, lines, strict=True):
         wanted = expected(int(address, 16), len(code) // 2, name, operands)
@@ -94,6 +102,20 @@ def test_every_compressed_instruction_and_random_full_ones(tmp_path):
         target = int(operands.split(",")[-1], 16) % 2**32 if is_relative else None
         assert wanted.target(int(address, 16)) == target
     assert {name for _, _, name, _ in lines} >= set(OPERANDS)
+
+
+def test_a_small_atomic_is_that_of_a_word_but_for_its_width():
+    for funct5, (funct3, width) in itertools.product(range(32), enumerate("bh")):
+        word = funct5 << 27 | 12 << 20 | 11 << 15 | 10 << 7 | 0x2F
+        stem = "amocas." if funct5 == 5 else decode(word | 2 << 12).name[:-1]
+        small = decode(word | funct3 << 12)
+        if stem.startswith("amo"):
+            assert (small, small.access_bytes) == (
+                Instruction(stem + width, 10, 11, 12),
+                1 << funct3,
+            )
+        else:
+            assert not small.name
 
 
 def test_fences_and_zawrs_which_objdump_may_not_know():

@@ -7,8 +7,9 @@
  * them as the model leaves them. The model joins when the core first reaches START.
  *
  * Unicorn reports exceptions but does not enter them, and lets most misaligned accesses pass, so
- * those two rules are stated here. An interrupt's handler is passed over up to its `mret`: the
- * model then agrees only if the interrupt has changed nothing. */
+ * those two rules are stated here, and the extensions that it lacks in extensions.h. An interrupt's
+ * handler is passed over up to its `mret`: the model then agrees only if the interrupt has changed
+ * nothing. */
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -16,6 +17,8 @@
 #include <stdlib.h>
 
 #include <unicorn/unicorn.h>
+
+#include "extensions.h"
 
 enum { RETIRED, EXCEPTION, INTERRUPT };
 enum { NO_TRAP = -1, FETCH_FAULT = 1, BREAKPOINT = 3, LOAD_MISALIGNED = 4, LOAD_FAULT = 5 };
@@ -113,17 +116,51 @@ static void compare_state(uint32_t pc)
         fail("the chip goes on at %#x, the model at %#x", next.pc, pc);
 }
 
+static void check_access(uint32_t address, int size, bool writes);
+
+/* Runs the instruction in Unicorn's place, if it is of an extension that Unicorn lacks. */
+static void run_extension(uint32_t pc)
+{
+    uint32_t instruction = word_at(pc), result = 0;
+    if ((instruction & 3) != 3)
+        return;
+    int rd = UC_RISCV_REG_X0 + (int)(instruction >> 7 & 31),
+        bytes = small_atomic_bytes(instruction);
+    uint32_t a = get(UC_RISCV_REG_X0 + (int)(instruction >> 15 & 31));
+    uint32_t b = get(UC_RISCV_REG_X0 + (int)(instruction >> 20 & 31));
+    if (bytes != 0) {
+        check_access(a, bytes, true);
+        if (step.cause == NO_TRAP) {
+            must(uc_mem_read(model, a, &result, (size_t)bytes));
+            result = sign_extended(result, bytes);
+            uint32_t stored = small_atomic(instruction, result, sign_extended(b, bytes),
+                                           sign_extended(get(rd), bytes));
+            must(uc_mem_write(model, a, &stored, (size_t)bytes));
+        }
+    } else if (!manipulate_bits(instruction, a, b, &result)) {
+        return;
+    }
+    if (rd != UC_RISCV_REG_X0)
+        set(rd, result);
+    if (mode == FOLLOWING)
+        set(UC_RISCV_REG_PC, pc + 4);
+    else
+        uc_emu_stop(model);
+}
+
 static void on_instruction(uc_engine *engine, uint64_t pc, uint32_t size, void *unused)
 {
     (void)size, (void)unused;
     if (mode == TRYING) {
         mode = TRIED;
+        run_extension((uint32_t)pc);
     } else if (mode == TRIED || !has_next || next.trap != RETIRED) {
         uc_emu_stop(engine);
     } else {
         compare_state((uint32_t)pc);
         advance();
         compared++;
+        run_extension((uint32_t)pc);
     }
 }
 

@@ -26,7 +26,9 @@ def _follower():
     def build(folder):
         process.run([external.path("gcc"), *flags, "-o", folder / "follow"])
 
-    key = build_cache.digest(SOURCE.read_bytes(), flags)
+    key = build_cache.digest(
+        SOURCE.read_bytes(), SOURCE.with_name("extensions.h").read_bytes(), flags
+    )
     return build_cache.entry("models", key, build) / "follow"
 
 

@@ -1,4 +1,4 @@
-"""Random RV32IMAC code that always ends, and touches only the memory that it is given.
+"""Random code for the integer core that always ends, and touches only the memory that it is given.
 
 It is made of blocks, and jumps land only between blocks, so a block may count on its own earlier
 lines. A few registers at a time are in use, so most instructions depend on a neighbour.
@@ -12,20 +12,25 @@ UNMAPPED = 0x7000_0000
 REGISTER_OPS = ("add", "sub", "sll", "slt", "sltu", "xor", "srl", "sra", "or", "and")
 IMMEDIATE_OPS = ("addi", "slti", "sltiu", "xori", "ori", "andi")
 SHIFTS = ("slli", "srli", "srai")
+BIT_OPS = ("sh1add", "sh2add", "sh3add", "andn", "orn", "xnor", "rol", "ror")
+BIT_OPS += ("min", "max", "minu", "maxu")
+UNARY_OPS = ("clz", "ctz", "cpop", "sext.b", "sext.h", "zext.h", "orc.b", "rev8")
 MULTIPLIES = ("mul", "mulh", "mulhsu", "mulhu")
 DIVIDES = ("div", "divu", "rem", "remu")
 BRANCHES = ("beq", "bne", "blt", "bge", "bltu", "bgeu")
 LOADS = {"lb": 1, "lbu": 1, "lh": 2, "lhu": 2, "lw": 4}
 STORES = {"sb": 1, "sh": 2, "sw": 4}
 AMOS = ("swap", "add", "xor", "and", "or", "min", "max", "minu", "maxu")
+SMALL_AMOS = (0, 1, 4, 5, 5, 5, 8, 12, 16, 20, 24, 28)  # by funct5; 5 is amocas
 ORDERINGS = ("", ".aq", ".rl", ".aqrl")
 CORNERS = (0, 1, 2, -1, -2, 31, 32, 0x7F, 0x80, 0xFF, 0x7FFF, 0x8000, 0xFFFF, 2**31 - 1, -(2**31))
 
 # How often each kind of block comes. Those in SIMPLE are short, and run straight through.
 SIMPLE = {"compute": 22, "compressed": 20, "constant": 9, "multiply": 5, "divide": 1, "load": 12}
+SIMPLE |= {"bits": 14}
 PLAIN = SIMPLE | {"store": 10, "short_access": 7, "move_base": 2, "amo": 4, "reserved_pair": 2}
 PLAIN |= {"csr": 2, "fence": 1, "branch": 10, "jump": 3, "jump_register": 3, "jump_back": 2}
-PLAIN |= {"loop": 2, "stir": 3}
+PLAIN |= {"loop": 2, "stir": 3, "small_amo": 6, "test_loaded": 5}
 EVERYTHING = PLAIN | {"exception": 2, "mask": 1, "patch": 0.5}
 
 _labels = count()
@@ -120,6 +125,17 @@ class Code:
         ]
         return [self.pick(forms)]
 
+    def bits(self):
+        rd, rs1 = self.any(), self.any()
+        forms = [
+            *[f"{self.pick(BIT_OPS)} {rd}, {rs1}, {self.any()}"] * 7,
+            *[f"{self.pick(UNARY_OPS)} {rd}, {rs1}"] * 6,
+            f"rori {rd}, {rs1}, {self.random.randrange(32)}",
+        ]
+        # Most values have a one near each end, which would leave the counts short.
+        trim = f"{self.pick(SHIFTS)} {rs1}, {rs1}, {self.random.randrange(32)}"
+        return [*[trim] * (self.random.random() < 0.3), self.pick(forms)]
+
     def compressed(self):
         rd, short = self.register(), self.pick(self.short)
         small, shift = self.signed(6) or 1, self.random.randint(1, 31)
@@ -189,6 +205,38 @@ class Code:
         lines, base = self.atomic_operand()
         name = f"amo{self.pick(AMOS)}.w{self.pick(ORDERINGS)}"
         return [*lines, f"{name} {self.any()}, {self.any()}, ({base})"]
+
+    def small_atomic(self, size, rd, base):
+        """In numbers, for the assembler does not know it."""
+        funct7 = self.pick(SMALL_AMOS) << 2 | self.random.randrange(4)
+        return f".insn r 0x2F, {size // 2}, {funct7}, {rd}, {base}, {self.any()}"
+
+    def small_amo(self):
+        """`rd` often holds the value in memory, or all of it but one bit, for `amocas`."""
+        size, base, rd = self.pick([1, 2]), self.register(), self.any()
+        lines = self.pointer(base, self.offset(size))
+        if rd != base and self.random.random() < 0.7:
+            lines.append(f"{self.pick(n for n in LOADS if LOADS[n] == size)} {rd}, ({base})")
+            lines += self.pick([[], [], [f"xori {rd}, {rd}, {1 << self.random.randrange(11)}"]])
+        return [*lines, self.small_atomic(size, rd, base)]
+
+    def test_loaded(self):
+        """A branch on whether the load just before it gives zero, as it often does."""
+        (name, size), data = self.pick(LOADS.items()), self.pick([*self.short, self.any()])
+        base, offset, end, back = (
+            self.pick(self.bases),
+            self.offset(size),
+            self.label(),
+            self.label(),
+        )
+        store = self.pick(STORES)
+        lines = self.pick([[], [f"{store} x0, {offset - offset % STORES[store]}({base})"]])
+        test = self.pick(["", "c."] if data in self.short else [""]) + self.pick(["beqz", "bnez"])
+        load = f"{name} {data}, {offset}({base})"
+        if self.random.random() < 0.5:
+            return [*lines, load, f"{test} {data}, {end}", *self.few(2, SIMPLE), f"{end}:"]
+        target = [f"c.j {back}_load", f"{back}:", *self.few(2, SIMPLE), f"c.j {end}"]
+        return [*lines, *target, f"{back}_load:", load, f"{test} {data}, {back}", f"{end}:"]
 
     def reserved_pair(self):
         """No store comes between: whether a core's own store ends its reservation is open."""
@@ -271,6 +319,9 @@ class Code:
             [*self.pointer(register, self.pick([1, 2, 3])), f"{atomic}, ({register})"],
             [unmapped, f"{access} {data}, 0({register})"],
             [unmapped, f"{atomic}, ({register})"],
+            [*self.pointer(register, self.pick([1, 3])), self.small_atomic(2, data, register)],
+            [self.pick([unmapped, in_rom]), self.small_atomic(self.pick([1, 2]), data, register)],
+            [unmapped, f"lw {data}, ({register})", f"bnez {data}, . + 4"],
             [unmapped, f"jalr x1, {self.pick([0, 2])}({register})"],
             [in_rom, f"{self.pick(STORES)} {data}, 0({register})"],
             [in_rom, f"amo{self.pick(AMOS)}.w {data}, {self.any()}, ({register})"],

@@ -18,6 +18,7 @@ BLOCKS = 700  # about as many as a slice holds
 START = """
 #include <soc/map.h>
 .option norelax
+.option arch, +zba, +zbb
 .option norvc
 .section .text.init, "ax"
 .globl _start

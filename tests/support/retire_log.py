@@ -6,6 +6,7 @@ import tempfile
 from collections import namedtuple
 
 from smartos.host import external, process
+from smartos.program import decoder
 
 RETIRED, EXCEPTION, INTERRUPT = range(3)
 RECORD = struct.Struct("<QIIBBB5x")
@@ -44,5 +45,8 @@ def disassemble(run, addresses):
             *registers, target = operands.split(",")
             distance = (int(target, 16) - int(offset, 16) + 2**31) % 2**32 - 2**31
             operands = ",".join([*registers, f"{distance:+}"])
+        if name.startswith("."):  # in a plain binary, objdump knows only the older extensions
+            op = decoder.decode(int.from_bytes(code, "little"))
+            name, operands = op.name or name, f"x{op.rd},x{op.rs1},x{op.rs2}"
         found[address] = len(code), name, operands
     return found

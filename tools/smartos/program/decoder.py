@@ -1,4 +1,5 @@
-"""Decodes the chip's instructions: RV32IMAFC, Zicsr, Zifencei, Zawrs and those of machine mode.
+"""Decodes the chip's instructions: RV32IMAFC, Zicsr, Zifencei, Zawrs, Zba, Zbb, Zabha with its
+two forms of `amocas`, and those of machine mode.
 
 Encodings are from the RISC-V Instruction Set Manual. A compressed instruction is decoded as the
 one that it stands for, so only its `size` tells them apart.
@@ -17,24 +18,34 @@ _WITH_IMMEDIATE = {0: "addi", 2: "slti", 3: "sltiu", 4: "xori", 6: "ori", 7: "an
 _CSRS = {1: "csrrw", 2: "csrrs", 3: "csrrc", 5: "csrrwi", 6: "csrrsi", 7: "csrrci"}
 _FENCES = {0: "fence", 1: "fence.i"}
 # These two are by funct7, then funct3.
-_SHIFTS = {0: {1: "slli", 5: "srli"}, 0x20: {5: "srai"}}
+_SHIFTS = {0: {1: "slli", 5: "srli"}, 0x20: {5: "srai"}, 0x30: {5: "rori"}}
 _WITH_REGISTERS = {
     0: dict(enumerate(("add", "sll", "slt", "sltu", "xor", "srl", "or", "and"))),
     1: dict(enumerate(("mul", "mulh", "mulhsu", "mulhu", "div", "divu", "rem", "remu"))),
-    0x20: {0: "sub", 5: "sra"},
+    0x05: {4: "min", 5: "minu", 6: "max", 7: "maxu"},
+    0x10: {2: "sh1add", 4: "sh2add", 6: "sh3add"},
+    0x20: {0: "sub", 4: "xnor", 5: "sra", 6: "orn", 7: "andn"},
+    0x30: {1: "rol", 5: "ror"},
 }
-_ATOMICS = {
-    0x00: "amoadd.w",
-    0x01: "amoswap.w",
-    0x02: "lr.w",
-    0x03: "sc.w",
-    0x04: "amoxor.w",
-    0x08: "amoor.w",
-    0x0C: "amoand.w",
-    0x10: "amomin.w",
-    0x14: "amomax.w",
-    0x18: "amominu.w",
-    0x1C: "amomaxu.w",
+# By all bits but those of rd and rs1.
+_WITH_ONE_REGISTER = {
+    0x0800_4033: "zext.h",
+    0x2870_5013: "orc.b",
+    0x6000_1013: "clz",
+    0x6010_1013: "ctz",
+    0x6020_1013: "cpop",
+    0x6040_1013: "sext.b",
+    0x6050_1013: "sext.h",
+    0x6980_5013: "rev8",
+}
+# By funct5 and funct3.
+_AMOS = {0: "add", 1: "swap", 4: "xor", 8: "or", 12: "and"}
+_AMOS |= {16: "min", 20: "max", 24: "minu", 28: "maxu"}
+_ATOMICS = {(2, 2): "lr.w", (3, 2): "sc.w", (5, 0): "amocas.b", (5, 1): "amocas.h"}
+_ATOMICS |= {
+    (funct5, funct3): f"amo{name}.{width}"
+    for funct5, name in _AMOS.items()
+    for funct3, width in enumerate("bhw")
 }
 _WITHOUT_OPERANDS = {
     0x0000_0073: "ecall",
@@ -46,11 +57,12 @@ _WITHOUT_OPERANDS = {
 }
 _ACCESS_BYTES = {"lb": 1, "lbu": 1, "sb": 1, "lh": 2, "lhu": 2, "sh": 2, "lw": 4, "sw": 4}
 _ACCESS_BYTES |= {"flw": 4, "fsw": 4}
+_ACCESS_BYTES |= {name: 1 << funct3 for (_, funct3), name in _ATOMICS.items()}
 
 
 @dataclass(frozen=True)
 class Instruction:
-    """An operand that it lacks is 0."""
+    """An operand that it lacks is 0. `amocas` reads its `rd` too."""
 
     name: str  # the manual's, never an assembler's alias; empty if it is no instruction
     rd: int = 0
@@ -73,7 +85,7 @@ class Instruction:
     @property
     def access_bytes(self) -> int:
         """How much memory it loads or stores, at `rs1` plus `immediate`."""
-        return _ACCESS_BYTES.get(self.name, 4 if self.name in _ATOMICS.values() else 0)
+        return _ACCESS_BYTES.get(self.name, 0)
 
     def target(self, pc: int) -> int | None:
         """Where it jumps or branches to, unless that is in a register."""
@@ -121,6 +133,8 @@ def _full(word: int) -> Instruction | None:
     rd, rs1, rs2 = _bits(word, 11, 7), _bits(word, 19, 15), _bits(word, 24, 20)
     funct3, funct7 = _bits(word, 14, 12), _bits(word, 31, 25)
     immediate = _gather(word, (31, 20, 0), sign=11)
+    if name := _WITH_ONE_REGISTER.get(word & 0xFFF0_707F):
+        return Instruction(name, rd, rs1)
     match opcode := _bits(word, 6, 0):
         case 0x03:
             return Instruction(_LOADS.get(funct3, ""), rd, rs1, 0, immediate)
@@ -138,8 +152,8 @@ def _full(word: int) -> Instruction | None:
         case 0x23:
             offset = _gather(word, (31, 25, 5), (11, 7, 0), sign=11)
             return Instruction(_STORES.get(funct3, ""), 0, rs1, rs2, offset)
-        case 0x2F if funct3 == 2:
-            name = _ATOMICS.get(_bits(word, 31, 27), "")
+        case 0x2F:
+            name = _ATOMICS.get((_bits(word, 31, 27), funct3), "")
             return None if name == "lr.w" and rs2 else Instruction(name, rd, rs1, rs2)
         case 0x33:
             return Instruction(_WITH_REGISTERS.get(funct7, {}).get(funct3, ""), rd, rs1, rs2)

@@ -20,7 +20,7 @@ from smartos.program.riscv import SP, Csr
 
 # From docs/reference/timing.md, with every addition: a division, an atomic, and all others. A fetch
 # from RAM comes on top.
-DIVISION_CYCLES, ATOMIC_CYCLES, OTHER_CYCLES, RAM_FETCH_CYCLES = 36, 8, 4, 5
+DIVISION_CYCLES, ATOMIC_CYCLES, OTHER_CYCLES, RAM_FETCH_CYCLES = 20, 8, 4, 5
 _COUNTERS = 32  # CSRs, from `cycle` and from `mcycle` on: the low halves
 
 

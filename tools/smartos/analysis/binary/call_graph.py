@@ -118,7 +118,9 @@ class CallGraph:
         """One for each of its loops. The libraries only compute, but for their atomics."""
         if function not in self._polls:
             is_library = not self.is_own(function) and not self.is_kernel(function)
-            plain = is_library and all(e.op.name != "sc.w" for e in function.code.values())
+            plain = is_library and not any(
+                e.op.name.startswith(("sc.", "amocas")) for e in function.code.values()
+            )
             found = [] if plain else loops(self.code, function)
             if self.is_own(function):
                 # A cycle of calls belongs to its first function in the file.

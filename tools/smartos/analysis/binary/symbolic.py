@@ -39,8 +39,24 @@ _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "sra": lambda one, two: _signed(one) >> (two & 31),
     "slt": COMPARISONS["blt"],
     "sltu": operator.lt,
+    "ror": lambda one, two: (one << 32 | one) >> (two & 31),
+    "rol": lambda one, two: (one << 32 | one) >> (-two & 31),
+    "min": lambda one, two: min(one, two, key=_signed),
+    "max": lambda one, two: max(one, two, key=_signed),
+    "minu": min,
+    "maxu": max,
+    "clz": lambda one, _: 32 - one.bit_length(),
+    "ctz": lambda one, _: ((one | 1 << 32) & -(one | 1 << 32)).bit_length() - 1,
+    "cpop": lambda one, _: one.bit_count(),
+    "rev8": lambda one, _: int.from_bytes(one.to_bytes(4, "little"), "big"),
+    "orc.b": lambda one, _: sum(0xFF << n for n in range(0, 32, 8) if one >> n & 0xFF),
 }
 _WRAPPING = ("and", "rem", "remu", "mulh", "mulhu")  # compilers divide by a constant with the last
+# Instructions that do the work of two. They are taken apart, so that a value has one expression
+# whether or not the code was built with them.
+_SCALED = {"sh1add": 1, "sh2add": 2, "sh3add": 3}
+_INVERTING = {"andn": "and", "orn": "or", "xnor": "xor"}
+_EXTENDING = {"sext.b": ("sra", 24), "sext.h": ("sra", 16), "zext.h": ("srl", 16)}
 _IMMEDIATE_FORMS = {f"{name}i": name for name in ("add", *_ARITHMETIC)} | {"sltiu": "sltu"}
 
 Expression = tuple[int, int]  # the number of a symbol, or 0 for none, plus a constant
@@ -83,7 +99,7 @@ class Machine:
         self.stack = self.registers[SP].expression[0]  # the symbol in addresses on the stack
         self.memory: dict[Expression, Value] = {}  # what it has stored
         self.reads: dict[int, tuple[Expression, Expression]] = {}  # by step: where, and what
-        self.guessed = False  # whether it took a flag to be 0
+        self.guessed = False  # whether it took a flag to be 0, or an `amocas` to fail
         self._control: list[frozenset[int]] = []  # the branches so far in each open call
 
     def fork(self) -> "Machine":
@@ -133,7 +149,9 @@ class Machine:
             self.reads[step] = address, old.expression
             inputs |= {step}
         old = Value(old.expression, inputs)
-        if op.name.startswith("amo") and op.name != "amoswap.w":
+        if op.name.startswith("amocas"):
+            stored = self._compared_and_swapped(old, self.registers[op.rd], stored)
+        elif op.name.startswith("amo") and not op.name.startswith("amoswap"):
             stored = self._compute(op.name[3:-2], old, stored)
         if op.stores:
             if self._control and op.rs1 != SP:  # a result of the call, as in `leave`
@@ -141,7 +159,26 @@ class Machine:
             self.memory[address] = stored
         return old
 
+    def _compared_and_swapped(self, old: Value, expected: Value, new: Value) -> Value:
+        """What an `amocas` leaves in memory. It fails, unless it surely finds what it expects."""
+        succeeds = old.expression == expected.expression
+        self.guessed |= not succeeds
+        inputs = old.inputs | expected.inputs | new.inputs
+        return Value(new.expression if succeeds else old.expression, inputs)
+
     def _compute(self, name: str, first: Value, second: Value) -> Value:
+        if name in _SCALED:
+            return self._compute(
+                "add", self._compute("sll", first, Value((0, _SCALED[name]))), second
+            )
+        if name in _INVERTING:
+            return self._compute(
+                _INVERTING[name], first, self._compute("xor", second, Value((0, WORD)))
+            )
+        if name in _EXTENDING:
+            right, distance = _EXTENDING[name]
+            by = Value((0, distance))
+            return self._compute(right, self._compute("sll", first, by), by)
         inputs = first.inputs | second.inputs
         if name == "add":
             # `count += ready` is an `if` without its branch. Take the side that does not count.
@@ -169,9 +206,9 @@ class Machine:
             return ZERO
         if two == ZERO and name in ("and", "or", "xor"):
             return ZERO if name == "and" else one
-        if name in ("and", "or") and not one[1]:
+        if name in ("and", "or", "min", "max", "minu", "maxu") and not one[1]:
             term = self._terms[one[0]]
-            if term[:1] == (name,) and two in term[1:]:  # to set or clear bits twice does no more
+            if term[:1] == (name,) and two in term[1:]:  # to do these twice does no more
                 return one
         return self._symbol(name, one, two)
 
