@@ -2,19 +2,11 @@
  *
  * -D CROWD adds 100 tasks to core 1: asleep, waiting, and ready at a lower priority.
  * -D BUSY keeps the other cores at work on objects of their own. */
-#include "tally.h"
+#include "measure.h"
 #include <arch/message_passing.h>
 #include <kernel/smartos.h>
 
 enum { LOW = 10, HIGH = 20, DEST = 1 };
-
-typedef struct {
-    uint32_t instructions, cycles;
-} Reading_t;
-
-typedef struct {
-    Tally_t instructions, cycles;
-} Row_t;
 
 Row_t row_yield, row_sem_pair, row_sem_wake, row_mutex_pair, row_mutex_handoff, row_queue_pair,
     row_queue_wake, row_irq_to_task;
@@ -28,27 +20,6 @@ OS_CREATE_MESSAGE_MAILBOX_STRUCT(box);
 OS_TASK(driver, 1, 128, LOW);
 OS_TASK(equal, 1, 128, LOW);
 OS_TASK(higher, 1, 128, HIGH);
-
-OS_ON_CORE(1) static volatile Reading_t end;
-static Reading_t overhead;
-
-#define STOP()                                                                 \
-    do {                                                                       \
-        uint32_t instructions_ = COUNTER(minstret), cycles_ = COUNTER(mcycle); \
-        end.instructions = instructions_;                                      \
-        end.cycles = cycles_;                                                  \
-    } while (0)
-
-/* Runs `prepare`, then counts from before `action` to a STOP in it or in the task that it starts.
- */
-#define MEASURE(row, prepare, action)                                                        \
-    for (int round = 0; round < ROUNDS; round++) {                                           \
-        prepare;                                                                             \
-        uint32_t cycles = COUNTER(mcycle), instructions = COUNTER(minstret);                 \
-        action;                                                                              \
-        tally(&(row).instructions, end.instructions - instructions - overhead.instructions); \
-        tally(&(row).cycles, end.cycles - cycles - overhead.cycles);                         \
-    }
 
 #ifdef CROWD
 static Task_t crowd[100];
@@ -146,9 +117,7 @@ OS_TASKENTRY(driver)
 
     send(box, DEST, 0, message); /* a slot's first use takes longer */
     receive(box, DEST, &source, message);
-    Row_t empty = {0};
-    MEASURE(empty, , STOP())
-    overhead = (Reading_t){empty.instructions.best, empty.cycles.best};
+    measure_overhead();
 
     MEASURE(row_sem_pair, , giveSemaphore(&semaphore_signal); takeSemaphore(&semaphore_signal);
             STOP())

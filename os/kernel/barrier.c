@@ -39,22 +39,39 @@ OS_API void initBarrier(Barrier_t *barrier, uint32_t parties)
     *barrier = (Barrier_t){.parties = parties};
 }
 
+/* A waiter whose time is up may not know it yet, and must not be counted. A walk drops all those.
+ * The barrier is locked before and after, and the caller is not preempted in between. */
+static void drop_overdue(Barrier_t *barrier, uintptr_t saved)
+{
+    OsCore_t *core = os_self->core;
+    core->preempt_count++;
+    os_requests_serve_waiters(&barrier->waiters, saved, 0);
+    os_lock_acquire(&barrier->waiters.queue.lock, arch_mask());
+    core->preempt_count--;
+}
+
 OS_API int waitBarrierUntil(Barrier_t *barrier, Time_t time)
 {
+    OsLock_t *lock = &barrier->waiters.queue.lock;
+    uint32_t others = barrier->parties - 1;
     OS_CHECK(barrier->parties, OS_BAD_ARGUMENT);
     uintptr_t saved = os_wait_mask(time);
-    os_lock_acquire(&barrier->waiters.queue.lock, saved);
-    if (barrier->arrived + 1 == barrier->parties) {
+    os_lock_acquire(lock, saved);
+    if (others && barrier->arrived == others && os_time_has_passed(barrier->first_timeout))
+        drop_overdue(barrier, saved);
+    if (barrier->arrived == others) {
         barrier->arrived = 0;
         barrier->round++;
-        os_requests_serve(&barrier->waiters, saved, 0);
+        os_requests_serve_waiters(&barrier->waiters, saved, 0);
         return BARRIER_LAST;
     }
     if (os_time_has_passed(time)) {
-        os_requests_unlock(&barrier->waiters, saved);
+        os_lock_release(lock, lock->serving);
+        os_sched_reschedule(saved);
         return FAILURE;
     }
-    barrier->arrived++;
+    if (!barrier->arrived++ || time < barrier->first_timeout)
+        barrier->first_timeout = time;
     os_self->key = barrier->round;
     return os_requests_block(&barrier->waiters, &service, saved, time, OS_ON_BARRIER);
 }

@@ -17,15 +17,24 @@ enum { INDEX = 3, WRITTEN = 4, FRESH = 8 };
 
 typedef uint32_t __attribute__((may_alias)) Word_t;
 
-/* Most items are a few aligned words, for which this is quicker than a call. */
-ARCH_INLINE void copy(void *to, const void *from, size_t bytes)
+/* Most items are a few aligned words. Each call is compiled once for those, as a leaf function, and
+ * once for all others. */
+ARCH_INLINE bool is_short(const void *data, size_t bytes)
 {
-    if (bytes > 8 * sizeof(Word_t) || ((uintptr_t)to | (uintptr_t)from | bytes) % sizeof(Word_t)) {
+    return bytes <= 8 * sizeof(Word_t) && ((uintptr_t)data | bytes) % sizeof(Word_t) == 0;
+}
+
+ARCH_INLINE void copy(void *to, const void *from, size_t bytes, bool by_words)
+{
+    if (!by_words) {
         memcpy(to, from, bytes);
         return;
     }
-    for (size_t index = 0; index < bytes / sizeof(Word_t); index++)
-        ((Word_t *)to)[index] = ((const Word_t *)from)[index];
+    const Word_t *word = from, *end = (const Word_t *)((const char *)from + bytes);
+    Word_t *place = to;
+    do
+        *place++ = *word++;
+    while (word != end);
 }
 
 /* Faults if two calls overlap at one end. A task that was ended in a call has left its name behind,
@@ -70,26 +79,49 @@ ARCH_INLINE Word_t *value_at(void *slots, uint32_t slot, size_t bytes)
     return (Word_t *)slots + (slot & INDEX) * OS_WORDS_(bytes);
 }
 
-OS_API void writeLatest(Latest_t *latest, const void *data)
+ARCH_INLINE void write_latest(Latest_t *latest, const void *data, bool by_words)
 {
     void *slots = latest->slots;
     enter(&latest->writer, slots, data);
     uint32_t slot = latest->writer.slot, bytes = latest->bytes;
-    copy(value_at(slots, slot, bytes), data, bytes);
+    copy(value_at(slots, slot, bytes), data, bytes, by_words);
     swap_slot(latest, &latest->writer, slot | WRITTEN | FRESH);
     leave(&latest->writer);
 }
 
-OS_API Result_t readLatest(Latest_t *latest, void *data)
+static __attribute__((noinline)) void write_latest_long(Latest_t *latest, const void *data)
+{
+    write_latest(latest, data, false);
+}
+
+OS_API void writeLatest(Latest_t *latest, const void *data)
+{
+    if (is_short(data, latest->bytes))
+        write_latest(latest, data, true);
+    else
+        write_latest_long(latest, data);
+}
+
+ARCH_INLINE Result_t read_latest(Latest_t *latest, void *data, bool by_words)
 {
     void *slots = latest->slots;
     enter(&latest->reader, slots, data);
     uint32_t slot = latest->reader.slot, bytes = latest->bytes;
     if (ARCH_READ(latest->spare) & FRESH)
         slot = swap_slot(latest, &latest->reader, slot);
-    copy(data, value_at(slots, slot, bytes), bytes);
+    copy(data, value_at(slots, slot, bytes), bytes, by_words);
     leave(&latest->reader);
     return slot & WRITTEN ? SUCCESS : FAILURE;
+}
+
+static __attribute__((noinline)) Result_t read_latest_long(Latest_t *latest, void *data)
+{
+    return read_latest(latest, data, false);
+}
+
+OS_API Result_t readLatest(Latest_t *latest, void *data)
+{
+    return is_short(data, latest->bytes) ? read_latest(latest, data, true) : read_latest_long(latest, data);
 }
 
 OS_API bool checkLatest(Latest_t *latest)
@@ -108,7 +140,7 @@ ARCH_INLINE uint32_t slot_after(const Ring_t *ring, uint32_t slot)
     return slot == ring->capacity ? 0 : slot + 1;
 }
 
-OS_API Result_t putRing(Ring_t *ring, const void *data)
+ARCH_INLINE Result_t put_ring(Ring_t *ring, const void *data, bool by_words)
 {
     char *slots = ring->slots;
     enter(&ring->writer, slots, data);
@@ -117,7 +149,7 @@ OS_API Result_t putRing(Ring_t *ring, const void *data)
     if (has_room) {
         size_t bytes = ring->bytes;
         arch_fence();
-        copy(slots + slot * bytes, data, bytes);
+        copy(slots + slot * bytes, data, bytes, by_words);
         arch_fence();
         ARCH_WRITE(ring->writer.slot, next);
     }
@@ -125,7 +157,17 @@ OS_API Result_t putRing(Ring_t *ring, const void *data)
     return has_room ? SUCCESS : FAILURE;
 }
 
-OS_API Result_t getRing(Ring_t *ring, void *data)
+static __attribute__((noinline)) Result_t put_ring_long(Ring_t *ring, const void *data)
+{
+    return put_ring(ring, data, false);
+}
+
+OS_API Result_t putRing(Ring_t *ring, const void *data)
+{
+    return is_short(data, ring->bytes) ? put_ring(ring, data, true) : put_ring_long(ring, data);
+}
+
+ARCH_INLINE Result_t get_ring(Ring_t *ring, void *data, bool by_words)
 {
     const char *slots = ring->slots;
     enter(&ring->reader, slots, data);
@@ -134,12 +176,22 @@ OS_API Result_t getRing(Ring_t *ring, void *data)
     if (has_item) {
         size_t bytes = ring->bytes;
         arch_fence();
-        copy(data, slots + slot * bytes, bytes);
+        copy(data, slots + slot * bytes, bytes, by_words);
         arch_fence();
         ARCH_WRITE(ring->reader.slot, slot_after(ring, slot));
     }
     leave(&ring->reader);
     return has_item ? SUCCESS : FAILURE;
+}
+
+static __attribute__((noinline)) Result_t get_ring_long(Ring_t *ring, void *data)
+{
+    return get_ring(ring, data, false);
+}
+
+OS_API Result_t getRing(Ring_t *ring, void *data)
+{
+    return is_short(data, ring->bytes) ? get_ring(ring, data, true) : get_ring_long(ring, data);
 }
 
 OS_API size_t countRing(Ring_t *ring)

@@ -67,12 +67,13 @@ typedef enum {
     OS_ON_CONSOLE,
     OS_ON_INPUT,  /* for an edge on an input pin */
     OS_ON_DEVICE, /* for any other driver */
-    OS_ON_TIMER,  /* a soft timer's task, for its next call */
     /* In the states from here on, only the wait's own `os_wait_ops` touch its queue: request.h. */
     OS_ON_REQUEST, /* for any object that has no state of its own */
     OS_ON_FLAGS,
     OS_ON_POOL,
     OS_ON_BARRIER,
+    OS_ON_ANY,
+    OS_ON_TIMER, /* a soft timer's task, for its next call */
 } OsState_t;
 
 /* The priority of handlers and of the deferred-work task: above every task of the application. */

@@ -1,7 +1,7 @@
 /* Events: a wait queue and a latch, which is set only while no task waits. */
 #include <kernel/clock.h>
 #include <kernel/event.h>
-#include <kernel/queue.h>
+#include <kernel/proxy.h>
 
 void setEvent(Event_t *event)
 {
@@ -63,3 +63,20 @@ bool checkEvent(Event_t *event)
     arch_restore(saved);
     return latched;
 }
+
+static bool is_ready(const Wait_t *entry)
+{
+    return ((const Event_t *)entry->object)->latched;
+}
+
+static Result_t take(const Wait_t *entry, uintptr_t saved)
+{
+    Event_t *event = entry->object;
+    bool latched = event->latched;
+    event->latched = false;
+    os_lock_release(&event->queue.lock, event->queue.lock.serving);
+    arch_restore(saved);
+    return latched ? SUCCESS : FAILURE;
+}
+
+const OsWaitKind_t os_wait_event = {.is_ready = is_ready, .take = take};

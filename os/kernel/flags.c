@@ -4,7 +4,7 @@
  * consumes is matched against the bits as they are, so no two get the same one. Any other is
  * matched against the view of the set that serves it. */
 #include <kernel/flags.h>
-#include <kernel/request.h>
+#include <kernel/proxy.h>
 
 ARCH_INLINE Flags_t *flags_of(OsRequests_t *requests)
 {
@@ -76,3 +76,16 @@ OS_API uint32_t waitFlagsUntil(Flags_t *flags, uint32_t mask, unsigned how, Time
     os_lock_acquire(&flags->waiters.queue.lock, saved);
     return os_requests_wait(&flags->waiters, &service, saved, time, OS_ON_FLAGS) ? os_self->key : 0;
 }
+
+static void ask_for_entry(const Wait_t *entry, Task_t *waiter)
+{
+    ask(waiter, entry->key, entry->how);
+}
+
+static void collect(const Wait_t *entry, const Task_t *waiter)
+{
+    if (entry->data)
+        *(uint32_t *)entry->data = waiter->key;
+}
+
+const OsWaitKind_t os_wait_flags = {.ask = ask_for_entry, .service = &service, .collect = collect};

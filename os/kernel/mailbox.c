@@ -6,7 +6,7 @@
  * sender. So while a receiver waits, nothing for its `dest` is in the box or with a sender, and
  * each destination stays first in, first out. */
 #include <arch/message_passing.h>
-#include <kernel/queue.h>
+#include <kernel/proxy.h>
 #include <string.h>
 
 /* A waiter's `key` is its `dest`. A sender's also has this bit, and its `source` above that. A
@@ -241,3 +241,37 @@ Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data,
     arch_restore(saved);
     return SUCCESS;
 }
+
+/* For `waitAnyUntil`. */
+
+static void ask(const Wait_t *entry, Task_t *waiter)
+{
+    const Mailbox_t *box = entry->object;
+    OS_CHECK(entry->key - 1 < DEST && (entry->data || !box->bytes), OS_BAD_ARGUMENT);
+    waiter->key = entry->key | SLOW;
+    waiter->buffer = entry->data;
+    waiter->source = entry->source;
+}
+
+static bool is_ready(const Wait_t *entry)
+{
+    const Mailbox_t *box = entry->object;
+    for (const OsSlot_t *slot = box->first; slot; slot = slot->next) {
+        if (slot->dest == entry->key)
+            return true;
+    }
+    for (const Task_t *waiter = box->queue.first; waiter; waiter = waiter->next) {
+        if ((waiter->key & DEST) == entry->key)
+            return waiter->key & SENDER;
+    }
+    return false;
+}
+
+static Result_t take(const Wait_t *entry, uintptr_t saved)
+{
+    Mailbox_t *box = entry->object;
+    return receive_slow(box, entry->key, entry->source, entry->data, 0, saved,
+                        box->queue.lock.serving);
+}
+
+const OsWaitKind_t os_wait_mailbox = {.ask = ask, .is_ready = is_ready, .take = take};

@@ -4,7 +4,7 @@
  * mislead the kernel. The link of a block that is out is OUT, which shows a second give. Blocks
  * that were never taken are not on the stack, so a pool needs no loop to set it up. */
 #include <kernel/pool.h>
-#include <kernel/request.h>
+#include <kernel/proxy.h>
 
 enum { OUT = OS_POOL_MAX_BLOCKS };
 
@@ -82,3 +82,17 @@ OS_API size_t countFreeBlocks(Pool_t *pool)
     os_requests_unlock(&pool->waiters, saved);
     return count;
 }
+
+static void ask_for_entry(const Wait_t *entry, Task_t *waiter)
+{
+    (void)waiter;
+    OS_CHECK(pool_of(entry->object)->count && entry->data, OS_BAD_ARGUMENT);
+}
+
+/* The caller's pointer may be of any type. */
+static void collect(const Wait_t *entry, const Task_t *waiter)
+{
+    *(void *__attribute__((may_alias)) *)entry->data = waiter->buffer;
+}
+
+const OsWaitKind_t os_wait_pool = {.ask = ask_for_entry, .service = &service, .collect = collect};

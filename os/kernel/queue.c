@@ -1,5 +1,6 @@
 /* The wait queue. queue.h explains it, and gives each call's context. */
 #include <kernel/queue.h>
+#include <kernel/request.h>
 #include <kernel/timer.h>
 
 __attribute__((noinline)) void os_list_add(Task_t **list, uintptr_t ticket, OsState_t state)
@@ -63,6 +64,8 @@ void os_queue_join(OsQueue_t *queue, OsState_t state, Time_t time)
 
 Task_t *os_queue_claim(Task_t *waiter)
 {
+    if (!waiter->core)
+        return os_wait_ops(waiter)->claim(waiter);
     if (!os_timer_is_overdue(waiter))
         return waiter;
     waiter->dropped = true;

@@ -50,7 +50,7 @@ void os_queue_join(OsQueue_t *queue, OsState_t state, Time_t time);
 Result_t os_queue_suspend(Time_t time);
 
 /* With the queue locked, for a waiter that the caller has just taken off it: returns the task to
- * serve and wake, or NULL if it has dropped the waiter. */
+ * serve and wake, or NULL if it has dropped the waiter. The two differ for a proxy (proxy.h). */
 Task_t *os_queue_claim(Task_t *waiter);
 
 /* With the queue locked: takes off its first waiter whose time is not up, if any. The caller must

@@ -98,7 +98,7 @@ static bool seek(OsRequests_t *requests, OsWalk_t *walk, unsigned priority, uint
         if (!is_ahead(waiter, priority, arrival)) /* the last one ends the search */
             return true;
         walk->passed = waiter;
-    } while (arch_cycles() - start < OS_BATCH_CYCLES);
+    } while (arch_cycles() - start < OS_BATCH_CYCLES / 3); /* the move itself is the rest */
     pause_walk(requests, walk, ARCH_UNMASKED);
     return false;
 }
@@ -127,8 +127,8 @@ ARCH_INLINE uint32_t seek_as_newcomer(OsRequests_t *requests, const OsService_t 
 uint32_t os_requests_join(OsRequests_t *requests, const OsService_t *service, Task_t *proxy)
 {
     ARCH_SHARED_LOCAL(OsWalk_t, walk, 1);
-    uint32_t matched = seek_as_newcomer(requests, service, proxy, walk);
-    if (!matched) {
+    uint32_t matched = service->match(requests, proxy, 0);
+    if (!matched && !(matched = seek_as_newcomer(requests, service, proxy, walk))) {
         proxy->arrival = requests->queue.lock.serving;
         insert(requests, walk->passed, proxy);
     }
@@ -151,12 +151,18 @@ Result_t os_requests_block(OsRequests_t *requests, const OsService_t *service, u
         os_lock_release(&requests->queue.lock, ticket);
         return os_sched_reschedule(saved);
     }
+    os_timer_prepare(time);
+    self->queue = &requests->queue;
     os_list_join(link_after(requests, previous), ticket, state);
     self->previous = previous;
     set_previous(requests, self->next, self);
     os_lock_release(&requests->queue.lock, ticket);
-    self->queue = &requests->queue;
     return os_timer_suspend(time, os_requests_expire);
+}
+
+ARCH_INLINE bool may_leave(OsRequests_t *requests, const Task_t *waiter)
+{
+    return !requests->service->may_leave || requests->service->may_leave(requests, waiter);
 }
 
 /* Offers the object to one waiter, unless that came after the change and so has seen it. Returns
@@ -166,6 +172,11 @@ static inline bool offer(OsRequests_t *requests, OsWalk_t *walk, Task_t *waiter)
     const OsService_t *service = requests->service;
     if ((intptr_t)(waiter->arrival - walk->ticket) > 0)
         return true;
+    if (waiter->core && os_timer_is_overdue(waiter) && may_leave(requests, waiter)) {
+        unlink(requests, waiter);
+        waiter->dropped = true;
+        return true;
+    }
     uint32_t matched = service->match(requests, waiter, walk->view);
     if (!matched)
         return true;
@@ -262,7 +273,9 @@ void os_requests_update_priority(Task_t *task)
     if (waits)
         task->effective_priority = priority;
     os_lock_release(&requests->queue.lock, requests->queue.lock.serving);
-    if (!waits)
+    if (waits)
+        os_timer_follow_priority(task);
+    else
         os_sched_update_priority(task);
 }
 
@@ -280,12 +293,12 @@ void os_requests_expire(OsTimer_t *timer)
         os_timer_defer(timer);
         return;
     }
-    const OsService_t *service = requests->service;
-    bool leaves = is_on_queue(task) && (!service->may_leave || service->may_leave(requests, task));
-    if (leaves)
+    bool leaves = task->dropped;
+    if (is_on_queue(task) && (leaves = may_leave(requests, task)))
         unlink(requests, task);
     os_lock_release(lock, lock->serving);
-    task->timed_out = leaves;
-    if (leaves)
+    if (leaves) {
+        task->timed_out = true;
         os_sched_make_ready(task);
+    }
 }

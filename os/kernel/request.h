@@ -10,7 +10,8 @@
  *     os_self->key = what it wants;                    change the object;
  *     return os_requests_wait(...);                    os_requests_serve(...);
  *
- * queue.h's rule holds: whoever takes a waiter off meets its request first, and then wakes it.
+ * queue.h's rule holds: whoever takes a waiter off meets its request first, and then wakes it. One
+ * whose time is up is dropped.
  *
  * No locked section grows with the number of waiters. They are linked both ways, so one leaves in
  * constant time. A *walk* along them unlocks and takes interrupts every OS_BATCH_CYCLES, with
@@ -29,8 +30,9 @@ typedef struct OsWaitOps {
     void (*expire)(OsTimer_t *timer);
     /* As `os_queue_update_priority`. */
     void (*update_priority)(Task_t *task);
-    /* Only of a proxy: see proxy.h. */
+    /* Only of a proxy (proxy.h): its `os_queue_claim` and its `os_sched_wake_waiter`. */
     Task_t *(*claim)(Task_t *proxy);
+    void (*wake)(Task_t *proxy);
 } OsWaitOps_t;
 
 /* An object's rules. Each function is called with the queue locked, and takes constant time. */
@@ -48,9 +50,9 @@ typedef struct OsService {
 
 void os_requests_expire(OsTimer_t *timer);
 void os_requests_update_priority(Task_t *task);
-#define OS_REQUEST_OPS                                        \
-    {                                                         \
-        os_requests_expire, os_requests_update_priority, NULL \
+#define OS_REQUEST_OPS                                              \
+    {                                                               \
+        os_requests_expire, os_requests_update_priority, NULL, NULL \
     }
 
 /* Of a task that has joined a request queue, or of a proxy. */

@@ -74,6 +74,10 @@ void os_sched_wake(Task_t *task)
 
 void os_sched_wake_waiter(Task_t *task)
 {
+    if (!task->core) {
+        os_wait_ops(task)->wake(task);
+        return;
+    }
     if (task->timed && os_time_has_passed(task->timer.when))
         task->timed_out = true;
     os_sched_wake(task);

@@ -9,7 +9,7 @@
  * No give is lost. A taker sets the bit and reads the count in one atomic step, and keeps the lock
  * until it is on the queue. A give before that step is in the count that it reads. A give after it
  * fails the fast path, and so finds the taker on the queue. */
-#include <kernel/queue.h>
+#include <kernel/proxy.h>
 #include <kernel/semaphore.h>
 
 /* The slow bit. It is the sign bit, so one comparison also finds a count of 0 or an overflow. */
@@ -118,3 +118,23 @@ Result_t takeSemaphoreUntil(Semaphore_t *semaphore, Time_t time)
     os_wait_check_context(arch_is_unmasked(), time);
     return take_fast(semaphore) ? SUCCESS : take_slow(semaphore, time);
 }
+
+/* This sets the slow bit, so the count stays as it is until the unlock. */
+static bool is_ready(const Wait_t *entry)
+{
+    return arch_fetch_or(&((Semaphore_t *)entry->object)->count, SLOW) & ~SLOW;
+}
+
+static Result_t take(const Wait_t *entry, uintptr_t saved)
+{
+    Semaphore_t *semaphore = entry->object;
+    uintptr_t count = arch_fetch_or(&semaphore->count, SLOW) & ~SLOW;
+    if (count)
+        ARCH_WRITE(semaphore->count, count - 1);
+    os_lock_release(&semaphore->queue.lock, semaphore->queue.lock.serving);
+    arch_restore(saved);
+    return count ? SUCCESS : FAILURE;
+}
+
+const OsWaitKind_t os_wait_semaphore = {
+    .queue_offset = offsetof(Semaphore_t, queue), .is_ready = is_ready, .take = take};

@@ -7,7 +7,7 @@
  * to wait for, and whoever next wakes it counts it again. */
 #include <kernel/irq.h>
 #include <kernel/lifecycle.h>
-#include <kernel/queue.h>
+#include <kernel/request.h>
 #include <kernel/run.h>
 #include <kernel/soft_timer.h>
 #include <kernel/timer.h>
@@ -27,19 +27,48 @@ static bool ends_with_its_tasks(void)
            ARCH_READ(os_declared_timers) < (size_t)(os_tasks_end - os_tasks_start);
 }
 
+static void count_as_live(SoftTimer_t *timer)
+{
+    if (timer->idle)
+        arch_fetch_add(&os_live_tasks, 1);
+    timer->idle = false;
+}
+
+/* The task is served only by a change that it must look at, whose view is 1. */
+static uint32_t match(OsRequests_t *requests, const Task_t *waiter, uint32_t view)
+{
+    (void)requests, (void)waiter;
+    return view;
+}
+
+static bool grant(OsRequests_t *requests, Task_t *waiter, uint32_t matched)
+{
+    (void)requests, (void)waiter, (void)matched;
+    return false;
+}
+
+/* Another task may abort the wait of an idle one, or end it. */
+static bool may_leave(OsRequests_t *requests, const Task_t *waiter)
+{
+    (void)waiter;
+    count_as_live((SoftTimer_t *)requests);
+    return true;
+}
+
+static const OsService_t service = {OS_REQUEST_OPS, match, grant, may_leave};
+
 /* In the timer's task: waits until a call is due. Returns false once the timer has ended. */
 bool os_soft_timer_await(SoftTimer_t *timer)
 {
     os_task_check_holds_nothing();
     for (;;) {
         uintptr_t saved = arch_mask();
-        uintptr_t ticket = os_lock_acquire(&timer->queue.lock, saved);
+        os_lock_acquire(&timer->waiters.queue.lock, saved);
         Time_t due = timer->due;
         bool ended = timer->ended;
         if (ended || due <= os_board_now()) {
             timer->due = timer->period ? os_time_add(due, timer->period) : FOREVER;
-            os_lock_release(&timer->queue.lock, ticket);
-            arch_restore(saved);
+            os_requests_unlock(&timer->waiters, saved);
             return !ended;
         }
         if (due == FOREVER && !timer->idle) {
@@ -48,7 +77,7 @@ bool os_soft_timer_await(SoftTimer_t *timer)
                 os_exit(0);
         }
         timer->awaited = due;
-        os_queue_wait(&timer->queue, saved, due, OS_ON_TIMER);
+        os_requests_block(&timer->waiters, &service, saved, due, OS_ON_TIMER);
     }
 }
 
@@ -72,20 +101,18 @@ OS_API void createTimer(SoftTimer_t *timer, Task_t *task, const char *name, int 
 static bool change(SoftTimer_t *timer, Time_t due, Time_t period, bool ends)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock_acquire(&timer->queue.lock, saved);
+    os_lock_acquire(&timer->waiters.queue.lock, saved);
     OS_CHECK(timer->callback && !timer->ended, OS_BAD_ARGUMENT);
     bool was_started = timer->due != FOREVER, is_started = due != FOREVER;
     timer->due = due;
     timer->period = period;
     timer->ended = ends;
-    if (timer->idle && (is_started || ends)) {
-        timer->idle = false;
-        arch_fetch_add(&os_live_tasks, 1);
-    }
-    bool must_look = is_started ? due < timer->awaited : was_started || ends;
-    Task_t *task = must_look ? os_queue_pop(&timer->queue) : NULL;
-    os_lock_release(&timer->queue.lock, ticket);
-    os_sched_wake_and_reschedule(task, saved);
+    if (is_started || ends)
+        count_as_live(timer);
+    if (is_started ? due < timer->awaited : was_started || ends)
+        os_requests_serve(&timer->waiters, saved, 1);
+    else
+        os_requests_unlock(&timer->waiters, saved);
     return was_started;
 }
 
@@ -108,9 +135,8 @@ OS_API void endTimer(SoftTimer_t *timer)
 OS_API Time_t getTimerDue(SoftTimer_t *timer)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock_acquire(&timer->queue.lock, saved);
+    os_lock_acquire(&timer->waiters.queue.lock, saved);
     Time_t due = timer->due;
-    os_lock_release(&timer->queue.lock, ticket);
-    arch_restore(saved);
+    os_requests_unlock(&timer->waiters, saved);
     return due;
 }

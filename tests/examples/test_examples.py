@@ -20,6 +20,7 @@ RUNS = {
     "shell": {"stdin": (EXAMPLES / "shell/input.txt").read_text()},
     "parallel_filter": {},
     "race": {},
+    "gateway": {},
 }
 
 

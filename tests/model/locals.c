@@ -4,7 +4,7 @@
 #include "verdict.h"
 #include "watch.h"
 
-enum { STACKS = MAX_TASKS + 2 * OS_CORES, STACK_BYTES = 448, DEPTH = 3 };
+enum { STACKS = MAX_TASKS + 2 * OS_CORES, STACK_BYTES = 512, DEPTH = 3 };
 
 static IN_MEMORY _Alignas(64) char stacks[STACKS][STACK_BYTES];
 static IN_MODEL uint8_t ends[STACKS][DEPTH]; /* of each local, in words, the newest first */

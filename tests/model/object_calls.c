@@ -4,7 +4,9 @@
 #include "watch.h"
 #include <kernel/channel.h>
 #include <kernel/lifecycle.h>
+#include <kernel/mailbox.h>
 #include <kernel/soft_timer.h>
+#include <kernel/wait_any.h>
 
 enum { MOST = 2, BLOCK_BYTES = 1, ITEM_BYTES = 8 };
 
@@ -20,7 +22,10 @@ static IN_MEMORY uint32_t values[OS_LATEST_WORDS(ITEM_BYTES)],
 static IN_MEMORY struct {
     void *block;
     _Alignas(8) char item[ITEM_BYTES];
+    void *granted;
+    Wait_t list[2];
 } owned[MAX_TASKS];
+static const World_t *objects;
 
 static void never_called(SoftTimer_t *unused)
 {
@@ -34,6 +39,7 @@ void object_calls_prepare(World_t *world, size_t capacity)
     initLatest(&latest, values, ITEM_BYTES);
     initRing(&ring, items, capacity, ITEM_BYTES);
     timer = (SoftTimer_t){.callback = never_called, .due = FOREVER};
+    objects = world;
     world->flags = &flags;
     world->pool = &pool;
     world->barrier = &barrier;
@@ -120,6 +126,29 @@ static void note_item(const char *item)
     note_digit((unsigned char)item[0]);
 }
 
+/* The semaphore, or else the object that the letter names. It notes the letter of what it got. */
+static void do_any(const Call_t *call)
+{
+    __auto_type own = &owned[actor_index()];
+    char letter = call->letter, *item = own_item(0);
+    watch_plain(own->list, sizeof own->list, true);
+    own->list[0] = letter == 'e' ? WAIT_EVENT((Event_t *)objects->events[0])
+                   : letter == 'm'
+                       ? WAIT_MAILBOX((Mailbox_t *)objects->mailboxes[0], 'x', NULL, item)
+                   : letter == 'f' ? WAIT_FLAGS(&flags, 1, FLAGS_CONSUME)
+                                   : WAIT_POOL(&pool, &own->granted);
+    own->list[1] = WAIT_SEMAPHORE((Semaphore_t *)objects->semaphores[0]);
+    int index = waitAnyUntil(own->list, 2, call->number);
+    if (index < 0)
+        calls_ended(call, FAILURE);
+    else
+        calls_note((char)(index ? 's' : letter));
+    watch_plain(item, ITEM_BYTES, false);
+    require((item[0] != 0) == (!index && letter == 'm'), "a message goes to the wrong place");
+    if (!index && letter == 'p')
+        keep(own->granted);
+}
+
 static void do_drop(const Call_t *call)
 {
     if (call->letter == 'f')
@@ -134,6 +163,7 @@ static void do_drop(const Call_t *call)
     X(blocks, note_digit(countFreeBlocks(&pool)))                                   \
     X(start, startTimer(&timer, call->number, call->letter == 'p' ? ROUND : 0))     \
     X(stop, calls_note(stopTimer(&timer) ? 'y' : 'n'))                              \
+    X(depth, note_digit(countMessages((Mailbox_t *)objects->mailboxes[0], 0)))      \
     X(retire, endTimer(&timer))                                                     \
     X(idle, note_digit(MAX_TASKS + 1 - ARCH_READ(os_live_tasks)))                   \
     X(publish, writeLatest(&latest, own_item((int)call->number)))                   \
@@ -156,7 +186,8 @@ bool object_calls_find(Call_t *call, const char *word)
     static const struct {
         const char *word;
         void (*run)(const Call_t *call);
-    } words[] = {ROW(flags) ROW(get) ROW(put) ROW(meet) ROW(tick) ROW(drop) SHORT_WORDS(ROW)};
+    } words[] = {ROW(flags) ROW(get) ROW(put) ROW(meet) ROW(tick) ROW(drop) ROW(any)
+                     SHORT_WORDS(ROW)};
     for (size_t index = 0; index < sizeof words / sizeof words[0]; index++) {
         if (strcmp(word, words[index].word) == 0)
             call->run = words[index].run;

@@ -52,37 +52,18 @@ static void preempt_and_retry(Actor_t *actor)
 }
 
 static Move_t *const handler_moves[] = {
-    give_one, take_one, borrow_token, pass_baton, spread_news, send_one, receive_one, spin, ring};
+    give_one, take_one,    borrow_token, pass_baton, spread_news, send_one,      receive_one,  spin,
+    ring,     borrow_bits, borrow_block, borrow_any, meet,        restart_timer, read_channels};
 
 /* A move that stands twice comes twice as often. */
-static Move_t *const worker_moves[] = {lock_one,
-                                       lock_one,
-                                       lock_one,
-                                       lock_one,
-                                       unlock_one,
-                                       unlock_one,
-                                       unlock_one,
-                                       unlock_one,
-                                       unlock_all,
-                                       spin,
-                                       give_one,
-                                       give_one,
-                                       await_condition,
-                                       signal_condition,
-                                       change_priority,
-                                       take_one,
-                                       pass_baton,
-                                       borrow_token,
-                                       await_news,
-                                       spread_news,
-                                       send_one,
-                                       send_one,
-                                       ring,
-                                       receive_one,
-                                       receive_one,
-                                       interrupt,
-                                       interrupt,
-                                       preempt_and_retry};
+static Move_t *const worker_moves[] = {
+    lock_one,        lock_one,         lock_one,        lock_one,    unlock_one,  unlock_one,
+    unlock_one,      unlock_one,       unlock_all,      spin,        give_one,    give_one,
+    await_condition, signal_condition, change_priority, take_one,    pass_baton,  borrow_token,
+    await_news,      spread_news,      send_one,        send_one,    ring,        receive_one,
+    receive_one,     interrupt,        interrupt,       borrow_bits, borrow_bits, borrow_block,
+    borrow_any,      borrow_any,       borrow_any,      meet,        meet,        restart_timer,
+    read_channels,   preempt_and_retry};
 
 #define MAKE_ONE_OF(moves, actor) (moves)[below(actor, sizeof(moves) / sizeof(Move_t *))](actor)
 

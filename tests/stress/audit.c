@@ -37,6 +37,7 @@ void audit(void)
     list_locks(&world);
     list_signals(&world);
     list_mailboxes(&world);
+    list_objects(&world);
     check_world(&world);
 
     arch_fetch_add(&ended, 1);

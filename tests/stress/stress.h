@@ -102,6 +102,15 @@ void receive_one(Actor_t *actor);
 void list_mailboxes(World_t *world);
 void close_mailboxes(void);
 
+void borrow_bits(Actor_t *actor);
+void borrow_block(Actor_t *actor);
+void borrow_any(Actor_t *actor);
+void meet(Actor_t *actor);
+void restart_timer(Actor_t *actor);
+void read_channels(Actor_t *actor);
+void list_objects(World_t *world);
+void close_objects(void);
+
 /* A worker's entry. Its argument is its actor. */
 void work(void *argument);
 void close_interrupts(void);

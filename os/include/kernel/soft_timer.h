@@ -6,11 +6,12 @@
 #ifndef OS_KERNEL_SOFT_TIMER_H
 #define OS_KERNEL_SOFT_TIMER_H
 
+#include <kernel/request_layout.h>
 #include <kernel/task.h>
 
 /* A timer. `OS_CREATE_TIMER` or `createTimer` must set it up. */
 typedef struct OsSoftTimer {
-    OsQueue_t queue; /* its task waits here; the lock guards the whole timer */
+    OsRequests_t waiters; /* only its task waits here; the lock guards the whole timer */
     void (*callback)(struct OsSoftTimer *timer);
     Time_t due;     /* the time of the next call, or FOREVER while it is stopped */
     Time_t period;  /* or 0 */
@@ -28,19 +29,20 @@ typedef struct OsSoftTimer {
 #define OS_CREATE_TIMER(name, core, priority, ...) \
     OS_TIMER_(timer_##name, core, priority, __VA_ARGS__, 256, unused)
 
-#define OS_TIMER_(timer, core, priority, function, words, ...)                                     \
-    SoftTimer_t timer OS_IN_IPC_(timer) = {{{0, 0}, NULL}, function, FOREVER, 0, 0, false, false}; \
-    static void os_run_##timer(void)                                                               \
-    {                                                                                              \
-        os_soft_timer_declare();                                                                   \
-        while (os_soft_timer_await(&(timer)))                                                      \
-            function(&(timer));                                                                    \
-    }                                                                                              \
-    OS_REQUIRE_CORE_(core, #timer);                                                                \
-    OS_REQUIRE_((priority) >= OS_MIN_PRIORITY && (priority) <= OS_MAX_PRIORITY,                    \
-                "the priority of " #timer " must be from 1 to 253");                               \
-    OS_REQUIRE_((words) >= OS_MIN_STACK_WORDS,                                                     \
-                "the stack of " #timer " is too small to start on: the least is 32 words");        \
+#define OS_TIMER_(timer, core, priority, function, words, ...)                              \
+    SoftTimer_t timer OS_IN_IPC_(timer) = {                                                 \
+        OS_NO_REQUESTS_, function, FOREVER, 0, 0, false, false};                            \
+    static void os_run_##timer(void)                                                        \
+    {                                                                                       \
+        os_soft_timer_declare();                                                            \
+        while (os_soft_timer_await(&(timer)))                                               \
+            function(&(timer));                                                             \
+    }                                                                                       \
+    OS_REQUIRE_CORE_(core, #timer);                                                         \
+    OS_REQUIRE_((priority) >= OS_MIN_PRIORITY && (priority) <= OS_MAX_PRIORITY,             \
+                "the priority of " #timer " must be from 1 to 253");                        \
+    OS_REQUIRE_((words) >= OS_MIN_STACK_WORDS,                                              \
+                "the stack of " #timer " is too small to start on: the least is 32 words"); \
     OS_PLACE_TASK_(core, os_run_##timer, #timer, words, priority, NULL)
 
 OS_BEGIN_C_

@@ -6,7 +6,7 @@ import itertools
 import re
 import statistics
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,21 @@ ROWS = {
     "queue_pair": (95, 160, 280, 96),
     "queue_wake": (125, 298, 686, 151),
     "irq_to_task": (135, 235, 581, 176),
+}
+# The rows of objects.c, each with the most instructions that it may take.
+OBJECT_ROWS = {
+    "flags_pair": 90,
+    "flags_wake": 225,
+    "pool_pair": 115,
+    "pool_wake": 250,
+    "barrier_wake": 225,
+    "timer_restart": 100,
+    "timer_call": 290,
+    "any_ready": 110,
+    "any_wake": 340,
+    "latest_pair": 100,
+    "ring_pair": 100,
+    "queue_depth": 90,
 }
 TEXT_BYTES = (6000, 5068, 7382, 5142)
 IDLE_WAKE_TARGET, WAKE_TARGET, MASKED_TARGET = 140, 250, 400
@@ -75,15 +90,22 @@ def _tally(result: runner.Result, symbol: str, index: int = 0) -> Figures:
     return {"best": best, "mean": round(total / samples, 1), "worst": worst}
 
 
-def operations(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> dict[str, Figures]:
-    result = _run("rows.c", settings, defines)
+def _rows(result: runner.Result, rows: Iterable[str]) -> dict[str, Figures]:
     return {
         row: {
             unit: _tally(result, f"row_{row}", n)
             for n, unit in enumerate(("instructions", "cycles"))
         }
-        for row in ROWS
+        for row in rows
     }
+
+
+def operations(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> dict[str, Figures]:
+    return _rows(_run("rows.c", settings, defines), ROWS)
+
+
+def object_operations(settings: Mapping[str, Any]) -> dict[str, Figures]:
+    return _rows(_run("objects.c", settings), OBJECT_ROWS)
 
 
 def cross_core_wake(settings: Mapping[str, Any]) -> Figures:
@@ -91,12 +113,14 @@ def cross_core_wake(settings: Mapping[str, Any]) -> Figures:
     return {load: _tally(result, f"wake_{load}") for load in ("idle", "busy")}
 
 
-def masked_cycles(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> Figures:
+def masked_cycles(
+    settings: Mapping[str, Any], defines: Sequence[str] = (), program: str = "masked.c"
+) -> Figures:
     span = MASKED_CYCLES * 10**9 // make_chip(**settings).clock_hz
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "retired"
         options = RunOptions(time_ns=span, extra=("--retire-log", str(log)))
-        result = _run("masked.c", settings, defines, options)
+        result = _run(program, settings, defines, options)
         stretches = list(_masking.stretches(log.read_bytes(), result.outcome.memory))
     mean = round(statistics.mean(stretches), 1)
     return {
@@ -183,6 +207,10 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
     return {
         "chip": str(chip),
         "rows": rows,
+        "object_rows": {
+            row: {unit: tally["mean"] for unit, tally in figures.items()}
+            for row, figures in object_operations(settings).items()
+        },
         "text_bytes": {
             **text_bytes(chip),
             "target": TEXT_BYTES[0],
@@ -196,6 +224,7 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
         "masked_cycles": {
             "own_objects": masked_cycles(settings),
             "shared_objects": masked_cycles(settings, ["CONTEND"]),
+            "many_waiters": masked_cycles(settings, program="crowd.c"),
             "target": MASKED_TARGET,
         },
     }
@@ -228,6 +257,9 @@ def format_text(result: Figures) -> str:
     costs.append(["  counted like the peers", size["like_the_peers"], *[""] * 5])
     costs.append(["  less boot and faults", size["without_boot_and_faults"], *[""] * 5])
 
+    objects: list[list[object]] = [["Other objects", "instructions", "cycles"]]
+    objects += [[name, *row.values()] for name, row in result["object_rows"].items()]
+
     loads: list[list[object]] = [
         ["Best/mean/worst", "100 more tasks", "cycles", "other cores busy", "cycles"]
     ]
@@ -238,6 +270,7 @@ def format_text(result: Figures) -> str:
     named = [
         ("interrupts masked, each core with its own objects", masked, "own_objects"),
         ("interrupts masked, all cores on the same objects", masked, "shared_objects"),
+        ("interrupts masked, 64 tasks on one object at a time", masked, "many_waiters"),
         ("from a line to its handler, under the first of those loads", latency, "own_objects"),
         ("under the second", latency, "shared_objects"),
     ]
@@ -250,4 +283,4 @@ def format_text(result: Figures) -> str:
     for title, group, key in named:
         target = group.get(f"{key}_target", group.get("target", ""))
         times.append([title, *(group[key][each] for each in ("best", "mean", "worst")), target])
-    return "\n".join([f"{result['chip']}\n", _table(costs), _table(loads), _table(times)])
+    return "\n".join([f"{result['chip']}\n", *map(_table, (costs, objects, loads, times))])

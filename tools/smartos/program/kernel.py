@@ -50,6 +50,9 @@ _TASK_FIELDS = {
     TaskField.STACK_LIMIT: "stack_limit",
     TaskField.TIMED_OUT: "timed_out",
 }
+# Only a program that waits for any of several objects needs these followed.
+_LIST_FIELDS = {TaskField.LISTED_OBJECT: "queue", TaskField.LISTED_KEY: "key"}
+_LONGEST_LIST = 32
 _ROUTINE_TABLES = {
     RoutineKind.HANDLER: (Symbol.HANDLERS_START, Symbol.HANDLERS_END),
     RoutineKind.STARTUP: (Symbol.STARTUPS_START, Symbol.STARTUPS_END),
@@ -359,6 +362,8 @@ class Kernel:
         if not kind:
             return None
         until = record["timer.when"] if record["timer.link"] else None
+        if kind.name == "any":
+            return Wait(kind, self._listed_objects(record["queue"]), until=until)
         if not kind.object:
             return Wait(kind, until=until)
         if kind.object.lock:
@@ -371,6 +376,13 @@ class Kernel:
         if kind.object.name == "task":
             return self._join_wait(address, until)
         return Wait(kind, self.symbols.object(address), key=record["key"], until=until)
+
+    def _listed_objects(self, address: int) -> str:
+        """Those of the `waitAnyUntil` whose record is at this address."""
+        wait = self.record("OsAnyWait_t", address)
+        end = wait["list"] + min(wait["count"], _LONGEST_LIST) * self.layouts.size("Wait_t")
+        entries = self._table("Wait_t", wait["list"], end)
+        return ", ".join(dict.fromkeys(self.symbols.object(each["object"]) for each in entries))
 
     def _lock_wait(self, kind: api.WaitKind, lock: int, until: int | None = None) -> Wait:
         word = lock + (self.watched_offset(kind.object) if kind.object else 0)
@@ -485,6 +497,8 @@ class Kernel:
     @cached_property
     def addresses(self) -> Addresses:
         cores = map(self._core, self._core_numbers.values())
+        has_lists = any(call.wait and call.wait.name == "any" for call in self.calls.values())
+        fields = _TASK_FIELDS | (_LIST_FIELDS if has_lists else {})
         return Addresses(
             phase=self._address(Symbol.PHASE),
             start_time=self._address(Symbol.START_TIME),
@@ -496,12 +510,17 @@ class Kernel:
                     else None,
                     wake_list=core.address_of("wake_list"),
                     routine=core.address_of("callback"),
+                    list_fields={
+                        field: core.address_of(f"handler.{name}")
+                        for field, name in _LIST_FIELDS.items()
+                        if has_lists
+                    },
                 )
                 for core in cores
             ),
             task_fields={
                 field: self.layouts.member(f"Task_t.{name}").offset
-                for field, name in _TASK_FIELDS.items()
+                for field, name in fields.items()
             },
             jobs_ended={
                 row["task"]: self._jobs(row["periodic"]).address_of("ended")

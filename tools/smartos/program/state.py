@@ -159,6 +159,9 @@ class TaskField(Enum):
     PRIORITY = auto()
     STACK_LIMIT = auto()
     TIMED_OUT = auto()
+    # `waitAnyUntil` stores each entry's object as it tries it, and then a mailbox's destination.
+    LISTED_OBJECT = auto()
+    LISTED_KEY = auto()
 
 
 @dataclass(frozen=True)
@@ -167,6 +170,7 @@ class CoreAddresses:
     deferred_work_task: int | None
     wake_list: int  # another core stores a task here to wake it
     routine: int  # points at the routine that is running
+    list_fields: Mapping[TaskField, int]  # those of the task that its handlers run as
 
 
 @dataclass(frozen=True)

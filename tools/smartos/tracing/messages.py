@@ -62,16 +62,26 @@ class Messages:
         if not end or not end.queued:
             return
         queues = self._queues[_address(call)]
-        sends, receives = queues["send"], queues["receive"]
         if succeeded:
             end.done = True
             end.time = now if call.function.wait == "receive" else end.time
         else:
             with contextlib.suppress(ValueError):  # the box was initialised again meanwhile
                 queues[call.function.wait].remove(end)
+        self._match(call.object, queues)
+
+    def taken(self, thread: Thread, address: int, key: int, now: int) -> None:
+        """A wait for any of several objects has taken from this one, which may be a mailbox. It
+        takes its place in the order only now, as it returns."""
+        if queues := self._queues.get((address, key & 0xFF)):
+            queues["receive"].append(_End(thread.actor, now, queued=True, done=True))
+            self._match(address, queues)
+
+    def _match(self, address: int, queues: dict[str, deque[_End]]) -> None:
+        sends, receives = queues["send"], queues["receive"]
         while sends and receives and sends[0].done and receives[0].done:
             send, receive = sends.popleft(), receives.popleft()
-            box = self._kernel.object_name(call.object)
+            box = self._kernel.object_name(address)
             self._emit(Arrow("message", send.actor, send.time, receive.actor, receive.time, box))
 
     def finish(self) -> None:

@@ -26,6 +26,8 @@ class TracedCall:
 def _traced(call: api.Call) -> TracedCall | None:
     """None for a call that can neither wait, nor change anything that a trace shows."""
     watched = call.object if call.object and call.object.word else None
+    if call.does is Action.USE and not call.wait:  # it only looks at a mailbox
+        watched = None
     if call.mutex is not None:
         watched = api.load().objects["mutex"]
     if call.does is Action.INIT:
@@ -50,6 +52,7 @@ class Probes:
         yield Rule.PHASE.pack(addresses.phase, self.kernel.phase_value(Phase.RUNNING))
         watched = [addresses.phase, addresses.start_time, addresses.start_time + 4]
         watched += [each for core in addresses.cores for each in (core.wake_list, core.routine)]
+        watched += [each for core in addresses.cores for each in core.list_fields.values()]
         for offset in addresses.task_fields.values():
             yield Rule.TASK_FIELD.pack(offset)
             watched += [task.address + offset for task in self.kernel.declared_tasks]

@@ -14,6 +14,7 @@ class Call:
     function: TracedCall
     arguments: tuple[int, ...]
     time: int
+    entries: list[tuple[int, int]] = field(default_factory=list)  # of a list: each object and key
 
     @property
     def object(self) -> int:

@@ -49,6 +49,8 @@ class Tracker:
         }
         for each in addresses.cores:
             self._stores |= {each.wake_list: self._wake_list, each.routine: self._routine}
+            for field, address in each.list_fields.items():
+                self._stores[address] = partial(self._entry, field, None)
         for task in kernel.declared_tasks:
             self._declare(task)
         self._handlers: dict[int, Handler] = {
@@ -122,6 +124,8 @@ class Tracker:
             TaskField.PRIORITY: self._priority,
             TaskField.STACK_LIMIT: self._stack_limit,
             TaskField.TIMED_OUT: self._timed_out,
+            TaskField.LISTED_OBJECT: partial(self._entry, TaskField.LISTED_OBJECT),
+            TaskField.LISTED_KEY: partial(self._entry, TaskField.LISTED_KEY),
         }
         for field, offset in self._kernel.addresses.task_fields.items():
             self._stores[address + offset] = partial(handlers[field], thread)
@@ -167,12 +171,26 @@ class Tracker:
 
     def _target(self, call: Call) -> str:
         """The name of what a call waits on, unless that is a lock."""
+        if call.function.wait == "any":
+            listed = call.entries[: call.arguments[1]]  # the next store is of its own queue
+            return ", ".join(dict.fromkeys(self._kernel.object_name(each) for each, _ in listed))
         if call.function.does not in _BLOCKING or not call.function.object:
             return ""
         if call.function.object != "task":
             return self._kernel.object_name(call.arguments[0])
         other = self._threads.get(call.arguments[0])
         return other.actor.name if other else ""
+
+    def _entry(
+        self, field: TaskField, _task: Thread | None, core: Core, _now: int, record: Record
+    ) -> None:
+        """A call that waits for any of several objects is trying one."""
+        if not (call := core.thread.call) or call.function.wait != "any":
+            return
+        if field is TaskField.LISTED_KEY:
+            call.entries[-1] = call.entries[-1][0], record[WORDS + 1]
+        else:
+            call.entries.append((record[WORDS + 1], 0))
 
     def _wake_list(self, core: Core, now: int, record: Record) -> None:
         """One core has put a task on another's wake list."""
@@ -297,6 +315,8 @@ class Tracker:
         call, thread.call = thread.call, None
         if call and call.function.watched and call.function.watched.name == "mailbox":
             self._messages.returned(thread, call, bool(record[WORDS]), now)
+        elif call and record[WORDS] < len(call.entries):
+            self._messages.taken(thread, *call.entries[record[WORDS]], now)
         elif call and call.function.does is Action.MASK and thread is core.task:
             self.locks.set_owner(self.locks.critical(core.number), thread, now)
 

@@ -1,0 +1,28 @@
+"""No program is called schedulable because one of its objects went unnoticed."""
+
+from applications import HERE, analyze
+
+
+def doubts(*defines):
+    result = analyze(HERE / "objects.c", "--time", "3ms", *(f"-D{each}" for each in defines))
+    assert result["schedulable"] == (not result["doubts"])
+    return "\n".join(result["doubts"])
+
+
+def test_wait_free_channels_are_inside_the_model():
+    assert not doubts()
+
+
+def test_a_loop_that_polls_a_ring_is_a_wait():
+    assert "job waits in a loop that polls" in doubts("POLL")
+
+
+def test_each_call_that_can_wait_is_found_though_the_run_never_makes_it():
+    found = doubts("USES")
+    for call in ("setFlags", "waitFlagsUntil", "takeBlockUntil", "giveBlock", "waitBarrierUntil"):
+        assert f"job calls {call}," in found
+    assert "job calls waitAnyUntil," in found and "job calls countMessages," in found
+
+
+def test_a_timer_that_never_fires_in_the_run_still_counts():
+    assert "timer_it is not periodic, and nothing limits how long it keeps job" in doubts("TIMER")
