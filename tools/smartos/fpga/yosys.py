@@ -26,6 +26,8 @@ _ECP5_LUTS = [
     "abc9 -W 900 -maxlut 4",
     "clean",
 ]
+# Yosys 0.69 drops a cell's delay, with no warning, if the net at its output has a second name.
+_ONE_NAME_A_NET = ["splitnets", "opt_clean -purge"]
 _PHASES = {
     "SLANG": "reading",
     "OPT_EXPR": "optimising",
@@ -61,6 +63,7 @@ def synthesise(chip: Chip, board: Board, rom: bytes) -> Path:
     commands = [
         *read,
         f"{synth} -run :map_luts",
+        *(_ONE_NAME_A_NET if board.target is ECP5 else []),
         f"json -o {_GATES} {board.name}",
         *map_luts,
         f"json -o {_LUTS} {board.name}",
