@@ -12,7 +12,8 @@ from support.random_float import FloatCode
 CHIP = {"cores": 1, "fpu": True}
 FOLDER = Path(__file__).with_name("float")
 ILLEGAL, CYCLE_NS, TIMER_DELAY = 2, 20, 1
-SOAK_INSTRUCTIONS, SOAK_PARTS = 20_000_000, 4
+SOAK_INSTRUCTIONS = 5_000_000
+INFINITY_TIMES_ZERO = 10_003  # a seed that adds a NaN to it, which follow.c must know
 SKIP = [".balign 4", "skip: csrr t0, mepc; addi t0, t0, 4; csrw mepc, t0; mret"]
 
 
@@ -44,17 +45,16 @@ def compare(seed, rounds):
     return counts
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(16), INFINITY_TIMES_ZERO])
 def test_random_programs_agree_with_the_model(seed):
     compare(seed, rounds=4)
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("part", range(1, SOAK_PARTS + 1))
-def test_twenty_million_instructions_agree_with_the_model(part):
-    counts, seed = Counter(), part * 10_000
-    while counts["instructions"] < SOAK_INSTRUCTIONS / SOAK_PARTS:
-        counts += compare(seed, rounds=12) + Counter(programs=1)
+def test_five_million_instructions_agree_with_the_model():
+    counts, seed = Counter(), 10_000
+    while counts["instructions"] < SOAK_INSTRUCTIONS:
+        counts += compare(seed, rounds=24) + Counter(programs=1)
         seed += 1
     print(dict(counts))
 

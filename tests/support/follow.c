@@ -25,6 +25,7 @@ enum { NO_TRAP = -1, FETCH_FAULT = 1, BREAKPOINT = 3, LOAD_MISALIGNED = 4, LOAD_
 enum { STORE_MISALIGNED = 6, STORE_FAULT = 7, USER_ECALL = 8, ECALL = 11 };
 enum { MIE = 1 << 3, MPIE = 1 << 7, MPP = 3 << 11, FS = 3 << 13 };
 enum { MRET = 0x30200073, OP_AMO = 0x2F, LR = 2 };
+enum { OP_FUSED = 0x43, FUSED_MASK = 0x73, INFINITE = 0x7F800000, INVALID = 0x10 };
 enum { REGISTERS = 32, MOST_MEMORIES = 32, NOWHERE = 1 };
 
 struct record {
@@ -148,6 +149,24 @@ static void run_extension(uint32_t pc)
         uc_emu_stop(model);
 }
 
+static uint32_t magnitude_in(uint32_t number)
+{
+    uint64_t value = 0;
+    must(uc_reg_read(model, UC_RISCV_REG_F0 + (int)(number % REGISTERS), &value));
+    return (uint32_t)value << 1 >> 1;
+}
+
+/* RISC-V makes a fused infinity times zero invalid even if the addend is a quiet NaN. Unicorn 2.1
+ * does not, so this raises the flag for it. */
+static void flag_infinity_times_zero(uint32_t instruction)
+{
+    if ((instruction & FUSED_MASK) != OP_FUSED)
+        return;
+    uint32_t a = magnitude_in(instruction >> 15), b = magnitude_in(instruction >> 20);
+    if (a + b == INFINITE && (a == 0 || b == 0))
+        set(UC_RISCV_REG_FFLAGS, get(UC_RISCV_REG_FFLAGS) | INVALID);
+}
+
 static void on_instruction(uc_engine *engine, uint64_t pc, uint32_t size, void *unused)
 {
     (void)size, (void)unused;
@@ -160,6 +179,8 @@ static void on_instruction(uc_engine *engine, uint64_t pc, uint32_t size, void *
         compare_state((uint32_t)pc);
         advance();
         compared++;
+        if (has_fpu)
+            flag_infinity_times_zero(word_at(last.pc));
         run_extension((uint32_t)pc);
     }
 }
