@@ -57,6 +57,9 @@ set(_libs console cxx_new cxx_statics exit exit_functions format heap libc_locks
 list(TRANSFORM _libs REPLACE ".+" "${_os}/libs/\\0.c")
 set_property(SOURCE ${_libs} APPEND PROPERTY COMPILE_OPTIONS -Os -fno-move-loop-invariants
              -fno-tree-loop-im -fno-tree-pre -fno-tree-dominator-opts -fno-thread-jumps)
+# The console's drivers spend their time waiting for the UART.
+set_property(SOURCE "${_os}/drivers/console_input.c" "${_os}/drivers/console_output.c" APPEND
+             PROPERTY COMPILE_OPTIONS -Os -fno-move-loop-invariants -fno-tree-loop-im -fno-tree-pre)
 # Without this, GCC gives a few of the formatter's frames a needless slot.
 set_property(SOURCE "${_os}/libs/format.c" APPEND PROPERTY COMPILE_OPTIONS -fno-caller-saves)
 # So are the kernel's files that have no fast path, or whose fast paths come out no slower. With its
