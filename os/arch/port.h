@@ -10,6 +10,7 @@
  *   ARCH_WRITE(place, value)    One store to such memory. Neither implies a fence.
  *   ARCH_SHARED_LOCAL(type, name, count)
  *                               Declares a local array that other cores reach by pointers.
+ *   ARCH_PEEK(place)            ARCH_READ of RAM that may have been freed, which must not fault.
  *   ARCH_WAS_INTERRUPTED(task)  A word of a running task that each interrupt makes non-zero.
  *   ARCH_INTERRUPTED_TASK(core) In an interrupt: the task that it interrupted. NULL during boot.
  *   ARCH_FAULT(kind)            Ends the run by an exception, which records where. `kind` is a
@@ -38,6 +39,7 @@ ARCH_INLINE void arch_fence(void);
 /* Atomic and sequentially consistent. Each returns the old value. */
 ARCH_INLINE uintptr_t arch_fetch_add(uintptr_t *word, uintptr_t operand);
 ARCH_INLINE uintptr_t arch_fetch_or(uintptr_t *word, uintptr_t operand);
+ARCH_INLINE uintptr_t arch_fetch_xor(uintptr_t *word, uintptr_t operand);
 ARCH_INLINE uintptr_t arch_swap(uintptr_t *word, uintptr_t operand);
 
 /* The load acquires, and the store releases. The store fails if the word was written, or an

@@ -10,6 +10,7 @@
 #include <kernel/deferred.h>
 #include <kernel/irq.h>
 #include <kernel/lifecycle.h>
+#include <kernel/optional.h>
 #include <kernel/run.h>
 #include <kernel/sched.h>
 #include <kernel/timer.h>
@@ -21,9 +22,8 @@
 #endif
 
 /* The start time lies ahead by as many cycles as the cores need to get ready for it, so that they
- * all begin together. Each periodic task has timers to set, and passes those of each task before it
- * on its core. The figures allow for all cores sharing one bus. */
-enum { LEAD_PER_CORE = 120, LEAD_PER_TASK = 400, LEAD_PER_PAIR = 60 };
+ * all begin together. Periodic tasks add to that. The figure allows for all cores sharing one bus. */
+enum { LEAD_PER_CORE = 120 };
 #define CYCLE_NS ((1000000000 - 1) / BOARD_CLOCK_HZ + 1)
 
 #define RESERVE(core, words)                                    \
@@ -80,19 +80,6 @@ static void prepare_tasks(OsCore_t *core, const OsBank_t *bank)
     }
 }
 
-static uint32_t lead_cycles(void)
-{
-    uint32_t lead = LEAD_PER_CORE * (1 + OS_CORES);
-    for (const OsBank_t *bank = os_banks; bank < os_banks + OS_CORES; bank++) {
-        uint32_t next_lead = LEAD_PER_TASK;
-        for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
-            if (row->periodic)
-                lead += next_lead += LEAD_PER_PAIR;
-        }
-    }
-    return lead;
-}
-
 /* The linker script puts this between the functions of .preinit_array and the constructors. An
  * application may have its own. */
 __attribute__((weak)) void _init(void)
@@ -118,8 +105,10 @@ static void start_up(void)
     core->callback = NULL;
     if (!os_live_tasks && os_handlers_end - os_handlers_start == 0)
         os_exit(0);
-    Time_t lead = (Time_t)lead_cycles() * CYCLE_NS;
-    os_start_time = os_board_now() + lead;
+    uint32_t lead = LEAD_PER_CORE * (1 + OS_CORES);
+    if (OS_IS_LINKED(periodic_lead))
+        lead += os_optional_periodic_lead();
+    os_start_time = os_board_now() + (Time_t)lead * CYCLE_NS;
     arch_fence();
     ARCH_WRITE(os_phase, OS_RUNNING);
     os_board_notify_waiters();

@@ -11,18 +11,16 @@ Result_t waitConditionUntil(Condition_t *condition, Lock_var_t *mutex, Time_t ti
     os_mutex_check_owner(&mutex->mutex);
     if (os_time_has_passed(time))
         return FAILURE;
-    os_self->mutexes--;
     arch_mask();
     os_lock_acquire(&condition->queue.lock, ARCH_UNMASKED);
+    os_self->mutexes--;
     os_queue_join(&condition->queue, OS_ON_CONDITION, time);
     if (!os_mutex_release_fast(&mutex->mutex)) {
         os_irq_open_window();
-        os_self->core->preempt_count++;
-        Task_t *new_owner = os_mutex_release(&mutex->mutex, ARCH_UNMASKED, 0);
-        os_self->core->preempt_count--;
+        Task_t *heir = os_mutex_hand_over(&mutex->mutex, ARCH_UNMASKED, 0);
         os_sched_update_priority(os_self);
-        if (new_owner)
-            os_sched_wake(new_owner);
+        if (heir)
+            os_sched_wake(heir);
     }
     Result_t result = os_queue_suspend(time);
     mutex_lock(mutex);

@@ -124,6 +124,10 @@ typedef struct OsCore {
     uintptr_t ticket;
     /* [core] Tasks taken from `priority_updates`, and left to the deferred-work task. */
     Task_t *deferred_updates;
+    /* [published] Odd while this core follows pointers to other cores' tasks. See wait_graph.h. */
+    uintptr_t graph_visits;
+    /* [core] The waiters of the mutex that this core has open. See inherit.c. */
+    Task_t *open_waiters;
     /* [published] The spinlock that this core waits for while it holds others, and the task that
      * holds them. Only deadlock detection reads these. */
     const struct OsSpinlock *awaited_spinlock;

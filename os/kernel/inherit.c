@@ -1,238 +1,216 @@
-/* Contended mutexes: hand-over, transitive priority inheritance across cores, and deadlock
- * detection.
+/* Waiting for a mutex, with transitive priority inheritance across cores. hand_over.c ends a wait.
  *
- * One lock, the inheritance lock, guards the waiters of all mutexes and what each task inherits.
- * Whenever that lock is free, these hold:
+ * The waiters of a mutex are a list, sorted by effective priority, that hangs off its owner: the
+ * first of them is one of the owner's `lenders`. Two locks take part, and neither is shared by
+ * mutexes that have nothing else in common:
  *
- *   - A mutex has its slow bit set, and is on its owner's `contended` list, exactly while it has
- *     waiters. They are sorted by effective priority, so the first is the highest.
- *   - A task's `inherited_priority` is the highest among the first waiters of those mutexes.
+ *   - The owner's `lenders_lock` guards those lists. While it is free, the task's
+ *     `inherited_priority` is the highest among its lenders, and a mutex has OS_MUTEX_WAITERS set
+ *     exactly if it has waiters.
+ *   - The mutex's own lock lets one core at a time go for the owner's. The others wait for it with
+ *     interrupts unmasked. The owner does not take it, so however many cores ask for a mutex at
+ *     once, its hand-over waits for one of them at most.
  *
- * Waiting (`os_mutex_acquire`). The caller sets the slow bit, joins the waiters and lends its
- * priority to the owner. If the owner waits for a mutex too, it moves up among that one's waiters
- * and lends the priority on, and so on along the chain (`propagate`). The last owner waits for no
- * mutex. Only its own core may move it, so it is updated there: see priority_update.c.
+ * Waiting, timing out and changing priority as a waiter are one operation, on the waiter's core:
+ * open the mutex, which gives its list; change the list; close it. If the owner's effective
+ * priority is then wrong, its own core puts that right (priority_update.c). Should the owner wait
+ * for a mutex too, its core does so by this same operation. So a priority goes along a chain of
+ * owners one step at a time, and no core follows the chain.
  *
- * Hand-over (`os_mutex_release`). The owner makes the first waiter the owner, so the mutex is never
- * free in between and no other task can take it. It stops inheriting from this mutex, and the new
- * owner inherits from the waiters that remain. After releasing the inheritance lock, it lowers its
- * own effective priority and wakes the new owner (`unlock_slow` in mutex.c). That task's wait then
- * returns SUCCESS, with nothing left to do.
- *
- * Timeout (`time_out`). The waiter's core takes it off the mutex, and withdraws along the chain
- * what it lent. `blocked_on` settles a race with a hand-over: whoever clears it wakes the task. If
- * the hand-over is first, the timeout does nothing, and the wait returns SUCCESS though its time is
- * up. If the timeout is first, the owner finds the next waiter, or none. */
+ * `blocked_on` settles a race between a timeout and a hand-over: whoever clears it wakes the task.
+ * If the hand-over is first, the wait returns SUCCESS though its time is up. */
 #include <kernel/inherit.h>
+#include <kernel/lenders.h>
+#include <kernel/optional.h>
 #include <kernel/priority_update.h>
 #include <kernel/queue.h>
 #include <kernel/timer.h>
+#include <kernel/wait_graph.h>
 
-/* The inheritance lock. The static functions below, but for `time_out`, are called under it. */
-static OsLock_t inheritance OS_ZEROED_IPC_(os_inheritance);
-
-/* What a task should inherit: the highest priority that waits for any of its mutexes, or 0. */
-ARCH_INLINE unsigned highest_waiter(const Task_t *task)
+ARCH_INLINE unsigned higher(unsigned one, unsigned other)
 {
-    unsigned highest = 0;
-    for (const OsMutex_t *mutex = task->contended; mutex; mutex = mutex->next) {
-        unsigned priority = mutex->first->effective_priority;
-        highest = priority > highest ? priority : highest;
+    return one > other ? one : other;
+}
+
+/* What a task's priority would be if it inherited none. Another core may be changing it. */
+ARCH_INLINE unsigned own_priority(const Task_t *task)
+{
+    return higher(ARCH_READ(task->base_priority), ARCH_READ(task->ceiling_priority));
+}
+
+/* Takes both locks, detaches the waiters to this core's `open_waiters`, and returns the owner. For
+ * a free mutex that is the caller, which has it once it is closed.
+ *
+ * The owner may hand the mutex over before its lock is granted, and this then starts again. But
+ * OS_MUTEX_OPEN stops the fast paths, and no waiter can come, so that happens at most once for each
+ * waiter that is there now, and once more to free the mutex.
+ *
+ * It also starts again after a wait for the owner's lock, so as to take interrupts in between: the
+ * wait and the work together would keep them masked too long. That happens OS_LOCK_RETRIES times at
+ * most. It keeps the mutex's lock meanwhile, unless an interrupt does come. */
+static __attribute__((noinline)) Task_t *open_mutex(OsMutex_t *mutex, uintptr_t saved)
+{
+    unsigned retries = os_lock_allowed_retries(saved);
+    os_lock_acquire(&mutex->lock, saved);
+    for (;;) {
+        os_wait_graph_enter();
+        uintptr_t word = arch_fetch_or(&mutex->owner, OS_MUTEX_OPEN) | OS_MUTEX_OPEN;
+        Task_t *owner = word > OS_MUTEX_BITS ? (Task_t *)(word & ~OS_MUTEX_BITS) : os_self;
+        if ((os_lenders_lock(owner) || !retries) && ARCH_READ(mutex->owner) == word) {
+            os_self->core->open_waiters = os_lenders_detach(owner, mutex);
+            return owner;
+        }
+        os_lenders_unlock(owner);
+        os_wait_graph_leave();
+        if (retries)
+            os_lock_wait(&mutex->lock, mutex->lock.serving, retries-- | OS_LOCK_WINDOW);
     }
-    return highest;
 }
 
-ARCH_INLINE void add_contended(Task_t *owner, OsMutex_t *mutex)
+/* Gives the owner its waiters back, sets what it inherits, and
+ * releases both locks. Its core hears of that only if its effective priority changes. The owner may
+ * be lowering its own priority meanwhile, but then it reads the new `inherited_priority` after.
+ * It may also have just taken a resource, and be about to rise to its `ceiling`. */
+static __attribute__((noinline)) void close_mutex(OsMutex_t *mutex, Task_t *owner, unsigned ceiling)
 {
-    mutex->next = owner->contended;
-    owner->contended = mutex;
-}
-
-ARCH_INLINE void remove_contended(Task_t *owner, OsMutex_t *mutex)
-{
-    OsMutex_t **link = &owner->contended;
-    while (*link != mutex)
-        link = &(*link)->next;
-    *link = mutex->next;
-}
-
-/* Sets what `owner` inherits, and carries the change along the chain of owners until it makes no
- * difference. If the chain ends in a task of this core, returns that task, whose priority the
- * caller updates after releasing the lock. Any other core is asked to update its task itself. */
-static Task_t *propagate(Task_t *owner, unsigned inherited)
-{
-    for (;; inherited = highest_waiter(owner)) {
-        if (inherited == owner->inherited_priority)
-            return NULL;
-        ARCH_WRITE(owner->inherited_priority, inherited);
-        OsMutex_t *awaited = owner->blocked_on;
-        if (!awaited)
-            break;
-        unsigned priority = os_priority_compute_effective(owner);
-        if (priority == owner->effective_priority)
-            return NULL;
-        os_list_set_priority(&awaited->first, owner, priority);
-        owner = os_mutex_owner(awaited);
+    Task_t *first = os_self->core->open_waiters;
+    uintptr_t word = (uintptr_t)owner;
+    if (first) {
+        os_lenders_attach(owner, first);
+        word |= OS_MUTEX_WAITERS;
     }
-    if (owner->core == os_self->core)
-        return owner;
-    os_priority_request_update(owner);
-    return NULL;
+    unsigned before = owner->inherited_priority, after = os_lenders_highest(owner);
+    ARCH_WRITE(owner->inherited_priority, after);
+    arch_fence();
+    bool changes = before != after && higher(before, after) > higher(own_priority(owner), ceiling);
+    /* A task of this core that is in no queue can be moved with no lock, and so by the caller. */
+    if (changes && (owner->core != os_self->core || os_priority_is_queued(owner))) {
+        os_priority_request_update(owner);
+        changes = false;
+    }
+    arch_fence();
+    ARCH_WRITE(mutex->owner, word);
+    os_lenders_unlock(owner);
+    os_wait_graph_leave();
+    os_lock_release(&mutex->lock, mutex->lock.serving);
+    if (changes)
+        os_sched_update_priority(owner);
+}
+
+/* A cycle of waits is legal if one of them has a timeout. A rise and a fall could chase each other
+ * round it until then. So a task with a timeout keeps its priority, instead of falling, while it is
+ * in a cycle. It puts that right when its wait is over. */
+static bool keeps_priority(Task_t *task, unsigned priority)
+{
+    if (priority >= ARCH_READ(task->effective_priority) ||
+        !os_wait_graph_has_cycle(task, OS_GRAPH_LENDING))
+        return false;
+    ARCH_WRITE(task->wait_stamp, task->wait_stamp | OS_STAMP_KEPT);
+    return true;
+}
+OS_OPTIONAL(keeps_priority, keeps_priority);
+
+/* For a caller that no task can preempt. */
+ARCH_INLINE void take_interrupts(void)
+{
+    arch_unmask();
+    arch_mask();
+}
+
+/* Gives a waiter of this core its new priority, and its new place. Returns false if it has been
+ * handed the mutex meanwhile. */
+static bool update_waiter(Task_t *task, OsMutex_t *mutex)
+{
+    unsigned priority = higher(own_priority(task), ARCH_READ(task->inherited_priority));
+    if (!(task->wait_stamp & OS_STAMP_UNTIMED) && os_optional_keeps_priority(task, priority))
+        return true;
+    take_interrupts();
+    Task_t *owner = open_mutex(mutex, ARCH_UNMASKED);
+    if (owner != task)
+        os_list_set_priority(&task->core->open_waiters, task, priority);
+    close_mutex(mutex, owner, 0);
+    return owner != task;
+}
+OS_OPTIONAL(update_waiter, update_waiter);
+
+bool os_mutex_withdraw(Task_t *task)
+{
+    OsMutex_t *mutex = ARCH_READ(task->blocked_on);
+    if (!mutex)
+        return false;
+    take_interrupts();
+    Task_t *owner = open_mutex(mutex, ARCH_UNMASKED);
+    os_list_remove(&task->core->open_waiters, task);
+    ARCH_WRITE(task->blocked_on, NULL);
+    close_mutex(mutex, owner, 0);
+    take_interrupts();
+    return owner != task;
 }
 
 /* The timeout of a wait for a mutex, on the waiter's core. A handler always leaves it to the
  * deferred-work task: inside an interrupt, it would be the kernel's longest masked section. */
 static void time_out(OsTimer_t *timer)
 {
-    Task_t *task = os_timer_task(timer), *changed = NULL;
+    Task_t *task = os_timer_task(timer);
     if (task->state == OS_READY)
         return;
     if (os_core_in_handler()) {
         os_timer_defer(timer);
-        return;
-    }
-    uintptr_t ticket = os_lock_acquire(&inheritance, ARCH_UNMASKED);
-    OsMutex_t *mutex = task->blocked_on; /* NULL if a hand-over has come first */
-    task->blocked_on = NULL;
-    if (mutex && mutex->first != task) {
-        os_list_remove(&mutex->first, task); /* only the first waiter lends its priority */
-    } else if (mutex) {
-        Task_t *owner = os_mutex_owner(mutex);
-        mutex->first = task->next;
-        if (!mutex->first)
-            remove_contended(owner, mutex);
-        changed = propagate(owner, highest_waiter(owner));
-        /* Last, because from here on the owner can unlock the mutex, and free it. */
-        arch_fence();
-        if (!mutex->first)
-            ARCH_WRITE(mutex->owner, (uintptr_t)owner);
-    }
-    os_lock_release(&inheritance, ticket);
-    if (changed)
-        os_sched_update_priority(changed);
-    if (mutex) {
+    } else if (os_mutex_withdraw(task)) {
         task->timed_out = true;
         os_sched_make_ready(task);
     }
 }
 
-/* Whether untimed waits, for mutexes or for tasks to end, lead from `task` to the running task.
- * Each such wait is checked before it begins, so there is no cycle yet, and the loop ends. */
-static bool leads_to_caller(const Task_t *task)
+Result_t os_mutex_raise_to_ceiling(unsigned ceiling, uintptr_t saved)
 {
-    while (task && task != os_self)
-        task = task->blocked_on && task->untimed_wait ? os_mutex_owner(task->blocked_on)
-                                                      : task->joining;
-    return task;
+    if (ceiling > os_self->ceiling_priority)
+        ARCH_WRITE(os_self->ceiling_priority, ceiling);
+    os_sched_update_priority(os_self);
+    return os_sched_reschedule(saved);
 }
 
-Result_t os_mutex_acquire(OsMutex_t *mutex, uintptr_t saved, OsWaitMode_t mode, unsigned ceiling)
+Result_t os_mutex_acquire(OsMutex_t *mutex, OsWaitMode_t mode, unsigned ceiling)
 {
-    Task_t *self = os_self;
-    uintptr_t ticket = os_lock_acquire(&inheritance, saved);
-    uintptr_t word = arch_fetch_or(&mutex->owner, OS_MUTEX_SLOW);
-    Task_t *owner = (Task_t *)(word & ~OS_MUTEX_SLOW);
-    /* The mutex is free: its owner has unlocked it meanwhile, or the fast path failed for no
-     * reason. */
-    if (!owner) {
-        ARCH_WRITE(mutex->owner, (uintptr_t)self);
-        os_lock_release(&inheritance, ticket);
-        if (ceiling > self->ceiling_priority) {
-            self->ceiling_priority = ceiling;
-            os_sched_update_priority(self);
-        }
-        return os_sched_reschedule(saved);
-    }
-    if (OS_RARELY(mode == OS_WAIT_UNTIMED ? leads_to_caller(owner) : owner == self))
+    OS_LINK(update_waiter);
+    if (OS_RARELY(os_mutex_owner(mutex) == os_self))
         ARCH_TRAP(OS_DEADLOCK, mutex);
-    if (mode == OS_WAIT_NONE) {
-        ARCH_WRITE(mutex->owner, word);
-        os_lock_release(&inheritance, ticket);
+    uintptr_t saved = arch_mask();
+    Task_t *owner = open_mutex(mutex, saved);
+    if (owner == os_self || mode == OS_WAIT_NONE) {
+        close_mutex(mutex, owner, 0);
+        if (owner == os_self)
+            return os_mutex_raise_to_ceiling(ceiling, saved);
         arch_restore(saved);
         return FAILURE;
     }
 
-    if (word == (uintptr_t)owner) /* the slow bit was clear, so this is the first waiter */
-        add_contended(owner, mutex);
-    self->blocked_on = mutex;
-    self->untimed_wait = mode == OS_WAIT_UNTIMED;
-    /* An update may be pending. From here on, `propagate` keeps the priority right. */
-    self->effective_priority = os_priority_compute_effective(self);
-    os_list_join(&mutex->first, ticket, OS_ON_MUTEX);
-    Task_t *changed = self->effective_priority > owner->inherited_priority
-                          ? propagate(owner, self->effective_priority)
-                          : NULL;
-    os_lock_release(&inheritance, ticket);
-    if (changed)
-        os_sched_update_priority(changed);
-    return self->untimed_wait ? os_sched_suspend()
-                              : os_optional_timers.suspend(self->timer.when, self->timer.expire);
+    os_wait_graph_add_wait(mutex, mode == OS_WAIT_UNTIMED);
+    os_list_join(&os_self->core->open_waiters, mutex->lock.serving, OS_ON_MUTEX);
+    uintptr_t may_deadlock = mode == OS_WAIT_UNTIMED ? os_wait_graph_edges_of(owner) : 0;
+    close_mutex(mutex, owner, ceiling);
+    if (OS_RARELY(may_deadlock))
+        os_wait_graph_check_deadlock(mutex);
+    return mode == OS_WAIT_UNTIMED
+               ? os_sched_suspend()
+               : os_optional_timers.suspend(os_self->timer.when, os_self->timer.expire);
 }
 
-Result_t os_mutex_acquire_until(OsMutex_t *mutex, uintptr_t saved, Time_t time, unsigned ceiling)
+Result_t os_mutex_acquire_until(OsMutex_t *mutex, Time_t time, unsigned ceiling)
 {
     OS_LINK(timers);
+    OS_LINK(keeps_priority);
     os_self->timer.when = time;
     os_self->timer.expire = time_out;
     OsWaitMode_t mode = time == FOREVER          ? OS_WAIT_UNTIMED
                         : time <= os_board_now() ? OS_WAIT_NONE
                                                  : OS_WAIT_TIMED;
-    return os_mutex_acquire(mutex, saved, mode, ceiling);
-}
-
-Task_t *os_mutex_release(OsMutex_t *mutex, uintptr_t saved, unsigned ceiling)
-{
-    Task_t *self = os_self;
-    uintptr_t ticket = os_lock_acquire(&inheritance, saved);
-    Task_t *new_owner = mutex->first;
-    uintptr_t word = (uintptr_t)new_owner;
-    if (new_owner) {
-        remove_contended(self, mutex);
-        self->inherited_priority = highest_waiter(self);
-        Task_t *second = mutex->first = new_owner->next;
-        if (second) {
-            /* The second waiter is no higher than the first, so inheriting from it changes no
-             * effective priority. */
-            if (second->effective_priority > new_owner->inherited_priority)
-                new_owner->inherited_priority = second->effective_priority;
-            add_contended(new_owner, mutex);
-            word |= OS_MUTEX_SLOW;
-        }
-        if (ceiling && ceiling > new_owner->ceiling_priority) {
-            new_owner->ceiling_priority = ceiling;
-            new_owner->effective_priority = os_priority_compute_effective(new_owner);
-        }
-        /* Last, because from here on the new owner's core may update its priority. */
-        arch_fence();
-        ARCH_WRITE(new_owner->blocked_on, NULL);
+    Result_t result = os_mutex_acquire(mutex, mode, ceiling);
+    if (OS_RARELY(os_self->wait_stamp & OS_STAMP_KEPT)) {
+        uintptr_t saved = arch_mask();
+        ARCH_WRITE(os_self->wait_stamp, os_self->wait_stamp & ~OS_STAMP_KEPT);
+        os_mutex_raise_to_ceiling(0, saved);
     }
-    arch_fence();
-    ARCH_WRITE(mutex->owner, word);
-    os_lock_release(&inheritance, ticket);
-    return new_owner;
-}
-
-void os_inherit_record_join(Task_t *task)
-{
-    Task_t *self = os_self;
-    uintptr_t ticket = os_lock_acquire(&inheritance, ARCH_UNMASKED);
-    if (!task->ending) {
-        self->joining = task; /* before the check, so that a deadlock's report shows it */
-        if (leads_to_caller(task))
-            ARCH_TRAP(OS_DEADLOCK, NULL);
-        self->next_joiner = task->untimed_joiners;
-        task->untimed_joiners = self;
-    }
-    os_lock_release(&inheritance, ticket);
-}
-
-void os_inherit_forget_task(void)
-{
-    Task_t *self = os_self;
-    uintptr_t ticket = os_lock_acquire(&inheritance, ARCH_UNMASKED);
-    self->ending = true;
-    for (Task_t *joiner = self->untimed_joiners; joiner; joiner = joiner->next_joiner)
-        joiner->joining = NULL;
-    os_priority_cancel_update();
-    os_lock_release(&inheritance, ticket);
+    os_self->mutexes -= !result;
+    return result;
 }

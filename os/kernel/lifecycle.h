@@ -29,13 +29,14 @@ void os_task_init(Task_t *task, OsCore_t *core, unsigned priority, void *top, vo
  * guard. */
 void os_task_paint(Task_t *task, uint32_t *stack, uint32_t *limit, uint32_t *top);
 
-/* Where every task starts, with interrupts unmasked: runs its entry, and then ends it. */
-__attribute__((noreturn)) void os_task_main(void);
+/* Where every task starts, with interrupts unmasked: runs its entry, and then ends it. It never
+ * returns. */
+void os_task_main(void);
 
 /* At the end of a task or of a job: faults if it holds a lock or has interrupts masked. */
 ARCH_INLINE void os_task_check_holds_nothing(void)
 {
-    OS_CHECK(arch_is_unmasked() && !os_self->mutexes && !os_self->resources, OS_WRONG_CONTEXT);
+    OS_CHECK(arch_is_unmasked() && !os_self->mutexes, OS_WRONG_CONTEXT);
 }
 
 #endif

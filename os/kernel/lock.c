@@ -111,11 +111,13 @@ uintptr_t os_lock_wait(OsLock_t *lock, uintptr_t ticket, unsigned retries)
                 return preempt_and_retry(lock, retries);
             ticket = os_lock_take_ticket(lock);
             must_skip = false;
-        } else if (serving == ticket) {
+        } else if (serving == ticket && retries < OS_LOCK_WINDOW) {
             return ticket;
         } else if (is_paused(lock, serving)) {
             skip_ticket(lock, serving);
         } else if (retries) {
+            serving -= retries / OS_LOCK_WINDOW; /* so that a window does not sleep */
+            retries %= OS_LOCK_WINDOW;
             must_skip = sleep_unmasked(lock, serving, ticket) || is_preemption_due();
         } else {
             arch_await_change(&lock->serving, serving);

@@ -11,6 +11,21 @@
 /* Destroys the running task's `thread_local` objects. */
 extern void (*const os_optional_task_end)(void) __attribute__((weak));
 
+/* Removes the kernel's pointers to the running task, and ends it: see create.c. */
+extern void (*const os_optional_forget_task)(void) __attribute__((weak));
+
+/* Updates the priority of a task that waits for a mutex: see inherit.c. */
+struct OsMutex;
+extern bool (*const os_optional_update_waiter)(Task_t *task, struct OsMutex *mutex)
+    __attribute__((weak));
+
+/* Whether a task with a timeout is to keep its priority: see there too. */
+extern bool (*const os_optional_keeps_priority)(Task_t *task, unsigned priority)
+    __attribute__((weak));
+
+/* The cycles that the cores need at boot to set their periodic tasks' timers. */
+extern uint32_t (*const os_optional_periodic_lead)(void) __attribute__((weak));
+
 /* Runs the newest function that is registered for `exit`. Returns false if there is none. */
 extern bool (*const os_optional_at_exit)(int status) __attribute__((weak));
 

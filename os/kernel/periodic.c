@@ -3,6 +3,7 @@
 #include <kernel/clock.h>
 #include <kernel/lifecycle.h>
 #include <kernel/lock.h>
+#include <kernel/optional.h>
 #include <kernel/sched.h>
 
 /* `smartos run --fail-on-miss` changes this word of the program. */
@@ -60,10 +61,28 @@ static void run_jobs(void *job)
     }
 }
 
+/* Each task has timers to set, and passes those of each task before it on its core. The figures
+ * allow for all cores sharing one bus. */
+static __attribute__((cold)) uint32_t lead_cycles(void)
+{
+    enum { LEAD_PER_TASK = 400, LEAD_PER_PAIR = 60 };
+    uint32_t lead = 0;
+    for (const OsBank_t *bank = os_banks; bank < os_banks + OS_CORES; bank++) {
+        uint32_t next_lead = LEAD_PER_TASK;
+        for (const OsDeclaredTask_t *row = bank->tasks; row < bank->tasks_end; row++) {
+            if (row->periodic)
+                lead += next_lead += LEAD_PER_PAIR;
+        }
+    }
+    return lead;
+}
+OS_OPTIONAL(periodic_lead, lead_cycles);
+
 /* On the task's core, just before the scheduler starts. */
 void os_periodic_begin(Task_t *task)
 {
     const OsPeriodic_t *periodic = task->periodic;
+    OS_LINK(periodic_lead);
     task->entry = run_jobs;
     periodic->jobs->task = task;
     periodic->jobs->release = os_time_add(os_start_time, periodic->offset);

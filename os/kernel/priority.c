@@ -11,10 +11,9 @@ void setPriority(int priority)
 {
     OS_CHECK(!os_core_in_handler(), OS_WRONG_CONTEXT);
     OS_CHECK(os_priority_is_valid(priority), OS_BAD_ARGUMENT);
-    os_self->base_priority = priority;
-    unsigned ceiling = os_priority_compute_ceiling();
     uintptr_t saved = arch_mask();
-    os_self->ceiling_priority = ceiling;
+    ARCH_WRITE(os_self->base_priority, priority);
+    arch_fence(); /* before `inherited_priority` is read: see `close_mutex` */
     os_sched_update_priority(os_self);
     os_sched_reschedule(saved);
 }

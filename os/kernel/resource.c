@@ -15,24 +15,20 @@ void initResource(Resource_t *resource, int ceiling)
  * below the ceiling gets in between. */
 static Result_t acquire(Resource_t *resource, Time_t time)
 {
-    Task_t *self = os_self;
     uintptr_t saved = arch_mask();
-    if (!os_mutex_acquire_fast(&resource->mutex))
-        return os_mutex_acquire_until(&resource->mutex, saved, time, resource->ceiling);
-    if (resource->ceiling > self->ceiling_priority) {
-        self->ceiling_priority = resource->ceiling;
-        os_sched_update_priority(self);
-    }
-    return os_sched_reschedule(saved);
+    if (os_mutex_acquire_fast(&resource->mutex))
+        return os_mutex_raise_to_ceiling(resource->ceiling, saved);
+    arch_restore(saved);
+    return os_mutex_acquire_until(&resource->mutex, time, resource->ceiling);
 }
 
 Result_t getResourceUntil(Resource_t *resource, Time_t time)
 {
     Task_t *self = os_self;
-    OS_CHECK(!os_core_in_handler(), OS_WRONG_CONTEXT);
-    os_wait_check_context(arch_is_unmasked(), time);
+    os_mutex_check_context(time);
     OS_CHECK(self->base_priority <= resource->ceiling, OS_BAD_ARGUMENT);
     if (os_mutex_owner(&resource->mutex) != self) {
+        self->mutexes++;
         if (!acquire(resource, time))
             return FAILURE;
         resource->next = self->resources;
@@ -53,18 +49,24 @@ void releaseResource(Resource_t *resource)
     os_mutex_check_owner(&resource->mutex);
     if (--resource->depth)
         return;
-    Resource_t **link = &self->resources;
-    while (*link != resource)
-        link = &(*link)->next;
-    *link = resource->next;
-    unsigned ceiling = os_priority_compute_ceiling();
+    unsigned ceiling = 0;
+    for (Resource_t **link = &self->resources, *held; (held = *link);) {
+        if (held == resource) {
+            *link = held->next;
+        } else {
+            ceiling = held->ceiling > ceiling ? held->ceiling : ceiling;
+            link = &held->next;
+        }
+    }
 
-    /* The task stays at the ceiling for as long as it may have to wait for the inheritance lock. */
     uintptr_t saved = arch_mask();
-    Task_t *new_owner = NULL;
-    if (!os_mutex_release_fast(&resource->mutex))
-        new_owner = os_mutex_release(&resource->mutex, saved, resource->ceiling);
-    self->ceiling_priority = ceiling;
-    os_sched_update_priority(self);
-    os_sched_wake_and_reschedule(new_owner, saved);
+    self->mutexes--;
+    ARCH_WRITE(self->ceiling_priority, ceiling);
+    arch_fence(); /* before `inherited_priority` is read: see `close_mutex` */
+    if (os_mutex_release_fast(&resource->mutex)) {
+        os_sched_update_priority(self);
+        os_sched_reschedule(saved);
+    } else {
+        os_mutex_release(&resource->mutex, saved, resource->ceiling);
+    }
 }

@@ -104,8 +104,9 @@ Result_t os_sched_suspend(void);
 /* What a task's `effective_priority` should be. That field lags while an update is pending. */
 ARCH_INLINE unsigned os_priority_compute_effective(const Task_t *task)
 {
-    unsigned inherited = ARCH_READ(task->inherited_priority);
-    return task->ceiling_priority > inherited ? task->ceiling_priority : inherited;
+    unsigned inherited = ARCH_READ(task->inherited_priority), own = task->base_priority;
+    own = task->ceiling_priority > own ? task->ceiling_priority : own;
+    return own > inherited ? own : inherited;
 }
 
 /* Makes a task of this core ready, behind its equals. It must be on no list. This does not

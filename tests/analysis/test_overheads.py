@@ -194,7 +194,7 @@ def test_overheads_follow_the_clock_and_the_number_of_tasks():
     assert overhead(1) < overhead(2) < overhead(20)
 
 
-def test_an_interrupt_can_cost_a_ticket_at_the_inheritance_lock():
+def test_an_interrupt_can_cost_a_ticket_at_a_mutexs_lock():
     """But not to a task above all that can wait for that lock."""
 
     def cost_of_an_interrupt(kind, index):

@@ -60,7 +60,7 @@ void calls_note(char letter);
 /* Checks and notes how a wait has ended. */
 bool calls_ended(const Call_t *call, Result_t result);
 
-/* The priority that an actor is due with no waiters. */
+/* The highest ceiling of the resources that an actor holds, or 0. */
 unsigned calls_ceiling_priority(const Actor_t *actor);
 
 #endif

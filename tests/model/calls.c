@@ -53,7 +53,7 @@ bool script_is_spinlock(const OsLock_t *lock)
 
 unsigned calls_ceiling_priority(const Actor_t *actor)
 {
-    unsigned priority = actor->priority;
+    unsigned priority = 0;
     for (size_t index = 0; index < RESOURCES; index++) {
         if (actor->depths[MUTEXES + index] && ceilings[index] > priority)
             priority = ceilings[index];

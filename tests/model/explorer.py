@@ -27,6 +27,9 @@ OPTIONAL = ("timers", "slices")
 LINK = ("-no-pie", f"-Wl,-T,{HERE}/state.ld,--gc-sections")
 LINK += tuple(f"-Wl,--defsym=os_optional_{name}=os_pointer_{name}" for name in OPTIONAL)
 LINK += tuple(f"-Wl,--defsym={name}=os_tasks_start" for name in EMPTY_TABLES)
+# The calls of os/kernel/optional.h that the model links.
+OPTIONAL = ("forget_task", "update_waiter", "keeps_priority")
+LINK += tuple(f"-Wl,--defsym=os_optional_{name}=os_pointer_{name}" for name in OPTIONAL)
 
 
 def read(name):

@@ -12,6 +12,7 @@
 #include <kernel/pool.h>
 #include <kernel/request.h>
 #include <kernel/smartos.h>
+#include <kernel/wait_graph.h>
 
 enum { WORLD_TASKS = 8 * OS_CORES, WORLD_MUTEXES = 8, WORLD_OBJECTS = 2 };
 
@@ -30,7 +31,15 @@ typedef struct {
 
 static inline const Task_t *holder_of(const OsMutex_t *mutex)
 {
-    return (const Task_t *)(mutex->owner & ~OS_MUTEX_SLOW);
+    return (const Task_t *)(mutex->owner & ~OS_MUTEX_BITS);
+}
+
+static inline const Task_t *waiters_of(const OsMutex_t *mutex)
+{
+    const Task_t *first = holder_of(mutex) ? holder_of(mutex)->lenders : NULL;
+    for (size_t length = 0; first && first->blocked_on != mutex; first = first->next_lender)
+        require(length++ <= WORLD_TASKS, "`lenders` is wrong");
+    return first;
 }
 
 static inline unsigned times_on(const Task_t *list, const Task_t *task)
@@ -99,13 +108,20 @@ static inline void check_core(const OsCore_t *core)
     check_timers(core);
 }
 
+/* Whether no task can preempt what the core does. That may be a hand-over, a timeout or an update of
+ * a priority, which takes interrupts between its steps. */
+static inline bool is_half_way(const OsCore_t *core)
+{
+    return core->preempt_count || core->ready == &core->deferred;
+}
+
 static inline void check_place(const Task_t *task, bool preemption_is_disabled)
 {
     const OsCore_t *core = task->core;
     unsigned ready = times_on(core->ready, task);
     unsigned woken =
         times_on((const Task_t *)core->wake_list, task) + times_on(core->wake_backlog, task);
-    unsigned waiting = task->blocked_on ? times_on(task->blocked_on->first, task) : 0;
+    unsigned waiting = task->blocked_on ? times_on(waiters_of(task->blocked_on), task) : 0;
     require(!task->blocked_on || (waiting && task->state == OS_ON_MUTEX), "`blocked_on` is wrong");
     if (task->state > OS_ON_MUTEX) {
         waiting = times_on(task->queue->first, task);
@@ -134,13 +150,12 @@ static inline void check_inheritance(const World_t *world, const Task_t *task)
         const OsMutex_t *mutex = world->mutexes[index];
         if (holder_of(mutex) != task)
             continue;
-        contended += mutex->first != NULL;
-        for (const Task_t *waiter = mutex->first; waiter; waiter = waiter->next)
+        contended += waiters_of(mutex) != NULL;
+        for (const Task_t *waiter = waiters_of(mutex); waiter; waiter = waiter->next)
             lent = waiter->effective_priority > lent ? waiter->effective_priority : lent;
     }
-    for (const OsMutex_t *mutex = task->contended; mutex; mutex = mutex->next)
-        require(contended-- && holder_of(mutex) == task && mutex->first, "`contended` is wrong");
-    require(!contended, "`contended` is wrong");
+    for (const Task_t *lender = task->lenders; lender; lender = lender->next_lender)
+        require(contended--, "`lenders` is wrong");
     const Task_t *lists[] = {(const Task_t *)task->core->priority_updates,
                              task->core->deferred_updates};
     for (size_t index = 0; index < 2; index++) {
@@ -151,20 +166,22 @@ static inline void check_inheritance(const World_t *world, const Task_t *task)
     }
     require(updates == task->update_pending, "`update_pending` is wrong");
     require(task->inherited_priority == lent, "a task inherits other than what its waiters lend");
-    /* A core that waits for a lock may be in the middle of a priority update. */
-    bool is_pending = updates || task->core->awaited_lock || task->core->paused_lock;
-    require(task->effective_priority ==
-                    (lent > task->ceiling_priority ? lent : task->ceiling_priority) ||
-                (is_pending && !task->blocked_on),
+    bool is_pending = updates || is_half_way(task->core);
+    unsigned own =
+        task->base_priority > task->ceiling_priority ? task->base_priority : task->ceiling_priority;
+    unsigned due = lent > own ? lent : own;
+    bool has_kept = task->wait_stamp & OS_STAMP_KEPT;
+    require(task->effective_priority == due || is_pending ||
+                (has_kept && task->effective_priority > due),
             "a task's priority is not what its waiters imply");
 }
 
 static inline void check_mutex(const OsMutex_t *mutex)
 {
-    require(!mutex->first == !(mutex->owner & OS_MUTEX_SLOW), "a mutex's slow bit is wrong");
-    require(!mutex->first || holder_of(mutex), "a task waits for a free mutex");
-    check_waiters(mutex->first);
-    for (const Task_t *waiter = mutex->first; waiter; waiter = waiter->next)
+    require((mutex->owner & OS_MUTEX_WAITERS) == (waiters_of(mutex) ? OS_MUTEX_WAITERS : 0),
+            "a mutex's bits are wrong");
+    check_waiters(waiters_of(mutex));
+    for (const Task_t *waiter = waiters_of(mutex); waiter; waiter = waiter->next)
         require(waiter->blocked_on == mutex, "`blocked_on` is wrong");
 }
 
@@ -217,7 +234,7 @@ static inline void check_world(const World_t *world)
     bool preemption_is_disabled = false;
     for (unsigned index = 0; index < OS_CORES; index++) {
         check_core(os_board_core_at(index));
-        preemption_is_disabled |= os_board_core_at(index)->preempt_count != 0;
+        preemption_is_disabled |= is_half_way(os_board_core_at(index));
     }
     for (size_t index = 0; index < world->task_count; index++)
         check_place(world->tasks[index], preemption_is_disabled);

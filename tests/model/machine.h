@@ -45,6 +45,7 @@ typedef struct {
     Time_t clock, alarm;
     uint16_t cycles;
 
+    uint8_t lenders_locks; /* how many it holds or waits for, beside `lock` */
     uint8_t tag; /* its bus priority */
     bool masked;
     bool ipi;     /* pending */

@@ -2,6 +2,7 @@
 #include "fiber.h"
 #include "machine.h"
 #include "script.h"
+#include "state.h"
 #include "verdict.h"
 #include "watch.h"
 #include <kernel/lifecycle.h>
@@ -28,7 +29,10 @@ uintptr_t port_mask(const char *site)
 void arch_restore(uintptr_t saved)
 {
     require(machine_core->masked || saved, "interrupts are masked by a restore");
-    require(!saved || !machine_core->lock, "interrupts are unmasked under a kernel lock");
+    require(!saved || (!machine_core->lock && !machine_core->lenders_locks),
+            "interrupts are unmasked under a kernel lock");
+    require(!saved || machine_kernels[arch_core_index()].graph_visits % 2 == 0,
+            "interrupts are unmasked in the wait graph");
     machine_core->masked = !saved;
 }
 
@@ -48,23 +52,67 @@ static void drop_ticket(void)
     machine_core->ticket = 0;
 }
 
+/* Makes an atomic access a point, unless it need not be. */
+static void begin_access(const void *place, size_t bytes, bool writes, bool is_point,
+                         const char *site)
+{
+    if (watch_is_demoted(place)) {
+        watch_plain(place, bytes, writes);
+        return;
+    }
+    if (is_point)
+        plain_point(site);
+    watch_atomic(place, bytes, writes);
+}
+
 uintptr_t port_load(const void *place, size_t bytes, const char *site)
 {
-    if (!just_locked || place != &just_locked->serving)
-        plain_point(site);
+    begin_access(place, bytes, false, !just_locked || place != &just_locked->serving, site);
     just_locked = NULL;
-    watch_atomic(place, bytes, false);
     uintptr_t value = 0;
     memcpy(&value, place, bytes);
     return value;
 }
 
-void port_store(void *place, size_t bytes, uintptr_t value, const char *site)
+/* Freed memory holds a wild pointer. */
+uintptr_t port_peek(const uintptr_t *word, const char *site)
 {
     plain_point(site);
-    watch_atomic(place, bytes, true);
+    if (fiber_learn(watch_is_freed(word)))
+        return 8;
+    watch_atomic(word, sizeof *word, false);
+    return *word;
+}
+
+/* Whether this is that word of a task's `lenders_lock`. */
+static bool is_of_lenders_lock(const void *word, size_t offset)
+{
+    uintptr_t distance = (uintptr_t)word - (uintptr_t)machine_tasks;
+    return distance < sizeof(Task_t) * MAX_TASKS &&
+           distance % sizeof(Task_t) == offsetof(Task_t, lenders_lock) + offset;
+}
+
+/* Two counters and `open_waiters` go back to 0 whenever nothing needs their values, so that runs
+ * which differ only in those meet in one state. */
+void port_store(void *place, size_t bytes, uintptr_t value, const char *site)
+{
+    bool unlocks = is_of_lenders_lock(place, offsetof(OsLock_t, serving));
+    begin_access(place, bytes, true, true, site);
+    OsCore_t *kernel = &machine_kernels[arch_core_index()];
+    if (place == &kernel->graph_visits) {
+        value = watch_is_demoted(place) ? value % 2 : value;
+        state_touch(&kernel->open_waiters, sizeof(void *));
+        kernel->open_waiters = NULL;
+    }
     memcpy(place, &value, bytes);
     machine_note_write(place, site);
+    if (unlocks) {
+        OsLock_t *lock = (OsLock_t *)((char *)place - offsetof(OsLock_t, serving));
+        machine_core->lenders_locks--;
+        state_touch(lock, sizeof *lock);
+        if (lock->issued == lock->serving)
+            *lock = (OsLock_t){0};
+    }
     if (machine_core->lock && place == &machine_core->lock->serving)
         drop_ticket();
 }
@@ -81,11 +129,14 @@ static uintptr_t begin_update(uintptr_t *word)
 static void draw_ticket(const OsLock_t *lock, const char *site)
 {
     require(machine_core->masked, "a lock is taken with interrupts unmasked");
-    require(!machine_core->lock, "a lock is taken under a kernel lock");
+    bool is_inner = is_of_lenders_lock(lock, 0);
+    require(machine_core->lenders_locks + !!machine_core->lock <= is_inner,
+            "a lock is taken under a kernel lock");
     PointKind_t kind = machine_options.tickets ? AT_ACCESS : AT_LOCK;
     machine_point((Point_t){.kind = kind, .word = &lock->issued, .site = site});
-    just_locked = machine_options.tickets ? NULL : lock;
-    if (!script_is_spinlock(lock)) {
+    just_locked = kind == AT_LOCK ? lock : NULL;
+    machine_core->lenders_locks += is_inner;
+    if (!is_inner && !script_is_spinlock(lock)) {
         machine_core->lock = lock;
         machine_core->ticket = lock->issued;
     }
@@ -107,6 +158,14 @@ uintptr_t port_fetch_or(uintptr_t *word, uintptr_t operand, const char *site)
     plain_point(site);
     uintptr_t old = begin_update(word);
     *word = old | operand;
+    return old;
+}
+
+uintptr_t port_fetch_xor(uintptr_t *word, uintptr_t operand, const char *site)
+{
+    plain_point(site);
+    uintptr_t old = begin_update(word);
+    *word = old ^ operand;
     return old;
 }
 

@@ -98,10 +98,40 @@ static void handler_main(void)
         make_next_call(&actors[index]);
 }
 
+/* Whether a call of this script begins with these words. */
+static bool says(const Script_t *script, const char *words)
+{
+    for (const Call_t *call = script->calls; call < script->calls + script->call_count; call++) {
+        if (strncmp(call->text, words, strlen(words)) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* Spares the search the points at fields that this scenario cannot make race. */
+static void demote_quiet_fields(void)
+{
+    bool some_end = false;
+    for (size_t index = 0; index < actor_count; index++) {
+        const Script_t *script = &scripts[index];
+        const Task_t *task = &machine_tasks[index];
+        some_end |= says(script, "end");
+        if (!says(script, "priority"))
+            watch_demote(&task->base_priority);
+        if (!says(script, "lock q") && !says(script, "lock r"))
+            watch_demote(&task->ceiling_priority);
+        if (!says(script, "join"))
+            watch_demote(&task->joining);
+    }
+    for (unsigned index = 0; index < OS_CORES && !some_end; index++)
+        watch_demote(&machine_kernels[index].graph_visits);
+}
+
 void script_declare(void)
 {
     static const OsCallback_t callback = {.run = handler_main};
     calls_prepare(&world, mailbox_capacity, message_bytes);
+    demote_quiet_fields();
     for (size_t index = 0; index < actor_count; index++) {
         const Script_t *script = &scripts[index];
         actors[index].priority = script->priority;

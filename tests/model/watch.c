@@ -32,7 +32,7 @@ static IN_MODEL struct {
 /* During a step: the union of all trails, and where the step's own accesses begin. */
 static uint8_t on_trail_read[WORDS], on_trail_written[WORDS];
 static uint32_t step_first, masked_end, step_accesses;
-static bool tolerated[STATE_MAX_BYTES];
+static bool tolerated[STATE_MAX_BYTES], demoted[STATE_MAX_BYTES];
 
 static void paint(bool on)
 {
@@ -97,14 +97,22 @@ static __attribute__((noreturn)) void report_race(const Access_t *access)
     fail("a data race between %p and the last step", other);
 }
 
+bool watch_is_freed(const void *place)
+{
+    for (size_t index = 0; index < MAX_FREED; index++) {
+        if ((const char *)place >= freed[index].start && (const char *)place < freed[index].end)
+            return true;
+    }
+    return false;
+}
+
 /* An atomic access has no `code`. */
 static void watch_in_word(const char *place, size_t bytes, bool writes, const void *code)
 {
     uint8_t mask = ((1U << bytes) - 1) << (uintptr_t)place % 8;
     Access_t access = {(place - state_start) / 8, mask, writes ? mask : 0, code};
-    for (size_t index = 0; index < MAX_FREED; index++)
-        require(place < freed[index].start || place >= freed[index].end, "a use after free");
     require(!watch_is_dead_local(place), "a use of a local after its function has returned");
+    require(!watch_is_freed(place), "a use after free");
     if (conflicts(&access, on_trail_read[access.word], on_trail_written[access.word]))
         report_race(&access);
     require(++step_accesses < MAX_PER_STEP, "an endless loop");
@@ -128,7 +136,8 @@ static void watch(const char *place, size_t bytes, bool writes, const void *code
     if (place < state_memory_start || place >= state_end) {
         extern const char __executable_start[];
         bool constant = place >= __executable_start && place < state_start;
-        require(!bytes || (constant && !writes), "an access outside the modelled RAM at %p", code);
+        require(!bytes || (constant && !writes),
+                "an access outside the modelled RAM at %p", code);
         return;
     }
     if (code && bytes <= 8 && tolerated[place - state_start]) {
@@ -167,6 +176,17 @@ void watch_free(const void *place, size_t bytes)
 void watch_tolerate(const void *field)
 {
     tolerated[(const char *)field - state_start] = true;
+}
+
+void watch_demote(const void *field)
+{
+    demoted[(const char *)field - state_start] = true;
+}
+
+bool watch_is_demoted(const void *field)
+{
+    size_t offset = (uintptr_t)field - (uintptr_t)state_start;
+    return offset < STATE_MAX_BYTES && demoted[offset];
 }
 
 void *watched_memcpy(void *to, const void *from, size_t bytes)

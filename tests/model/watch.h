@@ -24,11 +24,17 @@ void watch_atomic(const void *place, size_t bytes, bool writes);
 
 /* From now on, any access to this memory fails. */
 void watch_free(const void *place, size_t bytes);
+bool watch_is_freed(const void *place);
 
 /* Whether this is an ARCH_SHARED_LOCAL whose scope has ended. It is in locals.c. */
 bool watch_is_dead_local(const void *place);
 
 /* Before the search: accesses to this field may race, so each is a point. */
 void watch_tolerate(const void *field);
+
+/* Before the search: no access to this field can race in this scenario, so even an atomic one is no
+ * point. It is checked as a plain one, which fails if that is wrong. */
+void watch_demote(const void *field);
+bool watch_is_demoted(const void *field);
 
 #endif

@@ -163,12 +163,13 @@ void spin(Actor_t *actor)
 /* The audit checks what is added to `ceiling_priority`. */
 void check_priority(const Actor_t *actor)
 {
-    int due = actor->priority;
+    int due = 0;
     for (unsigned lock = MUTEXES; lock < LOCKS; lock++) {
         if (actor->depths[lock] && resources[lock - MUTEXES]->ceiling > due)
             due = resources[lock - MUTEXES]->ceiling;
     }
-    require(os_self->ceiling_priority == due && getPriority() >= due,
+    require(os_self->ceiling_priority == due && getPriority() >= due &&
+                getPriority() >= actor->priority,
             "a task runs below its priority");
 }
 

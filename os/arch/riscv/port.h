@@ -64,6 +64,7 @@ ARCH_INLINE bool arch_is_unmasked(void)
 #define ARCH_SHARED_LOCAL(type, name, count) type name[count]
 
 #define ARCH_READ(place)         (*(const volatile __typeof__(place) *)&(place))
+#define ARCH_PEEK(place)         ARCH_READ(place)
 #define ARCH_WRITE(place, value) (*(volatile __typeof__(place) *)&(place) = (value))
 
 ARCH_INLINE void arch_fence(void)
@@ -86,6 +87,7 @@ ARCH_INLINE void arch_fence(void)
     }
 ARCH_AMO_(arch_fetch_add, "amoadd")
 ARCH_AMO_(arch_fetch_or, "amoor")
+ARCH_AMO_(arch_fetch_xor, "amoxor")
 ARCH_AMO_(arch_swap, "amoswap")
 
 ARCH_INLINE uintptr_t arch_load_reserved(uintptr_t *word)

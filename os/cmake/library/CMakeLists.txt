@@ -73,3 +73,15 @@ set_property(SOURCE ${_lean} ${_fast} "${_os}/kernel/boot.c" APPEND PROPERTY COM
 set_property(SOURCE ${_lean} APPEND PROPERTY COMPILE_OPTIONS -fno-tree-dominator-opts
              -fno-thread-jumps)
 set_property(SOURCE ${_fast} APPEND PROPERTY COMPILE_OPTIONS -U__OPTIMIZE_SIZE__)
+# So are the waits for mutexes, with their locks inline, and what a task or a run does once.
+set(_once kernel/create kernel/end kernel/wait_graph arch/riscv/exception)
+list(TRANSFORM _once REPLACE ".+" "${_os}/\\0.c")
+set_property(SOURCE ${_once} "${_os}/kernel/inherit.c" APPEND PROPERTY COMPILE_OPTIONS -Os
+             -fno-move-loop-invariants -fno-tree-loop-im -fno-tree-pre -fno-tree-dominator-opts
+             -fno-thread-jumps)
+set_property(SOURCE "${_os}/kernel/inherit.c" APPEND PROPERTY COMPILE_OPTIONS -U__OPTIMIZE_SIZE__)
+# Where a call's time does not matter, its prologue and epilogue are libgcc's shared ones.
+set(_slow kernel/boot kernel/create kernel/end libs/exit libs/exit_functions libs/format
+          libs/printfx)
+list(TRANSFORM _slow REPLACE ".+" "${_os}/\\0.c")
+set_property(SOURCE ${_slow} APPEND PROPERTY COMPILE_OPTIONS -msave-restore)

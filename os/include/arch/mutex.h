@@ -4,12 +4,10 @@
 
 #include <kernel/base.h>
 
-/* The inheritance lock guards these, but for an `owner` whose slow bit is clear, which is atomic.
- * See os/kernel/inherit.h. */
+/* Its waiters are kept with its owner. See os/kernel/inherit.c. */
 typedef struct OsMutex {
-    uintptr_t owner;      /* the owning task or 0, and the slow bit */
-    Task_t *first;        /* the waiters, by effective priority */
-    struct OsMutex *next; /* its link in the owner's `contended` list */
+    uintptr_t owner; /* atomic: the owning task or 0, and the bits of os/kernel/inherit.h */
+    OsLock_t lock;   /* lets one core at a time change its waiters */
 } OsMutex_t;
 
 typedef struct OsSpinlock {

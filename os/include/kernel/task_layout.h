@@ -41,28 +41,30 @@ typedef struct OsPeriodic {
  *   [core]         Only the task's core changes it, with interrupts masked.
  *   [self]         Only the task itself changes it.
  *   [queue]        The lock of the wait queue that the task is on.
- *   [inheritance]  The inheritance lock, in os/kernel/inherit.c.
+ *   [lenders]      Its own `lenders_lock`. See os/kernel/inherit.c.
+ *   [owner]        The `lenders_lock` of the owner of the mutex that it waits for.
+ *   [joiners]      The lock of its own `joiners`.
  *   [registry]     `os_registry_lock`.
  *
  * It has four priorities:
  *
  *   base_priority       What it was declared with, or gave to `setPriority`.
- *   ceiling_priority    The base priority, raised to the ceiling of each resource that it holds.
+ *   ceiling_priority    The highest ceiling of the resources that it holds, or 0.
  *   inherited_priority  The highest effective priority that waits for a mutex that it owns, or 0.
- *   effective_priority  The higher of the last two. Every list of tasks is sorted by this one.
+ *   effective_priority  The highest of those three. Every list of tasks is sorted by this one.
  */
 struct OsTask {
     /* Its link in a ready list, a wait queue or a wake list, guarded as that list is. */
     Task_t *next;
     struct OsCore *core;        /* fixed */
-    uint8_t effective_priority; /* [core]; [inheritance] while it waits for a mutex */
-    uint8_t ceiling_priority;   /* [self]; [inheritance] while it waits for a mutex */
-    uint8_t inherited_priority; /* [inheritance] */
+    uint8_t effective_priority; /* [core]; [owner] while it waits for a mutex */
+    uint8_t ceiling_priority;   /* [self]; [owner] while it waits for a mutex */
+    uint8_t inherited_priority; /* [lenders] */
     uint8_t state;              /* [core] an OsState_t */
     bool timed;                 /* [queue] its wait there ends at its timer's `when` */
-    bool untimed_wait;          /* [inheritance] its wait for `blocked_on` has no timeout */
+    uint8_t wait_stamp;         /* [core] of its wait for `blocked_on`: see wait_graph.h */
     bool update_pending;        /* atomic: it is on its core's lists of priority updates */
-    bool ending;                /* [inheritance] its entry has returned */
+    bool ending;                /* [joiners] its entry has returned */
     uint32_t *stack;            /* fixed: the lowest word, which is the guard's if there is one */
     uint32_t *stack_limit;      /* fixed: the lowest word that it may use */
 
@@ -76,14 +78,15 @@ struct OsTask {
     __extension__ union {
         uint8_t *source;  /* [queue] where a receiver wants the sender's number, or NULL */
         Task_t *previous; /* [queue] its link back in a request queue */
+        Task_t *next_lender; /* [owner] its link in the owner's `lenders` */
     };
 
-    struct OsMutex *blocked_on; /* [inheritance] the mutex that it waits for, or NULL */
-    struct OsMutex *contended;  /* [inheritance] the list of its mutexes that have waiters */
+    struct OsMutex *blocked_on; /* [owner] the mutex that it waits for, or NULL */
+    Task_t *lenders;            /* [lenders] the first waiter of each of its mutexes */
     Task_t *next_update;        /* its link in a list of priority updates, guarded as that is */
 
     struct OsResource *resources; /* [self] the list of those that it holds */
-    uint16_t mutexes;             /* [self] how many it holds */
+    uint16_t mutexes;             /* [self] how many it holds or is taking, and resources */
     bool timed_out;        /* its last timed wait ended by the timeout; set by whoever wakes it */
     bool dropped;          /* [queue] a waker has found its time up, and left it to its timer */
     uint16_t spinlocks;    /* [self] how many it holds */
@@ -98,10 +101,9 @@ struct OsTask {
     uint32_t stack_words;
     const OsPeriodic_t *periodic; /* NULL unless it is periodic */
 
-    /* [inheritance] Joins that have no timeout, for deadlock detection. */
-    Task_t *joining;         /* the task whose end it waits for */
-    Task_t *untimed_joiners; /* the list of those that wait for its end */
-    Task_t *next_joiner;     /* its link in such a list */
+    OsLock_t lenders_lock;
+    /* The task whose end it waits for with no timeout, under the lock of that one's `joiners`. */
+    Task_t *joining;
 
     OsQueue_t joiners;     /* all who wait for its end, with a timeout or not */
     Task_t *next_created;  /* [registry] its link in `os_created` */

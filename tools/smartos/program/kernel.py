@@ -541,10 +541,6 @@ class Kernel:
         """Of the object's `word` in spec/api.toml."""
         return self.layouts.member(kind.word).offset if kind.word else 0
 
-    def inheritance_lock_word(self) -> int:
-        """The address that a core reads to see if it has that lock, and writes to give it up."""
-        return self.record("OsLock_t", self._address(Symbol.INHERITANCE_LOCK)).address_of("serving")
-
     def phase_value(self, phase: Phase) -> int:
         return self.layouts.constant(_PHASES[phase])
 

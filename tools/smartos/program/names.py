@@ -40,7 +40,6 @@ class Symbol(Enum):
     CONSOLE_SPINLOCK = "spinlock_os_console"
     INPUT_MUTEX = "mutex_os_input"
     HEAP_MUTEX = "__lock___libc_recursive_mutex"
-    INHERITANCE_LOCK = "inheritance"
 
     # Constants that the tools set in a copy of the program.
     FAIL_ON_MISS = "os_fail_on_miss"
@@ -70,7 +69,10 @@ class Symbol(Enum):
     JOB_LOOP = "run_jobs"
     DEFERRED_WORK_LOOP = "os_deferred_main"
     MUTEX_SLOW_LOCK = "os_mutex_acquire"
-    MUTEX_SLOW_UNLOCK = "os_mutex_release"
+    PRIORITY_MOVE = "os_sched_update_priority"
+    MUTEX_OPEN = "open_mutex"
+    MUTEX_CLOSE = "close_mutex"
+    MUTEX_SLOW_UNLOCK = "os_mutex_hand_over"
     LOCK_WAIT = "os_lock_wait"
     LOCK_WAIT_PAUSE = "os_lock_pause_wait"
     AWAIT_PREFIX = "arch_await"  # of the functions that sleep until a word changes

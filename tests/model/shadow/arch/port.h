@@ -26,6 +26,8 @@ uintptr_t port_load(const void *place, size_t bytes, const char *site);
 void port_store(void *place, size_t bytes, uintptr_t value, const char *site);
 #define ARCH_READ(place) \
     ((__typeof__(place))port_load(&(place), sizeof(__typeof__(place)), MODEL_SITE))
+uintptr_t port_peek(const uintptr_t *word, const char *site);
+#define ARCH_PEEK(place) port_peek(&(place), MODEL_SITE)
 #define ARCH_WRITE(place, value) \
     port_store(&(place), sizeof(__typeof__(place)), (uintptr_t)(value), MODEL_SITE)
 
@@ -35,12 +37,14 @@ void port_pop_local(const char *scope);
 #define ARCH_SHARED_LOCAL(type, name, count)                    \
     char name##_scope __attribute__((cleanup(port_pop_local))); \
     type *const name = port_push_local(sizeof(type) * (count))
+#define ARCH_KEEP(object) ((void)&(object))
 
 /* The model is sequentially consistent. */
 #define arch_fence() __asm__ volatile("" : : : "memory")
 
 uintptr_t port_fetch_add(uintptr_t *word, uintptr_t operand, const char *site);
 uintptr_t port_fetch_or(uintptr_t *word, uintptr_t operand, const char *site);
+uintptr_t port_fetch_xor(uintptr_t *word, uintptr_t operand, const char *site);
 uintptr_t port_swap(uintptr_t *word, uintptr_t operand, const char *site);
 uintptr_t port_load_reserved(uintptr_t *word, const char *site);
 bool port_store_conditional(uintptr_t *word, uintptr_t value, const char *site);
@@ -50,6 +54,7 @@ void port_await_unmasked(const uintptr_t *word, uintptr_t value, const uintptr_t
 void port_await(const uintptr_t *word, uintptr_t value, bool equal, const char *site);
 #define arch_fetch_add(word, operand)           port_fetch_add(word, operand, MODEL_SITE)
 #define arch_fetch_or(word, operand)            port_fetch_or(word, operand, MODEL_SITE)
+#define arch_fetch_xor(word, operand)           port_fetch_xor(word, operand, MODEL_SITE)
 #define arch_swap(word, operand)                port_swap(word, operand, MODEL_SITE)
 #define arch_load_reserved(word)                port_load_reserved(word, MODEL_SITE)
 #define arch_store_conditional(word, value)     port_store_conditional(word, value, MODEL_SITE)

@@ -10,8 +10,9 @@ The rows of kernel_costs.json, which `simulation.calibrate` writes:
     handler                     an interrupt's entry and exit, without the handler's own code
     ipi                         an inter-processor interrupt that wakes a task or lends it priority
     deferred_work               the deferred-work task's update of one priority
-    held                        for how long a call holds the inheritance lock
-    spin_iteration              one iteration of the wait for that lock
+    held                        for how long a lock call holds the mutex's lock
+    handing                     for how long an unlock call holds its task's lock
+    spin_iteration              one iteration of the wait for a mutex's lock
     step_aside                  what an interrupt in that wait spends to pause it
     new_ticket                  what that interrupt adds to the wait
     ready_step, timer_step, queue_step      one step along a list: ready tasks, timers, waiters
@@ -48,7 +49,7 @@ class Cost(NamedTuple):
     cycles: int = 0
     transfers: int = 0  # bus cycles of the data port
     fetches: int = 0  # bus cycles of the fetch port
-    exclusive: int = 0  # cycles in which it has a slave or the inheritance lock to itself
+    exclusive: int = 0  # cycles in which it has a slave or a kernel lock to itself
 
     def plus(self, other: "Cost", times: int = 1) -> "Cost":
         return Cost(*(one + times * two for one, two in zip(self, other, strict=True)))
@@ -128,7 +129,7 @@ class CostModel:
     fetch_wait: int
     longest_cycle: int  # for which one access of a core can have its slave
     bus_per_request: bool = True  # the kernel's transfers
-    tickets_per_request: bool = True  # its waits for the inheritance lock
+    tickets_per_request: bool = True  # its waits for the kernel's locks of mutexes
 
     def ns(self, cycles: int) -> int:
         return -(-cycles * 10**9 // self.clock_hz)

@@ -4,11 +4,12 @@ An operation costs its row of the table, and one step for each entry that its li
 task set.
 """
 
+import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 
 from smartos.analysis.model import RESOURCE, Task, TaskSet, Use
-from smartos.analysis.overheads import inheritance_lock
+from smartos.analysis.overheads import mutex_waits
 from smartos.analysis.overheads.costs import (
     ACCESS_CYCLES,
     FETCH_CYCLES,
@@ -21,12 +22,14 @@ from smartos.analysis.overheads.costs import (
     CostModel,
 )
 from smartos.analysis.overheads.derived import IPI_LISTS_OVER_THE_BUS, SHORT_MASKED_CALL
+from smartos.analysis.overheads.mutex_waits import Rivalry, Waits
 from smartos.analysis.rta.demand import Demand, Section, SharedLock
 from smartos.chip import memory_map
 
 # The FPU changes hands at most once for each time that other code starts to run. Each of these lets
 # other code in, and later the first code again; a job's pair includes the switch at its release.
 HANDOVERS = {"job": 2, "handler": 2, "ipi": 2, "lock": 2}
+_FEW_WAITERS = 16
 
 
 def charge(system: TaskSet, model: CostModel, demands: Sequence[Demand]) -> None:
@@ -42,13 +45,14 @@ class _Charges:
         self.short_call = SHORT_MASKED_CALL[system.chip.memory]
         self.tasks_on: dict[int, int] = defaultdict(int)  # by core
         self.cores_on_bus: set[int] = set()
-        self.inheriting: dict[int, set[Demand]] = {}  # by core: who takes the inheritance lock
+        self.contending: set[int] = set()  # the cores on which a lock call can find an owner
+        self.queueing: dict[int, set[Demand]] = defaultdict(set)  # by core: who waits for tickets
+        self.waits: dict[SharedLock, Waits] = {}
         # Whether any core may run tasks that are not in the set, below those that are.
         self.has_background = bool(system.longest_bus_cycle)
         self.handover = FLOAT_HANDOVER[system.chip.memory] if system.chip.fpu else Cost()
         if system.chip.fpu and self.has_background and not self.shared:
             self.handover = self.handover.plus(FLOAT_HANDOVER_OVER_THE_BUS)
-        longest_queue = 0
         for demand in demands:
             task = demand.task
             self.tasks_on[task.core] += 1
@@ -58,13 +62,16 @@ class _Charges:
             for each in demand.sections:
                 # A local resource is never contended: its ceiling keeps its other users out.
                 if each.suspends or (not each.spins and each.lock.kind != RESOURCE):
-                    self.inheriting.setdefault(task.core, set()).add(demand)
-                    longest_queue = max(longest_queue, _waiters_ahead(each.lock))
-        self.tickets = None
-        if (rivals := len(self.inheriting) - 1) > 0:
-            self.tickets = inheritance_lock.waits(model, system.chip.cores, rivals, longest_queue)
+                    self.contending.add(task.core)
+                if each.suspends:
+                    self.queueing[task.core].add(demand)
+                    if each.lock not in self.waits:
+                        rivalry = _rivalry(each.lock)
+                        self.waits[each.lock] = mutex_waits.waits(model, system.chip.cores, rivalry)
+        self._most_step_aside = max((e.step_aside.traffic for e in self.waits.values()), default=0)
         self._operations: dict[tuple[object, ...], Charge] = {}
-        self._lenders: dict[tuple[SharedLock, int], int] = {}
+        self._lenders: dict[tuple[SharedLock, int], list[int]] = {}
+        self._interrupted: dict[tuple[int, Demand | None], tuple[Charge, int]] = {}
 
     def add_to(self, demand: Demand) -> None:
         task, model = demand.task, self.model
@@ -108,10 +115,7 @@ class _Charges:
                 held = again * (self.model.longest_cycle + 1)
                 cost = cost.plus(Cost(INTERRUPT_CYCLES, again, int(self.shared), held))
             traffic = self._as_traffic(self.model.with_margin(cost.exclusive))
-            found = Charge(self.model.time(cost), traffic)
-            if name in ("lock", "unlock") and self.tickets:
-                found = found.plus(self.tickets.call)
-            self._operations[key] = found
+            self._operations[key] = Charge(self.model.time(cost), traffic)
         return self._operations[key]
 
     def _as_traffic(self, ns: int) -> int:
@@ -119,12 +123,18 @@ class _Charges:
         return 0 if self.model.bus_per_request else ns
 
     def _interrupted_wait(self, demand: Demand, is_asleep: bool) -> tuple[Charge, int]:
-        """What an interrupt for this task adds if it finds its core waiting for the inheritance
-        lock: to the interrupt, and to the wait. A task that is asleep cannot be the waiter."""
-        waiters = self.inheriting.get(demand.task.core, ())
-        if not self.tickets or len(waiters) <= (is_asleep and demand in waiters):
-            return Charge(), 0
-        return self.tickets.step_aside, self.tickets.lost_ticket
+        """What an interrupt for this task adds if it finds its core waiting for a mutex's lock: to
+        the interrupt, and to the wait. A task that is asleep cannot be the waiter."""
+        core = demand.task.core
+        waiters = self.queueing[core]
+        # To leave one task out of many would gain little, and take a pass for each.
+        asleep = demand if is_asleep and len(waiters) <= _FEW_WAITERS else None
+        if (core, asleep) not in self._interrupted:
+            found = [self.waits[lock] for e in waiters - {asleep} for lock in _global_locks(e)]
+            step_aside = Charge(*map(max, zip(Charge(), *(e.step_aside for e in found), strict=True)))
+            lost_ticket = max((each.lost_ticket for each in found), default=0)
+            self._interrupted[core, asleep] = step_aside, lost_ticket
+        return self._interrupted[core, asleep]
 
     def _accesses(self, task: Task) -> int | None:
         """In a job. Those of its sections count even if the task gives no figure of its own."""
@@ -144,12 +154,15 @@ class _Charges:
     def _add_to_section(self, use: Use, section: Section) -> None:
         """Its calls lengthen the job, and also the section, for those who wait behind it."""
         demand, lock = section.owner, section.lock
-        core, operation = demand.task.core, self._operation
+        core, operation, waits = demand.task.core, self._operation, self.waits.get(lock, Waits())
         if section.spins:
             calls = [operation("spin_lock", core), operation("spin_unlock", core)]
-        elif core in self.inheriting:
+        elif core in self.contending:
             # Each call can move two tasks in the ready list: its caller, and the old or new owner.
-            calls = [operation("lock", core, 2, _waiters_ahead(lock)), operation("unlock", core, 2)]
+            calls = [
+                operation("lock", core, 2, _waiters_ahead(lock)).plus(waits.lock),
+                operation("unlock", core, 2).plus(waits.unlock),
+            ]
         else:
             calls = [operation("get", core), operation("put", core, 1)]
         times = [_pay(demand, each, use.count) for each in calls]
@@ -158,9 +171,8 @@ class _Charges:
             reads = use.count * (len(lock.by_core) - 1)
             demand.traffic += self._as_traffic(self.model.ns(reads * READ_CYCLES))
         else:
-            # After an interrupt, a call keeps its core until it has passed its old ticket on.
-            kept = self.tickets.new_ticket if self.tickets and core in self.inheriting else 0
-            demand.masked = max(demand.masked, max(times) + kept)
+            # After an interrupt, a lock call keeps its core until it has passed its old ticket on.
+            demand.masked = max(demand.masked, times[0] + waits.new_ticket, times[1])
         if section.suspends:
             section.ipis = self._add_ipis(use, section)
         # The holder's first use of the FPU may fall inside, even if it did not in a measured run.
@@ -173,12 +185,14 @@ class _Charges:
 
     def _add_ipis(self, use: Use, section: Section) -> int:
         """Their time in one section. One hands it the lock. Each other one raises its priority, so
-        there is at most one for each priority that the lock's users on other cores have."""
+        there is at most one for each higher priority that the lock's users on other cores have.
+        Below a ceiling there is none."""
         demand, lock = section.owner, section.lock
         core = demand.task.core
         if (lock, core) not in self._lenders:
-            self._lenders[lock, core] = len({e.priority for e in lock.users if e.core != core})
-        lenders, ipi = self._lenders[lock, core], self._operation("ipi", core, 2)
+            self._lenders[lock, core] = sorted({e.priority for e in lock.users if e.core != core})
+        remote, own = self._lenders[lock, core], max(demand.task.priority, lock.ceiling)
+        lenders, ipi = len(remote) - bisect.bisect(remote, own), self._operation("ipi", core, 2)
         step_aside, lost_ticket = self._interrupted_wait(demand, is_asleep=True)
         handing = _pay(demand, ipi.plus(step_aside).plus(Charge(lost_ticket)), use.count)
         # An interrupt updates one priority, and leaves any others to the deferred-work task.
@@ -187,10 +201,21 @@ class _Charges:
         lending = update + step_aside.time + lost_ticket
         demand.overhead += use.count * lenders * lending
         # For traffic it is the request that counts: each lends at most once, to whichever core.
-        caused = ipi.plus(self.tickets.step_aside) if self.tickets else ipi
-        demand.remote_traffic += use.count * caused.traffic
-        demand.traffic += use.count * caused.traffic
+        if demand.task.priority > max(remote[0], lock.ceiling):
+            caused = ipi.traffic + self._most_step_aside
+            demand.remote_traffic += use.count * caused
+            demand.traffic += use.count * caused
         return handing + lenders * lending
+
+
+def _global_locks(demand: Demand) -> set[SharedLock]:
+    """Its mutexes and resources that other cores use too."""
+    return {each.lock for each in demand.sections if each.suspends}
+
+
+def _rivalry(lock: SharedLock) -> Rivalry:
+    others = max(len(_global_locks(each.owner)) for each in lock.by_priority) - 1
+    return Rivalry(len(lock.by_core) - 1, len(lock.users), others)
 
 
 def _waiters_ahead(lock: SharedLock) -> int:

@@ -15,7 +15,7 @@ class Demand:
 
     overhead: int = 0  # the kernel's time and the bus waits, in each job
     release: int = 0  # the timer interrupt that releases a job, which delays all of the core
-    lost_ticket: int = 0  # what this task's interrupt costs one that waits for the inheritance lock
+    lost_ticket: int = 0  # what this task's interrupt costs one that waits for a mutex's lock
     masked: int = 0  # the longest that the kernel keeps other tasks out, for this one
     traffic: int = 0  # for how long one job can keep other cores from a slave or a kernel lock
     remote_traffic: int = 0  # the part of `traffic` that other cores make, to lend it priority

@@ -29,9 +29,10 @@ class Interference:
         senders = [each for each in demands if each.traffic and by_traffic]
         self.senders = senders if tight else []  # those whose traffic depends on their responses
         self._pooled_traffic = _pooled(senders) if senders and not tight else []
-        # The highest priority at which each core can wait for the inheritance lock.
+        # The highest priority at which each core can wait for a mutex's lock. Only a lock call does,
+        # and locks do not nest, so it is at its task's own priority.
         self._waits_at = {
-            core: max((s.top_priority for e in found for s in e.sections if not s.spins), default=0)
+            core: max((e.task.priority for e in found if e.suspensions), default=0)
             for core, found in self.cores.items()
         }
         self._interrupts: dict[tuple[int, bool], list[Term]] = {}
@@ -75,7 +76,7 @@ class Interference:
 
     def interrupts(self, core: int, priority: int) -> list[Term]:
         """The timer interrupts that release a core's tasks, the lower ones too. If work of this
-        priority can wait for the inheritance lock, each of those and each handler also costs it a
+        priority can wait for a mutex's lock, each of those and each handler also costs it a
         ticket."""
         key = core, priority <= self._waits_at[core]
         if key not in self._interrupts:

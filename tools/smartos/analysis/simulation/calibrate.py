@@ -24,7 +24,6 @@ from smartos.host.errors import UserError
 from smartos.host.progress import Progress
 from smartos.program import elf, names, riscv
 from smartos.program.decoder import decode
-from smartos.program.kernel import Kernel
 from smartos.program.names import Symbol
 from smartos.run.outcome import RunOptions
 
@@ -45,14 +44,22 @@ _SLOW_PATHS = {
     ("get", Symbol.MUTEX_SLOW_LOCK.value): "lock",
     ("put", Symbol.MUTEX_SLOW_UNLOCK.value): "unlock",
 }
-# The parts of a wait for the inheritance lock, which have rows of their own. A spin iteration lasts
+# The locked sections of those paths: from the ticket that one function takes, to the last store of
+# another, which unlocks. Their loops pass one mutex of a task, and stay in their rows.
+_OPEN, _CLOSE = Symbol.MUTEX_OPEN.value, Symbol.MUTEX_CLOSE.value
+_HAND_OVER = Symbol.MUTEX_SLOW_UNLOCK.value
+_SECTIONS = {_OPEN: ("held", _CLOSE), _HAND_OVER: ("handing", _HAND_OVER)}
+_AFTER_SECTIONS = (Symbol.MUTEX_SLOW_LOCK.value, Symbol.PRIORITY_MOVE.value)
+_NEXT_HOLDER = Cost(8, 1)  # wakes, and reads the lock
+# The parts of a wait for a mutex's lock, which have rows of their own. A spin iteration lasts
 # from one sleep of that wait to the next, and is a `new_ticket` once an interrupt has come.
 _WAIT_PARTS = {Symbol.LOCK_WAIT.value: "spin_iteration", Symbol.LOCK_WAIT_PAUSE.value: "step_aside"}
 _AWAIT = Symbol.AWAIT_PREFIX.value
 _NO_LIST_WALK = (Symbol.WAKE_LIST_DRAIN.value, *_WAIT_PARTS)  # their loops are no steps of a list
 _STEPS = ("ready_step", "timer_step", "queue_step", "irq_step")
 _INTERRUPTS = ("release", "handler", "ipi")
-NAMES = (*_CALLS.values(), *_INTERRUPTS, "held", *_WAIT_PARTS.values(), "new_ticket", *_STEPS)
+_LOCKS = ("held", "handing", *_WAIT_PARTS.values(), "new_ticket")
+NAMES = (*_CALLS.values(), *_INTERRUPTS, *_LOCKS, *_STEPS)
 
 
 @dataclass
@@ -63,6 +70,16 @@ class _Operation:
     function: str = ""  # that it is in
     seen: dict[int, Cost] = field(default_factory=dict)  # the cost so far, at each address
     wait_part: "_Operation | None" = None  # the part of a wait that it is in
+    section: "_Section | None" = None  # the locked section that it is in
+
+
+@dataclass
+class _Section:
+    name: str
+    last_function: str
+    start: Cost  # of its operation
+    opened: Cost | None = None  # the same, as it last opened the mutex
+    end: Cost | None = None  # the same, at the latest store of `last_function`
 
 
 class _Reader:
@@ -72,7 +89,6 @@ class _Reader:
         self.worst: dict[str, Cost] = {}
         self.passed_a_ticket = False  # in a spin iteration, which is then at its longest
         self._symbols = program.symbols
-        self._lock_word = Kernel(program).inheritance_lock_word()
         self._rom = next(each.data for each in program.segments if each.address == 0)
         self._application = names.address(program, Symbol.APPLICATION_START)
         starts = {each.address: each.name for each in Code(program).functions}
@@ -86,9 +102,8 @@ class _Reader:
     def bus(self, log: Path) -> dict[int, dict[int, Cost]]:
         """For each core, what each clock on the bus adds: a wait takes its own cycle away."""
         cores: dict[int, dict[int, Cost]] = defaultdict(dict)
-        taken: dict[int, int] = {}
         for line in log.read_text().splitlines()[1:]:
-            when, number, port, _, stb, we, locked, _, address, stall, _, _ = line.split(",")
+            when, number, port, _, stb, we, locked, _, _, stall, _, _ = line.split(",")
             if port == "tag":
                 continue
             cycle, clocks = int(when), cores[int(number)]
@@ -100,21 +115,7 @@ class _Reader:
                 old.fetches + (opens and not is_data),
                 old.exclusive + (is_data and not waits) + (opens and is_data),
             )
-            if opens and is_data and int(address, 16) == self._lock_word:
-                if we == "0":
-                    taken[int(number)] = cycle
-                elif int(number) in taken:  # and so not at boot
-                    self._hold(clocks, range(taken.pop(int(number)), cycle + 1))
         return cores
-
-    def _hold(self, clocks: dict[int, Cost], cycles: range) -> None:
-        """From the read that found the inheritance lock its own, to the write that gave it up."""
-        held = Cost(len(cycles) + 8, 1)  # and the next holder wakes, and reads it
-        for cycle in cycles:
-            clock = clocks.get(cycle, Cost())
-            clocks[cycle] = clock._replace(exclusive=1 + clock.cycles)
-            held = held.plus(clock._replace(exclusive=0))
-        self.note("held", held)
 
     def core(self, records: Sequence[tuple[int, ...]], clocks: dict[int, Cost]) -> None:
         """Each instruction's time goes to the interrupt under way, or else to its task's call."""
@@ -150,12 +151,32 @@ class _Reader:
                     cost = cost.plus(clocks[each]) if each in clocks else cost
                 part = self._part(operation, function, pc)
                 self._advance(part, function, pc, cost)
+                self._follow_section(operation, function, name)
                 self.passed_a_ticket |= part.name == "spin_iteration" and name == "sc.w"
             if name == "mret" or (function == Symbol.RESUME.value and name == "jalr"):
                 if not interrupt and operation and operation.name == "deferred_work":
                     self._finish(calls.pop(owner))
                 self._finish(interrupt)
                 interrupt, owner = None, gp
+
+    def _follow_section(self, operation: _Operation, function: str, instruction: str) -> None:
+        """Notes each locked section, and makes all of its time `exclusive` for its operation."""
+        section, cost = operation.section, operation.cost
+        if not section:
+            if instruction == "amoadd.w" and function in _SECTIONS:
+                operation.section = _Section(*_SECTIONS[function], cost)
+        elif instruction == "amoor.w" and function == _OPEN:
+            # The analysis adds each new start, so only the last one counts.
+            if section.opened:
+                section.start = section.start.plus(cost).plus(section.opened, -1)
+            section.opened = cost
+        elif instruction == "sw" and function == section.last_function:
+            section.end = cost
+        elif section.end and function in _AFTER_SECTIONS:
+            held = section.end.plus(section.start, -1)
+            self.note(section.name, held._replace(exclusive=0).plus(_NEXT_HOLDER))
+            operation.cost = cost.plus(Cost(exclusive=held.cycles - held.exclusive))
+            operation.section, operation.seen = None, {}
 
     def _part(self, operation: _Operation, function: str, pc: int) -> _Operation:
         """The operation itself, or the part of a wait that this instruction belongs to."""
@@ -181,7 +202,8 @@ class _Reader:
                 pc == self._symbols[Symbol.PRIORITY_UPDATE.value]
                 and operation.name == "deferred_work"
             )
-        if pc in operation.seen and operation.name:  # not the loops of the boot
+        is_locked = function in (_OPEN, _CLOSE, _HAND_OVER)
+        if pc in operation.seen and operation.name and not is_locked:  # nor the loops of the boot
             iteration = operation.cost.plus(operation.seen[pc], -1)
             if function in _WAIT_PARTS:
                 self.note(operation.name, operation.cost)

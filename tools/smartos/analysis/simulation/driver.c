@@ -181,7 +181,7 @@ OS_STARTUP(load_script)
         slot->periodic.offset = task->start;
         slot->periodic.jobs = &slot->jobs;
         slot->periodic.begin = begin;
-        row->task->base_priority = row->task->ceiling_priority = task->priority;
+        row->task->base_priority = task->priority;
         row->task->effective_priority = task->priority;
     }
     const uint8_t *ceilings = (const uint8_t *)task;

@@ -18,7 +18,8 @@ def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
     """Two crowded cores and a third that fight over each kind of lock."""
     random = Random(1)
     slow = 3 if memory == "shared" else 1
-    locks = (Lock("s", SPINLOCK), Lock("m", MUTEX), Lock("r", RESOURCE, 4), Lock("o", RESOURCE, 5))
+    locks: tuple[Lock, ...] = (Lock("s", SPINLOCK), Lock("m", MUTEX), Lock("r", RESOURCE, 4), Lock("o", RESOURCE, 5))
+    locks += (Lock("n", MUTEX),)
     tasks = []
     for core, count in ((1, 5), (2, 4), (3, 1)):
         for priority in range(1, count + 1):
@@ -55,13 +56,14 @@ def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
     # Two owners are boosted while their core is masked, which leaves one to the deferred-work task.
     start = (ROUNDS + 4) * ROUND_NS
     plan["hog"].append(driver.Job(start, 0, driver.Layout()))
-    for number, (name, priority) in enumerate((("r", 2), ("s", 5)), 1):
+    for number, (name, priority) in enumerate((("n", 2), ("s", 5)), 1):
         use = Use(name, 1, 80_000 * slow)
         tasks.append(Task(name, 4, priority, 90_000 * slow, ROUND_NS, ROUND_NS, uses=(use,)))
         plan[name].append(driver.Job(start + number * 15_000 * slow, 0, driver.Layout()))
     plan["1.4"].append(driver.Job(start + 45_000 * slow, 0, driver.Layout((1,))))
-    plan["2.4"].append(driver.Job(start + 45_000 * slow, 0, driver.Layout((2,))))
-    # Last, three cores want the inheritance lock at once, and a higher task is released on the
+    tasks.append(Task("lender", 3, 6, 8000, ROUND_NS, ROUND_NS, uses=(Use("n", 1, 3000),)))
+    plan["lender"].append(driver.Job(start + 45_000 * slow, 0, driver.Layout()))
+    # Last, three cores want the mutex's lock at once, and a higher task is released on the
     # second of them at each moment of its wait. The third then finds that wait paused, and skips
     # its ticket.
     tasks.append(Task("third", 4, 1, 8000, ROUND_NS, ROUND_NS, uses=(Use("m", 1, 3000),)))

@@ -1,0 +1,82 @@
+"""What the calls on one mutex or resource wait for inside the kernel, if other cores use it too.
+
+os/kernel/inherit.c has the protocol, and os/kernel/lock.c the wait with interrupts unmasked. With
+`rivals` other cores on this mutex, and no others:
+
+- A lock call takes a ticket for the mutex's lock, and is served after one `held` section of each
+  rival.
+- Such a section, or its own, may have to wait for a hand-over, which takes `handing`, and then
+  start again. Each hand-over meanwhile gives the mutex to another of its users, which cannot get
+  back ahead of this ticket. So there are fewer of those than users, and one more to free it.
+- An unlock call takes no such ticket. It waits for one section at its own task's lock, takes
+  interrupts, and then waits for one more.
+- An interrupt pauses the wait for a ticket, which costs `step_aside`. The core may then lose its
+  ticket, and take a new one.
+"""
+
+from typing import NamedTuple
+
+from smartos.analysis.overheads.costs import READ_CYCLES, Charge, Cost, CostModel
+
+# A core that asks for a mutex may come to the lock of a task that has just given it up. There it
+# reads the lock and the owner, and unlocks: 9 instructions, 4 of them on the bus.
+_STRAY = Cost(cycles=30, transfers=4, fetches=9)
+
+
+class Rivalry(NamedTuple):
+    """Who else can be in the kernel for one mutex."""
+
+    rivals: int  # other cores that use it
+    users: int  # tasks, on all cores
+    other_locks: int  # the most other mutexes and resources across cores that one of its users has
+
+
+class Waits(NamedTuple):
+    lock: Charge = Charge()  # what waiting adds to a lock call
+    unlock: Charge = Charge()  # and to an unlock call
+    step_aside: Charge = Charge()  # what it adds to an interrupt that comes in a lock call's wait
+    new_ticket: int = 0  # what that interrupt adds to the call, but for the wait of the new ticket
+    lost_ticket: int = 0  # the same, with that wait
+
+
+def waits(model: CostModel, cores: int, rivalry: Rivalry) -> Waits:
+    costs, rivals = model.costs, rivalry.rivals
+    if not rivals:
+        return Waits()
+    # A spin iteration tests a bit for each core, which costs at most a `queue_step`, and reads a
+    # word of each other core that has paused a wait. The table's iteration has one such core.
+    step = costs["queue_step"]._replace(transfers=0, exclusive=0)
+    scan = Cost().plus(step, cores)
+    scan = scan.plus(step.plus(Cost(transfers=1)), cores - 2)
+    iteration = costs["spin_iteration"].plus(scan)
+    # A stray keeps its own mutex open, so there is one at most for each other mutex of the owner.
+    strays = Cost().plus(_STRAY, rivalry.other_locks)
+    held = costs["held"].plus(costs["queue_step"], rivalry.users - 2).plus(strays)
+    handing = costs["handing"].plus(strays)
+    # After each section the mutex's lock lies idle for one iteration, until the next core notices.
+    turn = held.plus(iteration)
+    # To start again is to take interrupts as one iteration does, and to come to a lock anew.
+    restart = costs["spin_iteration"].plus(_STRAY, 2)
+    if model.bus_per_request:
+        locking, unlocking = model.time(turn), model.time(handing.plus(restart))
+        passing = model.time(costs["step_aside"].plus(iteration))
+    else:
+        # Each call's own `exclusive` has the time for which it holds a lock. To move the mutex's on
+        # adds the idle iteration, and the accesses of each rival's iteration. Each of those reads
+        # a word of the k cores that have paused: k * min(rivals, cores - 1 - k) reads in all.
+        reads = max(k * min(rivals, cores - 1 - k) for k in range(cores))
+        move = iteration.cycles + rivals * iteration.exclusive + reads * READ_CYCLES
+        again = costs["step_aside"].exclusive + costs["new_ticket"].exclusive
+        again -= costs["spin_iteration"].exclusive
+        locking, unlocking = model.with_margin(move), model.with_margin(restart.cycles)
+        passing = model.with_margin(move + again)
+    queueing = rivals * model.time(turn) + rivalry.users * model.time(handing.plus(restart))
+    queueing *= model.tickets_per_request
+    new_ticket = model.time(costs["new_ticket"].plus(scan))
+    return Waits(
+        lock=Charge(model.time(iteration) + queueing, locking),
+        unlock=Charge(model.time(held.plus(held)) * model.tickets_per_request, unlocking),
+        step_aside=Charge(model.time(costs["step_aside"]), passing),
+        new_ticket=new_ticket,
+        lost_ticket=new_ticket + queueing,
+    )
