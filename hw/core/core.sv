@@ -42,6 +42,7 @@ module core
     input  debug_request_t debug_i,
     output debug_status_t  debug_o,
 
+    input  logic         outranks_i,  // a task that masks interrupts gets the kernel's tag
     output wb_pkg::tag_t tag_o,
     output logic         asleep_o
 );
@@ -342,6 +343,7 @@ module core
       .interrupt_cause_o  (interrupt_cause),
       .changes_set_i      (changes_set),
       .unmasks_o          (unmasks),
+      .outranks_i,
       .tag_o,
       .stack_limit_o      (stack_limit)
   );

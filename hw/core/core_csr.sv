@@ -45,6 +45,7 @@ module core_csr
     input  logic changes_set_i,  // each register set has its own stack limit
     output logic unmasks_o,      // by `mret`
 
+    input  logic         outranks_i,  // see core.sv
     output wb_pkg::tag_t tag_o,
     output word_t        stack_limit_o
 );
@@ -207,7 +208,10 @@ module core_csr
 
   // Code that runs with interrupts masked holds others up, so it outranks every task on the bus.
   // So does code that an interrupt waits for: under `priority`, its last fetch could starve.
-  assign tag_o = enabled_q && !wake_o ? tag_q : {7'h7F, &tag_q};
+  // A task that has masked them itself does so only with `outranks_i`.
+  logic in_task_q;  // no trap has come since interrupts were last unmasked
+  always_ff @(posedge clk_i) in_task_q <= !rst_i && !trap_i && (in_task_q || enabled_q);
+  assign tag_o = (enabled_q || (in_task_q && !outranks_i)) && !wake_o ? tag_q : {7'h7F, &tag_q};
 
   logic unused;
   assign unused = trap_pc_i[0];

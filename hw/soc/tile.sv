@@ -47,6 +47,7 @@ module tile
   reply_t fetch_reply, data_reply;
   word_t fetch_address, fetch_data, address, write_data, read_data;
   tag_t tag;
+  logic outranks;
   logic software_irq, timer_irq, external_irq_q, doorbell, takes_doorbell;
 
   always_ff @(posedge clk_i) external_irq_q <= irq_i;
@@ -77,6 +78,7 @@ module tile
       .reservation_lost_i,
       .debug_i,
       .debug_o,
+      .outranks_i     (outranks),
       .tag_o          (tag),
       .asleep_o
   );
@@ -89,6 +91,26 @@ module tile
 
   assign remote_hit   = remote_i.tile == hart_id_i;
   assign bank_write_o = '{valid: bank_wrote, address: data_req.adr[31:2]};
+
+  // The `priority` arbiter would let masked code of low tasks starve the highest one. So there it
+  // keeps its task's tag, until a request has waited long enough for an AMO of every master. It may
+  // hold a lock, and so must not starve either.
+  if (CFG.arbiter == "priority") begin : g_ageing
+    logic [1:0] waits, starved;
+    assign waits    = {fetch_req.stb && fetch_rsp.stall, data_req.stb && data_rsp.stall};
+    assign outranks = starved != '0;
+    for (genvar port = 0; port < 2; port++) begin : g_port
+      starvation_timer #(
+          .CLOCKS(6 * (CFG.cores + 1))
+      ) starvation_timer (
+          .clk_i,
+          .waits_i  (waits[port]),
+          .starved_o(starved[port])
+      );
+    end
+  end else begin : g_no_ageing
+    assign outranks = 1'b1;
+  end
 
   // Fetch gives up the bank's port for any data access, wherever it goes: the address is decoded
   // too late in the cycle to decide by.

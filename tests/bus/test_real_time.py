@@ -41,6 +41,17 @@ def test_the_high_priority_finishes_first_on_whichever_core(chip):
         assert others.pop(turn) < 0.8 * min(others), lines
 
 
+@chips.each([chips.shared("priority")], [{"arbiter": "priority"}])
+def test_under_priority_masked_code_neither_starves_the_top_task_nor_is_starved(chip):
+    run = chips.run("masked_tags", **chip)
+    print(run.word("worst_store"), run.word("held_cycles"))
+    assert 0 < run.word("worst_store") < 100
+    # Each of the 20 passes has a store and at most three fetches. Each waits until it is starved,
+    # and then for the bus cycle under way.
+    starved = arbiters.ATOMIC_CYCLE * (4 + 1)
+    assert 20 * starved < run.word("held_cycles") < 20 * 4 * (starved + 2 * arbiters.ATOMIC_CYCLE)
+
+
 def test_an_uncontended_load_takes_at_most_three_cycles():
     assert chips.numbers(chips.run("latency")) == [3, 2]
 
