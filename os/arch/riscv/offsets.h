@@ -19,7 +19,7 @@
 #define CORE_HANDLE_EXTERNAL  44
 #define CORE_AWAITED_LOCK     48
 #define CORE_HANDLER          104
-#define CORE_IDLE             (CORE_HANDLER + TASK_FLOAT_CONTEXT + OS_FPU * 136)
+#define CORE_IDLE             (CORE_HANDLER + TASK_FLOAT_CONTEXT + OS_FPU * 132)
 
 #define CALLBACK_RUN    0
 #define FAULT_REGISTERS 4
