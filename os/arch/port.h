@@ -5,7 +5,7 @@
  *
  *   os_self                     The running Task_t, or the core's handler pseudo-task.
  *   ARCH_MASKED, ARCH_UNMASKED  Stand for a result of `arch_mask`, but cannot be restored.
- *   ARCH_KEEP(object)           Refers to an object, so that the linker keeps it with the caller.
+ *   ARCH_KEEP(object)           Makes the linker keep a global object with the caller, at no cost.
  *   ARCH_READ(place)            One load of memory that another core may write without a lock.
  *   ARCH_WRITE(place, value)    One store to such memory. Neither implies a fence.
  *   ARCH_SHARED_LOCAL(type, name, count)

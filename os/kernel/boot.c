@@ -39,6 +39,12 @@ uintptr_t os_phase;
 uintptr_t os_cores_ready; /* atomic: the cores that have done step 2 */
 Time_t os_start_time;
 
+/* Out of line, or GCC works the address out again for each use. */
+static __attribute__((noinline)) const OsBank_t *own_bank(void)
+{
+    return &os_banks[arch_core_index()];
+}
+
 static void fill(const OsImage_t *image)
 {
     memcpy(image->data, image->values, image->data_bytes);
@@ -47,9 +53,9 @@ static void fill(const OsImage_t *image)
 
 /* Prepares a core's idle task, deferred-work task or handler pseudo-task. The three share their
  * thread-local data. */
-static __attribute__((noinline)) void prepare_kernel_task(OsCore_t *core, Task_t *task,
-                                                          const char *name, unsigned priority,
-                                                          uint32_t *stack, uint32_t *top)
+static __attribute__((noinline)) void prepare_kernel_task(Task_t *task, OsCore_t *core,
+                                                          unsigned priority, uint32_t *top,
+                                                          uint32_t *stack, const char *name)
 {
     task->name = name;
     task->stack = task->stack_limit = stack;
@@ -119,7 +125,7 @@ static void boot_core(void)
 {
     unsigned index = arch_core_index();
     OsCore_t *core = os_self->core;
-    const OsBank_t *bank = &os_banks[index];
+    const OsBank_t *bank = own_bank();
     os_board_start_core((int)index + 1);
     os_board_clear_ipi(core);
     prepare_tasks(core, bank);
@@ -152,16 +158,17 @@ void os_boot(unsigned index)
             os_board_release_core(os_board_core_at(other));
     }
     arch_fence();
-    const OsBank_t *bank = &os_banks[index];
+    const OsBank_t *bank = own_bank();
     OsCore_t *core = os_board_core_at(index);
     fill(&bank->image);
-    prepare_kernel_task(core, &core->idle, "idle", 0, NULL, NULL);
+    prepare_kernel_task(&core->idle, core, 0, NULL, NULL, "idle");
     core->ready = &core->idle;
-    prepare_kernel_task(core, &core->deferred, "kernel", OS_KERNEL_PRIORITY, core->deferred_stack,
-                        core->deferred_stack + OS_DEFERRED_STACK_WORDS);
+    prepare_kernel_task(&core->deferred, core, OS_KERNEL_PRIORITY,
+                        core->deferred_stack + OS_DEFERRED_STACK_WORDS, core->deferred_stack,
+                        "kernel");
     core->deferred.entry = os_deferred_main;
     core->deferred.state = OS_SLEEPING;
-    prepare_kernel_task(core, &core->handler, "start-up", OS_KERNEL_PRIORITY, bank->handler_stack,
-                        bank->end);
+    prepare_kernel_task(&core->handler, core, OS_KERNEL_PRIORITY, bank->end, bank->handler_stack,
+                        "start-up");
     arch_run_as(&core->handler, boot_core);
 }

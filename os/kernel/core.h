@@ -18,10 +18,9 @@
  * the kernel never calls one itself. */
 #define OS_API __attribute__((weak))
 
-/* A kernel that is built for size leaves out most fast paths, and calls what it would inline. */
-#ifdef __OPTIMIZE_SIZE__
-#define OS_FOR_SPEED false
-#else
+/* False in a file that leaves out most fast paths, and calls what it would inline. The build says
+ * which those are: see os/cmake/library. */
+#ifndef OS_FOR_SPEED
 #define OS_FOR_SPEED true
 #endif
 

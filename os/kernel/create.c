@@ -121,6 +121,7 @@ void createTask(Task_t *task, const char *name, int core, uint32_t *stack, size_
 Result_t joinTaskUntil(Task_t *task, Time_t time)
 {
     OS_LINK(forget_task);
+    OS_LINK(timeouts);
     OS_CHECK(task && is_core(task->core), OS_BAD_ARGUMENT);
     if (task == os_self)
         ARCH_TRAP(OS_DEADLOCK, NULL);

@@ -104,13 +104,14 @@ ARCH_INLINE void os_driver_set_bits(uint32_t bits)
  * `state` as what the task waits for. */
 ARCH_INLINE Result_t os_driver_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
 {
+    OS_LINK(timeouts);
     return os_queue_wait(queue, saved, time, state);
 }
 
 /* The same with no timeout, for a task with interrupts unmasked. It links no timers. */
 ARCH_INLINE Result_t os_driver_wait_untimed(OsQueue_t *queue, OsState_t state)
 {
-    return os_queue_wait_untimed(queue, state);
+    return os_queue_wait(queue, ARCH_UNMASKED, FOREVER, state);
 }
 
 /* Tasks and handlers call the following with the queue locked. */

@@ -25,6 +25,7 @@ void notifyEvent(Event_t *event)
 
 Result_t waitEventUntil(Event_t *event, Time_t time)
 {
+    OS_LINK(timeouts);
     uintptr_t saved = os_wait_mask(time);
     uintptr_t ticket = os_lock_acquire(&event->queue.lock, saved);
     if (!event->latched)

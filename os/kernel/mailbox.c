@@ -52,7 +52,7 @@ static __attribute__((noinline)) Task_t *take_waiter(Mailbox_t *box, uint32_t ma
         if ((task->key & SENDER) != kind)
             break;
         *link = task->next;
-        if (!task->timed || (task = os_queue_claim(task)))
+        if (!task->timed || (task = os_optional_timeouts.claim(task)))
             return task;
     }
     return NULL;
@@ -204,7 +204,8 @@ ARCH_INLINE bool may_take_fast_path(const Mailbox_t *box, const void *data, Time
            !(OS_RARELY(!arch_was_unmasked(saved)) && time);
 }
 
-Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data, Time_t time)
+ARCH_INLINE Result_t send_until(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data,
+                                Time_t time)
 {
     uintptr_t saved = arch_mask();
     uintptr_t ticket = os_lock_take_ticket(&box->queue.lock);
@@ -228,7 +229,8 @@ Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *dat
     return os_sched_wake_one(waiter, saved);
 }
 
-Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
+ARCH_INLINE Result_t receive_until(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data,
+                                   Time_t time)
 {
     uintptr_t saved = arch_mask();
     uintptr_t ticket = os_lock_take_ticket(&box->queue.lock);
@@ -240,6 +242,31 @@ Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data,
     os_lock_release(&box->queue.lock, ticket);
     arch_restore(saved);
     return SUCCESS;
+}
+
+Result_t sendUntil(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data, Time_t time)
+{
+    OS_LINK(timeouts);
+    return send_until(box, dest, source, data, time);
+}
+
+Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
+{
+    OS_LINK(timeouts);
+    return receive_until(box, dest, source, data, time);
+}
+
+/* The same for a `time` of 0 or FOREVER: see <libs/untimed_messages.inc>. */
+
+Result_t os_send_untimed(Mailbox_t *box, uint8_t dest, uint8_t source, const void *data,
+                         Time_t time)
+{
+    return send_until(box, dest, source, data, time);
+}
+
+Result_t os_receive_untimed(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data, Time_t time)
+{
+    return receive_until(box, dest, source, data, time);
 }
 
 /* For `waitAnyUntil`. */

@@ -59,6 +59,7 @@ ARCH_INLINE void join(OsQueue_t *queue, OsState_t state, Time_t time)
 
 void os_queue_join(OsQueue_t *queue, OsState_t state, Time_t time)
 {
+    OS_LINK(timeouts);
     join(queue, state, time);
 }
 
@@ -77,7 +78,7 @@ Task_t *os_queue_pop_timed(OsQueue_t *queue)
     Task_t *task;
     while ((task = queue->first)) {
         queue->first = task->next;
-        if ((task = os_queue_claim(task)))
+        if (!task->timed || (task = os_optional_timeouts.claim(task)))
             break;
     }
     return task;
@@ -110,6 +111,7 @@ Result_t os_queue_suspend(Time_t time)
 {
     return os_timer_suspend(time, time_out);
 }
+OS_OPTIONAL(timeouts, {os_queue_suspend, os_queue_claim});
 
 Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
 {
@@ -119,16 +121,7 @@ Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t
         return FAILURE;
     }
     join(queue, state, time);
-    return os_timer_suspend(os_self->timer.when, time_out);
-}
-
-Result_t os_queue_wait_untimed(OsQueue_t *queue, OsState_t state)
-{
-    os_self->queue = queue;
-    os_self->timed_out = false;
-    os_list_join(&queue->first, queue->lock.serving, state);
-    os_lock_release(&os_self->queue->lock, os_self->arrival);
-    return os_sched_suspend();
+    return os_self->timed ? os_optional_timeouts.suspend(os_self->timer.when) : os_sched_suspend();
 }
 
 Task_t *os_queue_detach(OsQueue_t *queue, uintptr_t saved)

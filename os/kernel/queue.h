@@ -38,20 +38,26 @@ void os_list_set_priority(Task_t **list, Task_t *task, unsigned priority);
 
 /* In a task, with the queue locked and `saved` from `os_wait_mask`: joins the queue, unlocks it and
  * blocks. Returns with `saved` restored: SUCCESS once woken, or FAILURE if `time` comes first. With
- * a time that has passed it fails at once, and may be called in a handler too. */
+ * a time that has passed it fails at once, and may be called in a handler too.
+ *
+ * This links no timers. A call that can give any `time` but 0 or FOREVER has OS_LINK(timeouts). */
 Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state);
-
-/* The same for a `time` of FOREVER. It links no timers. */
-Result_t os_queue_wait_untimed(OsQueue_t *queue, OsState_t state);
 
 /* The two halves of `os_queue_wait`, for a task with work to do between them. The first unlocks the
  * queue. The second blocks, and returns with interrupts unmasked. */
 void os_queue_join(OsQueue_t *queue, OsState_t state, Time_t time);
 Result_t os_queue_suspend(Time_t time);
 
-/* With the queue locked, for a waiter that the caller has just taken off it: returns the task to
+/* With the queue locked, for a `timed` waiter that the caller has just taken off: returns the task to
  * serve and wake, or NULL if it has dropped the waiter. The two differ for a proxy (proxy.h). */
 Task_t *os_queue_claim(Task_t *waiter);
+
+/* The last two, for code that is linked with no timeouts too. Without them no waiter is `timed`. */
+typedef struct {
+    Result_t (*suspend)(Time_t time);
+    Task_t *(*claim)(Task_t *waiter);
+} OsTimeouts_t;
+extern const OsTimeouts_t os_optional_timeouts __attribute__((weak));
 
 /* With the queue locked: takes off its first waiter whose time is not up, if any. The caller must
  * wake it. */

@@ -53,7 +53,7 @@ ARCH_INLINE void remove_ready(OsCore_t *core, Task_t *task)
     *link = task->next;
 }
 
-void os_sched_remove(OsCore_t *core, Task_t *task)
+__attribute__((noinline)) void os_sched_remove(OsCore_t *core, Task_t *task)
 {
     remove_ready(core, task);
 }
@@ -201,7 +201,10 @@ static __attribute__((noinline)) void move(Task_t *task, unsigned priority)
         /* A task whose priority rises goes behind its new equals, and one whose priority falls
          * before them. */
         bool falls = priority < task->effective_priority;
-        remove_ready(task->core, task); /* inline, so that this needs no stack */
+        if (OS_FOR_SPEED)
+            remove_ready(task->core, task); /* inline, so that this needs no stack */
+        else
+            os_sched_remove(task->core, task);
         task->effective_priority = priority;
         os_sched_insert(task->core, task, falls);
     } else {

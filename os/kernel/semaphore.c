@@ -115,6 +115,7 @@ void takeSemaphore(Semaphore_t *semaphore)
 
 Result_t takeSemaphoreUntil(Semaphore_t *semaphore, Time_t time)
 {
+    OS_LINK(timeouts);
     os_wait_check_context(arch_is_unmasked(), time);
     return take_fast(semaphore) ? SUCCESS : take_slow(semaphore, time);
 }

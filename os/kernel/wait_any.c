@@ -225,6 +225,7 @@ static __attribute__((noinline)) int wait_for_one(const Wait_t *list, size_t cou
 
     Task_t *self = os_self;
     arch_mask();
+    OS_LINK(timeouts); /* through which wakers claim a proxy */
     os_timer_prepare(time);
     self->timer.expire = expire;
     self->queue = &wait->own.queue;

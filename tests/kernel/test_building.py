@@ -95,6 +95,8 @@ def test_operations_meet_their_targets_whatever_else_runs():
 def test_the_text_meets_its_target_when_counted_like_the_peers():
     size = bench.text_bytes(make_chip())
     assert 4000 < size["like_the_peers"] <= bench.TEXT_BYTES[0]
+    peers = dict(zip(bench.PEERS, bench.TEXT_BYTES[1:], strict=True))
+    assert size["like_the_peers"] < size["with_timeouts"] < max(peers.values())
 
 
 def test_masked_time_is_measured_to_the_cycle(run_app):

@@ -23,12 +23,10 @@ FLAGS = ("-std=gnu11", "-g", "-fno-pie", "-U_FORTIFY_SOURCE", "-fcf-protection=n
 # Only the sanitizer's hooks are used, not its library: watch.c has them.
 WATCHED = ("-O1", "-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0")
 EMPTY_TABLES = ("os_tasks_end", "os_handlers_start", "os_handlers_end")
-OPTIONAL = ("timers", "slices")
 LINK = ("-no-pie", f"-Wl,-T,{HERE}/state.ld,--gc-sections")
-LINK += tuple(f"-Wl,--defsym=os_optional_{name}=os_pointer_{name}" for name in OPTIONAL)
 LINK += tuple(f"-Wl,--defsym={name}=os_tasks_start" for name in EMPTY_TABLES)
 # The calls of os/kernel/optional.h that the model links.
-OPTIONAL = ("forget_task", "update_waiter", "keeps_priority")
+OPTIONAL = ("timers", "timeouts", "slices", "forget_task", "update_waiter", "keeps_priority")
 LINK += tuple(f"-Wl,--defsym=os_optional_{name}=os_pointer_{name}" for name in OPTIONAL)
 
 

@@ -45,43 +45,38 @@ target_compile_definitions(smartos_kernel PRIVATE ${SMARTOS_DEFINITIONS})
 target_compile_options(smartos_kernel PRIVATE -O2 -g ${_sections} -Wall -Wextra -malign-data=natural
                        $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
 
-# What runs once, and what stands in for the C library, is built for size.
-set(_small kernel/boot libs/exit libs/exit_functions libs/heap)
-list(APPEND _small libs/console libs/format libs/format_float libs/printfx libs/streams
-                   libs/stdio_read libs/stdio_scan libs/stdio_write)
-list(TRANSFORM _small APPEND .c)
-list(TRANSFORM _small PREPEND "${_os}/")
-set_source_files_properties(${_small} PROPERTIES COMPILE_OPTIONS -Os)
-# Even at -Os, these passes copy blocks and keep constants in saved registers.
-set(_libs console cxx_new cxx_statics exit exit_functions format heap libc_locks stdio_read streams)
-list(TRANSFORM _libs REPLACE ".+" "${_os}/libs/\\0.c")
-set_property(SOURCE ${_libs} APPEND PROPERTY COMPILE_OPTIONS -Os -fno-move-loop-invariants
-             -fno-tree-loop-im -fno-tree-pre -fno-tree-dominator-opts -fno-thread-jumps)
-# The console's drivers spend their time waiting for the UART.
-set_property(SOURCE "${_os}/drivers/console_input.c" "${_os}/drivers/console_output.c" APPEND
-             PROPERTY COMPILE_OPTIONS -Os -fno-move-loop-invariants -fno-tree-loop-im -fno-tree-pre)
-# Without this, GCC gives a few of the formatter's frames a needless slot.
-set_property(SOURCE "${_os}/libs/format.c" APPEND PROPERTY COMPILE_OPTIONS -fno-caller-saves)
-# So are the kernel's files that have no fast path, or whose fast paths come out no slower. With its
-# constants hoisted out of its loop, the wait for a lock would also need a stack frame.
-set(_lean clock deferred end lifecycle periodic priority_update queue timer)
-set(_fast lock mailbox sched)
-list(TRANSFORM _lean REPLACE ".+" "${_os}/kernel/\\0.c")
-list(TRANSFORM _fast REPLACE ".+" "${_os}/kernel/\\0.c")
-set_property(SOURCE ${_lean} ${_fast} "${_os}/kernel/boot.c" APPEND PROPERTY COMPILE_OPTIONS -Os
-             -fno-move-loop-invariants -fno-tree-loop-im -fno-tree-pre -fno-caller-saves)
-set_property(SOURCE ${_lean} APPEND PROPERTY COMPILE_OPTIONS -fno-tree-dominator-opts
-             -fno-thread-jumps)
-set_property(SOURCE ${_fast} APPEND PROPERTY COMPILE_OPTIONS -U__OPTIMIZE_SIZE__)
-# So are the waits for mutexes, with their locks inline, and what a task or a run does once.
-set(_once kernel/create kernel/end kernel/wait_graph arch/riscv/exception)
-list(TRANSFORM _once REPLACE ".+" "${_os}/\\0.c")
-set_property(SOURCE ${_once} "${_os}/kernel/inherit.c" APPEND PROPERTY COMPILE_OPTIONS -Os
-             -fno-move-loop-invariants -fno-tree-loop-im -fno-tree-pre -fno-tree-dominator-opts
-             -fno-thread-jumps)
-set_property(SOURCE "${_os}/kernel/inherit.c" APPEND PROPERTY COMPILE_OPTIONS -U__OPTIMIZE_SIZE__)
-# Where a call's time does not matter, its prologue and epilogue are libgcc's shared ones.
-set(_slow kernel/boot kernel/create kernel/end libs/exit libs/exit_functions libs/format
-          libs/printfx)
-list(TRANSFORM _slow REPLACE ".+" "${_os}/\\0.c")
-set_property(SOURCE ${_slow} APPEND PROPERTY COMPILE_OPTIONS -msave-restore)
+# Adds compiler flags to some FILES of os/.
+function(_add_flags)
+  cmake_parse_arguments(PARSE_ARGV 0 _given "" "" FILES)
+  list(TRANSFORM _given_FILES REPLACE ".+" "${_os}/\\0.c")
+  set_property(SOURCE ${_given_FILES} APPEND PROPERTY COMPILE_OPTIONS ${_given_UNPARSED_ARGUMENTS})
+endfunction()
+
+# Even at -Os, these passes keep constants in saved registers, and the next ones copy blocks.
+set(_tight -Os -fno-move-loop-invariants -fno-tree-loop-im -fno-tree-pre -fno-caller-saves)
+set(_tighter ${_tight} -fno-tree-dominator-opts -fno-thread-jumps)
+set(_no_fast_paths -DOS_FOR_SPEED=0)
+set(_shared_prologues -msave-restore)
+
+if(SMARTOS_SMALL_KERNEL)
+  target_compile_options(smartos_kernel PRIVATE
+                         "$<$<COMPILE_LANGUAGE:C>:${_tighter};${_no_fast_paths};${_shared_prologues}>")
+  return()
+endif()
+
+# Code whose time matters little: it runs once, stands in for the C library, or waits for the UART.
+_add_flags(${_tighter} ${_no_fast_paths} ${_shared_prologues}
+           FILES kernel/boot kernel/create kernel/end libs/exit libs/exit_functions libs/format)
+_add_flags(${_tighter} ${_no_fast_paths}
+           FILES arch/riscv/exception libs/console libs/cxx_new libs/cxx_statics libs/heap
+                 libs/libc_locks libs/stdio_read libs/streams)
+_add_flags(${_tight} ${_no_fast_paths} FILES drivers/console_input drivers/console_output)
+_add_flags(-Os FILES libs/format_float libs/printfx libs/stdio_scan libs/stdio_write)
+_add_flags(${_shared_prologues} FILES libs/printfx)
+# Files of the kernel that come out no slower at -Os. With its constants hoisted out of its loop,
+# the wait for a lock would also need a stack frame.
+_add_flags(${_tighter} ${_no_fast_paths}
+           FILES kernel/clock kernel/deferred kernel/lifecycle kernel/periodic
+                 kernel/priority_update kernel/queue kernel/timer kernel/wait_graph)
+_add_flags(${_tighter} FILES kernel/inherit)
+_add_flags(${_tight} FILES kernel/lock kernel/mailbox kernel/sched)

@@ -77,6 +77,8 @@ Result_t receiveUntil(Mailbox_t *box, uint8_t dest, uint8_t *source, void *data,
 
 OS_END_C_
 
+#include <libs/untimed_messages.inc>
+
 #include <libs/lwip_send.inc>
 
 OS_BEGIN_C_

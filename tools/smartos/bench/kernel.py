@@ -7,6 +7,7 @@ import re
 import statistics
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -58,15 +59,18 @@ EDGE_GAP, PIN_TO_LINE = 499, 3  # in cycles
 
 Figures = dict[str, Any]
 
+_SHARED_PROLOGUES = "save-restore"  # libgcc's, which lie among the libraries
 _SMALL_PROJECT = """\
 cmake_minimum_required(VERSION 3.20)
 include(toolchain.cmake)
 project(small C)
 find_package(SmartOS REQUIRED)
-target_compile_options(smartos_kernel PRIVATE -Os)
-add_executable(small.elf {sources})
-target_link_options(small.elf PRIVATE LINKER:-Map=small.map)
-target_link_libraries(small.elf PRIVATE SmartOS::kernel)
+foreach(name small timed)
+  add_executable(${{name}}.elf {sources})
+  target_link_options(${{name}}.elf PRIVATE LINKER:-Map=${{name}}.map)
+  target_link_libraries(${{name}}.elf PRIVATE SmartOS::kernel)
+endforeach()
+target_link_options(timed.elf PRIVATE LINKER:-u,takeSemaphoreUntil)
 """
 
 
@@ -152,39 +156,43 @@ def irq_latency(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> Fig
 
 
 def build_for_size(chip: Chip, sources: Sequence[Path], folder: Path) -> Path:
-    """A program with the kernel at -Os. Its link map is beside it."""
+    """A program with the small kernel. Beside it is timed.elf, which has timeouts too."""
+    chip = replace(chip, small_kernel=True)
     external.require(*firmware.TOOLS)
     project = _SMALL_PROJECT.format(sources=" ".join(map(generate.cmake_literal, sources)))
-    with Progress("building the kernel at -Os") as progress:
+    with Progress("building the small kernel") as progress:
         generate.write(folder, generate.firmware(chip, "soc") | {"CMakeLists.txt": project})
         firmware.configure(folder)
         process.ninja(folder, progress)
     return folder / "small.elf"
 
 
+def _text_without(path: Path, *files: str) -> int:
+    """The kernel's code in a program, from the reset vector on, less that of some object files."""
+    program = elf.load(path)
+    placed = path.with_suffix(".map").read_text().partition("Linker script and memory map")[2]
+    text = placed.partition("\n.rodata")[0]
+    end = names.address(program, names.Symbol.LIBRARIES_START)
+    total = end - program.entry
+    for start, size, file in re.findall(r"^ \.\S+\s+(0x\w+) +(0x\w+) \S+\(([\w-]+)\.", text, re.M):
+        if file == _SHARED_PROLOGUES:
+            total += int(size, 16)
+        elif file in files and int(start, 16) < end:
+            total -= int(size, 16)
+    return total
+
+
 def text_bytes(chip: Chip) -> Figures:
-    """The size of the kernel's code at -Os, from the reset vector on, as rows.c links it."""
+    """The size of the small kernel's code, as rows.c links it."""
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        program = elf.load(build_for_size(chip, [SOURCES / "rows.c"], folder))
-        placed = (folder / "small.map").read_text().partition("Linker script and memory map")[2]
-    whole = names.address(program, names.Symbol.LIBRARIES_START) - program.entry
-    pieces = re.findall(
-        r"^ \.\S+\s+(0x\w+) +(0x\w+) \S+\((\w+)\.", placed.partition("\n.rodata")[0], re.M
-    )
-
-    def without(*files: str) -> int:
-        return whole - sum(
-            int(size, 16)
-            for start, size, file in pieces
-            if file in files and int(start, 16) - program.entry < whole
-        )
-
-    return {
-        "whole": whole,
-        "like_the_peers": without(*names.SUPPORT_FILES),
-        "without_boot_and_faults": without(*names.SUPPORT_FILES, *names.BOOT_FILES),
-    }
+        path = build_for_size(chip, [SOURCES / "rows.c"], Path(name))
+        support = names.SUPPORT_FILES
+        return {
+            "whole": _text_without(path),
+            "like_the_peers": _text_without(path, *support),
+            "with_timeouts": _text_without(path.with_stem("timed"), *support),
+            "without_boot_and_faults": _text_without(path, *support, *names.BOOT_FILES),
+        }
 
 
 def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figures:
@@ -255,6 +263,7 @@ def format_text(result: Figures) -> str:
         )
     costs.append(["text at -Os, bytes", size["whole"], size["target"], *size["peers"].values(), ""])
     costs.append(["  counted like the peers", size["like_the_peers"], *[""] * 5])
+    costs.append(["  the same, with timeouts", size["with_timeouts"], *[""] * 5])
     costs.append(["  less boot and faults", size["without_boot_and_faults"], *[""] * 5])
 
     objects: list[list[object]] = [["Other objects", "instructions", "cycles"]]

@@ -5,6 +5,7 @@ import re
 from smartos.build import missing_functions
 from smartos.build.application import SETTINGS_FILE, Application
 from smartos.chip.settings import schema
+from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
 from smartos.host.units import KIB, format_size
 
@@ -20,6 +21,12 @@ _FAILED_CHECK = re.compile(
 )
 
 
+class TooBig(UserError):
+    def __init__(self, message: str, excess: dict[str, int]) -> None:
+        super().__init__(message)
+        self.excess = excess  # in bytes, by the memory's setting
+
+
 def _shortened(output: str) -> str:
     """The tools' own words, without the insides of the kernel's macros and of the build folder."""
     output = _FAILED_CHECK.sub(r"\g<place>: error: \g<what>", output)
@@ -28,7 +35,7 @@ def _shortened(output: str) -> str:
     return output.replace("collect2: error: ld returned 1 exit status\n", "")
 
 
-def explain(output: str, application: Application) -> str:
+def explain(output: str, application: Application) -> UserError:
     """The compiler's own words or, for a program that is too big, the settings to raise."""
     excess: dict[str, tuple[int, str]] = {}
     for region, size in re.findall(r"region `(\w+)' overflowed by (\d+) byte", output):
@@ -37,7 +44,7 @@ def explain(output: str, application: Application) -> str:
             excess[name] = max(excess.get(name, (0, "")), (int(size), region.removeprefix(name)))
     if not excess:
         failure = f"{application.name} did not build:\n{_shortened(output).rstrip()}"
-        return "\n".join([failure, *missing_functions.notes(output)])
+        return UserError("\n".join([failure, *missing_functions.notes(output)]))
     lines = [f"{application.name} is too big for the chip's memory:"]
     for name, (size, core) in excess.items():
         present, most = getattr(application.chip, name), schema()[name].max
@@ -47,4 +54,4 @@ def explain(output: str, application: Application) -> str:
             remedy = f"{name} in {SETTINGS_FILE} can be {format_size(most)} at most, so use less"
         where = f"{name} of core {core}" if core else name
         lines.append(f"    {where} ({format_size(present)}) overflows by {size} bytes: {remedy}")
-    return "\n".join(lines)
+    return TooBig("\n".join(lines), {name: size for name, (size, _) in excess.items()})

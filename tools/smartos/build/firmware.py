@@ -38,6 +38,11 @@ _LINK_OUTPUT = "link.txt"  # of the last link, if that can stand for the next
 _NAMES_NO_FILE = re.compile(r"-([DUIOfmg]|std=|W(?!l,))")
 # Settings that CMake would take from the environment, where they are meant for the host's compiler.
 _HOST_SETTINGS = ("CFLAGS", "CXXFLAGS", "ASMFLAGS", "LDFLAGS", "CMAKE_BUILD_TYPE")
+_MOST_SAVED_BYTES = 4096  # more than the small kernel can save
+_FELL_BACK = (
+    "warning: the program overflows the ROM by {} bytes, so it has the small kernel, which is "
+    "slower: raise rom in smartos.toml, or set small_kernel = true\n"
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,20 @@ class Firmware:
 
 
 def build(application: Application, board: str = "soc") -> Firmware:
+    """A program that just overflows the ROM gets the small kernel, if that makes it fit."""
+    try:
+        return _build(application, board)
+    except build_errors.TooBig as error:
+        excess = error.excess.get("rom", 0)
+        if 0 < excess <= _MOST_SAVED_BYTES and not application.chip.small_kernel:
+            small = replace(application, chip=replace(application.chip, small_kernel=True))
+            with contextlib.suppress(build_errors.TooBig):
+                built = _build(small, board)
+                return replace(built, warnings=built.warnings + _FELL_BACK.format(excess))
+        raise
+
+
+def _build(application: Application, board: str) -> Firmware:
     external.require(*TOOLS)
     check_paths([ROOT, cache.folder("kernels"), *application.sources])
     kernel = build_kernel(application.chip, board, _definitions(application))
@@ -79,7 +98,7 @@ def build(application: Application, board: str = "soc") -> Firmware:
         except process.ToolFailed as failure:
             _record_failed(folder)
             output = memory_use.without_table(failure.output)
-            raise UserError(build_errors.explain(output, application)) from None
+            raise build_errors.explain(output, application) from None
         manifest.record(folder, skip=[ELF_NAME])
         # A run keeps its own copy, in memory, whatever is built here next.
         program = elf.load(folder / _LINKED)

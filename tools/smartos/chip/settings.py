@@ -33,6 +33,7 @@ class Chip:
     printf_float: bool
     fpu: bool
     portable: bool = False
+    small_kernel: bool = False
     placement: str = "auto"
     peripherals: tuple[Peripheral, ...] = ()  # the user's own
     debug: bool = False  # the debug hardware, which costs a program no cycle
@@ -46,7 +47,8 @@ class Chip:
     def firmware_settings(self) -> dict[str, Any]:
         """The settings that firmware depends on, as `make_chip` takes them. An ELF records them."""
         names = ["cores", "baud", "rom", "bank", "shared_ram", "ipc_ram", "printf_float"]
-        names += ["fpu"] * self.fpu  # so that older tools still read a program that needs none
+        # Only if set, so that older tools still read a program that has neither.
+        names += ["fpu"] * self.fpu + ["small_kernel"] * self.small_kernel
         return {name: getattr(self, name) for name in names} | {"clock_mhz": self.clock_hz / 1e6}
 
     def sizes(self) -> dict[str, int]:

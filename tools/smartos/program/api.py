@@ -92,6 +92,7 @@ class Call:
     mutex: int | None = None
     text: int | None = None
     inline: str | None = None
+    untimed: str | None = None
 
     @property
     def time(self) -> int | None:

@@ -99,8 +99,9 @@ class Kernel:
         # The calls that are linked. An application's own function of such a name is none.
         self.calls = {
             program.symbols[name]: call
-            for name, call in api.load().calls.items()
-            if program.symbols.get(name, -1) in self.code
+            for call in api.load().calls.values()
+            for name in (call.name, call.untimed)
+            if name and program.symbols.get(name, -1) in self.code
         }
         likely = [entry for entry, call in self.calls.items() if call.object]
         self.layouts = Layouts(self._dwarf, self.code, [self._address(Symbol.EXIT), *likely])

@@ -41,6 +41,11 @@ def measure(job: runner.Job, options: RunOptions, console: Path | None, margin: 
         built = firmware.build(program)
         progress.write(built.warnings)
         program = built.program
+    if program.settings.get("small_kernel"):
+        raise UserError(
+            "the analysis has no costs for the small kernel: leave small_kernel unset in "
+            "smartos.toml, and raise rom if the program then overflows it"
+        )
     kernel = Recorder(needs_kernel="the analysis").find_kernel(program)
     if not kernel or not any(each.periodic for each in kernel.declared_tasks):
         lack = "the application has no periodic task: declare its tasks with OS_PERIODIC_TASK"
