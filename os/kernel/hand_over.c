@@ -28,18 +28,19 @@ __attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t
     Task_t *self = os_self;
     /* A wait for another core and the work that follows are kept to masked sections of their own. */
     bool may_pause = arch_was_unmasked(saved);
-    for (bool again = may_pause; OS_RARELY(!os_lenders_lock(self)) && again; again = false) {
+    bool was_free;
+    for (bool again = may_pause; OS_RARELY(!(was_free = os_lenders_lock(self))) && again;) {
         os_lenders_unlock(self);
         os_irq_open_window();
+        again = false;
     }
-    bool was_free = true;
     uintptr_t change = (uintptr_t)self;
     Task_t *heir = os_lenders_detach(self, mutex);
     if (!OS_RARELY(!heir)) {
         ARCH_WRITE(self->inherited_priority, os_lenders_highest(self));
         change ^= (uintptr_t)heir | OS_MUTEX_WAITERS;
         if (OS_RARELY(heir->next)) {
-            was_free = pass_on_waiters(heir, heir->next);
+            was_free &= pass_on_waiters(heir, heir->next);
             change ^= OS_MUTEX_WAITERS;
         }
         if (OS_RARELY(ceiling) && ceiling > heir->ceiling_priority) {

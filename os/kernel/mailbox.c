@@ -45,11 +45,12 @@ static __attribute__((noinline)) Task_t *take_waiter(Mailbox_t *box, uint32_t ma
                                                      uint32_t kind)
 {
     for (Task_t **link = &box->queue.first, *task; (task = *link);) {
-        if ((task->key & mask) != key) {
+        uint32_t own = task->key;
+        if ((own & mask) != key) {
             link = &task->next;
             continue;
         }
-        if ((task->key & SENDER) != kind)
+        if ((own & SENDER) != kind)
             break;
         *link = task->next;
         if (!task->timed || (task = os_optional_timeouts.claim(task)))
@@ -113,12 +114,15 @@ void initMailbox(Mailbox_t *box, uint32_t *storage, size_t capacity, size_t byte
  * Those that return a result release the lock and restore `saved`. */
 
 /* The slow paths keep the call's arguments where a waker would look for them: in the caller's
- * `key`, `buffer`, `source` and timer. This checks them, and waits for the lock. */
+ * `key`, `buffer`, `source` and timer. This checks them, and waits for the lock. Waiters with
+ * timeouts take longer to pass, so before those it takes interrupts. */
 static __attribute__((noinline)) void begin(Mailbox_t *box, uintptr_t saved, uintptr_t ticket)
 {
     OS_CHECK(os_self->key & DEST && (os_self->buffer || !box->bytes), OS_BAD_ARGUMENT);
     os_wait_check_context(arch_was_unmasked(saved), os_self->timer.when);
-    os_lock_wait(&box->queue.lock, ticket, os_lock_allowed_retries(saved));
+    ticket = os_lock_wait(&box->queue.lock, ticket, os_lock_allowed_retries(saved));
+    if (OS_FOR_SPEED && box->queue.first && box->queue.first->timed && arch_was_unmasked(saved))
+        os_lock_wait(&box->queue.lock, ticket, OS_LOCK_RETRIES | OS_LOCK_WINDOW);
 }
 
 ARCH_INLINE Result_t wait(Mailbox_t *box, uintptr_t saved, OsState_t state)
@@ -127,9 +131,12 @@ ARCH_INLINE Result_t wait(Mailbox_t *box, uintptr_t saved, OsState_t state)
     return os_queue_wait(&box->queue, saved, os_self->timer.when, state);
 }
 
+/* A waiter with a timeout takes longer to find, so its wake-up gets a masked section of its own. */
 ARCH_INLINE Result_t finish(Mailbox_t *box, uintptr_t saved, Task_t *woken)
 {
     os_lock_release(&box->queue.lock, box->queue.lock.serving);
+    if (OS_FOR_SPEED && woken && woken->timed && arch_was_unmasked(saved))
+        os_irq_open_window();
     return os_sched_wake_and_reschedule(woken, saved);
 }
 

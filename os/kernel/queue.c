@@ -21,13 +21,12 @@ __attribute__((noinline)) void os_list_add(Task_t **list, uintptr_t ticket, OsSt
 
 bool os_list_remove(Task_t **list, Task_t *task)
 {
-    for (; *list; list = &(*list)->next) {
-        if (*list == task) {
-            *list = task->next;
-            return true;
-        }
+    for (Task_t *each; (each = *list) != task; list = &each->next) {
+        if (!each)
+            return false;
     }
-    return false;
+    *list = task->next;
+    return true;
 }
 
 /* Tickets wrap, so they are compared by their difference. */

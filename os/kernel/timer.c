@@ -172,19 +172,20 @@ void os_timer_defer(OsTimer_t *timer)
 }
 
 /* An interrupt expires one timer. Its task then raises the level, which keeps lower timers out.
- * Once the deferred-work task is active, the alarm is off until it is done. */
+ * After a timeout, which takes longer, the alarm is left pending, for another interrupt to set. Once
+ * the deferred-work task is active, the alarm is off until it is done. */
 static void handle_irq(OsCore_t *core)
 {
+    OsTimer_t *timer = NULL;
     if (!os_deferred_is_active(core)) {
-        OsTimer_t *timer = os_timer_scan(core, OS_BATCH_STEPS);
-        if (!timer)
+        if (!(timer = os_timer_scan(core, OS_BATCH_STEPS)))
             return;
         os_timer_stop(timer);
         timer->expire(timer);
     }
     if (os_deferred_is_active(core))
         os_board_set_alarm(FOREVER);
-    else
+    else if (!timer->is_timeout)
         os_timer_scan(core, 1);
 }
 
@@ -196,6 +197,7 @@ Result_t os_timer_suspend(Time_t time, OsExpire_t *expire)
     if (time == FOREVER)
         return os_sched_suspend();
     os_self->timer.expire = expire;
+    os_self->timer.is_timeout = true;
     if (os_self->timed) {
         os_timer_add(&os_self->timer, os_self->effective_priority);
         os_irq_open_window();
@@ -207,7 +209,7 @@ Result_t os_timer_suspend(Time_t time, OsExpire_t *expire)
     }
     os_sched_block_inline();
     arch_mask();
-    os_self->timed = false;
+    os_self->timed = os_self->timer.is_timeout = false;
     os_timer_stop(&os_self->timer);
     os_sched_update_level(os_self->core);
     arch_unmask();

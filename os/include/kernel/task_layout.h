@@ -14,7 +14,8 @@ typedef struct OsTimer {
     struct OsTimer *lower; /* of a chain's head: the next chain's; else NULL */
     struct OsTimer **link; /* what points at it; NULL while it is stopped */
     void (*expire)(struct OsTimer *timer);
-    unsigned priority;
+    uint16_t priority;
+    bool is_timeout; /* its `expire` has a queue to search */
 } OsTimer_t;
 
 /* The jobs of a periodic task. The lock of the task's `joiners` guards all but the timer. */
