@@ -22,7 +22,8 @@
 #endif
 
 /* The start time lies ahead by as many cycles as the cores need to get ready for it, so that they
- * all begin together. Periodic tasks add to that. The figure allows for all cores sharing one bus. */
+ * all begin together. Periodic tasks add to that. The figure allows for all cores sharing one bus.
+ */
 enum { LEAD_PER_CORE = 120 };
 #define CYCLE_NS ((1000000000 - 1) / BOARD_CLOCK_HZ + 1)
 

@@ -121,7 +121,8 @@ static __attribute__((noinline)) Result_t read_latest_long(Latest_t *latest, voi
 
 OS_API Result_t readLatest(Latest_t *latest, void *data)
 {
-    return is_short(data, latest->bytes) ? read_latest(latest, data, true) : read_latest_long(latest, data);
+    return is_short(data, latest->bytes) ? read_latest(latest, data, true)
+                                         : read_latest_long(latest, data);
 }
 
 OS_API bool checkLatest(Latest_t *latest)

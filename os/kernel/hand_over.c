@@ -22,11 +22,13 @@ ARCH_INLINE bool pass_on_waiters(Task_t *heir, Task_t *second)
     return was_free;
 }
 
-__attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t saved, unsigned ceiling)
+__attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t saved,
+                                                     unsigned ceiling)
 {
     os_mutex_check_owner(mutex);
     Task_t *self = os_self;
-    /* A wait for another core and the work that follows are kept to masked sections of their own. */
+    /* A wait for another core and the work that follows are kept to masked sections of their own.
+     */
     bool may_pause = arch_was_unmasked(saved);
     bool was_free;
     for (bool again = may_pause; OS_RARELY(!(was_free = os_lenders_lock(self))) && again;) {

@@ -15,8 +15,8 @@ extern uintptr_t os_lock_paused_cores;
 /* The tickets that one wait may lose to interrupts, before it goes on with them masked. */
 enum { OS_LOCK_RETRIES = 8 };
 
-/* Added to the `retries` of `os_lock_wait`, by a task that has the lock and has changed nothing under
- * it yet: it takes pending interrupts, as a waiter does. If there is one, it queues anew. */
+/* Added to the `retries` of `os_lock_wait`, by a task that has the lock and has changed nothing
+ * under it yet: it takes pending interrupts, as a waiter does. If there is one, it queues anew. */
 enum { OS_LOCK_WINDOW = 16 };
 
 /* The steps of `os_lock_acquire`, for a caller that stays a leaf function unless it has to wait. */

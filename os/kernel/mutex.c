@@ -1,6 +1,7 @@
 /* The application's mutexes: the fast paths of inherit.h, and the slow paths of inherit.c behind
  * them. Each task counts its mutexes, so that it cannot end with one held. The count goes up before
- * a mutex is taken and down after it is given, so it is never too low where the task is preempted. */
+ * a mutex is taken and down after it is given, so it is never too low where the task is preempted.
+ */
 #include <kernel/inherit.h>
 #include <kernel/sched.h>
 

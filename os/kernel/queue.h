@@ -48,8 +48,8 @@ Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t
 void os_queue_join(OsQueue_t *queue, OsState_t state, Time_t time);
 Result_t os_queue_suspend(Time_t time);
 
-/* With the queue locked, for a `timed` waiter that the caller has just taken off: returns the task to
- * serve and wake, or NULL if it has dropped the waiter. The two differ for a proxy (proxy.h). */
+/* With the queue locked, for a `timed` waiter that the caller has just taken off: returns the task
+ * to serve and wake, or NULL if it has dropped the waiter. The two differ for a proxy (proxy.h). */
 Task_t *os_queue_claim(Task_t *waiter);
 
 /* The last two, for code that is linked with no timeouts too. Without them no waiter is `timed`. */

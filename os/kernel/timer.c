@@ -172,8 +172,8 @@ void os_timer_defer(OsTimer_t *timer)
 }
 
 /* An interrupt expires one timer. Its task then raises the level, which keeps lower timers out.
- * After a timeout, which takes longer, the alarm is left pending, for another interrupt to set. Once
- * the deferred-work task is active, the alarm is off until it is done. */
+ * After a timeout, which takes longer, the alarm is left pending, for another interrupt to set.
+ * Once the deferred-work task is active, the alarm is off until it is done. */
 static void handle_irq(OsCore_t *core)
 {
     OsTimer_t *timer = NULL;

@@ -108,8 +108,8 @@ static inline void check_core(const OsCore_t *core)
     check_timers(core);
 }
 
-/* Whether no task can preempt what the core does. That may be a hand-over, a timeout or an update of
- * a priority, which takes interrupts between its steps. */
+/* Whether no task can preempt what the core does. That may be a hand-over, a timeout or an update
+ * of a priority, which takes interrupts between its steps. */
 static inline bool is_half_way(const OsCore_t *core)
 {
     return core->preempt_count || core->ready == &core->deferred;

@@ -46,7 +46,7 @@ typedef struct {
     uint16_t cycles;
 
     uint8_t lenders_locks; /* how many it holds or waits for, beside `lock` */
-    uint8_t tag; /* its bus priority */
+    uint8_t tag;           /* its bus priority */
     bool masked;
     bool ipi;     /* pending */
     bool own_ipi; /* another core's may come late, but this one comes as soon as it unmasks */

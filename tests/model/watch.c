@@ -136,8 +136,7 @@ static void watch(const char *place, size_t bytes, bool writes, const void *code
     if (place < state_memory_start || place >= state_end) {
         extern const char __executable_start[];
         bool constant = place >= __executable_start && place < state_start;
-        require(!bytes || (constant && !writes),
-                "an access outside the modelled RAM at %p", code);
+        require(!bytes || (constant && !writes), "an access outside the modelled RAM at %p", code);
         return;
     }
     if (code && bytes <= 8 && tolerated[place - state_start]) {

@@ -59,7 +59,8 @@ ARCH_INLINE bool arch_is_unmasked(void)
     return CSR_READ(mstatus) & MSTATUS_MIE;
 }
 
-#define ARCH_KEEP(object) __asm__ volatile(".reloc ., R_RISCV_NONE, " #object : : "X"(sizeof(object)))
+#define ARCH_KEEP(object) \
+    __asm__ volatile(".reloc ., R_RISCV_NONE, " #object : : "X"(sizeof(object)))
 
 #define ARCH_SHARED_LOCAL(type, name, count) type name[count]
 

@@ -17,10 +17,9 @@ typedef struct OsResource {
 } Resource_t;
 
 /* Defines `Resource_t resource_<name>`. `ceiling` is a priority that no user's exceeds. */
-#define OS_CREATE_RESOURCE(name, ceiling)                                     \
-    Resource_t resource_##name OS_IN_IPC_(resource_##name) = {                \
-        {0, {0, 0}}, NULL, 0, (ceiling)};                                     \
-    OS_REQUIRE_((ceiling) >= OS_MIN_PRIORITY && (ceiling) <= OS_MAX_PRIORITY, \
+#define OS_CREATE_RESOURCE(name, ceiling)                                                       \
+    Resource_t resource_##name OS_IN_IPC_(resource_##name) = {{0, {0, 0}}, NULL, 0, (ceiling)}; \
+    OS_REQUIRE_((ceiling) >= OS_MIN_PRIORITY && (ceiling) <= OS_MAX_PRIORITY,                   \
                 "the ceiling of the resource " #name " must be a priority from 1 to 253")
 
 OS_BEGIN_C_

@@ -77,8 +77,8 @@ struct OsTask {
     uint32_t key; /* [queue] what it waits for, in the object's own terms */
     void *buffer; /* [queue] its message or request, which the waker reads or fills */
     __extension__ union {
-        uint8_t *source;  /* [queue] where a receiver wants the sender's number, or NULL */
-        Task_t *previous; /* [queue] its link back in a request queue */
+        uint8_t *source;     /* [queue] where a receiver wants the sender's number, or NULL */
+        Task_t *previous;    /* [queue] its link back in a request queue */
         Task_t *next_lender; /* [owner] its link in the owner's `lenders` */
     };
 

@@ -131,7 +131,9 @@ class _Charges:
         asleep = demand if is_asleep and len(waiters) <= _FEW_WAITERS else None
         if (core, asleep) not in self._interrupted:
             found = [self.waits[lock] for e in waiters - {asleep} for lock in _global_locks(e)]
-            step_aside = Charge(*map(max, zip(Charge(), *(e.step_aside for e in found), strict=True)))
+            step_aside = Charge(
+                *map(max, zip(Charge(), *(e.step_aside for e in found), strict=True))
+            )
             lost_ticket = max((each.lost_ticket for each in found), default=0)
             self._interrupted[core, asleep] = step_aside, lost_ticket
         return self._interrupted[core, asleep]

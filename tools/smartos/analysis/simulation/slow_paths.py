@@ -18,7 +18,12 @@ def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
     """Two crowded cores and a third that fight over each kind of lock."""
     random = Random(1)
     slow = 3 if memory == "shared" else 1
-    locks: tuple[Lock, ...] = (Lock("s", SPINLOCK), Lock("m", MUTEX), Lock("r", RESOURCE, 4), Lock("o", RESOURCE, 5))
+    locks: tuple[Lock, ...] = (
+        Lock("s", SPINLOCK),
+        Lock("m", MUTEX),
+        Lock("r", RESOURCE, 4),
+        Lock("o", RESOURCE, 5),
+    )
     locks += (Lock("n", MUTEX),)
     tasks = []
     for core, count in ((1, 5), (2, 4), (3, 1)):
