@@ -4,20 +4,9 @@
 
 static const float ROOT_3 = 1.7320508F;
 
-/* A comparison is one instruction, where the C library's fminf and fmaxf take thirty. */
-static float least(float a, float b)
-{
-    return a < b ? a : b;
-}
-
-static float most(float a, float b)
-{
-    return a > b ? a : b;
-}
-
 static float limited(float value, float limit)
 {
-    return most(least(value, limit), -limit);
+    return fmaxf(fminf(value, limit), -limit);
 }
 
 /* A PI controller whose sum does not wind up past the limit of its output. */
@@ -45,7 +34,7 @@ void control_step(Drive_t *drive, float current_a, float current_b, float angle)
     alpha = volts_d * cosine - volts_q * sine;
     beta = volts_d * sine + volts_q * cosine;
     float a = alpha, b = (ROOT_3 * beta - alpha) * 0.5F, c = -a - b;
-    float middle = (most(a, most(b, c)) + least(a, least(b, c))) * 0.5F;
+    float middle = (fmaxf(a, fmaxf(b, c)) + fminf(a, fminf(b, c))) * 0.5F;
     float scale = 1 / drive->supply;
     drive->duty[0] = 0.5F + (a - middle) * scale;
     drive->duty[1] = 0.5F + (b - middle) * scale;

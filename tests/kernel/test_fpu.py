@@ -95,6 +95,19 @@ OS_TASKENTRY(wrong) {{ __asm__ volatile("csrw 0x7C0, zero; fmv.w.x ft0, zero"); 
     assert "fault: illegal instruction in task wrong" in run_app(source, **CHIP).stderr
 
 
+def test_fminf_and_fmaxf_call_nothing_and_pass_over_a_nan():
+    source = f"""{HEAD}#include <math.h>
+static volatile float one = 1, two = 2, none = NAN;
+OS_TASK(limit, 1, 128, 1);
+OS_TASKENTRY(limit) {{
+    os_exit((int)(100 * fminf(two, one) + 10 * fmaxf(none, two) + fminf(one, none)));
+}}
+"""
+    run = run_app(source, **CHIP)
+    assert run.exit == 121
+    assert not {"fminf", "fmaxf", "__issignalingf"} & set(run.program.symbols)
+
+
 def test_the_kernel_never_uses_the_fpu():
     """GCC may keep an integer in an f register, which would cost a handover or trap in a switch."""
     library = firmware.build_kernel(make_chip(**CHIP), "soc") / "libsmartos_kernel.a"
