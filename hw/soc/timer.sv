@@ -33,7 +33,7 @@ module timer
 
   assign data_o = address_i[MTIME_BIT] ? now[address_i[2]] :
                   address_i[MTIMECMP_BIT] ? compare_q[address_i[2]] :
-                  word_t'(address_i[DOORBELL_BIT] ? doorbell_o : software_o);
+                  {31'b0, address_i[DOORBELL_BIT] ? doorbell_o : software_o};
 
   always_ff @(posedge clk_i) begin
     timer_o <= time_i >= compare_q;
@@ -41,7 +41,7 @@ module timer
 
     if (remote_hit_i && remote_i.timer) begin
       remote_data_o <= remote_i.offset[MTIMECMP_BIT] ? compare_q[remote_i.offset[2]] :
-                       word_t'(remote_i.offset[DOORBELL_BIT] ? doorbell_o : software_o);
+                       {31'b0, remote_i.offset[DOORBELL_BIT] ? doorbell_o : software_o};
       if (remote_i.write && remote_i.offset[MTIMECMP_BIT]) begin
         for (int i = 0; i < 8; i++) begin
           if (remote_i.lanes[i%4] && remote_i.offset[2] == i[2]) compare_q[i/4][i%4] <= remote_i.data[8*(i%4)+:8];
