@@ -43,31 +43,29 @@ module core_alu
       .result_o    (shifted)
   );
 
-  // Each bit looks itself up in one truth table, by {a, b}. For `min` and `max` it passes `a` or `b`.
-  function automatic word_t bitwise();
-    logic [3:0] truth;
-    unique case (logic_op_i)
-      LOGIC_XOR:  truth = alternate_i ? 4'b1001 : 4'b0110;
-      LOGIC_PASS: truth = 4'b1100;
-      LOGIC_OR:   truth = alternate_i ? 4'b1101 : 4'b1110;
-      LOGIC_AND:  truth = alternate_i ? 4'b0100 : 4'b1000;
-    endcase
-    if (unit_i == UNIT_SELECT) truth = less_o == funct3_i[1] ? 4'b1010 : 4'b1100;
-    return (a_i & b_i & {32{truth[3]}}) | (a_i & ~b_i & {32{truth[2]}}) |
-           (~a_i & b_i & {32{truth[1]}}) | (~a_i & ~b_i & {32{truth[0]}});
-  endfunction
-
-  function automatic word_t product();
-    logic signed [32:0] factor_a = {a_i[31] && funct3_i[1:0] != 2'b11, a_i};
-    logic signed [32:0] factor_b = {b_i[31] && !funct3_i[1], b_i};
-    logic [1:0][31:0] halves = 64'(factor_a) * 64'(factor_b);
-    return halves[unit_i == UNIT_MULTIPLY_HIGH];
-  endfunction
+  logic [3:0] truth;
+  logic signed [32:0] factor_a, factor_b;
+  logic [1:0][31:0] product;
 
   always_comb begin
+    truth    = 'x;
+    factor_a = 'x;
+    factor_b = 'x;
+    product  = 'x;
     unique case (unit_i)
       UNIT_ADD: result_o = (a_i << scale_i) + (b_i ^ {32{alternate_i}}) + word_t'(alternate_i);
-      UNIT_LOGIC, UNIT_SELECT: result_o = bitwise();
+      // Each bit looks itself up in one truth table, by {a, b}. For `min` and `max` it passes `a` or `b`.
+      UNIT_LOGIC, UNIT_SELECT: begin
+        unique case (logic_op_i)
+          LOGIC_XOR:  truth = alternate_i ? 4'b1001 : 4'b0110;
+          LOGIC_PASS: truth = 4'b1100;
+          LOGIC_OR:   truth = alternate_i ? 4'b1101 : 4'b1110;
+          LOGIC_AND:  truth = alternate_i ? 4'b0100 : 4'b1000;
+        endcase
+        if (unit_i == UNIT_SELECT) truth = less_o == funct3_i[1] ? 4'b1010 : 4'b1100;
+        result_o = (a_i & b_i & {32{truth[3]}}) | (a_i & ~b_i & {32{truth[2]}}) |
+                   (~a_i & b_i & {32{truth[1]}}) | (~a_i & ~b_i & {32{truth[0]}});
+      end
       UNIT_SHIFT, UNIT_BYTES: result_o = shifted;
       UNIT_COMPARE: result_o = word_t'(less_o);
       UNIT_DIVIDE: result_o = quotient_i;
@@ -76,7 +74,12 @@ module core_alu
       default: result_o = 'x;
     endcase
     // The product comes last, so it passes only one multiplexer.
-    if (unit_i == UNIT_MULTIPLY || unit_i == UNIT_MULTIPLY_HIGH) result_o = product();
+    if (unit_i == UNIT_MULTIPLY || unit_i == UNIT_MULTIPLY_HIGH) begin
+      factor_a = {a_i[31] && funct3_i[1:0] != 2'b11, a_i};
+      factor_b = {b_i[31] && !funct3_i[1], b_i};
+      product  = 64'(factor_a) * 64'(factor_b);
+      result_o = product[unit_i == UNIT_MULTIPLY_HIGH];
+    end
   end
 
 endmodule

@@ -38,27 +38,25 @@ module core_atomic
 
   logic modified_q;
 
-  function automatic logic is_less();
-    if (width_i[1]) return less_i;
-    if (width_i[0]) return (a_i[15] != b_i[15] && !is_unsigned_i) != (a_i < b_i);
-    return (a_i[7] != b_i[7] && !is_unsigned_i) != (a_i[7:0] < b_i[7:0]);
-  endfunction
-
-  // Whether the ALU's result is to be written, in place of `b`. But for ATOMIC_ALU, that is `a`.
-  function automatic logic replaces();
-    if (kind_i == ATOMIC_ALU) return 1'b1;
-    if (kind_i != ATOMIC_COMPARE) return is_less() == (kind_i == ATOMIC_MIN);
-    return a_i[7:0] != expected_i[7:0] || (width_i[0] && a_i[15:8] != expected_i[15:8]);
-  endfunction
+  logic is_less;
+  logic replaces;  // the ALU's result is to be written, in place of `b`. But for ATOMIC_ALU, that is `a`.
 
   always_comb begin
     {read_o, replace_b_o, write_o, done_o} = '0;
-    failed_o = 'x;
+    {failed_o, is_less, replaces} = 'x;
     if (busy_o) begin
+      if (width_i[1]) is_less = less_i;
+      else if (width_i[0]) is_less = (a_i[15] != b_i[15] && !is_unsigned_i) != (a_i < b_i);
+      else is_less = (a_i[7] != b_i[7] && !is_unsigned_i) != (a_i[7:0] < b_i[7:0]);
+
+      if (kind_i == ATOMIC_ALU) replaces = 1'b1;
+      else if (kind_i != ATOMIC_COMPARE) replaces = is_less == (kind_i == ATOMIC_MIN);
+      else replaces = a_i[7:0] != expected_i[7:0] || (width_i[0] && a_i[15:8] != expected_i[15:8]);
+
       done_o      = kind_i == ATOMIC_CONDITIONAL || kind_i == ATOMIC_SWAP || modified_q;
       failed_o    = kind_i == ATOMIC_CONDITIONAL && !(reservation_o.valid && reservation_o.address == address_i);
       write_o     = done_o && !failed_o;
-      replace_b_o = !done_o && replaces();
+      replace_b_o = !done_o && replaces;
     end else begin
       read_o = kind_i != ATOMIC_NONE;
     end

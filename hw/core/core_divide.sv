@@ -24,19 +24,18 @@ module core_divide
   assign dividend_negative = !is_unsigned_i && dividend_i[31];
   assign divisor_negative  = !is_unsigned_i && divisor_i[31];
 
-  function automatic logic [32:0] add(logic [32:0] one, logic [32:0] other, logic subtracts);
-    return one + (other ^ {33{subtracts}}) + 33'(subtracts);
-  endfunction
-
   // One negation gives the dividend's magnitude at the start, and the result its sign at the end.
-  function automatic word_t negation();
-    word_t value = !done_o ? dividend_i : wants_remainder_i ? remainder_q : quotient_q;
-    return word_t'(add('0, 33'(value), done_o ? negative_q : dividend_negative));
-  endfunction
-
+  word_t value;
+  logic  negates;
   always_comb begin
+    value    = 'x;
+    negates  = 'x;
     result_o = 'x;
-    if (enable_i) result_o = negation();
+    if (enable_i) begin
+      value    = !done_o ? dividend_i : wants_remainder_i ? remainder_q : quotient_q;
+      negates  = done_o ? negative_q : dividend_negative;
+      result_o = (value ^ {32{negates}}) + word_t'(negates);
+    end
   end
 
   always_ff @(posedge clk_i) begin
@@ -46,8 +45,10 @@ module core_divide
       // The first step does not restore: if it goes below zero, the second adds instead. Adding a
       // negative divisor subtracts its magnitude, which saves a negation.
       automatic logic [32:0] divisor = {divisor_negative, divisor_i};
-      automatic logic [32:0] first = add({remainder_q, quotient_q[31]}, divisor, !divisor_negative);
-      automatic logic [32:0] second = add({first[31:0], quotient_q[30]}, divisor, first[32] == divisor_negative);
+      automatic logic subtracts = !divisor_negative;
+      automatic logic [32:0] first = {remainder_q, quotient_q[31]} + (divisor ^ {33{subtracts}}) + 33'(subtracts);
+      automatic logic again = first[32] == divisor_negative;
+      automatic logic [32:0] second = {first[31:0], quotient_q[30]} + (divisor ^ {33{again}}) + 33'(again);
       step_q     <= step_q + 5'd1;
       done_o     <= step_q[4];
       negative_q <= wants_remainder_i ? dividend_negative : dividend_negative != divisor_negative && divisor_i != '0;

@@ -211,7 +211,7 @@ module core_execute
           valid: requests,
           write: c.store || atomic_busy,
           lock: atomic_busy ? waiting_i || !atomic_failed : reload_a_o,
-          lanes: lanes_of(c.funct3[1:0], address_o[1:0])
+          lanes: LANES[c.funct3[1:0]][address_o[1:0]]
       };
   assign data_o = is_float ? float_i.store_data : c.funct3[1] ? b_i : c.funct3[0] ? {2{b_i[15:0]}} : {4{b_i[7:0]}};
 

@@ -52,17 +52,15 @@ module core_memory
     else result_o = {{24{octet[7] && !stage_o.funct3[2]}}, octet};
   end
 
-  // From the word as it arrives, so that the test runs beside the alignment and not after it.
-  function automatic logic loads_zero();
-    logic [3:0] lanes = lanes_of(stage_o.funct3[1:0], address_o[1:0]);
-    return ({|data_i[31:24], |data_i[23:16], |data_i[15:8], |data_i[7:0]} & lanes) == '0;
-  endfunction
-
   logic loaded_zero_q;
   assign mispredicted_o = stage_o.late_branch && loaded_zero_q != stage_o.expects_zero;
 
   always_ff @(posedge clk_i) begin
-    if (stage_o.load && stage_o.memory) loaded_zero_q <= loads_zero();
+    // From the word as it arrives, so that the test runs beside the alignment and not after it.
+    if (stage_o.load && stage_o.memory) begin
+      automatic logic [3:0] lanes = LANES[stage_o.funct3[1:0]][address_o[1:0]];
+      loaded_zero_q <= ({|data_i[31:24], |data_i[23:16], |data_i[15:8], |data_i[7:0]} & lanes) == '0;
+    end
     if (done_o) begin
       stage_o   <= next_i;
       pc_o      <= pc_i;

@@ -13,10 +13,8 @@ package core_pkg;
     logic [3:0] lanes;
   } access_t;
 
-  // The bytes of its word that an access covers. `width` is the low bits of `funct3`.
-  function automatic logic [3:0] lanes_of(logic [1:0] width, logic [1:0] address);
-    return width[1] ? 4'b1111 : {2'b00, width[0], 1'b1} << address;
-  endfunction
+  // The bytes of its word that an access covers, by the low bits of `funct3` and then of the address.
+  localparam logic [3:0][3:0][3:0] LANES = {16'hFFFF, 16'hFFFF, 16'h8C63, 16'h8421};
 
   typedef struct packed {
     logic ack;
