@@ -154,7 +154,7 @@ module sim_top
         .pc_i           (chip.g_tile[i].tile.core.memory_pc),
         .result_i       (chip.g_tile[i].tile.core.memory_result),
         .set_i          (chip.g_tile[i].tile.core.memory_set),
-        .interrupted_pc_i({chip.g_tile[i].tile.core.shadow.pc_q, 1'b0}),
+        .interrupted_pc_i({chip.g_tile[i].tile.core.shadow.interrupted_pc_o, 1'b0}),
         .asleep_i       (chip.g_tile[i].asleep),
         .tag_i          (chip.g_tile[i].tile.tag),
         .fetch_req_i    (chip.g_tile[i].tile.fetch_req),

@@ -82,6 +82,7 @@ module core
 
   logic takes_maskable, unmasks, shadow_csr_exists, memory_set, decode_set, changes_set;
   word_t shadow_csr_value;
+  logic [31:1] interrupted_pc;
 
   logic awaits_load;
   assign waiting = awaits_load || float_status.waiting;
@@ -291,22 +292,23 @@ module core
   core_shadow shadow (
       .clk_i,
       .rst_i,
-      .valid_i        (execute_valid),
-      .run_i          (run),
-      .csr_access_i   (csr_access),
-      .csr_writes_i   (csr_writes),
-      .csr_operation_i(csr_operation),
-      .csr_number_i   (csr_number),
-      .csr_operand_i  (a[1:0] | b[1:0]),
-      .b_i            (b),
-      .csr_exists_o   (shadow_csr_exists),
-      .csr_value_o    (shadow_csr_value),
-      .interrupt_i    (takes_maskable),
-      .trap_pc_i      (memory_pc),
-      .unmasks_i      (unmasks),
-      .active_o       (memory_set),
-      .decoded_o      (decode_set),
-      .changes_o      (changes_set)
+      .valid_i         (execute_valid),
+      .run_i           (run),
+      .csr_access_i    (csr_access),
+      .csr_writes_i    (csr_writes),
+      .csr_operation_i (csr_operation),
+      .csr_number_i    (csr_number),
+      .csr_operand_i   (a[1:0] | b[1:0]),
+      .b_i             (b),
+      .csr_exists_o    (shadow_csr_exists),
+      .csr_value_o     (shadow_csr_value),
+      .interrupt_i     (takes_maskable),
+      .trap_pc_i       (memory_pc),
+      .unmasks_i       (unmasks),
+      .active_o        (memory_set),
+      .decoded_o       (decode_set),
+      .changes_o       (changes_set),
+      .interrupted_pc_o(interrupted_pc)
   );
 
   core_csr #(.FPU(FPU)) csr (
@@ -341,6 +343,8 @@ module core
       .wake_o             (wake),
       .interrupt_o        (take_interrupt),
       .interrupt_cause_o  (interrupt_cause),
+      .in_shadow_i        (memory_set),
+      .interrupted_pc_i   (interrupted_pc),
       .changes_set_i      (changes_set),
       .unmasks_o          (unmasks),
       .outranks_i,

@@ -42,8 +42,10 @@ module core_csr
     output logic        interrupt_o,
     output cause_t      interrupt_cause_o,
 
-    input  logic changes_set_i,  // each register set has its own stack limit
-    output logic unmasks_o,      // by `mret`
+    input  logic        in_shadow_i,
+    input  logic [31:1] interrupted_pc_i,  // where the way into the shadow set left
+    input  logic        changes_set_i,     // each register set has its own stack limit
+    output logic        unmasks_o,         // by `mret`
 
     input  logic         outranks_i,  // see core.sv
     output wb_pkg::tag_t tag_o,
@@ -143,6 +145,8 @@ module core_csr
       if (trap_is_interrupt_i && trap_cause_i == NON_MASKABLE_IRQ) non_maskable_taken_q <= 1'b1;
     end
     if (mret_i) {was_enabled_q, enabled_q} <= {1'b1, was_enabled_q};
+    // A handler that has been given the FPU gets its `mepc` back, so that no handler need save it.
+    if (FPU && mret_i && in_shadow_i && cause_q == FLOAT_OWNER) mepc_q <= interrupted_pc_i;
     if (write && !trap_i) begin
       unique case (number_i)
         MSTATUS: {was_enabled_q, enabled_q} <= {data[7], data[3]};

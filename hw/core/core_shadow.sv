@@ -31,13 +31,14 @@ module core_shadow
 
     output logic active_o,   // the set of the memory stage's instruction
     output logic decoded_o,  // the set of the instruction that is being decoded
-    output logic changes_o   // at the end of this cycle
+    output logic changes_o,  // at the end of this cycle
+
+    output logic [31:1] interrupted_pc_o
 );
 
   localparam int ENABLE = map_pkg::CSR_SHADOW_ENABLE, ACTIVE = map_pkg::CSR_SHADOW_ACTIVE;
 
   logic [1:0] state_q;
-  logic [31:1] pc_q;
 
   logic is_state, is_window;
   assign is_state  = csr_number_i == map_pkg::CSR_SHADOW;
@@ -48,7 +49,7 @@ module core_shadow
     if (csr_access_i) begin
       csr_exists_o = is_state || is_window;
       if (is_state) csr_value_o = word_t'(state_q);
-      if (is_window) csr_value_o = csr_number_i[4:0] == ZERO ? {pc_q, 1'b0} : b_i;
+      if (is_window) csr_value_o = csr_number_i[4:0] == ZERO ? {interrupted_pc_o, 1'b0} : b_i;
     end
   end
 
@@ -73,7 +74,7 @@ module core_shadow
   always_ff @(posedge clk_i) begin
     if (run_i) state_q[ENABLE] <= written[ENABLE];
     if (changes_o) state_q[ACTIVE] <= !active_o;
-    if (enters) pc_q <= trap_pc_i[31:1];
+    if (enters) interrupted_pc_o <= trap_pc_i[31:1];
     if (rst_i) state_q <= '0;
   end
 

@@ -66,10 +66,6 @@ function arch_interrupt, .os_vectors
 1:  lbu a2, TASK_EFFECTIVE_PRIORITY(a1)
     sw a1, SAVED(2)(a1) /* ARCH_WAS_INTERRUPTED */
     board_set_bus_priority a2
-#if OS_FPU
-    csrr a2, OTHER(0) /* handing over the FPU has changed mepc */
-    csrw mepc, a2
-#endif
     mret /* which also drops any reservation */
 
 .Lipi:

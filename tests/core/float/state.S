@@ -95,4 +95,30 @@
     fmv.x.w a2, fa1
     EXPECT(a2, 0x1230)
     EXPECT_CSR(fcsr, 0xE0)
+
+    /* In the shadow set, the return from that trap puts the interrupted pc back in `mepc`. */
+    csrr s2, mtvec
+    la a0, 2f
+    csrw mtvec, a0
+    csrwi SOC_CSR_FLOAT_OWNER, 1
+    csrwi SOC_CSR_SHADOW, SOC_CSR_SHADOW_ENABLE
+    li a0, DOORBELL
+    csrw mie, a0
+    PUT(SOC_CLINT_BASE + SOC_CLINT_DOORBELL, 0)
+    csrsi mstatus, MIE
+1:  j 1b
+    .balign 4
+2:  csrr a0, mcause
+    bltz a0, 3f
+    csrw SOC_CSR_FLOAT_OWNER, zero
+    mret
+3:  fmv.w.x fa1, zero
+    csrr a1, mepc
+    csrwi SOC_CSR_SHADOW, 0
+    csrw mtvec, s2
+    EXPECT_CSR(SOC_CSR_FLOAT_OWNER, 0)
+    csrr a1, SOC_CSR_OTHER_SET + 11
+    la a2, 1b
+    sub a1, a1, a2
+    EXPECT(a1, 0)
     PASS
