@@ -56,7 +56,7 @@ OS_API int waitBarrierUntil(Barrier_t *barrier, Time_t time)
     uint32_t others = barrier->parties - 1;
     OS_CHECK(barrier->parties, OS_BAD_ARGUMENT);
     uintptr_t saved = os_wait_mask(time);
-    os_lock_acquire(lock, saved);
+    os_requests_lock(&barrier->waiters, saved);
     if (others && barrier->arrived == others && os_time_has_passed(barrier->first_timeout))
         drop_overdue(barrier, saved);
     if (barrier->arrived == others) {

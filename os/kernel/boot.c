@@ -141,10 +141,12 @@ static void boot_core(void)
         if (row->periodic)
             row->periodic->begin(row->task);
     }
+    os_sched_update_level(core);
     os_board_set_alarm(os_start_time);
     arch_await_alarm();
     os_board_set_alarm(FOREVER);
-    os_sched_update_level(core);
+    if (core->timers && core->timers->priority >= core->level)
+        os_sched_update_level(core); /* which sets the alarm again */
     arch_start(core->ready);
 }
 

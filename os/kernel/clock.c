@@ -5,7 +5,7 @@
 
 bool os_time_has_passed(Time_t time)
 {
-    return time != FOREVER && time <= os_board_now();
+    return !(OS_FOR_SPEED && time == FOREVER) && time <= os_board_now();
 }
 
 Time_t getTime(void)

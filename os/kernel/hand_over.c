@@ -25,7 +25,6 @@ ARCH_INLINE bool pass_on_waiters(Task_t *heir, Task_t *second)
 __attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t saved,
                                                      unsigned ceiling)
 {
-    os_mutex_check_owner(mutex);
     Task_t *self = os_self;
     /* A wait for another core and the work that follows are kept to masked sections of their own.
      */
@@ -63,6 +62,7 @@ __attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t
 
 void os_mutex_release(OsMutex_t *mutex, uintptr_t saved, unsigned ceiling)
 {
+    os_mutex_check_owner(mutex);
     Task_t *heir = os_mutex_hand_over(mutex, saved, ceiling);
     os_sched_update_priority(os_self);
     os_sched_wake_and_reschedule(heir, saved);

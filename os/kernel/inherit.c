@@ -193,12 +193,12 @@ Result_t os_mutex_acquire(OsMutex_t *mutex, OsWaitMode_t mode, unsigned ceiling)
         os_wait_graph_check_deadlock(mutex);
     return mode == OS_WAIT_UNTIMED
                ? os_sched_suspend()
-               : os_optional_timers.suspend(os_self->timer.when, os_self->timer.expire);
+               : os_optional_timed_suspend(os_self->timer.when, os_self->timer.expire);
 }
 
 Result_t os_mutex_acquire_until(OsMutex_t *mutex, Time_t time, unsigned ceiling)
 {
-    OS_LINK(timers);
+    OS_LINK(timed_suspend);
     OS_LINK(keeps_priority);
     os_self->timer.when = time;
     os_self->timer.expire = time_out;

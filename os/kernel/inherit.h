@@ -69,11 +69,11 @@ Result_t os_mutex_acquire(OsMutex_t *mutex, OsWaitMode_t mode, unsigned ceiling)
 /* The rest are called with interrupts masked. */
 
 /* Hands the caller's mutex to its first waiter, and returns that task; or frees it, and returns
- * NULL. Faults if the caller is not the owner. If `saved` is unmasked it may take interrupts, with
- * preemption disabled. */
+ * NULL. If `saved` is unmasked it may take interrupts, with preemption disabled. */
 Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t saved, unsigned ceiling);
 
-/* The same, and then updates the caller's priority, wakes the new owner and reschedules. */
+/* The same, and then updates the caller's priority, wakes the new owner and reschedules. Faults if
+ * the caller is not the owner. */
 void os_mutex_release(OsMutex_t *mutex, uintptr_t saved, unsigned ceiling);
 
 /* Raises the running task to `ceiling`, unless it is there already. Then it updates its

@@ -79,8 +79,8 @@ void os_irq_handle_ipi(OsCore_t *core)
         serve_wake_list(core);
         return;
     }
-    const OsCallback_t *handler = core->software_handler;
-    if (!BOARD_HAS_FAST_IRQ && handler && ARCH_READ(core->software_pending)) {
+    const OsCallback_t *handler = BOARD_HAS_FAST_IRQ ? NULL : core->software_handler;
+    if (handler && ARCH_READ(core->software_pending)) {
         ARCH_WRITE(core->software_pending, false);
         arch_fence();
         os_irq_run_callback(core, handler);

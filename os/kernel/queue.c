@@ -114,7 +114,8 @@ OS_OPTIONAL(timeouts, {os_queue_suspend, os_queue_claim});
 
 Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
 {
-    if (time != FOREVER && time <= os_board_now()) { /* no call, because the lock is held */
+    /* A call would hold the lock for longer. */
+    if (OS_FOR_SPEED ? time != FOREVER && time <= os_board_now() : os_time_has_passed(time)) {
         os_lock_release(&queue->lock, queue->lock.serving);
         arch_restore(saved);
         return FAILURE;

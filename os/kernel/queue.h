@@ -76,10 +76,7 @@ ARCH_INLINE Task_t *os_queue_pop(OsQueue_t *queue)
  * must wake it, and false if a waker has it. */
 ARCH_INLINE bool os_queue_leave(OsQueue_t *queue, Task_t *task)
 {
-    if (!task->dropped)
-        return os_list_remove(&queue->first, task);
-    task->dropped = false;
-    return true;
+    return task->dropped || os_list_remove(&queue->first, task);
 }
 
 /* Locks the queue, takes off all its waiters, and unlocks it. The caller must wake that list. */

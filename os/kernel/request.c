@@ -135,6 +135,17 @@ uint32_t os_requests_join(OsRequests_t *requests, const OsService_t *service, Ta
     return matched;
 }
 
+void os_requests_lock(OsRequests_t *requests, uintptr_t saved)
+{
+    OsLock_t *lock = &requests->queue.lock;
+    uintptr_t ticket = os_lock_take_ticket(lock);
+    if (os_lock_is_granted(lock, ticket))
+        return;
+    ticket = os_lock_wait(lock, ticket, os_lock_allowed_retries(saved));
+    if (arch_was_unmasked(saved))
+        os_lock_wait(lock, ticket, OS_LOCK_RETRIES | OS_LOCK_WINDOW);
+}
+
 Result_t os_requests_block(OsRequests_t *requests, const OsService_t *service, uintptr_t saved,
                            Time_t time, OsState_t state)
 {

@@ -76,6 +76,10 @@ ARCH_INLINE void os_requests_unlock(OsRequests_t *requests, uintptr_t saved)
     arch_restore(saved);
 }
 
+/* Locks the queue for a caller that may go on to block. If it has had to wait, and `saved` is
+ * unmasked, it takes interrupts before that work. */
+void os_requests_lock(OsRequests_t *requests, uintptr_t saved);
+
 /* The second half of `os_requests_wait`, for a task that must wait. */
 Result_t os_requests_block(OsRequests_t *requests, const OsService_t *service, uintptr_t saved,
                            Time_t time, OsState_t state);

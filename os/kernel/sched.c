@@ -94,7 +94,9 @@ void os_sched_update_level(OsCore_t *core)
 
 Result_t os_sched_block(void)
 {
-    return os_sched_block_inline();
+    OS_CHECK(!os_self->core->preempt_count, OS_WRONG_CONTEXT);
+    os_sched_update_level(os_self->core);
+    return arch_switch(os_self->core->ready);
 }
 
 Result_t os_sched_suspend(void)

@@ -90,14 +90,6 @@ ARCH_INLINE void os_sched_follow_later(OsCore_t *core)
  * interrupts unmasked, once it runs again. Faults if it has locked the scheduler. */
 Result_t os_sched_block(void);
 
-/* The same, without a stack frame of its own. */
-ARCH_INLINE Result_t os_sched_block_inline(void)
-{
-    OS_CHECK(!os_self->core->preempt_count, OS_WRONG_CONTEXT);
-    os_sched_update_level(os_self->core);
-    return arch_switch(os_self->core->ready);
-}
-
 /* The same after a window for interrupts: `os_timer_suspend` with no timeout. */
 Result_t os_sched_suspend(void);
 

@@ -12,10 +12,10 @@
 
 /* Only its core uses one, with interrupts masked. */
 typedef struct {
-    OsTimer_t timer;
     Time_t length;  /* 0 for no slices */
     uintptr_t task; /* whose slice the timer ends, or 0. It is only compared: it may have ended. */
     unsigned shift; /* `used` counts in units of 1 << shift nanoseconds */
+    OsTimer_t timer;
     uint16_t used[OS_KERNEL_PRIORITY];
 } OsSlices_t;
 
@@ -23,18 +23,27 @@ static OsSlices_t slices[OS_CORES];
 
 static void end_slice(OsTimer_t *timer)
 {
-    OsSlices_t *own = (OsSlices_t *)timer;
+    (void)timer;
     OsCore_t *core = os_self->core;
     Task_t *head = core->ready;
-    own->task = 0;
+    slices[arch_core_index()].task = 0;
     os_sched_remove(core, head);
     os_sched_insert(core, head, false);
+}
+
+/* Whether the slice's task is ready, and the first of its priority. */
+static bool was_preempted(const OsSlices_t *own, const OsCore_t *core)
+{
+    const Task_t *first = core->ready;
+    while (first->effective_priority > own->timer.priority)
+        first = first->last_equal->next;
+    return first != core->ready && (uintptr_t)first == own->task;
 }
 
 static void pause_slice(OsSlices_t *own, const OsCore_t *core)
 {
     OsTimer_t *timer = &own->timer;
-    if (core->level > timer->priority) {
+    if (was_preempted(own, core)) {
         Time_t now = os_board_now(), left = timer->when > now ? timer->when - now : 0;
         own->used[timer->priority] = (own->length - left) >> own->shift;
     }

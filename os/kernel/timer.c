@@ -47,8 +47,9 @@ ARCH_INLINE bool is_unsorted(const OsTimer_t *head)
 
 /* Sorts a new timer into the chain behind it, or gets some `steps` nearer. The core's `hint` is
  * how far that has got. Any timer of that chain that is no later serves as well, so the hint needs
- * no other care, and timers that come in their order take one step each. */
-ARCH_INLINE void sort(OsCore_t *core, OsTimer_t *timer, int steps)
+ * no other care, and timers that come in their order take one step each. Returns NULL, so
+ * that the walk can end with this call and needs no stack. */
+static __attribute__((noinline)) OsTimer_t *sort(OsCore_t *core, OsTimer_t *timer, int steps)
 {
     while (OS_RARELY(is_unsorted(timer->lower))) /* of several new timers, the oldest goes first */
         timer = timer->lower;
@@ -57,20 +58,21 @@ ARCH_INLINE void sort(OsCore_t *core, OsTimer_t *timer, int steps)
         set_link(&timer->lower, head->lower);
         set_link(&timer->next, head);
         head->lower = NULL;
-        return;
+        return NULL;
     }
     if (!before || before->priority != timer->priority || before->when > timer->when)
         before = head;
     while ((after = before->next) && after->when <= timer->when) {
         core->hint = before = after;
         if (--steps < 0)
-            return;
+            return NULL;
     }
     set_link(timer->link, head);
     set_link(&timer->next, after);
     set_link(&before->next, timer);
     timer->lower = NULL;
     core->hint = timer;
+    return NULL;
 }
 
 /* For the running task's own timer, neither loop runs: the walk has got to its place. */
@@ -120,7 +122,7 @@ OsTimer_t *os_timer_walk(OsCore_t *core, int steps)
 {
     unsigned level = core->level, limit = 0;
     Time_t now = os_board_now(), alarm = FOREVER;
-    OsTimer_t *passed = core->passed, *due = NULL;
+    OsTimer_t *passed = core->passed, *due = NULL, *unsorted = NULL;
     if (passed && passed->priority > level && core->soonest->when > now)
         alarm = core->soonest->when;
     else
@@ -143,7 +145,7 @@ OsTimer_t *os_timer_walk(OsCore_t *core, int steps)
             }
         }
         if (OS_RARELY(is_unsorted(timer))) {
-            sort(core, timer, steps);
+            unsorted = timer;
             break;
         }
         if (timer->when < alarm)
@@ -157,12 +159,47 @@ OsTimer_t *os_timer_walk(OsCore_t *core, int steps)
     core->passed = passed;
     core->limit = limit;
     os_board_set_alarm(limit ? alarm : 0);
-    return due;
+    return OS_RARELY(unsorted) ? sort(core, unsorted, steps) : due;
 }
 
-OsTimer_t *os_timer_scan(OsCore_t *core, int steps)
+ARCH_INLINE OsTimer_t *slice_and_walk(OsCore_t *core, int steps)
 {
     return OS_IS_LINKED(slices) ? os_optional_slices(core, steps) : os_timer_walk(core, steps);
+}
+
+/* Mostly the walk is at its end already, or has only the timer of a task that has just blocked to
+ * pass. Those cases need no look at the clock: if a timer is due, the alarm is pending. */
+OsTimer_t *os_timer_scan(OsCore_t *core, int steps)
+{
+    if (!OS_FOR_SPEED || OS_RARELY(OS_IS_LINKED(slices)))
+        return slice_and_walk(core, steps);
+    unsigned level = core->level;
+    OsTimer_t *passed = core->passed, *next;
+    if (passed) {
+        next = passed->lower;
+        if (passed->priority <= level || (next && next->priority >= level))
+            return os_timer_walk(core, steps);
+    } else if (!(next = core->timers) || next->priority < level) {
+        core->limit = UINT8_MAX;
+        os_board_set_alarm(FOREVER);
+        return NULL;
+    } else if (next->priority > level && (!next->lower || next->lower->priority < level)) {
+        core->passed = core->soonest = passed = next;
+    } else {
+        return os_timer_walk(core, steps);
+    }
+    core->limit = passed->priority;
+    os_board_set_alarm(core->soonest->when);
+    return NULL;
+}
+
+/* The highest timer, if that is what the walk would return. */
+ARCH_INLINE OsTimer_t *first_if_due(const OsCore_t *core)
+{
+    OsTimer_t *first = core->timers;
+    bool is_due = OS_FOR_SPEED && first && first->priority > core->level && !is_unsorted(first) &&
+                  first->when <= os_board_now();
+    return is_due ? first : NULL;
 }
 
 void os_timer_defer(OsTimer_t *timer)
@@ -172,20 +209,20 @@ void os_timer_defer(OsTimer_t *timer)
 }
 
 /* An interrupt expires one timer. Its task then raises the level, which keeps lower timers out.
- * After a timeout, which takes longer, the alarm is left pending, for another interrupt to set.
- * Once the deferred-work task is active, the alarm is off until it is done. */
+ * After both a walk and a timeout, the alarm is left pending, for another interrupt to set. Once
+ * the deferred-work task is active, the alarm is off until it is done. */
 static void handle_irq(OsCore_t *core)
 {
-    OsTimer_t *timer = NULL;
-    if (!os_deferred_is_active(core)) {
-        if (!(timer = os_timer_scan(core, OS_BATCH_STEPS)))
-            return;
+    OsTimer_t *first = first_if_due(core), *timer = first;
+    if (!first && !os_deferred_is_active(core) && !(timer = slice_and_walk(core, OS_BATCH_STEPS)))
+        return;
+    if (timer) {
         os_timer_stop(timer);
         timer->expire(timer);
     }
-    if (os_deferred_is_active(core))
+    if (!timer || os_deferred_is_active(core))
         os_board_set_alarm(FOREVER);
-    else if (!timer->is_timeout)
+    else if (first || !timer->is_timeout)
         os_timer_scan(core, 1);
 }
 
@@ -207,16 +244,22 @@ Result_t os_timer_suspend(Time_t time, OsExpire_t *expire)
         os_irq_open_window();
         os_timer_add(&os_self->timer, OS_KERNEL_PRIORITY);
     }
-    os_sched_block_inline();
+    OS_CHECK(!os_self->core->preempt_count, OS_WRONG_CONTEXT);
+    os_sched_lower_level(os_self->core);
+    os_timer_scan(os_self->core, OS_BATCH_STEPS);
+    arch_switch(os_self->core->ready);
     arch_mask();
-    os_self->timed = os_self->timer.is_timeout = false;
-    os_timer_stop(&os_self->timer);
-    os_sched_update_level(os_self->core);
+    os_self->timed = os_self->dropped = os_self->timer.is_timeout = false;
+    if (os_self->timer.link) {
+        os_timer_stop(&os_self->timer);
+        os_sched_update_level(os_self->core);
+    }
     arch_unmask();
     return os_self->timed_out ? FAILURE : SUCCESS;
 }
 
-OS_OPTIONAL(timers, {os_timer_scan, handle_irq, os_timer_stop, follow_priority, os_timer_suspend});
+OS_OPTIONAL(timers, {os_timer_scan, handle_irq, os_timer_stop, follow_priority});
+OS_OPTIONAL(timed_suspend, os_timer_suspend);
 
 void os_timer_handle_irq(OsCore_t *core)
 {

@@ -20,7 +20,6 @@ typedef struct {
     void (*handle_irq)(OsCore_t *core);
     void (*stop)(OsTimer_t *timer);
     void (*follow_priority)(Task_t *task);
-    Result_t (*suspend)(Time_t time, OsExpire_t *expire);
 } OsTimerCalls_t;
 extern const OsTimerCalls_t os_optional_timers __attribute__((weak));
 
@@ -53,7 +52,8 @@ void os_timer_defer(OsTimer_t *timer);
 
 /* Sets the alarm and the core's `limit` for its level, in at most this many `steps`. If those are
  * not enough, or a timer is due, it leaves the alarm pending, and the interrupt goes on from there.
- * Returns the highest timer that is due, if it has come to one with steps to spare. */
+ * Returns the highest timer that is due, if it has come to one with steps to spare. For one above
+ * the level it may just leave the alarm pending. */
 OsTimer_t *os_timer_scan(OsCore_t *core, int steps);
 
 /* With time slices, slice.c comes between that call and its body. */
@@ -84,6 +84,7 @@ ARCH_INLINE bool os_timer_is_overdue(const Task_t *waiter)
  * woken first, `expire` is called at `time`: at the task's priority after `os_timer_prepare`, and
  * else at the kernel's. Returns with interrupts unmasked: FAILURE if `timed_out` has been set. */
 Result_t os_timer_suspend(Time_t time, OsExpire_t *expire);
+extern __typeof__(os_timer_suspend) *const os_optional_timed_suspend __attribute__((weak));
 
 /* Takes a task of this core off the ready list until `time`. If it is running, it must then
  * block. */

@@ -26,7 +26,15 @@ EMPTY_TABLES = ("os_tasks_end", "os_handlers_start", "os_handlers_end")
 LINK = ("-no-pie", f"-Wl,-T,{HERE}/state.ld,--gc-sections")
 LINK += tuple(f"-Wl,--defsym={name}=os_tasks_start" for name in EMPTY_TABLES)
 # The calls of os/kernel/optional.h that the model links.
-OPTIONAL = ("timers", "timeouts", "slices", "forget_task", "update_waiter", "keeps_priority")
+OPTIONAL = (
+    "timers",
+    "timeouts",
+    "timed_suspend",
+    "slices",
+    "forget_task",
+    "update_waiter",
+    "keeps_priority",
+)
 LINK += tuple(f"-Wl,--defsym=os_optional_{name}=os_pointer_{name}" for name in OPTIONAL)
 
 

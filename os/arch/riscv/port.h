@@ -60,7 +60,7 @@ ARCH_INLINE bool arch_is_unmasked(void)
 }
 
 #define ARCH_KEEP(object) \
-    __asm__ volatile(".reloc ., R_RISCV_NONE, " #object : : "X"(sizeof(object)))
+    __asm__ volatile(".reloc ., R_RISCV_NONE, " #object : : "X"(__alignof__(object)))
 
 #define ARCH_SHARED_LOCAL(type, name, count) type name[count]
 

@@ -9,6 +9,7 @@
 enum { ARCH_ADD = 0, ARCH_SWAP = 1, ARCH_XOR = 4, ARCH_COMPARE_AND_SWAP = 5 };
 enum { ARCH_OR = 8, ARCH_AND = 12 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `old` is an operand of the assembly. */
 /* Sequentially consistent. `old` is "=r"(variable), or for compare-and-swap "+r"(variable), which
  * then holds the expected value before. It gets the old value, sign-extended. */
 #define ARCH_SMALL_ATOMIC(operation, bytes, old, object, operand)                             \
@@ -16,6 +17,7 @@ enum { ARCH_OR = 8, ARCH_AND = 12 };
                      : old                                                                    \
                      : "r"(object), "r"(operand), "i"((bytes) / 2), "i"((operation) << 2 | 3) \
                      : "memory")
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #define ARCH_SMALL_FETCH(operation, bytes, object, operand)               \
     __extension__({                                                       \

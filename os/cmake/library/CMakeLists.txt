@@ -76,7 +76,6 @@ _add_flags(${_shared_prologues} FILES libs/printfx)
 # Files of the kernel that come out no slower at -Os. With its constants hoisted out of its loop,
 # the wait for a lock would also need a stack frame.
 _add_flags(${_tighter} ${_no_fast_paths}
-           FILES kernel/clock kernel/deferred kernel/lifecycle kernel/periodic
-                 kernel/priority_update kernel/queue kernel/timer kernel/wait_graph)
-_add_flags(${_tighter} FILES kernel/inherit)
+           FILES kernel/deferred kernel/lifecycle kernel/priority_update kernel/wait_graph)
+_add_flags(${_tighter} FILES kernel/clock kernel/inherit kernel/periodic)
 _add_flags(${_tight} FILES kernel/lock kernel/mailbox kernel/sched)

@@ -81,7 +81,7 @@ static void rage(void)
         raiseInterrupt(1);
         while (handled == before)
             ;
-        burnFor(CYCLES(500));
+        burnFor(CYCLES(800));
     }
 }
 

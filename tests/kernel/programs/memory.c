@@ -1,5 +1,6 @@
 /* Objects lie in the memory that they were meant for, with their first values. `memcpy` and
- * `memset` are right at every alignment. */
+ * `memset` are right at every alignment.
+ * run: placement=shared */
 #include "check.h"
 
 OS_ON_CORE(2) static int initialised = 7;

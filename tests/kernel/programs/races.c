@@ -19,7 +19,6 @@ OS_CREATE_MAILBOX(it, 1, sizeof(int));
 
 enum { EVENT, SEMAPHORE, RECEIVE, SEND, MUTEX, RESOURCE, CONDITION, KINDS };
 enum { STEP = 16, REACH = 90 };
-#define NO_TICKET UINTPTR_MAX
 
 static int kind, value;
 static bool signalled;
@@ -118,9 +117,11 @@ static bool race(int cycles, bool arrives)
     Time_t until = arrives ? FOREVER : moment + CYCLES(cycles);
     giveSemaphore(&semaphore_begin);
     sleepUntil(arrives ? moment + CYCLES(cycles) : moment - OS_US(50));
-    self->arrival = NO_TICKET; /* which joining any list of waiters changes */
+    /* A wait for a mutex changes the stamp, and any other the queue. */
+    unsigned stamp = self->wait_stamp;
+    self->queue = NULL;
     Result_t got = await(until);
-    bool waited = self->arrival != NO_TICKET;
+    bool waited = self->queue || self->wait_stamp != stamp;
     assert(got || getTime() >= until);
     takeSemaphore(&semaphore_done);
     settle(got);

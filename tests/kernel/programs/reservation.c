@@ -33,7 +33,7 @@ OS_TASKENTRY(high)
 
 OS_TASKENTRY(low)
 {
-    int failures = 0, rounds = 400;
+    int failures = 0, rounds = 900;
     for (int cycles = 0; cycles < rounds; cycles++) {
         Time_t begin = getTime() + OS_US(50);
         moment = begin + CYCLES(cycles);
@@ -49,6 +49,6 @@ OS_TASKENTRY(low)
         assert(word == (failed ? 100 : 101));
         failures += failed != 0;
     }
-    assert(failures >= 8 && failures < rounds / 4);
+    assert(failures >= 8 && failures < 100);
     os_exit(0);
 }

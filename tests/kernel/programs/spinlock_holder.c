@@ -18,7 +18,8 @@ static void waiter(void *place)
     spinlock_unlock(&spinlock_it);
 }
 
-static Time_t time_work(void)
+/* One copy, since its alignment changes its time. */
+static __attribute__((noinline)) Time_t time_work(void)
 {
     Time_t before = getTime();
     for (work = 0; work < 200; work++)

@@ -26,6 +26,7 @@ void port_set_bus_priority(unsigned priority);
 #define os_board_set_bus_priority(priority) port_set_bus_priority(priority)
 
 /* The model's IPI brings IRQ_SOFTWARE too. */
+#undef BOARD_HAS_FAST_IRQ
 #define BOARD_HAS_FAST_IRQ                     0
 #define os_board_ring_doorbell(index)          ((void)0)
 #define os_board_set_irq_vector(line, handler) ((void)0)

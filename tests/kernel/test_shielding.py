@@ -1,0 +1,38 @@
+"""Lower tasks' timers neither interrupt the top task nor put off its release."""
+
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from support.harness import run_app
+
+ROUNDS = 24
+
+
+@cache
+def figures(lower, *defines):
+    run = run_app(
+        Path(__file__).with_name("shielding.c"), defines=[f"LOWER={lower}", *defines], timeout="1s"
+    )
+    assert run.exit == 0, run
+    assert not lower or run.word("lower_jobs") >= lower * ROUNDS
+    return {name: run.word(name) for name in ("loop_cycles", "best_start", "worst_start")}
+
+
+@pytest.mark.parametrize(
+    "defines",
+    [
+        (),
+        ("DISTINCT", "TIMEOUTS"),
+        pytest.param(("DISTINCT",), marks=pytest.mark.soak),
+        pytest.param(("TIMEOUTS",), marks=pytest.mark.soak),
+    ],
+    ids=str,
+)
+def test_150_lower_tasks_cost_the_top_one_nothing_but_one_masked_section(defines):
+    alone, crowded = figures(0), figures(150, *defines)
+    print(alone, crowded)
+    # The two programs lie differently in ROM, so a jump may cost one of them a cycle more.
+    assert crowded["loop_cycles"] == pytest.approx(alone["loop_cycles"], abs=2)
+    assert alone["worst_start"] < crowded["worst_start"] <= 500
