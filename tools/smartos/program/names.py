@@ -50,6 +50,7 @@ class Symbol(Enum):
     SWITCH = "arch_switch"
     INTERRUPT_ENTRY = "arch_interrupt"
     IDLE_LOOP = "arch_idle"
+    UNTIMED_SEND = "os_send_untimed"  # the small kernel's other entry to `sendUntil`
 
     # The standard streams, for the analyser.
     VFPRINTF = "__wrap_vfprintf"
@@ -58,6 +59,7 @@ class Symbol(Enum):
     FWRITE = "__wrap_fwrite"
     STDOUT_PUT = "put"
     STDIN_GET = "get"
+    UART_GET = "os_console_get"  # waits for a byte
     UART_PUT = "os_console_put"  # polls until the UART has room
     UART_TRY_PUT = (
         "os_console_try_put"  # STDOUT_PUT calls it only in a text so long that it may sleep
@@ -78,7 +80,7 @@ class Symbol(Enum):
     AWAIT_PREFIX = "arch_await"  # of the functions that sleep until a word changes
     TIMER_WAKE = "wake_sleeper"
     PRIORITY_UPDATE = "os_priority_apply_update"
-    TIMER_INSERT = "os_timer_start"
+    TIMER_WALK = "os_timer_walk"
     QUEUE_INSERT = "os_list_add"
     IRQ_CLAIM = "os_board_claim_irq"
     WAKE_LIST_DRAIN = "os_sched_drain_wakes"

@@ -7,6 +7,7 @@ The rows of kernel_costs.json, which `simulation.calibrate` writes:
     get, put                    an uncontended resource's
     job                         from the end of a job to the start of the next task
     release                     the timer interrupt that releases a job
+    timer_walk                  a timer interrupt that only goes on with the walk through the timers
     handler                     an interrupt's entry and exit, without the handler's own code
     ipi                         an inter-processor interrupt that wakes a task or lends it priority
     deferred_work               the deferred-work task's update of one priority
@@ -68,20 +69,22 @@ WITHOUT_FAST_IRQ = {
     "local": {
         "lock": Cost(21),
         "release": Cost(10),
+        "timer_walk": Cost(10),
         "handler": Cost(114, 2, 0, 6),
         "ipi": Cost(10),
         "irq_step": Cost(6),
     },
     "shared": {
         "release": Cost(35, 8, 10, 24),
+        "timer_walk": Cost(35, 8, 10, 24),
         "handler": Cost(255, 55, 100, 165),
         "ipi": Cost(30, 9, 8, 27),
         "step_aside": Cost(8, 1, 3, 6),
         "irq_step": Cost(12, 0, 6),
     },
 }
-# With `fast_irq`, a handler that interrupts a wait for a lock makes a detour of 13 instructions, 4 of
-# them loads, which the table's workload does not meet: `.Lrare` in interrupt_shadow.inc.
+# With `fast_irq`, a handler that interrupts a wait for a lock makes a detour of 13 instructions, 4
+# of them loads, which the table's workload does not meet: `.Lrare` in interrupt_shadow.inc.
 WITH_FAST_IRQ = {
     "local": {"step_aside": Cost(18)},
     "shared": {"step_aside": Cost(36, 4, 15, 12)},

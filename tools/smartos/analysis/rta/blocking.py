@@ -3,6 +3,7 @@
 A lower task runs then only in a critical section, or in the kernel with interrupts masked. To enter
 either, it must first run at its base priority, which it cannot while higher work is ready. So each
 lower task blocks at most once: for the section that it was in, or waiting for, when that work came.
+A timer interrupt for lower work may have been under way in that section, but none starts later.
 
 A *chance* is a moment at which higher work becomes ready and finds lower tasks in such sections. A
 busy window has one at its start, and one more after each *gap*, in which that work is suspended and
@@ -134,16 +135,16 @@ class Blocking:
                 exclusive.append((Share(demand.masked, Part.OVERHEAD), jobs * calls))
             for each in demand.sections:
                 lock, times = each.lock, jobs * each.count
-                rises = each.top_priority >= priority
+                rises, length = each.top_priority >= priority, each.length + demand.timer_interrupt
                 if holder and lock is holder.lock:
                     continue
                 if each.spins:
                     spin = spins.get(lock, 0) if spins else each.spin
                     exclusive.append((blocked_by(each, each.length + spin), times))
                 elif rises and lock.kind == RESOURCE and not lock.is_global:
-                    exclusive.append((blocked_by(each, each.length), times))
+                    exclusive.append((blocked_by(each, length), times))
                 elif rises:
-                    boosted.append((blocked_by(each, each.length), times, lock))
+                    boosted.append((blocked_by(each, length), times, lock))
                 elif each.ipis:  # the section stays below, but its interrupts do not
                     boosted.append((Share(demand.masked + each.ipis, Part.OVERHEAD), times, lock))
             if exclusive or boosted:
@@ -155,7 +156,8 @@ class Blocking:
 def _whole_job(demand: Demand, priority: int) -> int:
     """For how long one job of a lower task can keep out work of this priority."""
     rising = [each for each in demand.sections if each.spins or each.top_priority >= priority]
-    return demand.masked + demand.overhead + sum(e.count * (e.length + e.spin) for e in rising)
+    sections = sum(e.count * (e.length + e.spin + demand.timer_interrupt) for e in rising)
+    return demand.masked + demand.overhead + demand.release + sections
 
 
 def _one_chance(blockers: Sequence[_Blocker], requests: PerLock | None) -> list[Share]:

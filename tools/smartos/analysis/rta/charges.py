@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from smartos.analysis.model import RESOURCE, Task, TaskSet, Use
-from smartos.analysis.overheads import mutex_waits
+from smartos.analysis.overheads import mutex_waits, timer_walks
 from smartos.analysis.overheads.costs import (
     ACCESS_CYCLES,
     FETCH_CYCLES,
@@ -43,7 +43,7 @@ class _Charges:
         self.model, self.shared = model, system.chip.memory == "shared"
         self.access_cycles = ACCESS_CYCLES[system.chip.memory]
         self.short_call = SHORT_MASKED_CALL[system.chip.memory]
-        self.tasks_on: dict[int, int] = defaultdict(int)  # by core
+        self.priorities: dict[int, list[int]] = defaultdict(list)  # of each core's tasks, sorted
         self.cores_on_bus: set[int] = set()
         self.contending: set[int] = set()  # the cores on which a lock call can find an owner
         self.queueing: dict[int, set[Demand]] = defaultdict(set)  # by core: who waits for tickets
@@ -55,7 +55,8 @@ class _Charges:
             self.handover = self.handover.plus(FLOAT_HANDOVER_OVER_THE_BUS)
         for demand in demands:
             task = demand.task
-            self.tasks_on[task.core] += 1
+            if not task.is_handler:
+                bisect.insort(self.priorities[task.core], task.priority)
             uses_bus = task.bus_accesses or task.uses or task.is_handler
             if uses_bus or self.shared or self.has_background:
                 self.cores_on_bus.add(task.core)
@@ -83,25 +84,55 @@ class _Charges:
             _pay(demand, self._operation("handler", task.core).plus(step_aside), task.burst)
             demand.lost_ticket *= task.burst
         else:
-            release = self._operation("release", task.core, ready=1).plus(step_aside)
-            demand.release = release.time
-            demand.traffic += release.traffic
+            self._add_timers(demand, step_aside)
             transfers = min(accesses or 0, self.short_call.transfers)
             short_call = model.time(self.short_call._replace(transfers=transfers))
-            demand.masked = max(_pay(demand, self._operation("job", task.core)), short_call)
+            job = _pay(demand, self._operation("job", task.core)) + self._batch(task.core).time
+            demand.masked = max(job, short_call, demand.timer_interrupt)
         for use, section in zip(task.uses, demand.sections, strict=True):
             self._add_to_section(use, section)
+        demand.traffic += demand.walks * self._walk(task.core, 0).traffic
+
+    def _at_least(self, core: int, priority: int) -> int:
+        """How many tasks of a core have at least this priority."""
+        return len(self.priorities[core]) - bisect.bisect_left(self.priorities[core], priority)
+
+    def _add_timers(self, demand: Demand, step_aside: Charge) -> None:
+        core, priority = demand.task.core, demand.task.priority
+        higher = self._at_least(core, priority + 1)
+        equals = self._at_least(core, priority) - higher - 1
+        # A task that an interrupt or another task wakes goes behind each higher one that is ready.
+        release = self._operation("release", core, higher).plus(step_aside)
+        demand.timer_interrupt = release.time + self._batch(core).time
+        release = release.plus(self._timers(core, timer_walks.sort(equals)))
+        demand.release = release.time
+        demand.traffic += release.traffic
+        demand.walks, demand.walk = 1, self._walk(core, priority).time
+
+    def _walk(self, core: int, priority: int) -> Charge:
+        return self._timers(core, timer_walks.walk(self._at_least(core, priority)))
+
+    def _batch(self, core: int) -> Charge:
+        steps = min(self._at_least(core, 0), timer_walks.BATCH_STEPS)
+        return self._timers(core, timer_walks.Work(steps))
+
+    def _timers(self, core: int, work: timer_walks.Work) -> Charge:
+        steps = self._charge(Cost().plus(self.model.costs["timer_step"], work.steps))
+        time, traffic = self._operation("timer_walk", core)
+        return steps.plus(Charge(work.interrupts * time, work.interrupts * traffic))
+
+    def _charge(self, cost: Cost) -> Charge:
+        traffic = self._as_traffic(self.model.with_margin(cost.exclusive))
+        return Charge(self.model.time(cost), traffic)
 
     def _operation(self, name: str, core: int, ready: int = 0, queue: int = 0) -> Charge:
-        """One that walks the ready list `ready` times, and past `queue` waiters."""
+        """One that passes `ready` tasks in the ready list, and `queue` waiters."""
         key = (name, core, ready, queue)
         if key not in self._operations:
-            costs, others = self.model.costs, self.tasks_on[core] - 1
-            cost = costs[name].plus(costs["ready_step"], ready * others)
+            costs = self.model.costs
+            cost = costs[name].plus(costs["ready_step"], ready)
             cost = cost.plus(costs["queue_step"], queue)
             cost = cost.plus(self.handover, HANDOVERS.get(name, 0))
-            if name == "job":
-                cost = cost.plus(costs["timer_step"], others)
             if name == "handler":  # the search passes all lines but the last
                 cost = cost.plus(costs["irq_step"], memory_map.load().irq["lines"] - 1)
             if name == "ipi" and not self.shared:
@@ -109,13 +140,12 @@ class _Charges:
             if name in ("job", "handler", "ipi") and self.has_background:
                 # Of a background task, just before.
                 cost = cost.plus(self.short_call).plus(self.handover)
-            if name in ("release", "handler", "ipi"):
+            if name in ("release", "timer_walk", "handler", "ipi"):
                 # A transfer that is under way finishes first, and an atomic is made again.
                 again = int(core in self.cores_on_bus)
                 held = again * (self.model.longest_cycle + 1)
                 cost = cost.plus(Cost(INTERRUPT_CYCLES, again, int(self.shared), held))
-            traffic = self._as_traffic(self.model.with_margin(cost.exclusive))
-            self._operations[key] = Charge(self.model.time(cost), traffic)
+            self._operations[key] = self._charge(cost)
         return self._operations[key]
 
     def _as_traffic(self, ns: int) -> int:
@@ -157,16 +187,18 @@ class _Charges:
         """Its calls lengthen the job, and also the section, for those who wait behind it."""
         demand, lock = section.owner, section.lock
         core, operation, waits = demand.task.core, self._operation, self.waits.get(lock, Waits())
+        others = len(self.priorities[core]) - 1
         if section.spins:
             calls = [operation("spin_lock", core), operation("spin_unlock", core)]
         elif core in self.contending:
             # Each call can move two tasks in the ready list: its caller, and the old or new owner.
             calls = [
-                operation("lock", core, 2, _waiters_ahead(lock)).plus(waits.lock),
-                operation("unlock", core, 2).plus(waits.unlock),
+                operation("lock", core, 2 * others, _waiters_ahead(lock)).plus(waits.lock),
+                operation("unlock", core, 2 * others).plus(waits.unlock),
             ]
         else:
-            calls = [operation("get", core), operation("put", core, 1)]
+            above = self._at_least(core, demand.task.priority) - 1
+            calls = [operation("get", core), operation("put", core, above)]
         times = [_pay(demand, each, use.count) for each in calls]
         if section.spins:
             # Each unlock of a ticket lock makes the cores that wait for it read it again.
@@ -174,7 +206,10 @@ class _Charges:
             demand.traffic += self._as_traffic(self.model.ns(reads * READ_CYCLES))
         else:
             # After an interrupt, a lock call keeps its core until it has passed its old ticket on.
-            demand.masked = max(demand.masked, times[0] + waits.new_ticket, times[1])
+            longest = max(times[0] + waits.new_ticket, times[1]) + self._batch(core).time
+            demand.masked = max(demand.masked, longest)
+            demand.walks += use.count
+            section.length += demand.walk
         if section.suspends:
             section.ipis = self._add_ipis(use, section)
         # The holder's first use of the FPU may fall inside, even if it did not in a measured run.
@@ -194,12 +229,17 @@ class _Charges:
         if (lock, core) not in self._lenders:
             self._lenders[lock, core] = sorted({e.priority for e in lock.users if e.core != core})
         remote, own = self._lenders[lock, core], max(demand.task.priority, lock.ceiling)
-        lenders, ipi = len(remote) - bisect.bisect(remote, own), self._operation("ipi", core, 2)
+        lenders, moves = (
+            len(remote) - bisect.bisect(remote, own),
+            2 * len(self.priorities[core]) - 2,
+        )
+        ipi = self._operation("ipi", core, moves)
+        demand.walks += use.count * lenders
         step_aside, lost_ticket = self._interrupted_wait(demand, is_asleep=True)
         handing = _pay(demand, ipi.plus(step_aside).plus(Charge(lost_ticket)), use.count)
         # An interrupt updates one priority, and leaves any others to the deferred-work task.
         step_aside, lost_ticket = self._interrupted_wait(demand, is_asleep=False)
-        update = max(ipi.time, self._operation("deferred_work", core, 2).time)
+        update = max(ipi.time, self._operation("deferred_work", core, moves).time)
         lending = update + step_aside.time + lost_ticket
         demand.overhead += use.count * lenders * lending
         # For traffic it is the request that counts: each lends at most once, to whichever core.
@@ -207,7 +247,7 @@ class _Charges:
             caused = ipi.traffic + self._most_step_aside
             demand.remote_traffic += use.count * caused
             demand.traffic += use.count * caused
-        return handing + lenders * lending
+        return handing + lenders * lending + (1 + lenders) * self._batch(core).time
 
 
 def _global_locks(demand: Demand) -> set[SharedLock]:

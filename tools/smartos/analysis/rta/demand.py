@@ -14,7 +14,10 @@ class Demand:
     sections: list["Section"] = field(default_factory=list)
 
     overhead: int = 0  # the kernel's time and the bus waits, in each job
-    release: int = 0  # the timer interrupt that releases a job, which delays all of the core
+    release: int = 0  # the timer's interrupts for one job, which delay no higher task
+    walks: int = 0  # through the core's timers, that one job causes
+    walk: int = 0  # the time of any job's walk, as far as it is in this task's busy window
+    timer_interrupt: int = 0  # the longest that can be under way in it, when higher work comes
     lost_ticket: int = 0  # what this task's interrupt costs one that waits for a mutex's lock
     masked: int = 0  # the longest that the kernel keeps other tasks out, for this one
     traffic: int = 0  # for how long one job can keep other cores from a slave or a kernel lock

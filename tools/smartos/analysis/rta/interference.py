@@ -29,13 +29,13 @@ class Interference:
         senders = [each for each in demands if each.traffic and by_traffic]
         self.senders = senders if tight else []  # those whose traffic depends on their responses
         self._pooled_traffic = _pooled(senders) if senders and not tight else []
-        # The highest priority at which each core can wait for a mutex's lock. Only a lock call does,
-        # and locks do not nest, so it is at its task's own priority.
+        # The highest priority at which each core can wait for a mutex's lock. Only a lock call
+        # does, and locks do not nest, so it is at its task's own priority.
         self._waits_at = {
             core: max((e.task.priority for e in found if e.suspensions), default=0)
             for core, found in self.cores.items()
         }
-        self._interrupts: dict[tuple[int, bool], list[Term]] = {}
+        self._interrupts: dict[tuple[int, int], list[Term]] = {}
         self._preemptions: dict[Demand, Term] = {}
         self._traffic: list[Term] | None = None
 
@@ -75,17 +75,18 @@ class Interference:
         return self._preemptions[demand]
 
     def interrupts(self, core: int, priority: int) -> list[Term]:
-        """The timer interrupts that release a core's tasks, the lower ones too. If work of this
-        priority can wait for a mutex's lock, each of those and each handler also costs it a
-        ticket."""
-        key = core, priority <= self._waits_at[core]
-        if key not in self._interrupts:
-            self._interrupts[key] = [
+        """The timers' work for a core's tasks of at least this priority. If work of this priority
+        can wait for a mutex's lock, each release and each handler also costs it a ticket."""
+        if (core, priority) not in self._interrupts:
+            above = [each for each in self.cores[core] if each.task.priority >= priority]
+            walk = max((each.walk for each in above), default=0)
+            waits = priority <= self._waits_at[core]
+            self._interrupts[core, priority] = [
                 Term(cost, each.task.period, each.task.jitter, Part.OVERHEAD)
-                for each in self.cores[core]
-                if (cost := each.release + each.lost_ticket * key[1])
+                for each in above
+                if (cost := each.release + each.walks * walk + each.lost_ticket * waits)
             ]
-        return self._interrupts[key]
+        return self._interrupts[core, priority]
 
     def traffic(self) -> list[Term]:
         """All the time for which cores can keep each other from a slave or a kernel lock. A job

@@ -57,7 +57,7 @@ _WAIT_PARTS = {Symbol.LOCK_WAIT.value: "spin_iteration", Symbol.LOCK_WAIT_PAUSE.
 _AWAIT = Symbol.AWAIT_PREFIX.value
 _NO_LIST_WALK = (Symbol.WAKE_LIST_DRAIN.value, *_WAIT_PARTS)  # their loops are no steps of a list
 _STEPS = ("ready_step", "timer_step", "queue_step", "irq_step")
-_INTERRUPTS = ("release", "handler", "ipi")
+_INTERRUPTS = ("release", "timer_walk", "handler", "ipi")
 _LOCKS = ("held", "handing", *_WAIT_PARTS.values(), "new_ticket")
 NAMES = (*_CALLS.values(), *_INTERRUPTS, *_LOCKS, *_STEPS)
 
@@ -181,9 +181,8 @@ class _Reader:
     def _part(self, operation: _Operation, function: str, pc: int) -> _Operation:
         """The operation itself, or the part of a wait that this instruction belongs to."""
         if not (part := operation.wait_part):
-            operation.wait_part = (
-                _Operation(_WAIT_PARTS[function]) if function in _WAIT_PARTS else None
-            )
+            if function in _WAIT_PARTS:
+                operation.wait_part = _Operation(_WAIT_PARTS[function])
         elif function == operation.function:
             self._finish(part)
             operation.wait_part = None
@@ -208,7 +207,7 @@ class _Reader:
             if function in _WAIT_PARTS:
                 self.note(operation.name, operation.cost)
             operation.cost, operation.seen = operation.seen[pc], {}
-            if function == Symbol.TIMER_INSERT.value:
+            if function == Symbol.TIMER_WALK.value:
                 self.note("timer_step", iteration)
             elif function == Symbol.QUEUE_INSERT.value:
                 self.note("queue_step", iteration._replace(exclusive=iteration.cycles))
@@ -221,6 +220,10 @@ class _Reader:
 
     def _finish(self, operation: _Operation | None) -> None:
         if operation and operation.name:
+            if operation.wait_part:  # which would hide the rest of the operation's cost
+                raise UserError(f"the kernel has changed: a wait in `{operation.name}` has no end")
+            if operation.name == "release" and not operation.tasks:
+                operation.name = "timer_walk"
             tasks = max(operation.tasks, 1)
             self.note(operation.name, Cost(*(-(-each // tasks) for each in operation.cost)))
 

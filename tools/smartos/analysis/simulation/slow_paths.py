@@ -11,7 +11,7 @@ from smartos.chip.settings import make_chip
 ROUNDS = 40  # of random jobs, before the directed ones
 ROUND_NS = 10**7  # mostly idle, which the simulator jumps over
 # The moments that the last rounds sweep: of an interrupt, and of the third core's call.
-SWEEP, THIRD_DELAYS_NS = 16, (4400, 5000, 5600, 6200)
+SWEEP, THIRD_DELAYS_NS = 16, (4400, 5000, 5800, 6600)
 
 
 def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
@@ -70,12 +70,13 @@ def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
     plan["lender"].append(driver.Job(start + 45_000 * slow, 0, driver.Layout()))
     # Last, three cores want the mutex's lock at once, and a higher task is released on the
     # second of them at each moment of its wait. The third then finds that wait paused, and skips
-    # its ticket.
+    # its ticket. The second is released early, since it has the higher task's timer to pass.
     tasks.append(Task("third", 4, 1, 8000, ROUND_NS, ROUND_NS, uses=(Use("m", 1, 3000),)))
     moments = itertools.product(THIRD_DELAYS_NS, range(SWEEP))
+    stride = 900 if memory == "shared" else 500  # there, the cores also wait for their fetches
     for number, (third, step) in enumerate(moments, ROUNDS + 5):
         start = number * ROUND_NS
-        delays = {"3.1": 0, "2.1": 4000, "1.1": 4200, "third": third, "1.2": 7000 + 400 * step}
+        delays = {"3.1": 0, "2.1": 4000, "1.1": 2200, "third": third, "1.2": 7000 + stride * step}
         for name, delay in delays.items():
             layout = driver.Layout((name not in ("1.2", "third"),), brief=True)
             plan[name].append(driver.Job(start + delay * slow, 0, layout))

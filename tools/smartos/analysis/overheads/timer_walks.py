@@ -1,0 +1,26 @@
+"""How much work a core's timers are, counted in steps and interrupts. See os/kernel/timer.c.
+
+A *walk* passes the timers from the highest priority down to that of the running task. It starts
+again when that priority rises, and goes on as it falls. So each job causes one, as does each call
+or IPI that raises a priority, and no walk in a busy window passes the timer of a lower task.
+"""
+
+from typing import NamedTuple
+
+BATCH_STEPS = 5  # the kernel's OS_BATCH_STEPS: the most in one masked section
+
+
+class Work(NamedTuple):
+    steps: int = 0
+    interrupts: int = 0  # that do nothing else
+
+
+def walk(timers: int) -> Work:
+    """The interrupt that releases a job takes up to two of the steps, and the job's end a batch."""
+    return Work(timers + 1, (timers + BATCH_STEPS - 3) // BATCH_STEPS)
+
+
+def sort(equals: int) -> Work:
+    """Puts a job's new timer in its place among those of the other tasks of its priority."""
+    batches = equals // BATCH_STEPS + 1
+    return Work(equals + 2 * batches, batches) if equals else Work()
