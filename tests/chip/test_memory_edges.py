@@ -51,7 +51,7 @@ def holes():
     found += [base + 2**bit for _, base, _ in MEMORIES[:2] + MEMORIES[-2:] for bit in (24, 26, 31)]
     found += [REGIONS[name].base + 0x10_0000 for name in ("rom", "shared_ram", "ipc_ram")]
     found += [banks.base + 4 * banks.stride, banks.base + banks.stride - 4, 0xA0_0000]
-    found += [clint.base + offset for offset in (0x10, 0x40, 0x4020, 0x4080, 0xBFF4, 0xC000)]
+    found += [clint.base + offset for offset in (0x10, 0x50, 0x80, 0x4020, 0x4080, 0xBFF4, 0xC000)]
     found += [clint.base - 4, clint.base + clint.window, 0x1000_F000, REGIONS["user"].base]
     return [*found, REGIONS["unmapped"].base, 0xFFFF_FFFC]
 

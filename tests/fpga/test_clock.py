@@ -1,4 +1,4 @@
-"""A board's default clock: lower for a fuller FPGA, and lower again after a route that misses it."""
+"""A board's default clock: lower for a fuller FPGA, and again after a route that misses it."""
 
 import json
 

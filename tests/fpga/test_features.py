@@ -104,7 +104,7 @@ def test_an_elf_file_that_needs_more_than_the_board_has_is_refused(tmp_path):
     done, sent = load(built(tmp_path))
     assert (done.returncode, sent) == (2, None)
     assert "zba (shift and add), zbb" in done.stderr and "portable = true" in done.stderr
-    bare = build_bare(".globl _start\n_start: andn a0, a0, a1\n", cflags=["-Wa,-march=rv32i_zbb"])
+    bare = build_bare('.attribute arch, "rv32i_zbb"\n.globl _start\n_start: andn a0, a0, a1\n')
     assert "needs zbb (basic bit manipulation), which" in load(bare)[0].stderr
 
 

@@ -89,7 +89,8 @@ def test_an_applications_own_function_of_each_name_wins():
         ("OS_TASK(t, 1, 64, 9); OS_TASKENTRY(t) {}", 0),
         ("OS_TASK(t, 1, 64, 9); OS_TASKENTRY(t) {} OS_IRQ_HANDLER(h, 1, IRQ_GPIO) {}", 0),
         (
-            "OS_IRQ_HANDLER(h, 1, IRQ_GPIO) { os_exit(3); } OS_STARTUP(s) { selectInputEdges(1, 1); }",
+            "OS_IRQ_HANDLER(h, 1, IRQ_GPIO) { os_exit(3); }"
+            "OS_STARTUP(s) { selectInputEdges(1, 1); }",
             3,
         ),
     ],

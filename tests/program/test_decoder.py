@@ -4,6 +4,7 @@ import itertools
 import random
 import re
 
+from smartos.chip import isa
 from smartos.host import external, process
 from smartos.program.decoder import Instruction, decode
 
@@ -88,8 +89,9 @@ def test_every_compressed_instruction_and_random_full_ones(tmp_path):
         words += [base | rs2 << 20 | 11 << 15 | 10 << 7 for rs2 in range(32)]
     words = [word for word in words if word & 0x607F != 0x2F]  # Zabha has a test of its own
     # Through an object file, for that is how objdump learns of Zba and Zbb.
-    (tmp_path / "code.s").write_text("".join(f".insn {word:#x}\n" for word in words))
-    flags = ["-c", "-march=rv32imafc_zba_zbb", "-mabi=ilp32", "code.s"]
+    lines = ['.attribute arch, "rv32imafc_zba_zbb"', *(f".insn {word:#x}" for word in words), ""]
+    (tmp_path / "code.s").write_text("\n".join(lines))
+    flags = ["-c", *isa.base().gcc_flags(), "code.s"]
     process.run([external.path("riscv-gcc"), *flags], cwd=tmp_path)
     options = ["-dz", "-Mnumeric,no-aliases", tmp_path / "code.o"]
     listing = process.run([external.path("objdump"), *options])

@@ -69,9 +69,16 @@ def _as_path(program, name):
     return path
 
 
-def build_app(program, *, defines=(), board="soc", **settings):
-    """The ELF file of an application."""
+def _load(program, settings, defines, cflags, board):
     job = runner.load(_as_path(program, "main.c"), settings, defines, board)
+    if not cflags:
+        return job
+    return replace(job, subject=replace(job.subject, cflags=(*job.subject.cflags, *cflags)))
+
+
+def build_app(program, *, defines=(), cflags=(), board="soc", **settings):
+    """The ELF file of an application."""
+    job = _load(program, settings, defines, cflags, board)
     return firmware.build(job.subject, board).program.path
 
 
@@ -109,9 +116,7 @@ def run_app(
     **settings,
 ):
     """Runs an application or an ELF file. `logs` names the `--NAME-log` files to keep."""
-    job = runner.load(_as_path(program, "main.c"), settings, defines, board)
-    if cflags:
-        job = replace(job, subject=replace(job.subject, cflags=(*job.subject.cflags, *cflags)))
+    job = _load(program, settings, defines, cflags, board)
     if isinstance(gpio_input, Path):
         gpio_input = gpio_csv.load(gpio_input)
     options = RunOptions(

@@ -52,8 +52,8 @@ class MemoryMap:
             yield Constant(f"irq_{name}", "number", line)
         for name, csr in self.csr.items():
             yield Constant(f"csr_{name}", "csr", csr["number"])
-            for field, bit in csr.get("bits", {}).items():
-                yield Constant(f"csr_{name}_{field}", "bit", bit)
+            for flag, bit in csr.get("bits", {}).items():
+                yield Constant(f"csr_{name}_{flag}", "bit", bit)
         for name, cause in self.cause.items():
             yield Constant(f"cause_{name}", "word", cause["code"])
 

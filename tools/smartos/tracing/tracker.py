@@ -118,7 +118,7 @@ class Tracker:
     def _watch(self, address: int, actor: Actor) -> Thread:
         thread = self._threads[address] = Thread(actor, self._cores[actor.core - 1])
         thread.effective_priority = thread.priority = actor.priority
-        handlers = {
+        handlers: dict[TaskField, Callable[..., None]] = {
             TaskField.STATE: self._state,
             TaskField.EFFECTIVE_PRIORITY: self._effective_priority,
             TaskField.PRIORITY: self._priority,

@@ -46,7 +46,7 @@ _TAKES = {
 def unmodelled() -> dict[str, str]:
     """Why each of these calls is outside the model. The list only gives a better message: a
     function that it lacks is searched for a wait."""
-    reasons = dict.fromkeys((*_LIBC_READERS, "os_console_get"), _REASONS[Action.WAIT])
+    reasons = dict.fromkeys((*_LIBC_READERS, names.Symbol.UART_GET.value), _REASONS[Action.WAIT])
     for call in api.load().calls.values():
         if call.does in _REASONS:
             reasons[call.name] = _REASONS[call.does]
