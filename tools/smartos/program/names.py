@@ -5,9 +5,13 @@ context.py and spec/api.toml. To rename one in the kernel, change it there, and 
 RELEASE_1, so that the ELF files which users built with that release still get their reports.
 """
 
-from enum import Enum
+from __future__ import annotations
 
-from smartos.program import elf
+from enum import Enum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # each link imports this, with only the standard library
+    from smartos.program import elf
 
 
 class Symbol(Enum):

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 from smartos.build.placement.trial import Piece, Symbol, Trial, Use
 from smartos.build.placement.values import WORD, Effects, Values, is_argument, is_on_stack
-from smartos.program.names import Symbol
+from smartos.program import names
 from smartos.program.riscv import A0
 
 # Calls that copy a message into an object, their first argument: which argument points at it.
-_SENDERS = {"sendUntil": 3, Symbol.UNTIMED_SEND.value: 3, "putRing": 1, "writeLatest": 1}
+_SENDERS = {"sendUntil": 3, names.Symbol.UNTIMED_SEND.value: 3, "putRing": 1, "writeLatest": 1}
 _A_DEVICE, _ANYWHERE = WORD, WORD - 1  # as the place of a store
 # These keep the work linear. Past them, an address is followed no further.
 _DEEPEST_CALL, _LONGEST_SUMMARY = 8, 32
