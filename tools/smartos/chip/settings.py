@@ -31,7 +31,7 @@ class Chip:
     shared_ram: int
     ipc_ram: int
     printf_float: bool
-    fpu: bool
+    fpu: bool = False
     portable: bool = False
     small_kernel: bool = False
     placement: str = "auto"
