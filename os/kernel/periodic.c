@@ -65,7 +65,7 @@ static void run_jobs(void *job)
  * allow for all cores sharing one bus. */
 static __attribute__((cold)) uint32_t lead_cycles(void)
 {
-    enum { LEAD_PER_TASK = 600, LEAD_PER_PAIR = 60 };
+    enum { LEAD_PER_TASK = 400, LEAD_PER_PAIR = 60 };
     uint32_t lead = 0;
     for (const OsBank_t *bank = os_banks; bank < os_banks + OS_CORES; bank++) {
         uint32_t next_lead = LEAD_PER_TASK;

@@ -282,6 +282,11 @@ int os_format(FILE *stream, const char *text, va_list arguments, OsPutFloat_t *p
     va_copy(format.all_arguments, arguments);
     va_copy(format.arguments, arguments);
     for (; *text && format.count >= 0; text++) {
+        if (*text != '%' && !stream) { /* quickly enough to keep the UART busy */
+            os_console_put(*text);
+            format.count++;
+            continue;
+        }
         if (*text != '%') {
             os_format_repeat(&format, *text, 1);
             continue;

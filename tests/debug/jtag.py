@@ -78,8 +78,12 @@ class Debugger:
         self.writes((address, value))
 
     def writes(self, *pairs, pause=0):
-        """In one piece, so the chip sees them a fixed number of clocks apart."""
-        scans = [_bits(address << 34 | value << 2 | 2, 41) for address, value in pairs]
+        """In one piece, so the chip sees them a fixed number of clocks apart. A value of None
+        shifts in the address alone: bits 6 and 5 of what was read last then give the operation."""
+        scans = [
+            _bits(address, 7) if value is None else _bits(address << 34 | value << 2 | 2, 41)
+            for address, value in pairs
+        ]
         pins = [pin for scan in scans for pin in (2, 0, 0, *scan, 2, 0, *[0] * pause)]
         self._connection.sendall(_cycles(pins))
 

@@ -119,11 +119,12 @@ def test_commands_that_fail(d, at):
 
 @on_the_chip
 def test_a_command_that_is_disturbed(d, at):
-    d.write(j.PROGBUF0, 0x02944433)  # div s0, s0, s1: slower than a scan
+    d.write(j.PROGBUF0, 0x02944433)  # div s0, s0, s1: slower than a short scan
     d.write(j.PROGBUF1, 0x02944433)
-    d.write(j.DATA0, 7)
-    d.writes((j.COMMAND, j.WORD | j.POSTEXEC | j.TRANSFER | j.WRITE | j.MSCRATCH), (j.DATA0, 8))
-    assert (d.error(), d.read(j.DATA0)) == (j.BUSY, 7)
+    d.write(j.DATA0, 0x47)
+    assert d.read(j.DATA0) == 0x47  # which makes that scan a write
+    d.writes((j.COMMAND, j.WORD | j.POSTEXEC | j.TRANSFER | j.WRITE | j.MSCRATCH), (j.DATA0, None))
+    assert (d.error(), d.read(j.DATA0)) == (j.BUSY, 0x47)
 
 
 @on_the_chip

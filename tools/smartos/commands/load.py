@@ -98,8 +98,10 @@ def _program(arguments: argparse.Namespace, board: Identity) -> elf.Program:
         chip = features.limited(chip.resized(board.sizes()), board.features)
         subject = replace(subject, chip=chip)
     elif subject.board == "soc":
-        _check(arguments.app, job.chip, board, is_built=True)
         remedy = "give its sources, or build it with portable = true"
+        if job.chip.fpu:  # first, since its sources would be refused too
+            _check_features(arguments.app, subject.features, board, remedy)
+        _check(arguments.app, job.chip, board, is_built=True)
     try:
         program = images.program(subject, progress.write)
     except UserError as error:
