@@ -10,6 +10,8 @@
  *   ARCH_WRITE(place, value)    One store to such memory. Neither implies a fence.
  *   ARCH_SHARED_LOCAL(type, name, count)
  *                               Declares a local array that other cores reach by pointers.
+ *   ARCH_TASK_LOCAL(type, name) Declares a variable of which each task has one, all zeros at first.
+ *   ARCH_LOCAL_OF(task, name)   The address of a task's. Any core may use it.
  *   ARCH_PEEK(place)            ARCH_READ of RAM that may have been freed, which must not fault.
  *   ARCH_WAS_INTERRUPTED(task)  A word of a running task that each interrupt makes non-zero.
  *   ARCH_INTERRUPTED_TASK(core) In an interrupt: the task that it interrupted. NULL during boot.
@@ -72,6 +74,18 @@ ARCH_INLINE uint32_t arch_cycles(void);
 /* Sets up a task's saved context, so that it starts in `os_task_main`. With no `stack_top` it is
  * an idle task, which sleeps between interrupts. */
 void arch_prepare_task(Task_t *task, void *stack_top, void *tls);
+
+/* The next three change the saved context of a task of this core that is not running. */
+
+/* For one that has called `arch_switch`, or has yet to start: when it is next resumed, it first
+ * calls `os_control_pause`. */
+void arch_divert_to_pause(Task_t *task);
+
+/* For any: it goes on in `os_control_end`, on an empty stack unless it `keeps_frames`. */
+void arch_divert_to_end(Task_t *task, bool keeps_frames);
+
+/* For any: it has a `wrong context` fault, which reports place where it was. */
+void arch_divert_to_fault(Task_t *task);
 
 /* Saves the running task's context and runs `next`. Called with interrupts masked. Returns SUCCESS,
  * unmasked, when the caller is next resumed. */

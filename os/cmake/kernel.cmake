@@ -3,7 +3,8 @@
 # SmartOSConfig.cmake says where things are. A project may set:
 #   SMARTOS_DEFINITIONS  definitions for the kernel's own sources, such as OS_BOOT_INFO
 #   SMARTOS_PLACEMENT    auto or shared, in place of the setting `placement`
-#   SMARTOS_LIBRARY      a kernel that is already built for the same settings
+#   SMARTOS_LIBRARY      a kernel that is already built for the same settings, with its
+#                        libsmartos_control.a beside it
 if(TARGET SmartOS::kernel)
   return()
 endif()
@@ -21,10 +22,14 @@ add_library(SmartOS::kernel ALIAS smartos)
 if(SMARTOS_LIBRARY)
   add_library(smartos_kernel STATIC IMPORTED)
   set_target_properties(smartos_kernel PROPERTIES IMPORTED_LOCATION "${SMARTOS_LIBRARY}")
+  get_filename_component(_folder "${SMARTOS_LIBRARY}" DIRECTORY)
+  add_library(smartos_control STATIC IMPORTED)
+  set_target_properties(smartos_control PROPERTIES IMPORTED_LOCATION "${_folder}/libsmartos_control.a")
 else()
   enable_language(C ASM)
   add_subdirectory("${_os}/cmake/library" CMakeFiles/smartos)
-  set_property(TARGET smartos_kernel PROPERTY ARCHIVE_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+  set_property(TARGET smartos_kernel smartos_control
+               PROPERTY ARCHIVE_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 endif()
 
 # Tail calls would take the application's own frames out of a fault's backtrace. Any other <new>, the
@@ -52,7 +57,7 @@ target_link_options(smartos INTERFACE
 # The whole archive, so that its tables and its overrides of the C library count; the linker then
 # drops what nothing uses. CMake merges equal flags, so ours are spelt as no project's are.
 target_link_libraries(smartos INTERFACE -Wl,--whole-archive,--whole-archive smartos_kernel
-                                        -Wl,--no-whole-archive,--no-whole-archive m)
+                                        -Wl,--no-whole-archive,--no-whole-archive smartos_control m)
 set_target_properties(smartos PROPERTIES INTERFACE_LINK_DEPENDS "${_script}")
 
 include("${_os}/cmake/placement.cmake")

@@ -38,14 +38,15 @@ static void select_awaited(uint32_t more)
 }
 
 /* A wait that times out is followed by one for no edges, which deselects the caller's. That one
- * fails at once, because `time` has passed. */
+ * is a try, since `abortWait` may have ended the first before `time`. */
 Result_t waitInputUntil(uint16_t mask, int edge, Time_t time)
 {
     uint32_t edges = edges_of(mask, edge);
     if (os_driver_time_has_passed(time))
         return FAILURE;
-    for (;; edges = 0) {
-        uintptr_t saved = os_driver_begin(time);
+    OS_CHECK(arch_is_unmasked(), OS_WRONG_CONTEXT);
+    for (;; edges = 0, time = 0) {
+        uintptr_t saved = arch_mask();
         bool attached = os_driver_attach(&driver);
         os_driver_lock(&waiters, saved);
         if (attached)

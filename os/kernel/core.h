@@ -55,6 +55,7 @@ typedef enum {
     OS_STARTING, /* created, and not yet made ready by its core */
     OS_ENDED,
     OS_SLEEPING,
+    OS_SUSPENDED,
     OS_ON_MUTEX,
     /* In the states from here on, the task has joined the wait queue in its `queue` field. */
     OS_ON_SEMAPHORE,
@@ -63,6 +64,7 @@ typedef enum {
     OS_ON_SEND,
     OS_ON_RECEIVE,
     OS_ON_JOIN,
+    OS_ON_CONTROL, /* for another core to act on one of its tasks: see task_control.h */
     OS_ON_CONSOLE,
     OS_ON_INPUT,  /* for an edge on an input pin */
     OS_ON_DEVICE, /* for any other driver */

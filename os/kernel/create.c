@@ -11,18 +11,11 @@
 /* Below the stack of a created task, on a board that needs a guard. It comes out of the stack. */
 enum { GUARD_WORDS = BOARD_STACK_GUARD_WORDS ? 8 : 0 };
 
-/* Whether a pointer, which may be garbage, is that of a core's state. */
-static bool is_core(const OsCore_t *core)
-{
-    unsigned index = os_board_index_of(core);
-    return index < OS_CORES && core == os_board_core_at(index);
-}
-
 /* The caller's memory may hold anything, so what seems to be a live task is confirmed in the table
  * of declared tasks or in the registry. Any context. */
 static bool is_alive(const Task_t *task)
 {
-    if (!is_core(task->core) || task->state == OS_ENDED)
+    if (!os_task_was_started(task) || task->state == OS_ENDED)
         return false;
     for (const OsDeclaredTask_t *row = os_tasks_start; row < os_tasks_end; row++) {
         if (row->task == task)
@@ -38,9 +31,8 @@ static bool is_alive(const Task_t *task)
     return each;
 }
 
-/* As the handler pseudo-task: marks the task as ended, and wakes its joiners. After the unlock, the
- * task's memory is no longer the kernel's. */
-static void reap(Task_t *task)
+OS_REPLACEABLE(os_task_reap);
+void os_task_reap(Task_t *task)
 {
     os_sched_remove(task->core, task);
     uintptr_t ticket = os_lock_acquire(&task->joiners.lock, ARCH_MASKED);
@@ -57,7 +49,7 @@ static void reap(Task_t *task)
 }
 
 /* Removes every pointer to the running task, which ends and owns nothing, so that its memory can be
- * used again. The last step, `reap`, runs off its stack. Only a program that creates or joins tasks
+ * used again. The last step runs off its stack. Only a program that creates or joins tasks
  * links this. */
 static void forget_task(void)
 {
@@ -83,7 +75,7 @@ static void forget_task(void)
     os_priority_take_updates(self->core);
     os_sched_reschedule(saved);
     arch_mask();
-    arch_exit_task(reap);
+    arch_exit_task(os_task_reap);
 }
 OS_OPTIONAL(forget_task, forget_task);
 
@@ -122,7 +114,7 @@ Result_t joinTaskUntil(Task_t *task, Time_t time)
 {
     OS_LINK(forget_task);
     OS_LINK(timeouts);
-    OS_CHECK(task && is_core(task->core), OS_BAD_ARGUMENT);
+    OS_CHECK(task && os_task_was_started(task), OS_BAD_ARGUMENT);
     if (task == os_self)
         ARCH_TRAP(OS_DEADLOCK, NULL);
     uintptr_t saved = os_wait_mask(time);

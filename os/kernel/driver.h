@@ -21,7 +21,8 @@
  * may be touched only under the lock, and only while its waiter is on the queue or has just been
  * taken off. A driver that keeps a waiter as "being served" learns of its timeout when
  * `os_driver_remove` returns false. The task in turn locks again after a FAILURE, to stop the
- * device and clear that note before its request goes out of scope.
+ * device and clear that note before its request goes out of scope. `abortWait` acts as an early
+ * timeout. `endTask` would cut that last step out, unless the task holds a mutex meanwhile.
  * tests/kernel/programs/driver.c is such a driver.
  *
  * A core holds one kernel lock at most, so under the lock a driver calls no other kernel object. */

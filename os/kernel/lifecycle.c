@@ -12,6 +12,7 @@ uintptr_t os_live_tasks;
 OsLock_t os_registry_lock;
 Task_t *os_created, **os_created_end = &os_created;
 
+OS_REPLACEABLE(os_task_init);
 void os_task_init(Task_t *task, OsCore_t *core, unsigned priority, void *top, void *tls)
 {
     task->core = core;
@@ -36,15 +37,12 @@ static void reap(Task_t *task)
     os_sched_update_level(os_self->core);
 }
 
-void os_task_main(void)
+/* control_hooks.c replaces this. */
+__attribute__((weak)) void os_task_main(void)
 {
     Task_t *self = os_self;
     self->entry(self->argument);
-    if (OS_IS_LINKED(task_end))
-        os_optional_task_end();
-    os_task_check_holds_nothing();
-    if (arch_fetch_add(&os_live_tasks, -1) == 1)
-        os_exit(0);
+    os_task_wind_up();
     if (OS_IS_LINKED(forget_task)) {
         os_optional_forget_task(); /* a tail call, which gives it this frame's stack */
         return;

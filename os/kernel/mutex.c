@@ -13,6 +13,7 @@ void mutex_lock(Lock_var_t *mutex)
         os_mutex_acquire(&mutex->mutex, OS_WAIT_UNTIMED, 0);
 }
 
+OS_REPLACEABLE(mutex_lock_until);
 Result_t mutex_lock_until(Lock_var_t *mutex, Time_t time)
 {
     os_mutex_check_context(time);
@@ -22,6 +23,7 @@ Result_t mutex_lock_until(Lock_var_t *mutex, Time_t time)
     return os_mutex_acquire_until(&mutex->mutex, time, 0);
 }
 
+OS_REPLACEABLE(mutex_unlock);
 void mutex_unlock(Lock_var_t *mutex)
 {
     if (os_mutex_release_fast(&mutex->mutex)) {
@@ -33,6 +35,7 @@ void mutex_unlock(Lock_var_t *mutex)
     os_mutex_release(&mutex->mutex, saved, 0);
 }
 
+OS_REPLACEABLE(os_mutex_try_lock);
 bool os_mutex_try_lock(Lock_var_t *mutex)
 {
     OS_CHECK(!os_core_in_handler(), OS_WRONG_CONTEXT);

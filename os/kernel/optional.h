@@ -55,4 +55,14 @@ extern bool (*const os_optional_input_lock)(const struct __file *stream) __attri
         ARCH_KEEP(os_pointer_##name);                            \
     } while (0)
 
+/* Replaceable functions: for a feature that cannot be allowed even a test of a pointer.
+ *
+ * The plain function is weak, and has a second name, `os_plain_NAME`. A feature defines its own in
+ * a library that only its users link, and calls the plain one by that name: see control_hooks.c. */
+#define OS_REPLACEABLE(name)                      \
+    __typeof__(name)(name) __attribute__((weak)); \
+    __typeof__(name) os_plain_##name __attribute__((alias(#name)))
+
+#define OS_REPLACES(name) __typeof__(name) os_plain_##name
+
 #endif

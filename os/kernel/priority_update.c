@@ -26,15 +26,13 @@ void os_priority_request_update(Task_t *task)
 
 /* The mark is cleared before the priority is read, so a later change is seen or makes a new
  * request. */
+OS_REPLACEABLE(os_priority_apply_update);
 void os_priority_apply_update(Task_t *task)
 {
     arch_fence();
     ARCH_WRITE(task->update_pending, false);
     arch_fence();
-    struct OsMutex *mutex = ARCH_READ(task->blocked_on);
-    arch_fence();
-    if (!mutex || !os_optional_update_waiter(task, mutex))
-        os_sched_update_priority(task);
+    os_priority_recompute(task);
 }
 
 /* To stay short, this applies one update at most, and none that needs a lock. */

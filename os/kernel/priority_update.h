@@ -3,12 +3,22 @@
 #ifndef OS_KERNEL_PRIORITY_UPDATE_H
 #define OS_KERNEL_PRIORITY_UPDATE_H
 
-#include <kernel/core.h>
+#include <kernel/sched.h>
 
 /* Whether a task of this core is in a queue, where it can be moved only under a lock. */
 ARCH_INLINE bool os_priority_is_queued(const Task_t *task)
 {
     return task->state > OS_ON_MUTEX || ARCH_READ(task->blocked_on);
+}
+
+/* Gives a task of this core the effective priority that it should have, wherever it is. If that is
+ * in a queue, the caller is a task that no other can preempt. */
+ARCH_INLINE void os_priority_recompute(Task_t *task)
+{
+    struct OsMutex *mutex = ARCH_READ(task->blocked_on);
+    arch_fence();
+    if (!mutex || !os_optional_update_waiter(task, mutex))
+        os_sched_update_priority(task);
 }
 
 /* Under the task's `lenders_lock`: asks its core, which may be this one, to update its priority. */

@@ -29,8 +29,11 @@ typedef struct OsWaitKind {
     Result_t (*take)(const Wait_t *entry, uintptr_t saved);
 } OsWaitKind_t;
 
-/* For a task that is about to end where it is, with interrupts unmasked and its stack intact: if
- * that is inside `waitAnyUntil`, takes its proxies off their queues. */
+/* Whether a task of this core may have proxies in queues. */
+bool os_wait_any_has_proxies(const Task_t *task);
+
+/* For such a task that is about to end where it is, with interrupts unmasked and its stack intact:
+ * takes them off. */
 void os_wait_any_abandon(void);
 
 #endif

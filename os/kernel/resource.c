@@ -22,6 +22,7 @@ static Result_t acquire(Resource_t *resource, Time_t time)
     return os_mutex_acquire_until(&resource->mutex, time, resource->ceiling);
 }
 
+OS_REPLACEABLE(getResourceUntil);
 Result_t getResourceUntil(Resource_t *resource, Time_t time)
 {
     Task_t *self = os_self;
@@ -43,6 +44,7 @@ void getResource(Resource_t *resource)
     getResourceUntil(resource, FOREVER);
 }
 
+OS_REPLACEABLE(releaseResource);
 void releaseResource(Resource_t *resource)
 {
     Task_t *self = os_self;

@@ -201,10 +201,14 @@ static void leave_all(OsAnyWait_t *wait)
     os_self->timer.expire = NULL;
 }
 
+bool os_wait_any_has_proxies(const Task_t *task)
+{
+    return task->timer.expire == expire;
+}
+
 void os_wait_any_abandon(void)
 {
-    if (os_self->timer.expire == expire)
-        leave_all((OsAnyWait_t *)os_self->queue);
+    leave_all((OsAnyWait_t *)os_self->queue);
 }
 
 /* Steps 2 to 4. Returns an index, TIMED_OUT or AGAIN. */

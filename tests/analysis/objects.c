@@ -2,6 +2,7 @@
  * passes in a run, so only the code shows it. */
 #include <kernel/barrier.h>
 #include <kernel/channel.h>
+#include <kernel/control.h>
 #include <kernel/mailbox.h>
 #include <kernel/smartos.h>
 #include <kernel/soft_timer.h>
@@ -25,6 +26,13 @@ static void call(SoftTimer_t *timer)
 OS_CREATE_TIMER(it, 1, 9, call);
 #endif
 
+#ifdef CONTROL
+OS_STARTUP(early)
+{
+    resumeTask(findTask("source"));
+}
+#endif
+
 OS_PERIODIC_TASK(job, 1, 256, 5, OS_US(500), OS_US(400));
 OS_PERIODIC_TASK(source, 2, 128, 5, OS_US(500), OS_US(400));
 
@@ -44,6 +52,10 @@ OS_TASKENTRY(job)
     }
 #else
     getRing(&ring_it, &value);
+#endif
+#ifdef CONTROL
+    if (never)
+        setTaskPriority(getCurrentTask(), 3);
 #endif
 #ifdef USES
     if (never) {

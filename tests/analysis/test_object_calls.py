@@ -26,3 +26,9 @@ def test_each_call_that_can_wait_is_found_though_the_run_never_makes_it():
 
 def test_a_timer_that_never_fires_in_the_run_still_counts():
     assert "timer_it is not periodic, and nothing limits how long it keeps job" in doubts("TIMER")
+
+
+def test_control_of_a_task_is_outside_the_model():
+    found, why = doubts("CONTROL"), "which controls a task: the analysis does not model that"
+    assert f"job calls setTaskPriority, {why}" in found
+    assert f"the program calls resumeTask, {why}" in found

@@ -110,6 +110,20 @@ def test_a_peripheral_goes_safe_at_a_breakpoint(tmp_path):
     assert 0 < fell - rose < 10_000  # ns, which the pulse would have lasted
 
 
+def test_suspended_tasks():
+    run = debug(
+        *("tbreak resumeTask", "continue", "info tasks"),
+        *("tbreak sendUntil", "continue", "info tasks", "task second"),
+        app=ROOT / "tests/trace/controlled.c",
+    )
+    assert_in_order(
+        run.stdout,
+        r"busy +2 +2 +suspended +\S*controlled.c:\d+$",
+        r"second +3 +4 +waiting .*mailbox_it.* \(suspended\) +\S*controlled.c:\d+$",
+        r"in entry_second .*controlled.c",
+    )
+
+
 @pytest.mark.soak
 @pytest.mark.parametrize("options", ["--memory shared", "--arbiter tdm", "--cores 3", "--cores 16"])
 def test_other_chips(options):

@@ -9,3 +9,9 @@ def test_the_kernel_guides_program(run_app):
     source = re.search(r"```c\n(.*?)```", (ROOT / "docs/guides/kernel.md").read_text(), re.S)[1]
     run = run_app(source, timeout="1s", fail_on_miss=True)
     assert (run.exit, run.stdout) == (0, "0 ms\n1 ms\n2 ms\n"), run
+
+
+def test_the_task_control_guides_program(run_app):
+    text = (ROOT / "docs/guides/task-control.md").read_text()
+    run = run_app(re.search(r"```c\n(.*?)```", text, re.S)[1], timeout="1s")
+    assert (run.exit, run.stdout) == (0, "suspended\nno work\nended\n"), run

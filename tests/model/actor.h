@@ -19,6 +19,7 @@ typedef struct {
     unsigned core, priority;
     bool created; /* by another's `create`, not at boot */
     bool joined;
+    bool controlled, aborted, killed; /* some script has such a word for it */
     size_t call_count;
     Call_t calls[MAX_CALLS];
 } Script_t;
@@ -53,6 +54,11 @@ void calls_prepare(World_t *world, size_t mailbox_capacity, size_t message_bytes
 /* The same two, for the words of object_calls.c. */
 bool object_calls_find(Call_t *call, const char *word);
 void object_calls_prepare(World_t *world, size_t capacity);
+
+/* Of control_calls.c, if it is linked. The last two take an actor's index. */
+__attribute__((weak)) bool control_calls_find(Call_t *call, const char *word);
+__attribute__((weak)) void control_calls_prepare(size_t index);
+__attribute__((weak)) void control_calls_free(size_t index);
 
 /* Adds to the running actor's notes. */
 void calls_note(char letter);

@@ -73,10 +73,16 @@ static void append(char *notes, unsigned letter)
     notes[length] = (char)letter;
 }
 
+static bool may_time_out(const Call_t *call)
+{
+    return machine_core->clock >= call->number ||
+           (scripts[actor_index()].aborted && call->number != FOREVER);
+}
+
 /* Checks and notes how a wait has ended. */
 static bool ended(const Call_t *call, Result_t result)
 {
-    require(result || machine_core->clock >= call->number, "a wait fails before its time");
+    require(result || may_time_out(call), "a wait fails before its time");
     if (call->number != FOREVER)
         append(me()->notes, result ? 'y' : 'n');
     return result;
@@ -189,7 +195,7 @@ static void do_receive(const Call_t *call)
 static void do_sleep(const Call_t *call)
 {
     sleepUntil(call->number);
-    require(machine_core->clock >= call->number, "a sleep ends before its time");
+    require(may_time_out(call), "a sleep ends before its time");
 }
 
 static void do_create(const Call_t *call)
@@ -206,6 +212,8 @@ static void do_join(const Call_t *call)
 
 static void do_free(const Call_t *call)
 {
+    if (call->letter < 'a' && control_calls_free)
+        control_calls_free(call->letter - 'A');
     if (call->letter < 'a')
         watch_free(&machine_tasks[call->letter - 'A'], sizeof(Task_t));
     else if (call->letter == 's')
@@ -265,5 +273,6 @@ bool calls_find(Call_t *call, const char *word)
         if (strcmp(word, words[index].word) == 0)
             call->run = words[index].run;
     }
-    return call->run || object_calls_find(call, word);
+    return call->run || object_calls_find(call, word) ||
+           (control_calls_find && control_calls_find(call, word));
 }

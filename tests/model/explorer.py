@@ -15,7 +15,8 @@ from smartos.host.paths import ROOT
 HERE = Path(__file__).parent
 OS = ROOT / "os"
 CORES = 4
-NOT_MODELLED = {"boot", "boot_info", "end", "info", "periodic"}
+NOT_MODELLED = {"boot", "boot_info", "control_stack", "end", "find_task", "info", "periodic"}
+CONTROL_WORDS = re.compile(r"\b(suspend|resume|kill|abort|assign) ")
 EXIT_LIMIT = 3
 
 # Long jumps between stacks need the C library's and the processor's guards against them off.
@@ -62,9 +63,16 @@ def _compile(source, to):
     return result
 
 
-def _link(objects, to):
-    process.run([external.path("gcc"), *objects, *LINK, "-o", to / "explore"])
-    return to / "explore"
+def _link(objects, program):
+    """Task control replaces functions of the kernel, so only its own explorer has it."""
+    linked = [each for each in objects if "control" in program.name or "control" not in each.name]
+    process.run([external.path("gcc"), *linked, *LINK, "-o", program])
+    return program
+
+
+def _explorer_for(scenario):
+    controls = any(CONTROL_WORDS.search(calls) for _, calls in actors(scenario))
+    return "explore_control" if controls else "explore"
 
 
 def _kernel_sources():
@@ -73,25 +81,27 @@ def _kernel_sources():
 
 @cache
 def build():
-    """The explorer."""
+    """The folder with the explorers."""
     sources = [*sorted(HERE.glob("*.c")), *_kernel_sources()]
     inputs = [*sources, HERE / "state.ld", Path(__file__), *HERE.rglob("*.h"), *OS.rglob("*.h")]
     texts = [path.read_bytes() for path in sorted(inputs)]
 
     def make(folder):
         with process.mapped(lambda source: _compile(source, folder), sources) as objects:
-            _link(list(objects), folder)
+            compiled = list(objects)
+        for name in ("explore", "explore_control"):
+            _link(compiled, folder / name)
 
     key = build_cache.digest(external.version("gcc"), include_flags(), *texts)
-    return build_cache.entry("model", key, make) / "explore"
+    return build_cache.entry("model", key, make)
 
 
-def build_changed(name, text, folder):
-    """The explorer, with this text in place of one C file of os/kernel."""
+def build_changed(scenario, name, text, folder):
+    """The scenario's explorer, with this text in place of one C file of os/kernel."""
     (folder / name).write_text(text)
     changed = _compile(folder / name, folder)
-    others = [path for path in sorted(build().parent.glob("*.o")) if path.name != changed.name]
-    return _link([*others, changed], folder)
+    others = [path for path in sorted(build().glob("*.o")) if path.name != changed.name]
+    return _link([*others, changed], folder / _explorer_for(scenario))
 
 
 class Failure(Exception):
@@ -142,7 +152,7 @@ def _with_lines(text, program):
 
 def explore(scenario, program=None, *, large=False, limit=None):
     """Explores a scenario in each of its placements, the `large` ones only on request."""
-    program = program or build()
+    program = program or build() / _explorer_for(scenario)
     cast = actors(scenario)
     options = [f"--{name}" for name in ("tickets", "batches") if scenario.get(name)]
     options += ["--mailbox", str(scenario.get("capacity", 1)), str(scenario.get("bytes", 8))]

@@ -123,6 +123,7 @@ static inline void check_place(const Task_t *task, bool preemption_is_disabled)
         times_on((const Task_t *)core->wake_list, task) + times_on(core->wake_backlog, task);
     unsigned waiting = task->blocked_on ? times_on(waiters_of(task->blocked_on), task) : 0;
     require(!task->blocked_on || (waiting && task->state == OS_ON_MUTEX), "`blocked_on` is wrong");
+    require(!task->joining || task->state == OS_ON_JOIN, "`joining` is wrong");
     if (task->state > OS_ON_MUTEX) {
         waiting = times_on(task->queue->first, task);
         check_waiters(task->queue->first);
@@ -138,9 +139,11 @@ static inline void check_place(const Task_t *task, bool preemption_is_disabled)
             "a timer does not have its task's priority");
     unsigned places = ready + woken + waiting + is_dropped;
     require(ready == (task->state == OS_READY), "a ready task is not on its ready list");
-    require(places <= (task->state != OS_SLEEPING), "a task is on two lists");
+    bool is_on_no_list = task->state == OS_SLEEPING || task->state == OS_SUSPENDED;
+    require(task->state != OS_SUSPENDED || !task->timer.link, "a suspended task has a timer");
+    require(places <= !is_on_no_list, "a task is on two lists");
     /* A task with preemption disabled may have a list of its own, of tasks that it is waking. */
-    require(places || task->state == OS_SLEEPING || preemption_is_disabled, "a task is on no list");
+    require(places || is_on_no_list || preemption_is_disabled, "a task is on no list");
 }
 
 static inline void check_inheritance(const World_t *world, const Task_t *task)

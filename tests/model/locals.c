@@ -36,6 +36,12 @@ void port_pop_local(const char *scope)
     ends[index][DEPTH - 1] = 0;
 }
 
+void locals_pop_all(void)
+{
+    while (ends[own_stack()][0])
+        port_pop_local(NULL);
+}
+
 bool watch_is_dead_local(const void *place)
 {
     size_t offset = (uintptr_t)place - (uintptr_t)stacks;

@@ -26,6 +26,10 @@ const char *machine_unannounced;
 static IN_MODEL Point_t points[NO_FIBER];
 static IN_MODEL uint8_t fibers[OS_CORES]; /* the one that each core is in */
 static IN_MODEL Time_t round_start;
+static IN_MODEL struct {
+    void (*first)(void);
+    uintptr_t returns;
+} diversions[MAX_TASKS];
 
 /* During a step. */
 static MoveKind_t move_kind;
@@ -59,16 +63,48 @@ static bool can_pass(const Point_t *point)
     }
 }
 
-static void pause_at(Point_t point)
+static void pause_and_follow_diversion(void)
 {
-    Point_t *place = &points[fibers[arch_core_index()]];
+    fiber_pause();
+    unsigned fiber = fibers[arch_core_index()];
+    if (fiber >= MAX_TASKS || !diversions[fiber].first)
+        return;
+    void (*first)(void) = diversions[fiber].first;
+    if (!diversions[fiber].returns)
+        fiber_forget();
+    fiber_learn((uintptr_t)first);
+    memset(&diversions[fiber], 0, sizeof diversions[fiber]);
+    first();
+}
+
+static void set_point(unsigned fiber, Point_t point)
+{
+    Point_t *place = &points[fiber];
     /* Field by field, since padding would bring chance into the fingerprint. */
     place->kind = point.kind;
     place->word = point.word;
     place->value = point.value;
     place->site = point.site;
     place->keep_waiting = point.keep_waiting;
-    fiber_pause();
+}
+
+static void pause_at(Point_t point)
+{
+    set_point(fibers[arch_core_index()], point);
+    pause_and_follow_diversion();
+}
+
+void machine_divert(const Task_t *task, void (*first)(void), bool returns)
+{
+    unsigned fiber = fiber_of(task);
+    require(task->core == os_self->core && task != os_self && task != machine_core->interrupted,
+            "a running task is diverted");
+    require(!returns || (points[fiber].kind == AT_SWITCH && !diversions[fiber].first),
+            "a task that is not in a switch is diverted to a pause");
+    diversions[fiber].first = first;
+    diversions[fiber].returns = returns;
+    if (!returns)
+        set_point(fiber, (Point_t){.kind = AT_ACCESS, .site = "its end"});
 }
 
 bool machine_point(Point_t point)
@@ -114,7 +150,7 @@ void machine_resume(Task_t *task)
 
 static void task_body(void)
 {
-    fiber_pause();
+    pause_and_follow_diversion();
     os_task_main();
 }
 

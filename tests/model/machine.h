@@ -13,7 +13,7 @@
 #include <kernel/core.h>
 
 /* A task's fiber has the task's index, and the handlers' and the deferred-work tasks' follow. */
-enum { MAX_TASKS = 6, ROUND = 10 };
+enum { ROUND = 10 };
 
 typedef enum {
     AT_SWITCH, /* no point: it goes on as soon as its core resumes it */
@@ -95,6 +95,10 @@ void machine_note_write(const void *place, const char *site);
 
 /* Returns false if the move is FAIL_STORE_CONDITIONAL. */
 bool machine_point(Point_t point);
+
+/* Makes a task of this core that is not running call `first` when it goes on. If that `returns`,
+ * the task must have paused in a switch. */
+void machine_divert(const Task_t *task, void (*first)(void), bool returns);
 
 /* Gives the core to a task, unmasked. Returns when the caller has it again. */
 void machine_resume(Task_t *task);

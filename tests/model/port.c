@@ -251,6 +251,13 @@ unsigned arch_core_index(void)
     return machine_core - machine_cores;
 }
 
+size_t port_task_index(const Task_t *task)
+{
+    size_t index = ((uintptr_t)task - (uintptr_t)machine_tasks) / sizeof *task;
+    require(index < MAX_TASKS, "a task of the kernel's own uses thread-local data");
+    return index;
+}
+
 OsCore_t *port_core_at(unsigned index)
 {
     return &machine_kernels[index];
@@ -324,6 +331,7 @@ void arch_exit_task(void (*then)(Task_t *task))
 {
     Task_t *task = os_self;
     OsCore_t *kernel = task->core;
+    locals_pop_all();
     machine_core->self = &kernel->handler;
     then(task);
     fiber_forget();

@@ -83,7 +83,9 @@ void actor_main(void *unused)
     while (actor->next_call < scripts[index].call_count) {
         make_next_call(actor);
         fiber_forget();
-        require(os_self->ceiling_priority == calls_ceiling_priority(actor),
+        unsigned ceiling = calls_ceiling_priority(actor);
+        require(os_self->ceiling_priority == ceiling ||
+                    (scripts[index].controlled && os_self->ceiling_priority > ceiling),
                 "a task's ceiling priority is wrong");
     }
     /* To end takes many steps, so only a task that says `end` does. */
@@ -115,7 +117,9 @@ static void demote_quiet_fields(void)
     for (size_t index = 0; index < actor_count; index++) {
         const Script_t *script = &scripts[index];
         const Task_t *task = &machine_tasks[index];
-        some_end |= says(script, "end");
+        some_end |= says(script, "end") || script->killed;
+        if (script->controlled)
+            continue;
         if (!says(script, "priority"))
             watch_demote(&task->base_priority);
         if (!says(script, "lock q") && !says(script, "lock r"))
@@ -142,6 +146,8 @@ void script_declare(void)
             machine_declare(&machine_tasks[index], script->core, script->priority, actor_main);
             actors[index].started = true;
         }
+        if (control_calls_prepare)
+            control_calls_prepare(index);
         /* Each is read with no lock, for a value that no racing write can give or take. */
         if (script->joined) {
             watch_tolerate(&machine_tasks[index].state);

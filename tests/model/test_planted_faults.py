@@ -16,7 +16,8 @@ def test_the_model_finds(name, tmp_path):
     right = r"\s+".join(map(re.escape, fault["right"].split()))
     changed, places = re.subn(right, lambda _: fault["wrong"], source)
     assert places == 1, f"os/kernel/{fault['file']} has changed: bring planted.toml up to date"
-    program = explorer.build_changed(fault["file"], changed, tmp_path)
+    scenario = SCENARIOS[fault["scenario"]]
+    program = explorer.build_changed(scenario, fault["file"], changed, tmp_path)
     with pytest.raises(explorer.Failure) as failure:
-        explorer.check(SCENARIOS[fault["scenario"]], program)
+        explorer.check(scenario, program)
     assert fault["finding"] in str(failure.value).splitlines()[-1]

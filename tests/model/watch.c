@@ -5,7 +5,7 @@
 #include "state.h"
 #include "verdict.h"
 
-enum { WORDS = STATE_MAX_BYTES / 8, MAX_ACCESSES = 1 << 18, MAX_PER_STEP = 4096, MAX_FREED = 2 };
+enum { WORDS = STATE_MAX_BYTES / 8, MAX_ACCESSES = 1 << 18, MAX_PER_STEP = 4096, MAX_FREED = 4 };
 
 /* Some bytes of one word, as masks. A write counts as a read too. */
 typedef struct {
@@ -166,8 +166,9 @@ void watch_atomic(const void *place, size_t bytes, bool writes)
 void watch_free(const void *place, size_t bytes)
 {
     watch(place, bytes, true, CALLER);
-    size_t index = freed[0].start ? 1 : 0;
-    require(!freed[index].start, "a scenario may free %d objects", MAX_FREED);
+    size_t index = 0;
+    while (freed[index].start)
+        require(++index < MAX_FREED, "a scenario may free %d objects", MAX_FREED);
     freed[index].start = place;
     freed[index].end = (const char *)place + bytes;
 }

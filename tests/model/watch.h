@@ -26,8 +26,10 @@ void watch_atomic(const void *place, size_t bytes, bool writes);
 void watch_free(const void *place, size_t bytes);
 bool watch_is_freed(const void *place);
 
-/* Whether this is an ARCH_SHARED_LOCAL whose scope has ended. It is in locals.c. */
+/* These two are in locals.c. The first tells whether this is an ARCH_SHARED_LOCAL whose scope has
+ * ended. The second ends the scope of all that the running task has. */
 bool watch_is_dead_local(const void *place);
+void locals_pop_all(void);
 
 /* Before the search: accesses to this field may race, so each is a point. */
 void watch_tolerate(const void *field);

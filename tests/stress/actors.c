@@ -1,5 +1,6 @@
 /* Workers and handlers, and the moves that test the scheduler. */
 #include "stress.h"
+#include <kernel/control.h>
 
 enum { MOST_MOVES = 120 };
 
@@ -34,6 +35,26 @@ static void ring(Actor_t *actor)
         require(answers[core] != before, "a task runs on though it has woken a higher one");
 }
 
+static void ring_under_the_scheduler_lock(Actor_t *actor)
+{
+    unsigned core = arch_core_index();
+    lockScheduler();
+    unsigned before = answers[core];
+    rings[core]++;
+    giveSemaphore(&bells[core]);
+    burnFor(below(actor, MOMENT / 4));
+    require(answers[core] == before, "a task preempts one that has locked the scheduler");
+    unlockScheduler();
+    require(answers[core] != before, "a task runs on though it has woken a higher one");
+    actor->calls += 3;
+}
+
+static void slice_time(Actor_t *actor)
+{
+    setTimeSlice(below(actor, 2) ? 0 : MOMENT + below(actor, MOMENT));
+    actor->calls++;
+}
+
 static void interrupt(Actor_t *actor)
 {
     unsigned core = below(actor, OS_CORES);
@@ -51,19 +72,57 @@ static void preempt_and_retry(Actor_t *actor)
     actor->calls++;
 }
 
-static Move_t *const handler_moves[] = {
-    give_one, take_one,    borrow_token, pass_baton, spread_news, send_one,      receive_one,  spin,
-    ring,     borrow_bits, borrow_block, borrow_any, meet,        restart_timer, read_channels};
+static Move_t *const handler_moves[] = {give_one,    take_one,      borrow_token,  pass_baton,
+                                        spread_news, send_one,      receive_one,   spin,
+                                        ring,        borrow_bits,   borrow_block,  borrow_any,
+                                        meet,        restart_timer, read_channels, wake_victims};
 
 /* A move that stands twice comes twice as often. */
-static Move_t *const worker_moves[] = {
-    lock_one,        lock_one,         lock_one,        lock_one,    unlock_one,  unlock_one,
-    unlock_one,      unlock_one,       unlock_all,      spin,        give_one,    give_one,
-    await_condition, signal_condition, change_priority, take_one,    pass_baton,  borrow_token,
-    await_news,      spread_news,      send_one,        send_one,    ring,        receive_one,
-    receive_one,     interrupt,        interrupt,       borrow_bits, borrow_bits, borrow_block,
-    borrow_any,      borrow_any,       borrow_any,      meet,        meet,        restart_timer,
-    read_channels,   preempt_and_retry};
+static Move_t *const worker_moves[] = {lock_one,
+                                       lock_one,
+                                       lock_one,
+                                       lock_one,
+                                       unlock_one,
+                                       unlock_one,
+                                       unlock_one,
+                                       unlock_one,
+                                       unlock_all,
+                                       spin,
+                                       give_one,
+                                       give_one,
+                                       await_condition,
+                                       signal_condition,
+                                       change_priority,
+                                       take_one,
+                                       pass_baton,
+                                       borrow_token,
+                                       await_news,
+                                       spread_news,
+                                       send_one,
+                                       send_one,
+                                       ring,
+                                       receive_one,
+                                       receive_one,
+                                       interrupt,
+                                       interrupt,
+                                       borrow_bits,
+                                       borrow_bits,
+                                       borrow_block,
+                                       borrow_any,
+                                       borrow_any,
+                                       borrow_any,
+                                       meet,
+                                       meet,
+                                       restart_timer,
+                                       read_channels,
+                                       preempt_and_retry,
+                                       suspend_worker,
+                                       meddle,
+                                       meddle,
+                                       meddle,
+                                       wake_victims,
+                                       ring_under_the_scheduler_lock,
+                                       slice_time};
 
 #define MAKE_ONE_OF(moves, actor) (moves)[below(actor, sizeof(moves) / sizeof(Move_t *))](actor)
 

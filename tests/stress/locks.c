@@ -97,6 +97,22 @@ void unlock_all(Actor_t *actor)
         unlock_one(actor);
 }
 
+/* It waits for no other task while it holds the mutex, so `endTask` need not wait long. */
+void visit_mutex(Actor_t *actor)
+{
+    unsigned lock = below(actor, MUTEXES);
+    if (!acquire(actor, lock))
+        return;
+    if (below(actor, 2))
+        sleepFor(below(actor, MOMENT));
+    release(actor, lock);
+}
+
+bool holds_a_lock(const Actor_t *actor)
+{
+    return held_from(actor, 0);
+}
+
 void await_condition(Actor_t *actor)
 {
     /* The wait ends in a lock with no timeout. */

@@ -14,8 +14,10 @@
 
 enum {
     WORKERS = 3 * OS_CORES + 1,
-    ACTORS = WORKERS + OS_CORES, /* each core's handler is one too */
-    TOP_PRIORITY = 8,            /* of workers */
+    FIRST_VICTIM = WORKERS + OS_CORES, /* each core's handler is an actor too */
+    VICTIMS = (OS_CORES + 1) / 2,
+    ACTORS = FIRST_VICTIM + VICTIMS,
+    TOP_PRIORITY = 8, /* of workers */
     LOCKS = 6,
     BOXES = 2,
     DESTS = 2,
@@ -28,7 +30,7 @@ enum {
 /* What has not happened in this time never will. */
 #define TIMEOUT (ON_QEMU ? OS_MS(30000) : 1000 * (Time_t)MOMENT)
 
-/* Only the actor writes these during a round. */
+/* Only the actor writes these during a round, but for `aborts`. */
 typedef struct {
     uint32_t random;
     uint8_t id;
@@ -40,6 +42,7 @@ typedef struct {
     uint32_t sent[BOXES][DESTS];
     uint32_t last_received[BOXES][DESTS][ACTORS];
     uint32_t message_sum; /* of those sent, less those received */
+    atomic_int aborts;    /* that may yet make its waits fail early */
 } Actor_t;
 
 extern Actor_t actors[ACTORS];
@@ -69,7 +72,8 @@ static inline Time_t some_time(Actor_t *actor)
 static inline bool succeeded(Actor_t *actor, Result_t result, Time_t time)
 {
     actor->calls++;
-    require(result || !time || getTime() >= time, "a wait fails before its time");
+    require(result || !time || getTime() >= time || actor->aborts-- > 0,
+            "a wait fails before its time");
     actor->timeouts += !result && time;
     return result;
 }
@@ -80,6 +84,8 @@ static inline bool succeeded(Actor_t *actor, Result_t result, Time_t time)
 void lock_one(Actor_t *actor);
 void unlock_one(Actor_t *actor);
 void unlock_all(Actor_t *actor);
+void visit_mutex(Actor_t *actor);
+bool holds_a_lock(const Actor_t *actor);
 void await_condition(Actor_t *actor);
 void signal_condition(Actor_t *actor);
 void change_priority(Actor_t *actor);
@@ -110,6 +116,14 @@ void restart_timer(Actor_t *actor);
 void read_channels(Actor_t *actor);
 void list_objects(World_t *world);
 void close_objects(void);
+
+void suspend_worker(Actor_t *actor);
+void meddle(Actor_t *actor);
+void wake_victims(Actor_t *actor);
+void close_control(void);
+/* The referee lets others control a worker's task between these two. */
+void offer_worker(unsigned id, Task_t *task);
+void withdraw_worker(unsigned id);
 
 /* A worker's entry. Its argument is its actor. */
 void work(void *argument);

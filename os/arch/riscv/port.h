@@ -64,6 +64,12 @@ ARCH_INLINE bool arch_is_unmasked(void)
 
 #define ARCH_SHARED_LOCAL(type, name, count) type name[count]
 
+/* Thread-local data has one layout, and a task's tp never changes. */
+#define ARCH_TASK_LOCAL(type, name) _Thread_local __attribute__((tls_model("local-exec"))) type name
+#define ARCH_LOCAL_OF(task, name)                \
+    ((__typeof__(name) *)((task)->context.x[4] + \
+                          ((char *)&(name) - (char *)__builtin_thread_pointer())))
+
 #define ARCH_READ(place)         (*(const volatile __typeof__(place) *)&(place))
 #define ARCH_PEEK(place)         ARCH_READ(place)
 #define ARCH_WRITE(place, value) (*(volatile __typeof__(place) *)&(place) = (value))

@@ -30,20 +30,28 @@ endforeach()
 list(REMOVE_DUPLICATES _sources)
 list(PREPEND _sources "${SMARTOS_GENERATED}/settings.S")
 
+# Task control replaces functions of the kernel, so it is a library that only its users link.
+file(GLOB _control "${_pattern}/kernel/control*.c" "${_pattern}/arch/${SMARTOS_ARCH}/divert*.[cS]")
+list(REMOVE_ITEM _sources ${_control})
+
 add_library(smartos_kernel STATIC ${_sources})
+add_library(smartos_control STATIC ${_control})
+set(_libraries smartos_kernel smartos_control)
 foreach(_property C_CLANG_TIDY C_CPPCHECK C_STANDARD COMPILE_WARNING_AS_ERROR POSITION_INDEPENDENT_CODE
                   UNITY_BUILD)
-  set_property(TARGET smartos_kernel PROPERTY ${_property})
+  set_property(TARGET ${_libraries} PROPERTY ${_property})
 endforeach()
-# The linker script knows the library by its file's name.
+# The linker script knows the libraries by their files' names.
 foreach(_configuration IN LISTS CMAKE_BUILD_TYPE CMAKE_CONFIGURATION_TYPES)
   string(TOUPPER "${_configuration}_POSTFIX" _property)
-  set_property(TARGET smartos_kernel PROPERTY ${_property})
+  set_property(TARGET ${_libraries} PROPERTY ${_property})
 endforeach()
-target_include_directories(smartos_kernel PRIVATE ${_includes})
-target_compile_definitions(smartos_kernel PRIVATE ${SMARTOS_DEFINITIONS})
-target_compile_options(smartos_kernel PRIVATE -O2 -g ${_sections} -Wall -Wextra -malign-data=natural
-                       $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
+set_property(TARGET ${_libraries} APPEND PROPERTY INCLUDE_DIRECTORIES ${_includes})
+foreach(_library IN LISTS _libraries)
+  target_compile_definitions(${_library} PRIVATE ${SMARTOS_DEFINITIONS})
+endforeach()
+set_property(TARGET ${_libraries} APPEND PROPERTY COMPILE_OPTIONS
+             -O2 -g ${_sections} -Wall -Wextra -malign-data=natural $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
 
 # Adds compiler flags to some FILES of os/.
 function(_add_flags)
@@ -59,8 +67,8 @@ set(_no_fast_paths -DOS_FOR_SPEED=0)
 set(_shared_prologues -msave-restore)
 
 if(SMARTOS_SMALL_KERNEL)
-  target_compile_options(smartos_kernel PRIVATE
-                         "$<$<COMPILE_LANGUAGE:C>:${_tighter};${_no_fast_paths};${_shared_prologues}>")
+  set_property(TARGET ${_libraries} APPEND PROPERTY COMPILE_OPTIONS
+               "$<$<COMPILE_LANGUAGE:C>:${_tighter};${_no_fast_paths};${_shared_prologues}>")
   return()
 endif()
 

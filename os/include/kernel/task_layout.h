@@ -49,8 +49,9 @@ typedef struct OsPeriodic {
  *
  * It has four priorities:
  *
- *   base_priority       What it was declared with, or gave to `setPriority`.
- *   ceiling_priority    The highest ceiling of the resources that it holds, or 0.
+ *   base_priority       What it was declared with, or was last set to.
+ *   ceiling_priority    The highest ceiling of the resources that it holds, or 0. A caller of
+ *                       `endTask` or `suspendTask` that waits for it lends its priority here.
  *   inherited_priority  The highest effective priority that waits for a mutex that it owns, or 0.
  *   effective_priority  The highest of those three. Every list of tasks is sorted by this one.
  */
@@ -59,7 +60,7 @@ struct OsTask {
     Task_t *next;
     struct OsCore *core;        /* fixed */
     uint8_t effective_priority; /* [core]; [owner] while it waits for a mutex */
-    uint8_t ceiling_priority;   /* [self]; [owner] while it waits for a mutex */
+    uint8_t ceiling_priority;   /* [core]; [owner] while it waits for a mutex */
     uint8_t inherited_priority; /* [lenders] */
     uint8_t state;              /* [core] an OsState_t */
     bool timed;                 /* [queue] its wait there ends at its timer's `when` */
@@ -92,7 +93,7 @@ struct OsTask {
     bool dropped;          /* [queue] a waker has found its time up, and left it to its timer */
     uint16_t spinlocks;    /* [self] how many it holds */
     bool spinlocks_unmask; /* [self] whether unlocking the last one unmasks interrupts */
-    uint8_t base_priority; /* [self] */
+    uint8_t base_priority; /* [core] */
     const char *mark;      /* [self] from `traceMark` */
 
     /* Fixed once it is created. */

@@ -51,6 +51,17 @@ OBJECT_ROWS = {
     "ring_pair": 100,
     "queue_depth": 90,
 }
+# Likewise, of control.c. The last needs a second core, and counts only the caller's.
+CONTROL_ROWS = {
+    "find_task": 105,
+    "suspend_resume": 320,
+    "resume_wake": 165,
+    "abort_wake": 400,
+    "set_priority": 290,
+    "end_task": 1600,
+    "scheduler_lock": 145,
+    "suspend_remote": 770,
+}
 TEXT_BYTES = (6000, 5068, 7382, 5142)
 IDLE_WAKE_TARGET, WAKE_TARGET, MASKED_TARGET = 140, 250, 400
 LOADS = {"with_100_tasks": "CROWD", "with_busy_cores": "BUSY"}
@@ -110,6 +121,11 @@ def operations(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> dict
 
 def object_operations(settings: Mapping[str, Any]) -> dict[str, Figures]:
     return _rows(_run("objects.c", settings), OBJECT_ROWS)
+
+
+def control_operations(settings: Mapping[str, Any]) -> dict[str, Figures]:
+    rows = [*CONTROL_ROWS] if make_chip(**settings).cores > 1 else [*CONTROL_ROWS][:-1]
+    return _rows(_run("control.c", settings), rows)
 
 
 def cross_core_wake(settings: Mapping[str, Any]) -> Figures:
@@ -217,7 +233,7 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
         "rows": rows,
         "object_rows": {
             row: {unit: tally["mean"] for unit, tally in figures.items()}
-            for row, figures in object_operations(settings).items()
+            for row, figures in (object_operations(settings) | control_operations(settings)).items()
         },
         "text_bytes": {
             **text_bytes(chip),
@@ -233,6 +249,7 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
             "own_objects": masked_cycles(settings),
             "shared_objects": masked_cycles(settings, ["CONTEND"]),
             "many_waiters": masked_cycles(settings, program="crowd.c"),
+            "task_control": masked_cycles(settings, ["FOR_EVER"], "control.c"),
             "target": MASKED_TARGET,
         },
     }
@@ -266,7 +283,7 @@ def format_text(result: Figures) -> str:
     costs.append(["  the same, with timeouts", size["with_timeouts"], *[""] * 5])
     costs.append(["  less boot and faults", size["without_boot_and_faults"], *[""] * 5])
 
-    objects: list[list[object]] = [["Other objects", "instructions", "cycles"]]
+    objects: list[list[object]] = [["Other calls", "instructions", "cycles"]]
     objects += [[name, *row.values()] for name, row in result["object_rows"].items()]
 
     loads: list[list[object]] = [
@@ -280,6 +297,7 @@ def format_text(result: Figures) -> str:
         ("interrupts masked, each core with its own objects", masked, "own_objects"),
         ("interrupts masked, all cores on the same objects", masked, "shared_objects"),
         ("interrupts masked, 64 tasks on one object at a time", masked, "many_waiters"),
+        ("interrupts masked, tasks under control", masked, "task_control"),
         ("from a line to its handler, under the first of those loads", latency, "own_objects"),
         ("under the second", latency, "shared_objects"),
     ]

@@ -109,6 +109,8 @@ class Tasks:
         running = context.running_task(live)
         if running == core.handler_task and core.interrupted == task.address:
             return "interrupted", ""
+        if task.state is TaskState.SUSPENDED:
+            return "suspended", ""
         if wait:
             return "sleeping" if task.state is TaskState.SLEEPING else "waiting", str(wait)
         if task.state is TaskState.ENDED:

@@ -49,6 +49,7 @@ class Action(_Word):
     INIT = auto()
     CREATE = auto()
     SET_PRIORITY = auto()
+    CONTROL = auto()
     SCHEDULE = auto()
     INSPECT = auto()
     PRINT = auto()

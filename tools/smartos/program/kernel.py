@@ -6,13 +6,14 @@ docs/internals/kernel-internals.md explains the structures that it reads.
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from smartos.program import api, context, decoder, elf, names
 from smartos.program.layout import Layouts, Record
 from smartos.program.memory import Memory
 from smartos.program.names import Symbol
-from smartos.program.riscv import GP, PC, REGISTERS, Csr
+from smartos.program.riscv import GP, PC, REGISTERS, TP, Csr
 from smartos.program.state import (
     Addresses,
     Assertion,
@@ -41,6 +42,7 @@ _STATES = {
     "OS_STARTING": TaskState.STARTING,
     "OS_READY": TaskState.READY,
     "OS_SLEEPING": TaskState.SLEEPING,
+    "OS_SUSPENDED": TaskState.SUSPENDED,
     "OS_ENDED": TaskState.ENDED,
 }
 _TASK_FIELDS = {
@@ -356,6 +358,20 @@ class Kernel:
 
     def wait(self, task: Task) -> Wait | None:
         """None for a task that is ready or has ended."""
+        wait = self._wait(task)
+        if wait and task.state is not TaskState.SUSPENDED and self._is_suspended(task):
+            return replace(wait, suspended=True)
+        return wait
+
+    def _is_suspended(self, task: Task) -> bool:
+        """That is in its thread-local data, which only a program that controls tasks has."""
+        with contextlib.suppress(LookupError):
+            base = self._task(task).words("context", REGISTERS)[TP]
+            control = self.record("OsControl_t", base + self._address(Symbol.CONTROL))
+            return bool(control["is_stopped"])
+        return False
+
+    def _wait(self, task: Task) -> Wait | None:
         record = self._task(task)
         state, kind = self.decode_state(record[_TASK_FIELDS[TaskField.STATE]])
         if state is TaskState.DAMAGED:
@@ -375,7 +391,7 @@ class Kernel:
         queue = self.layouts.member(f"{kind.object.type}.{kind.object.queue}")
         address = record["queue"] - queue.offset
         if kind.object.name == "task":
-            return self._join_wait(address, until)
+            return replace(self._join_wait(address, until), kind=kind)
         return Wait(kind, self.symbols.object(address), key=record["key"], until=until)
 
     def _listed_objects(self, address: int) -> str:

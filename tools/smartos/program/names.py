@@ -37,6 +37,7 @@ class Symbol(Enum):
     START_TIME = "os_start_time"
     LIVE_TASKS = "os_live_tasks"
     CREATED_TASKS = "os_created"
+    CONTROL = "os_control"  # thread-local, so its value is an offset
     FAULT = "os_fault"
     WATCHDOG_FEEDER = "os_feeder"
     QEMU_OUTCOME = "os_board_outcome"
@@ -94,6 +95,8 @@ class Symbol(Enum):
 STREAM_WRITERS = (Symbol.VFPRINTF, Symbol.PUTS, Symbol.FPUTS, Symbol.FWRITE)
 # How the global names of the kernel's internals begin.
 INTERNAL_PREFIXES = ("os_", "arch_")
+# How the second name of a replaceable function begins: see os/kernel/optional.h.
+PLAIN_PREFIX = "os_plain_"
 
 
 # Release 1 is 72c8120. Each line is `"today's name": "its name there"`, for a symbol, a type, an

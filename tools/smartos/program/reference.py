@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from smartos.chip import generate
 from smartos.program import api, headers
-from smartos.program.api import Call, Context
+from smartos.program.api import Action, Call, Context
 from smartos.program.headers import Declaration, Header, Kind
 
 _FIRST = "kernel/base.h"  # defines the terms that the other headers use
@@ -21,6 +21,8 @@ _PLACES = {
 def context(call: Call) -> str:
     """Where a call may be made and whether it blocks, in the words of its header's comment."""
     blocks = "May block" if call.context is Context.BLOCKING else "Never blocks"
+    if call.does is Action.CONTROL:
+        blocks = "May block, where that is allowed"
     as_a_try = f" As a try: {_PLACES[call.tries]}." if call.tries else ""
     return f"{_PLACES[call.context]}. {blocks}.{as_a_try}"
 

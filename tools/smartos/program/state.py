@@ -18,6 +18,7 @@ class TaskState(Enum):
     READY = auto()  # or running
     SLEEPING = auto()
     WAITING = auto()  # for an object or a device
+    SUSPENDED = auto()  # with no wait of its own under way
     ENDED = auto()
     DAMAGED = auto()  # its memory holds no state that the kernel has
 
@@ -123,13 +124,14 @@ class Wait:
     blocker_name: str = ""
     key: int = 0  # of a receive, the destination
     until: int | None = None  # the time at which it gives up
+    suspended: bool = False  # the task will not run on when this wait ends
 
     def __str__(self) -> str:
         """What follows "waits for" in a report, or "sleeps"."""
         what = self.kind.awaits.format(object=self.object, owner=self.blocker_name, key=self.key)
-        if self.until is None:
-            return what or "for ever"
-        return f"{what} until {self.until / 1e9:.9f} s".lstrip()
+        if self.until is not None:
+            what = f"{what} until {self.until / 1e9:.9f} s".lstrip()
+        return (what or "for ever") + " (suspended)" * self.suspended
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ class Symbols:
         tables = file.iter_sections("SHT_SYMTAB")
         symbols = [each for table in tables for each in table.iter_symbols()]
         self._spans = sorted(
-            (each["st_value"], each["st_size"], each.name)
+            (each["st_value"], each["st_size"], each.name.removeprefix(names.PLAIN_PREFIX))
             for each in symbols
             if each["st_size"] and each["st_info"]["type"] in ("STT_FUNC", "STT_OBJECT")
         )

@@ -192,6 +192,8 @@ def _doing(kernel: Kernel, core: Core, task: Task, runs: bool, outcome: Outcome)
 
 def _activity(kernel: Kernel, task: Task) -> str:
     """What a task that is not running does."""
+    if task.state is TaskState.SUSPENDED:
+        return "is suspended"
     if wait := kernel.wait(task):
         return f"sleeps {wait}" if task.state is TaskState.SLEEPING else f"waits for {wait}"
     return "has ended" if task.state is TaskState.ENDED else "is ready"

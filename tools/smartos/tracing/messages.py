@@ -70,6 +70,11 @@ class Messages:
                 queues[call.function.wait].remove(end)
         self._match(call.object, queues)
 
+    def abandon(self, thread: Thread, now: int) -> None:
+        """The task has been ended. A call of its that has a place in the order has succeeded."""
+        if thread.call and thread in self._open:
+            self.returned(thread, thread.call, True, now)
+
     def taken(self, thread: Thread, address: int, key: int, now: int) -> None:
         """A wait for any of several objects has taken from this one, which may be a mailbox. It
         takes its place in the order only now, as it returns."""

@@ -84,6 +84,11 @@ class Scheduler:
     def block(self, task: Thread, wait: Wait) -> None:
         task.wait, task.ready_since, task.waker = wait, None, None
 
+    def suspend(self, task: Thread, now: int) -> None:
+        """The task was running, or ready to."""
+        self._end_readiness(task, now)
+        self.block(task, Wait(task.actor, now, now, "suspended", ""))
+
     def make_ready(self, task: Thread, waker: tuple[Actor, int] | None, now: int) -> None:
         """Ends a task's wait. With no waker, its own timer has woken it."""
         wait, task.wait, task.waker = task.wait, None, None

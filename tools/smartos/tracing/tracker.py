@@ -153,8 +153,11 @@ class Tracker:
                 self._messages.enqueue(task)
             self._scheduler.make_ready(task, waker, now)
         elif state is TaskState.ENDED:
+            self._messages.abandon(task, now)
             self._scheduler.reap(task)
             self._retired.setdefault((task.actor.name, task.actor.core), []).append(task.actor)
+        elif state is TaskState.SUSPENDED:
+            self._scheduler.suspend(task, now)
         elif kind:
             self._scheduler.block(task, self._wait(task, kind, now))
 
@@ -174,7 +177,7 @@ class Tracker:
         if call.function.wait == "any":
             listed = call.entries[: call.arguments[1]]  # the next store is of its own queue
             return ", ".join(dict.fromkeys(self._kernel.object_name(each) for each, _ in listed))
-        if call.function.does not in _BLOCKING or not call.function.object:
+        if call.function.does not in (*_BLOCKING, Action.CONTROL) or not call.function.object:
             return ""
         if call.function.object != "task":
             return self._kernel.object_name(call.arguments[0])

@@ -36,8 +36,12 @@ void *port_push_local(size_t bytes);
 void port_pop_local(const char *scope);
 #define ARCH_SHARED_LOCAL(type, name, count)                    \
     char name##_scope __attribute__((cleanup(port_pop_local))); \
-    type *const name = port_push_local(sizeof(type) * (count))
-#define ARCH_KEEP(object) ((void)&(object))
+    __typeof__(type) *const(name) = port_push_local(sizeof(type) * (count))
+
+enum { MAX_TASKS = 6 };
+size_t port_task_index(const Task_t *task);
+#define ARCH_TASK_LOCAL(type, name) type name[MAX_TASKS]
+#define ARCH_LOCAL_OF(task, name)   (&(name)[port_task_index(task)])
 
 /* The model is sequentially consistent. */
 #define arch_fence() __asm__ volatile("" : : : "memory")
@@ -71,9 +75,16 @@ uint32_t arch_cycles(void);
 int port_batch_steps(void);
 #define OS_BATCH_STEPS port_batch_steps()
 
+/* A look at a task that is to stop or end comes in the next round, at any step. */
+#define OS_LOOK_NS    15
+#define OS_MOST_LOOKS 3
+
 Result_t arch_switch(Task_t *next);
 __attribute__((noreturn)) void arch_exit_task(void (*then)(Task_t *task));
 void arch_prepare_task(Task_t *task, void *stack_top, void *tls);
+void arch_divert_to_pause(Task_t *task);
+void arch_divert_to_end(Task_t *task, bool keeps_frames);
+void arch_divert_to_fault(Task_t *task);
 
 __attribute__((noreturn)) void port_fault(unsigned kind, const char *site);
 #define ARCH_FAULT(kind)        port_fault(kind, MODEL_SITE)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from smartos.analysis.application import interrupts
 from smartos.analysis.application.overlaps import MASKING
 from smartos.analysis.application.run import Run, Subject
-from smartos.analysis.binary.known_calls import CRITICAL, RAISE, TASK_LOCK
+from smartos.analysis.binary.known_calls import CONTROLS, CRITICAL, RAISE, TASK_LOCK
 from smartos.analysis.model import KINDS, MUTEX, RESOURCE
 from smartos.chip import memory_map
 from smartos.program import api
@@ -42,6 +42,7 @@ class Checks:
         yield from self._about_interrupts()
         for each in (*run.tasks, *run.handlers):
             yield from self._about_code(each)
+        yield from self._about_control()
         yield from self._about_untaken_locks()
 
     def _about_jobs(self, task: Subject) -> Iterator[str]:
@@ -172,6 +173,15 @@ class Checks:
                 f"{name} can call {calls}, which no bound counts, since no job that ended in that "
                 "run did"
             )
+
+    def _about_control(self) -> Iterator[str]:
+        """Calls that no task or handler is seen to make, such as those of start-up code."""
+        run = self.run
+        told = [text for each in (*run.tasks, *run.handlers) for text in each.reach.unmodelled]
+        for call in run.kernel.calls.values():
+            said = f"{call.name}, {CONTROLS}"
+            if call.does is Action.CONTROL and not any(said in each for each in told):
+                yield f"the program calls {said}"
 
     def _about_untaken_locks(self) -> Iterator[str]:
         """The application's. The kernel's own have other names in a trace than in the ELF file."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from smartos.program import decoder, elf
+from smartos.program import decoder, elf, names
 from smartos.program.decoder import Instruction
 from smartos.program.riscv import A0, CALLEE_SAVED, RA, SP
 
@@ -171,10 +171,11 @@ def _functions(parsed: Any) -> Iterator[Function]:
                 yield Function(best.name, start, is_global, "STT_FUNC" not in kinds, body)
 
 
-def _preference(symbol: Any) -> tuple[bool, bool, bool, str]:
+def _preference(symbol: Any) -> tuple[bool, bool, bool, bool, str]:
     """Orders the names of one address."""
     kind, binding = symbol["st_info"]["type"], symbol["st_info"]["bind"]
-    return kind != "STT_FUNC", binding == "STB_LOCAL", binding == "STB_WEAK", symbol.name
+    is_second = symbol.name.startswith(names.PLAIN_PREFIX)
+    return kind != "STT_FUNC", is_second, binding == "STB_LOCAL", binding == "STB_WEAK", symbol.name
 
 
 def upper(each: Statement) -> int | None:

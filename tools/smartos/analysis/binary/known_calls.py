@@ -25,12 +25,14 @@ _ARITHMETIC = re.compile(
     r"([sdt])[if](?:[sdt][if])?\d?"
 )
 
+CONTROLS = "which controls a task: the analysis does not model that"
 _REASONS = {
     Action.WAIT: "which waits",
     Action.USE: "which can wait for the object or for its lock",
     Action.PRINT: "which waits for room in the UART",
     Action.CREATE: "which adds a task",
     Action.SET_PRIORITY: "which changes its priority",
+    Action.CONTROL: CONTROLS,
     Action.SCHEDULE: "which changes how its core is scheduled",
 }
 _TAKES = {

@@ -69,7 +69,7 @@ class Piece:
 
     @property
     def is_kernel(self) -> bool:
-        return "libsmartos_kernel.a(" in self.file
+        return "libsmartos_kernel.a(" in self.file or "libsmartos_control.a(" in self.file
 
     @property
     def is_library(self) -> bool:
