@@ -1,9 +1,11 @@
 /* Explores every state that a scenario can reach, depth first, and checks each.
  *
- *   explore [--tickets] [--batches] [--mailbox CAPACITY BYTES] [--limit STATES] ACTOR...
+ *   explore [--tickets] [--batches] [--mailbox CAPACITY BYTES] [--limit STATES]
+ *           [--allow OUTCOME]... ACTOR...
  *
- * Prints each distinct outcome, then the numbers of states and moves. A failure prints the steps
- * that lead to it and exits with 1; to reach the limit exits with 3. */
+ * Prints each distinct outcome, then the numbers of states and moves. If any outcomes are allowed,
+ * another is a failure. A failure prints the steps that lead to it and exits with 1; to reach the
+ * limit exits with 3. */
 #include "machine.h"
 #include "script.h"
 #include "state.h"
@@ -28,6 +30,8 @@ static uint64_t *seen;
 static size_t seen_slots, states, moves_made, state_limit = SIZE_MAX;
 
 static char *outcomes[MAX_OUTCOMES];
+static const char *allowed[MAX_OUTCOMES];
+static size_t allowed_count;
 
 void fail(const char *format, ...)
 {
@@ -66,6 +70,15 @@ static void grow_seen(void)
     free(old);
 }
 
+static bool is_allowed(const char *outcome)
+{
+    for (size_t index = 0; index < allowed_count; index++) {
+        if (strcmp(allowed[index], outcome) == 0)
+            return true;
+    }
+    return !allowed_count;
+}
+
 static void note_outcome(const char *text)
 {
     size_t index = 0;
@@ -73,6 +86,7 @@ static void note_outcome(const char *text)
         index++;
     require(index + 1 < MAX_OUTCOMES, "too many outcomes");
     if (!outcomes[index]) {
+        require(is_allowed(text), "a wrong outcome: '%s'", text);
         outcomes[index] = strdup(text);
         printf("outcome: %s\n", text);
     }
@@ -173,6 +187,9 @@ static void read_arguments(char **word, char **end)
             machine_options.batches = true;
         } else if (strcmp(*word, "--limit") == 0 && word + 1 < end) {
             state_limit = strtoul(*++word, NULL, 10);
+        } else if (strcmp(*word, "--allow") == 0 && word + 1 < end) {
+            require(allowed_count < MAX_OUTCOMES, "too many outcomes");
+            allowed[allowed_count++] = *++word;
         } else if (strcmp(*word, "--mailbox") == 0 && word + 2 < end) {
             script_set_mailbox(strtoul(word[1], NULL, 10), strtoul(word[2], NULL, 10));
             word += 2;

@@ -18,6 +18,7 @@ CORES = 4
 NOT_MODELLED = {"boot", "boot_info", "control_stack", "end", "find_task", "info", "periodic"}
 CONTROL_WORDS = re.compile(r"\b(suspend|resume|kill|abort|assign) ")
 EXIT_LIMIT = 3
+MOST_STATES = 8_000_000  # of one placement: about half a minute, and 200 MB
 
 # Long jumps between stacks need the C library's and the processor's guards against them off.
 FLAGS = ("-std=gnu11", "-g", "-fno-pie", "-U_FORTIFY_SOURCE", "-fcf-protection=none")
@@ -108,19 +109,15 @@ class Failure(Exception):
     """A check has failed. The text has the steps that lead there."""
 
 
-class TooLarge(Exception):
-    pass
-
-
 @dataclass
 class Result:
     outcomes: set = field(default_factory=set)
     placements: int = 0
     states: int = 0
-    moves: int = 0
+    cut_off: int = 0  # the placements that reached the limit
 
     def __str__(self):
-        return f"{self.placements} placements, {self.states} states, {self.moves} moves"
+        return f"{self.placements} placements, {self.cut_off} cut off, {self.states} states"
 
 
 def actors(scenario):
@@ -150,20 +147,24 @@ def _with_lines(text, program):
     return re.sub(r"0x[0-9a-f]+", locate, text)
 
 
-def explore(scenario, program=None, *, large=False, limit=None):
-    """Explores a scenario in each of its placements, the `large` ones only on request."""
+def placements_of(scenario, *, large):
+    """Its `large` placements, or the others."""
+    every = scenario.get("cores") or placements(len(actors(scenario)))
+    return [each for each in every if (each in scenario.get("large", ())) == large]
+
+
+def explore(scenario, chosen, program=None, *, limit=None):
+    """Explores a scenario in these placements, each up to `limit` states."""
     program = program or build() / _explorer_for(scenario)
-    cast = actors(scenario)
     options = [f"--{name}" for name in ("tickets", "batches") if scenario.get(name)]
     options += ["--mailbox", str(scenario.get("capacity", 1)), str(scenario.get("bytes", 8))]
     options += ["--limit", str(limit)] if limit else []
+    options += [word for each in scenario.get("outcomes", ()) for word in ("--allow", each)]
     total = Result()
-    for cores in scenario.get("cores") or placements(len(cast)):
-        if cores in scenario.get("large", ()) and not large:
-            continue
+    for cores in chosen:
         words = [
             f"{core} {0 if priority == 'handler' else priority} {calls}"
-            for core, (priority, calls) in zip(cores, cast, strict=True)
+            for core, (priority, calls) in zip(cores, actors(scenario), strict=True)
         ]
         run = subprocess.run(
             [program, *options, *words],
@@ -171,25 +172,25 @@ def explore(scenario, program=None, *, large=False, limit=None):
             text=True,
             preexec_fn=process.end_with_parent,
         )
-        if run.returncode == EXIT_LIMIT:
-            raise TooLarge
-        if run.returncode:
+        if run.returncode not in (0, EXIT_LIMIT):
             steps = re.sub(r"^outcome: .*\n", "", run.stdout, flags=re.M)
             steps = _with_lines(steps, program) or f"status {run.returncode}"
             raise Failure(f"{words}:\n{steps}")
         total.outcomes |= set(re.findall(r"^outcome: (.*)$", run.stdout, re.M))
         total.placements += 1
-        total.states += int(re.search(r"^states: (\d+)", run.stdout, re.M)[1])
-        total.moves += int(re.search(r"^moves: (\d+)", run.stdout, re.M)[1])
+        if run.returncode == EXIT_LIMIT:
+            total.cut_off += 1
+            total.states += limit
+        else:
+            total.states += int(re.search(r"^states: (\d+)", run.stdout, re.M)[1])
     return total
 
 
-def check(scenario, program=None, *, large=False):
-    """The runs end in just the outcomes that the scenario lists: no other, and each of them."""
-    result = explore(scenario, program, large=large)
-    expected = set(scenario["outcomes"])
-    if result.outcomes - expected:
-        raise Failure(f"wrong outcomes: {sorted(result.outcomes - expected)}")
-    if expected - result.outcomes:
-        raise Failure(f"outcomes that never come: {sorted(expected - result.outcomes)}")
+def check(scenario, program=None):
+    """The runs end in just the outcomes that the scenario lists: no other, and each of them. The
+    large placements count only if there are no others."""
+    chosen = placements_of(scenario, large=False) or placements_of(scenario, large=True)
+    result = explore(scenario, chosen, program, limit=MOST_STATES)
+    if missing := set(scenario["outcomes"]) - result.outcomes:
+        raise Failure(f"outcomes that never come: {sorted(missing)}")
     return result

@@ -8,15 +8,25 @@ import pytest
 SCENARIOS = explorer.read("scenarios.toml")
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
+def having(*, large):
+    return [name for name, each in SCENARIOS.items() if explorer.placements_of(each, large=large)]
+
+
+@pytest.mark.parametrize("name", having(large=False))
 def test_scenario(name):
-    print(explorer.check(SCENARIOS[name]))
+    print(result := explorer.check(SCENARIOS[name]))
+    assert not result.cut_off
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("name", [name for name in SCENARIOS if "large" in SCENARIOS[name]])
+@pytest.mark.parametrize("name", having(large=True))
 def test_large_scenario(name):
-    print(explorer.check(SCENARIOS[name], large=True))
+    """A placement that reaches the limit has been explored only in part."""
+    scenario = SCENARIOS[name]
+    chosen = explorer.placements_of(scenario, large=True)
+    print(result := explorer.explore(scenario, chosen, limit=explorer.MOST_STATES))
+    if not result.cut_off and not explorer.placements_of(scenario, large=False):
+        assert result.outcomes == set(scenario["outcomes"])
 
 
 def test_placements_are_the_partitions_of_the_actors():
@@ -52,22 +62,19 @@ def random_calls(chance):
 @pytest.mark.soak
 @pytest.mark.parametrize("batch", range(6))
 def test_random_scenarios(batch):
-    """These list no outcomes, so the invariants judge them. Those past the limit are left out."""
+    """These list no outcomes, so the invariants judge them. Many reach the limit."""
     explored = states = 0
     for seed in range(100 * batch, 100 * batch + 100):
         chance = random.Random(seed)
         names = "ABCD"[: chance.choice((3, 3, 4))]
         scenario = {name: f"{chance.randint(2, 6)}: {random_calls(chance)}" for name in names}
-        scenario["cores"] = [chance.choice(explorer.placements(len(names)))]
+        chosen = [chance.choice(explorer.placements(len(names)))]
         scenario["batches"] = chance.random() < 0.5
         scenario["tickets"] = chance.random() < 0.5
-        try:
-            result = explorer.explore(scenario, limit=200_000)
-        except explorer.TooLarge:
-            continue
+        result = explorer.explore(scenario, chosen, limit=200_000)
         stuck = [each for each in result.outcomes if "!" in each or "deadlock" in each]
-        assert not stuck, f"seed {seed}: {scenario}"
-        explored += 1
+        assert not stuck, f"seed {seed}: {scenario}, on {chosen}"
+        explored += not result.cut_off
         states += result.states
-    print(f"{explored} scenarios, {states} states")
+    print(f"{explored} scenarios in full, {states} states")
     assert explored >= 30
