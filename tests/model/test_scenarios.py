@@ -59,6 +59,24 @@ def random_calls(chance):
     return "; ".join([*calls, *(f"unlock {lock}" for lock in held)])
 
 
+def random_control(chance, names):
+    """A script that controls the others, and leaves none suspended."""
+    calls = []
+    for start in (0, 10, 20):
+        other = chance.choice(names)
+        calls += [f"sleep {start}"] if start else []
+        calls += chance.choice(
+            (
+                [],
+                [f"abort {other}"],
+                [f"assign {other} {chance.randint(2, 6)}"],
+                [f"suspend {other}", f"sleep {start + chance.choice((0, 15))}", f"resume {other}"],
+                [f"kill {other}"] if start == 20 else [],
+            )
+        )
+    return "; ".join(calls)
+
+
 @pytest.mark.soak
 @pytest.mark.parametrize("batch", range(6))
 def test_random_scenarios(batch):
@@ -68,6 +86,8 @@ def test_random_scenarios(batch):
         chance = random.Random(seed)
         names = "ABCD"[: chance.choice((3, 3, 4))]
         scenario = {name: f"{chance.randint(2, 6)}: {random_calls(chance)}" for name in names}
+        if seed % 2:
+            scenario[names[-1]] = f"{chance.randint(2, 7)}: {random_control(chance, names[:-1])}"
         chosen = [chance.choice(explorer.placements(len(names)))]
         scenario["batches"] = chance.random() < 0.5
         scenario["tickets"] = chance.random() < 0.5
