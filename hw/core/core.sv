@@ -53,7 +53,7 @@ module core
   control_t control;
   logic [12:0] offset;
 
-  logic waiting, execute_valid, execute_loads, reload_a, replace_b, run, mret;
+  logic waiting, execute_valid, execute_loads, in_atomic, reload_a, replace_b, run, mret;
   word_t a, b, base, execute_pc, execute_result;
   logic [15:0] expected;
   logic late, mispredicted;
@@ -211,6 +211,7 @@ module core
       .a_o             (a),
       .b_o             (b),
       .base_o          (base),
+      .in_atomic_i     (in_atomic),
       .expected_o      (expected)
   );
 
@@ -235,6 +236,7 @@ module core
       .valid_o           (execute_valid),
       .rd_o              (execute_rd),
       .loads_o           (execute_loads),
+      .in_atomic_o       (in_atomic),
       .reload_a_o        (reload_a),
       .replace_b_o       (replace_b),
       .csr_access_o      (csr_access),

@@ -66,8 +66,8 @@ module core_atomic
     if (cancel_i) begin
       busy_o     <= 1'b0;
       modified_q <= 1'b0;
-    end else if (run_i) begin
-      busy_o     <= kind_i != ATOMIC_NONE && !done_o;
+    end else if (kind_i != ATOMIC_NONE && run_i) begin
+      busy_o     <= !done_o;
       modified_q <= busy_o && !done_o;
     end
 

@@ -20,10 +20,6 @@ module core_divide
   word_t quotient_q, remainder_q;
   logic negative_q;  // the result's sign
 
-  logic dividend_negative, divisor_negative;
-  assign dividend_negative = !is_unsigned_i && dividend_i[31];
-  assign divisor_negative  = !is_unsigned_i && divisor_i[31];
-
   // One negation gives the dividend's magnitude at the start, and the result its sign at the end.
   word_t value;
   logic  negates;
@@ -33,7 +29,7 @@ module core_divide
     result_o = 'x;
     if (enable_i) begin
       value    = !done_o ? dividend_i : wants_remainder_i ? remainder_q : quotient_q;
-      negates  = done_o ? negative_q : dividend_negative;
+      negates  = done_o ? negative_q : !is_unsigned_i && dividend_i[31];
       result_o = (value ^ {32{negates}}) + word_t'(negates);
     end
   end
@@ -42,6 +38,8 @@ module core_divide
     step_q <= '0;
     done_o <= 1'b0;
     if (run_i && enable_i && !done_o) begin : divide
+      automatic logic dividend_negative = !is_unsigned_i && dividend_i[31];
+      automatic logic divisor_negative = !is_unsigned_i && divisor_i[31];
       // The first step does not restore: if it goes below zero, the second adds instead. Adding a
       // negative divisor subtracts its magnitude, which saves a negation.
       automatic logic [32:0] divisor = {divisor_negative, divisor_i};

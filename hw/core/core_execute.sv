@@ -34,6 +34,7 @@ module core_execute
     output logic      valid_o,
     output register_t rd_o,
     output logic      loads_o,
+    output logic      in_atomic_o,
     output logic      reload_a_o,
     output logic      replace_b_o,
 
@@ -195,6 +196,7 @@ module core_execute
   assign rd_o        = c.rd;
   assign loads_o     = c.load;
   assign intent_o    = valid && !c.exception && !float_i.traps ? {accesses && !c.store && !conditional, stores} : '0;
+  assign in_atomic_o = atomic_busy;
   assign reload_a_o  = run && atomic_read;
   assign replace_b_o = atomic_replace && !waiting_i;
 
@@ -232,6 +234,12 @@ module core_execute
                      c.unit == UNIT_DIVIDE ? divided : c.atomic != ATOMIC_NONE ? atomic_done : !sleeps;
   assign advance_o = may_act && (!valid || (!waiting_i && finished));
 
+  logic wraps_stack;
+  always_comb begin
+    wraps_stack = 'x;
+    if (c.moves_stack) wraps_stack = c.alternate && b_i[31] && (b_i | (LONGEST_RETURN - 1)) != '1;
+  end
+
   logic commits, raises;
   assign commits = run && finished;
   assign raises  = (may_act && traps) || (run && csr_illegal_i);
@@ -246,7 +254,7 @@ module core_execute
           faults_as_load: c.load,
           reserve: commits && c.reserve,
           moves_stack: commits && c.moves_stack,
-          wraps_stack: c.alternate && b_i[31] && (b_i | (LONGEST_RETURN - 1)) != '1,
+          wraps_stack: wraps_stack,
           slept: commits && c.sleep,
           late_branch: commits && late_i,
           expects_zero: c.predicted != c.funct3[0],

@@ -36,6 +36,7 @@ module core_operands
     output word_t base_o,
 
     // For `amocas`: the low half of `rd`. Older instructions have all retired when it compares.
+    input  logic        in_atomic_i,
     output logic [15:0] expected_o
 );
 
@@ -53,7 +54,10 @@ module core_operands
   logic rs2_set;
   assign rs2_set = set_i ^ sources_i.rs2_is_other;
 
-  assign expected_o = registers_q[{memory_set_i, execute_rd_i}][15:0];
+  always_comb begin
+    expected_o = 'x;
+    if (in_atomic_i) expected_o = registers_q[{memory_set_i, execute_rd_i}][15:0];
+  end
 
   logic execute_writes, rs1_in_execute, rs2_in_execute, rs1_in_memory, rs2_in_memory;
   assign execute_writes = execute_valid_i && execute_rd_i != ZERO;

@@ -72,9 +72,11 @@ module core_shadow
   assign changes_o = enters || leaves || (run_i && decoded_o != active_o);
 
   always_ff @(posedge clk_i) begin
-    if (run_i) state_q[ENABLE] <= written[ENABLE];
-    if (changes_o) state_q[ACTIVE] <= !active_o;
-    if (enters) interrupted_pc_o <= trap_pc_i[31:1];
+    if (csr_writes_i && run_i) state_q[ENABLE] <= written[ENABLE];
+    if (changes_o) begin
+      state_q[ACTIVE] <= !active_o;
+      if (enters) interrupted_pc_o <= trap_pc_i[31:1];
+    end
     if (rst_i) state_q <= '0;
   end
 

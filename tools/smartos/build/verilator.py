@@ -23,7 +23,10 @@ _MODEL = "model"  # the folder that Verilator writes to
 _CXX_FLAGS = "-std=gnu++20 -w -fno-stack-protector -fcf-protection=none"
 _C_FLAGS = "-std=gnu11 -O2"
 # The model is one long path of short branches, and runs faster without the passes that grow it.
-_FAST = "-O2 -fno-tree-vectorize -fno-tree-pre -fno-thread-jumps -freorder-blocks-algorithm=simple"
+_FAST = (
+    "-O2 -fno-tree-vectorize -fno-tree-pre -fno-thread-jumps -fno-tree-reassoc -fno-code-hoisting"
+    " -freorder-blocks-algorithm=simple"
+)
 _HOST_EXTENSIONS = {"bmi1": "-mbmi", "bmi2": "-mbmi2"}  # by their names in /proc/cpuinfo
 _SLOW, _LIBRARY = "-O0", "-O1"
 _SWITCHES = ("VM_COVERAGE", "VM_SC", "VM_TRACE", "VM_TRACE_FST", "VM_TRACE_VCD", "VM_TIMING")
