@@ -35,9 +35,10 @@ void waitCondition(Condition_t *condition, Lock_var_t *mutex)
 void signalCondition(Condition_t *condition)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock_acquire(&condition->queue.lock, saved);
+    os_lock_acquire(&condition->queue.lock, saved);
+    os_queue_drop_overdue(&condition->queue, 0, saved);
     Task_t *waiter = os_queue_pop(&condition->queue);
-    os_lock_release(&condition->queue.lock, ticket);
+    os_lock_release(&condition->queue.lock, condition->queue.lock.serving);
     if (waiter)
         os_sched_wake_one(waiter, saved);
     else

@@ -6,11 +6,12 @@
 void setEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock_acquire(&event->queue.lock, saved);
+    os_lock_acquire(&event->queue.lock, saved);
+    os_queue_drop_overdue(&event->queue, 0, saved);
     Task_t *waiter = os_queue_pop(&event->queue);
     if (!waiter)
         event->latched = true;
-    os_lock_release(&event->queue.lock, ticket);
+    os_lock_release(&event->queue.lock, event->queue.lock.serving);
     if (waiter)
         os_sched_wake_one(waiter, saved);
     else

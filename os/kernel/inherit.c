@@ -51,7 +51,13 @@ ARCH_INLINE unsigned own_priority(const Task_t *task)
 static __attribute__((noinline)) Task_t *open_mutex(OsMutex_t *mutex, uintptr_t saved)
 {
     unsigned retries = os_lock_allowed_retries(saved);
-    os_lock_acquire(&mutex->lock, saved);
+    if (OS_FOR_SPEED && retries) {
+        uintptr_t ticket = os_lock_take_ticket(&mutex->lock);
+        if (!os_lock_is_granted(&mutex->lock, ticket))
+            os_lock_wait(&mutex->lock, ticket, retries | OS_LOCK_WINDOW);
+    } else {
+        os_lock_acquire_slow(&mutex->lock, saved);
+    }
     for (;;) {
         os_wait_graph_enter();
         uintptr_t word = arch_fetch_or(&mutex->owner, OS_MUTEX_OPEN) | OS_MUTEX_OPEN;
@@ -93,8 +99,11 @@ static __attribute__((noinline)) void close_mutex(OsMutex_t *mutex, Task_t *owne
     os_lenders_unlock(owner);
     os_wait_graph_leave();
     os_lock_release(&mutex->lock, mutex->lock.serving);
-    if (changes)
-        os_sched_update_priority(owner);
+    if (!changes)
+        return;
+    if (OS_FOR_SPEED)
+        os_irq_open_window(); /* a caller that has interrupts masked changes no waiter */
+    os_sched_update_priority(owner);
 }
 
 /* A cycle of waits is legal if one of them has a timeout. A rise and a fall could chase each other

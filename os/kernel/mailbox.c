@@ -120,9 +120,10 @@ static __attribute__((noinline)) void begin(Mailbox_t *box, uintptr_t saved, uin
 {
     OS_CHECK(os_self->key & DEST && (os_self->buffer || !box->bytes), OS_BAD_ARGUMENT);
     os_wait_check_context(arch_was_unmasked(saved), os_self->timer.when);
-    ticket = os_lock_wait(&box->queue.lock, ticket, os_lock_allowed_retries(saved));
+    os_lock_wait(&box->queue.lock, ticket, os_lock_allowed_retries(saved));
+    os_queue_drop_overdue(&box->queue, DEST, saved);
     if (OS_FOR_SPEED && box->queue.first && box->queue.first->timed && arch_was_unmasked(saved))
-        os_lock_wait(&box->queue.lock, ticket, OS_LOCK_RETRIES | OS_LOCK_WINDOW);
+        os_lock_wait(&box->queue.lock, box->queue.lock.serving, OS_LOCK_RETRIES | OS_LOCK_WINDOW);
 }
 
 ARCH_INLINE Result_t wait(Mailbox_t *box, uintptr_t saved, OsState_t state)

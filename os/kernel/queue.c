@@ -110,7 +110,23 @@ Result_t os_queue_suspend(Time_t time)
 {
     return os_timer_suspend(time, time_out);
 }
-OS_OPTIONAL(timeouts, {os_queue_suspend, os_queue_claim});
+
+/* It leaves an only waiter, so that the object need not know of an empty queue. */
+static void drop_overdue(OsQueue_t *queue, uint32_t mask)
+{
+    while (queue->first && queue->first->next) {
+        Task_t **link = &queue->first, *task;
+        while ((task = *link) && mask && (task->key ^ os_self->key) & mask)
+            link = &task->next;
+        if (!task || !task->core || !os_timer_is_overdue(task))
+            return;
+        *link = task->next;
+        task->dropped = true;
+        os_lock_wait(&queue->lock, queue->lock.serving, OS_LOCK_RETRIES | OS_LOCK_WINDOW);
+    }
+}
+
+OS_OPTIONAL(timeouts, {os_queue_suspend, os_queue_claim, OS_FOR_SPEED ? drop_overdue : NULL});
 
 Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
 {

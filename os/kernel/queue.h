@@ -52,12 +52,25 @@ Result_t os_queue_suspend(Time_t time);
  * to serve and wake, or NULL if it has dropped the waiter. The two differ for a proxy (proxy.h). */
 Task_t *os_queue_claim(Task_t *waiter);
 
-/* The last two, for code that is linked with no timeouts too. Without them no waiter is `timed`. */
+/* The last two and the body of the next, for code that is linked with no timeouts too. Without them
+ * no waiter is `timed`. */
 typedef struct {
     Result_t (*suspend)(Time_t time);
     Task_t *(*claim)(Task_t *waiter);
+    void (*drop_overdue)(OsQueue_t *queue, uint32_t mask);
 } OsTimeouts_t;
 extern const OsTimeouts_t os_optional_timeouts __attribute__((weak));
+
+/* For a waker that has just locked the queue, and has changed nothing. Any number of waiters may be
+ * overdue, so if `saved` is unmasked, this drops those that it would meet first, with a window for
+ * interrupts after each. It would meet those whose `key` is the caller's in the bits of `mask`. The
+ * lock's ticket may change. */
+ARCH_INLINE void os_queue_drop_overdue(OsQueue_t *queue, uint32_t mask, uintptr_t saved)
+{
+    const Task_t *first = queue->first;
+    if (OS_FOR_SPEED && first && OS_RARELY(first->timed) && first->next && arch_was_unmasked(saved))
+        os_optional_timeouts.drop_overdue(queue, mask);
+}
 
 /* With the queue locked: takes off its first waiter whose time is not up, if any. The caller must
  * wake it. */

@@ -38,6 +38,8 @@ static __attribute__((noinline)) void give_slow(Semaphore_t *semaphore, uintptr_
     OsQueue_t *queue = &semaphore->queue;
     if (!OS_FOR_SPEED || !os_lock_is_granted(&queue->lock, ticket))
         ticket = os_lock_wait(&queue->lock, ticket, os_lock_allowed_retries(saved));
+    os_queue_drop_overdue(queue, 0, saved);
+    ticket = OS_FOR_SPEED ? queue->lock.serving : ticket;
     Task_t *waiter = os_queue_pop_timed(queue);
     if (!waiter) {
         /* The bit stays set. Otherwise a taker could take this count by the fast path, and free

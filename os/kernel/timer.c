@@ -193,11 +193,12 @@ OsTimer_t *os_timer_scan(OsCore_t *core, int steps)
     return NULL;
 }
 
-/* The highest timer, if that is what the walk would return. */
+/* The highest timer, if the alarm may be its own and the walk would return it. */
 ARCH_INLINE OsTimer_t *first_if_due(const OsCore_t *core)
 {
     OsTimer_t *first = core->timers;
-    bool is_due = OS_FOR_SPEED && first && first->priority > core->level && !is_unsorted(first) &&
+    bool is_due = OS_FOR_SPEED && first && first->priority > core->level &&
+                  (!core->passed || core->soonest == first) && !is_unsorted(first) &&
                   first->when <= os_board_now();
     return is_due ? first : NULL;
 }
