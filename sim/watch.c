@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum { RA = 1, GP = 3, A0 = 10 };
-enum { MAX_CALLS = 64, MAX_FIELDS = 8, BUCKETS = 1024, LONGEST_TEXT = 240 };
+enum { MAX_CALLS = 128, MAX_FIELDS = 12, BUCKETS = 1024, LONGEST_TEXT = 240 };
 
 /* The rule for an address. MARK_CALL + n is the entry of the function of `calls[n]`. */
 enum mark { MARK_NONE, MARK_BYTE, MARK_STAMPED, MARK_CLOCK, MARK_POINT, MARK_CALL };

@@ -51,6 +51,8 @@ _TASK_FIELDS = {
     TaskField.PRIORITY: "base_priority",
     TaskField.STACK_LIMIT: "stack_limit",
     TaskField.TIMED_OUT: "timed_out",
+    TaskField.DUE_LOW: "timer.when",
+    TaskField.DUE_HIGH: "timer.when",
 }
 # Only a program that waits for any of several objects needs these followed.
 _LIST_FIELDS = {TaskField.LISTED_OBJECT: "queue", TaskField.LISTED_KEY: "key"}
@@ -537,6 +539,7 @@ class Kernel:
             ),
             task_fields={
                 field: self.layouts.member(f"Task_t.{name}").offset
+                + 4 * (field is TaskField.DUE_HIGH)
                 for field, name in fields.items()
             },
             jobs_ended={

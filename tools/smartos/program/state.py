@@ -161,6 +161,8 @@ class TaskField(Enum):
     PRIORITY = auto()
     STACK_LIMIT = auto()
     TIMED_OUT = auto()
+    DUE_LOW = auto()  # the two words of the time at which its sleep or wait ends
+    DUE_HIGH = auto()
     # `waitAnyUntil` stores each entry's object as it tries it, and then a mailbox's destination.
     LISTED_OBJECT = auto()
     LISTED_KEY = auto()

@@ -42,13 +42,19 @@ class Scheduler:
                 self._find_inversions(old, start, now if old.held else old.last_unlock)
         core.thread, core.since, core.transfers = thread, now, core.count
 
+    def _due(self, task: Thread) -> int | None:
+        """When its timer should end its wait. That timer waits for any higher task, and for a masked
+        section. But the task could have run from then on, and so is shown as ready."""
+        if not (wait := task.wait) or wait.lock or wait.kind == "suspended":
+            return None
+        due = self._jobs.release(task) if wait.kind == "release" else task.due
+        return None if due is None else max(due, wait.start)
+
     def _find_inversions(self, holder: Thread, start: int, end: int) -> None:
         """Emits one for each higher task that could have run while `holder` held a lock."""
         for task in holder.core.tasks:
             if task.priority > holder.priority:
-                # A masked section holds back the timer that would make a job ready.
-                released = task.wait and task.wait.kind == "release"
-                since = self._jobs.release(task) if released else task.ready_since
+                since = self._due(task) if task.wait else task.ready_since
                 if since is not None and since < end:
                     self._emit(Inversion(task.actor, max(start, since), end, holder.actor))
 
@@ -91,8 +97,10 @@ class Scheduler:
 
     def make_ready(self, task: Thread, waker: tuple[Actor, int] | None, now: int) -> None:
         """Ends a task's wait. With no waker, its own timer has woken it."""
-        wait, task.wait, task.waker = task.wait, None, None
         has_left = task.core.task is not task
+        if has_left and not waker and (due := self._due(task)) is not None:
+            now = min(now, due)
+        wait, task.wait, task.waker = task.wait, None, None
         if wait:
             wait.start = min(wait.start, now) if has_left else now
             wait.end = now
@@ -112,6 +120,8 @@ class Scheduler:
         running = core.task
         self.run(core, core.idle, now)
         for task in core.tasks:
+            if task is not running and (due := self._due(task)) is not None and due < now:
+                self.make_ready(task, None, now)
             self._end_readiness(task, now)
             if task.wait:
                 task.wait.start = task.left if task is running else min(task.wait.start, now)

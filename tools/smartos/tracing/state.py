@@ -44,6 +44,7 @@ class Thread:
     stack_top: int = 0
     ready_since: int | None = None  # while it is ready, and another has the core
     wait: Wait | None = None
+    due: int = 0  # what its timer was last set to
     timed_out: bool = False  # its timer has ended its wait, and it is not yet ready
     waker: "tuple[Actor, int] | None" = None  # who has woken it from another core, and when
     arrow: Arrow | None = None  # of its wake-up, which ends when it next runs

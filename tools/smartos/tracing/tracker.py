@@ -87,15 +87,16 @@ class Tracker:
 
     def emit_deadlock(self) -> None:
         """After a run that ended in that fault: emits the wait that closes the cycle. The kernel
-        refuses it before it changes the task's state, so no store has shown it."""
+        ends the run before the task has left its core, so nothing else has shown it."""
         if wait := self._last_wait:
             if wait.kind != "spinlock" or wait.holder is wait.actor:  # `end_spin` shows the others
                 self._emit(wait)
             self._emit(Deadlock(wait.actor, wait.end, wait.target))
 
     def _wait_begun(self, task: Thread, now: int) -> Wait | None:
-        if not (call := task.call) or not call.function.wait or task.wait:
+        if not (call := task.call) or not call.function.wait:
             return None
+        task.wait = None
         wait = self._wait(task, api.load().waits[call.function.wait], now)
         return replace(wait, start=max(call.time, task.core.since), finished=False)
 
@@ -124,6 +125,8 @@ class Tracker:
             TaskField.PRIORITY: self._priority,
             TaskField.STACK_LIMIT: self._stack_limit,
             TaskField.TIMED_OUT: self._timed_out,
+            TaskField.DUE_LOW: partial(self._due, 0),
+            TaskField.DUE_HIGH: partial(self._due, 32),
             TaskField.LISTED_OBJECT: partial(self._entry, TaskField.LISTED_OBJECT),
             TaskField.LISTED_KEY: partial(self._entry, TaskField.LISTED_KEY),
         }
@@ -212,6 +215,9 @@ class Tracker:
 
     def _timed_out(self, task: Thread, _core: Core, _now: int, record: Record) -> None:
         task.timed_out = task.alive and bool(record[WORDS + 1] & 0xFF)
+
+    def _due(self, shift: int, task: Thread, _core: Core, _now: int, record: Record) -> None:
+        task.due = task.due & ~(LOW_WORD << shift) | record[WORDS + 1] << shift
 
     def _stack_limit(self, task: Thread, _core: Core, _now: int, record: Record) -> None:
         if not task.alive:
