@@ -35,7 +35,7 @@ def test_sections_that_overlap_block_for_their_union():
     for name in ("chain", "ceiling_then_mask", "nested", "crossed"):
         above = early[f"above_{name}"]
         assert above["in_run_ns"] < 10 * US < 170 * US < later[f"above_{name}"]["in_run_ns"]
-        assert 200 * US < above["blocking_ns"] < 220 * US
+        assert 200 * US < above["blocking_ns"] < 240 * US
     assert early["nested"]["wcet_ns"] < 210 * US, "an inner section counts once"
 
 

@@ -166,13 +166,13 @@ def test_a_release_waits_for_the_accesses_of_a_task_outside_the_set():
 
 
 def test_a_lower_task_can_wait_for_the_bus_with_interrupts_masked():
-    """As in `watchdogFeed`. On 16 cores, each wait is longer than the kernel's end of a job."""
+    """As in `watchdogFeed`. On 16 cores, each wait is so long that three outlast the kernel's own work."""
 
     def response(accesses):
         tasks = task("a", 1, 2, US, MS), task("b", 1, 1, US, MS, bus_accesses=accesses)
         return responses(*tasks, overheads=True, cores=16)[0]
 
-    assert response(3) - response(1) >= 2 * 297 * CYCLE
+    assert response(4) - response(3) >= 297 * CYCLE
 
 
 @pytest.mark.parametrize("arbiter", ["priority", "lottery"])
@@ -185,13 +185,14 @@ def test_an_arbiter_that_can_starve_leaves_no_bound_for_those_on_the_bus(arbiter
     assert responses(*tasks, overheads=True, arbiter=arbiter, memory="shared") == [None, None]
 
 
-def test_overheads_follow_the_clock_and_the_number_of_tasks():
-    def overhead(count, **chip):
-        tasks = [task(f"t{n}", 1, 99 - n, US, 99 * MS) for n in range(count)]
-        return analyse(*tasks, overheads=True, **chip).bounds[0].total(Part.OVERHEAD)
+def test_overheads_follow_the_clock_and_the_higher_tasks_but_not_the_lower():
+    def overhead(count, index=0, **chip):
+        tasks = [task(f"t{n}", 1, 199 - n, US, 99 * MS) for n in range(count)]
+        return analyse(*tasks, overheads=True, **chip).bounds[index].total(Part.OVERHEAD)
 
     assert overhead(1, clock_mhz=25) == 2 * overhead(1)
-    assert overhead(1) < overhead(2) < overhead(20)
+    assert overhead(1) < overhead(2) < overhead(5) and overhead(20, -1) > 2 * overhead(10, -1)
+    assert overhead(5) == overhead(20) == overhead(120)
 
 
 def test_an_interrupt_can_cost_a_ticket_at_a_mutexs_lock():

@@ -148,7 +148,7 @@ def test_with_an_fpu_that_all_tasks_and_handlers_use(cores, seeds):
     assert statistics.median(found) <= TARGETS["locks"]
 
 
-def test_the_simulation_breaks_a_bound_that_ignores_the_fpu():
+def test_the_fpu_adds_no_more_to_a_simulation_than_to_its_bound():
     tasks = (
         Task("high", 1, 2, 5 * US, 50 * US, 50 * US),
         Task("low", 1, 1, 500 * US, 2000 * US, 2000 * US),
@@ -156,8 +156,11 @@ def test_the_simulation_breaks_a_bound_that_ignores_the_fpu():
     plain, aware = (
         solver.analyse(TaskSet(make_chip(cores=1, fpu=each), tasks)) for each in (False, True)
     )
-    seen = worst_case.simulate(aware, 0, budget_ns=5 * 10**6).worst["low"]
-    assert plain.bounds[1].response < seen <= aware.bounds[1].response
+    before, seen = (
+        worst_case.simulate(each, 0, budget_ns=5 * 10**6).worst["low"] for each in (plain, aware)
+    )
+    assert 40 * US < seen - before <= aware.bounds[1].response - plain.bounds[1].response
+    assert seen <= aware.bounds[1].response
 
 
 @pytest.mark.soak

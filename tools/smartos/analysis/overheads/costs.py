@@ -7,6 +7,7 @@ The rows of kernel_costs.json, which `simulation.calibrate` writes:
     get, put                    an uncontended resource's
     job                         from the end of a job to the start of the next task
     release                     the timer interrupt that releases a job
+    top_release                 the same for the one highest task of a core, which needs no walk
     timer_walk                  a timer interrupt that only goes on with the walk through the timers
     handler                     an interrupt's entry and exit, without the handler's own code
     ipi                         an inter-processor interrupt that wakes a task or lends it priority
@@ -38,7 +39,7 @@ MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measure
 
 # From docs/reference/timing.md: an interrupt waits for a clock edge, for `mip` and for the
 # pipeline, and makes a division start again.
-INTERRUPT_CYCLES = 1 + 1 + 7 + 34
+INTERRUPT_CYCLES = 1 + 1 + 7 + 18
 # The fewest cycles from one crossbar transfer of a port to the next.
 FETCH_CYCLES, ACCESS_CYCLES = 2, {"local": 2, "shared": 3}
 READ_CYCLES = arbiters.SINGLE_CYCLE + 1  # for which one read has its slave
@@ -69,6 +70,7 @@ WITHOUT_FAST_IRQ = {
     "local": {
         "lock": Cost(21),
         "release": Cost(10),
+        "top_release": Cost(10),
         "timer_walk": Cost(10),
         "handler": Cost(114, 2, 0, 6),
         "ipi": Cost(10),
@@ -76,6 +78,7 @@ WITHOUT_FAST_IRQ = {
     },
     "shared": {
         "release": Cost(35, 8, 10, 24),
+        "top_release": Cost(35, 8, 10, 24),
         "timer_walk": Cost(35, 8, 10, 24),
         "handler": Cost(255, 55, 100, 165),
         "ipi": Cost(30, 9, 8, 27),

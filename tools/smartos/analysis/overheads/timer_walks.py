@@ -17,7 +17,7 @@ class Work(NamedTuple):
 
 def walk(timers: int) -> Work:
     """The interrupt that releases a job takes up to two of the steps, and the job's end a batch."""
-    return Work(timers + 1, (timers + BATCH_STEPS - 3) // BATCH_STEPS)
+    return Work(timers, (timers + BATCH_STEPS - 3) // BATCH_STEPS)
 
 
 def sort(equals: int) -> Work:

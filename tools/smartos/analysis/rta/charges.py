@@ -44,6 +44,7 @@ class _Charges:
         self.access_cycles = ACCESS_CYCLES[system.chip.memory]
         self.short_call = SHORT_MASKED_CALL[system.chip.memory]
         self.priorities: dict[int, list[int]] = defaultdict(list)  # of each core's tasks, sorted
+        self.with_handlers = {each.task.core for each in demands if each.task.is_handler}
         self.cores_on_bus: set[int] = set()
         self.contending: set[int] = set()  # the cores on which a lock call can find an owner
         self.queueing: dict[int, set[Demand]] = defaultdict(set)  # by core: who waits for tickets
@@ -103,7 +104,11 @@ class _Charges:
         equals = self._at_least(core, priority) - higher - 1
         # A task that an interrupt or another task wakes goes behind each higher one that is ready.
         release = self._operation("release", core, higher).plus(step_aside)
-        demand.timer_interrupt = release.time + self._batch(core).time
+        expiry = self._operation("release", core).plus(step_aside)
+        demand.timer_interrupt = expiry.plus(self._batch(core)).time
+        # In `--simulate`, a handler has a timer above those of all tasks.
+        if not higher and not equals and core not in self.with_handlers:
+            release = self._operation("top_release", core).plus(step_aside)
         release = release.plus(self._timers(core, timer_walks.sort(equals)))
         demand.release = release.time
         demand.traffic += release.traffic
@@ -140,7 +145,7 @@ class _Charges:
             if name in ("job", "handler", "ipi") and self.has_background:
                 # Of a background task, just before.
                 cost = cost.plus(self.short_call).plus(self.handover)
-            if name in ("release", "timer_walk", "handler", "ipi"):
+            if name in ("release", "top_release", "timer_walk", "handler", "ipi"):
                 # A transfer that is under way finishes first, and an atomic is made again.
                 again = int(core in self.cores_on_bus)
                 held = again * (self.model.longest_cycle + 1)

@@ -57,7 +57,7 @@ _WAIT_PARTS = {Symbol.LOCK_WAIT.value: "spin_iteration", Symbol.LOCK_WAIT_PAUSE.
 _AWAIT = Symbol.AWAIT_PREFIX.value
 _NO_LIST_WALK = (Symbol.WAKE_LIST_DRAIN.value, *_WAIT_PARTS)  # their loops are no steps of a list
 _STEPS = ("ready_step", "timer_step", "queue_step", "irq_step")
-_INTERRUPTS = ("release", "timer_walk", "handler", "ipi")
+_INTERRUPTS = ("release", "top_release", "timer_walk", "handler", "ipi")
 _LOCKS = ("held", "handing", *_WAIT_PARTS.values(), "new_ticket")
 NAMES = (*_CALLS.values(), *_INTERRUPTS, *_LOCKS, *_STEPS)
 
@@ -67,6 +67,7 @@ class _Operation:
     name: str
     cost: Cost = field(default_factory=Cost)
     tasks: int = 0  # that it has woken or updated: its row is the cost for one
+    walks: bool = False  # whether it has been in the walk through the timers
     function: str = ""  # that it is in
     seen: dict[int, Cost] = field(default_factory=dict)  # the cost so far, at each address
     wait_part: "_Operation | None" = None  # the part of a wait that it is in
@@ -196,6 +197,7 @@ class _Reader:
         if function != operation.function:
             operation.function, operation.seen = function, {}
             operation.name = _SLOW_PATHS.get((operation.name, function), operation.name)
+            operation.walks |= function == Symbol.TIMER_WALK.value
             operation.tasks += pc == self._symbols[Symbol.TIMER_WAKE.value]
             operation.tasks += (
                 pc == self._symbols[Symbol.PRIORITY_UPDATE.value]
@@ -224,6 +226,8 @@ class _Reader:
                 raise UserError(f"the kernel has changed: a wait in `{operation.name}` has no end")
             if operation.name == "release" and not operation.tasks:
                 operation.name = "timer_walk"
+            elif operation.name == "release" and not operation.walks:
+                self.note("top_release", operation.cost)
             tasks = max(operation.tasks, 1)
             self.note(operation.name, Cost(*(-(-each // tasks) for each in operation.cost)))
 
@@ -235,8 +239,8 @@ def _by_core(log: Path) -> Iterator[tuple[int, list[tuple[int, ...]]]]:
     yield from cores.items()
 
 
-def measure(memory: str, portable: bool = False) -> dict[str, Cost]:
-    system, plan = slow_paths.workload(memory)
+def _read_run(memory: str, portable: bool, second: int) -> _Reader:
+    system, plan = slow_paths.workload(memory, second)
     system = replace(system, chip=replace(system.chip, portable=portable))
     with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
         retired, bus = Path(scratch, "retired"), Path(scratch, "bus")
@@ -246,6 +250,13 @@ def measure(memory: str, portable: bool = False) -> dict[str, Cost]:
         clocks = reader.bus(bus)
         for core, records in _by_core(retired):
             reader.core(records, clocks[core])
+    return reader
+
+
+def measure(memory: str, portable: bool = False) -> dict[str, Cost]:
+    for second in slow_paths.SECOND_DELAYS_NS:
+        if (reader := _read_run(memory, portable, second)).passed_a_ticket:
+            break
     if not portable:
         reader.note("irq_step", Cost())  # a line comes with its vector
     missing = [name for name in NAMES if name not in reader.worst]

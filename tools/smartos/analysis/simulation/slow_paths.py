@@ -13,8 +13,11 @@ ROUND_NS = 10**7  # mostly idle, which the simulator jumps over
 # The moments that the last rounds sweep: of an interrupt, and of the third core's call.
 SWEEP, THIRD_DELAYS_NS = 16, (4400, 5000, 5800, 6600)
 
+# And of the second core's call. Which of them lines the three up depends on the compiler's code.
+SECOND_DELAYS_NS = (2200, 1500, 2900, 800, 3600)
 
-def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
+
+def workload(memory: str, second: int) -> tuple[TaskSet, driver.Plan]:
     """Two crowded cores and a third that fight over each kind of lock."""
     random = Random(1)
     slow = 3 if memory == "shared" else 1
@@ -76,7 +79,7 @@ def workload(memory: str) -> tuple[TaskSet, driver.Plan]:
     stride = 900 if memory == "shared" else 500  # there, the cores also wait for their fetches
     for number, (third, step) in enumerate(moments, ROUNDS + 5):
         start = number * ROUND_NS
-        delays = {"3.1": 0, "2.1": 4000, "1.1": 2200, "third": third, "1.2": 7000 + stride * step}
+        delays = {"3.1": 0, "2.1": 4000, "1.1": second, "third": third, "1.2": 7000 + stride * step}
         for name, delay in delays.items():
             layout = driver.Layout((name not in ("1.2", "third"),), brief=True)
             plan[name].append(driver.Job(start + delay * slow, 0, layout))
