@@ -5,8 +5,8 @@
 /* NOLINTBEGIN(bugprone-macro-parentheses): `type` is a type */
 
 /* The compiler reserves these names, so each function gets its symbol from a label. */
-#define FUNCTION(type, name, ...)              \
-    type os##name(__VA_ARGS__) __asm__(#name); \
+#define FUNCTION(type, name, ...)                                    \
+    type os##name(__VA_ARGS__) __asm__(#name) __attribute__((weak)); \
     type os##name(__VA_ARGS__)
 
 /* `update(type, name, result)` declares `old`, and atomically stores `result`, an expression of it

@@ -43,9 +43,9 @@ NAMED = re.compile(
     re.VERBOSE,
 )
 # Not ours: paths with a placeholder in capitals, files that a page has its reader write, the
-# headers of the C library and of lwIP, and the atomic instructions on half-words.
+# headers of the C library and of lwIP, and the instructions on half-words.
 ELSEWHERE = re.compile(
-    r".*\b(NAME|DIR|APP)\b.*|heater/.*|arbiter_mine\.sv|(sys|lwip)/\w+\.h|arch/cc\.h|amo\w+\.h"
+    r".*\b(NAME|DIR|APP)\b.*|heater/.*|arbiter_mine\.sv|(sys|lwip)/\w+\.h|arch/cc\.h|(amo\w+|.ext)\.h"
 )
 
 

@@ -26,7 +26,10 @@ RENAMED = """
 LOOP = "for (bool must_skip = false;;) {"
 FAULTS = {
     "waits with interrupts masked": (f"retries = 0; {LOOP}", "latency"),
-    "loses its place": (LOOP.replace("false", "retries && arch_core_index() == 0"), "wait"),
+    "loses its place": (
+        LOOP.replace("{", "{ must_skip |= retries > 6 && arch_core_index() == 0;"),
+        "wait",
+    ),
 }
 
 

@@ -98,9 +98,11 @@ def test_alignment_takes_nothing_from_the_handlers(tmp_path):
 def test_a_full_rom_keeps_initial_values_where_they_were(tmp_path):
     """Each bank's initial values end at a whole word, which a full ROM has no room for."""
     text = """
-    volatile char a = 1, b = 2, zeroed;
+    volatile char a = 1, b = 2, c = 3, d = 4, zeroed;
     const char ballast[BALLAST] = {1};
-    OS_TASK(u, 3, 64, 1);
+    OS_TASK(u, 3, 64, 1); OS_TASK(v, 4, 64, 1); OS_TASK(w, 1, 64, 1);
+    OS_TASKENTRY(v) { c = 0; }
+    OS_TASKENTRY(w) { d = 0; }
     OS_TASKENTRY(t) { a = ballast[zeroed]; }
     OS_TASKENTRY(u) { b = 0; }"""
     source = program_with(tmp_path, text)

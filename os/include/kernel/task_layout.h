@@ -71,7 +71,7 @@ struct OsTask {
     uint32_t *stack_limit;      /* fixed: the lowest word that it may use */
 
     OsQueue_t *queue; /* [core] the wait queue that it joined last */
-    union {
+    __extension__ union {
         uintptr_t arrival;  /* [queue] its ticket as it joined, which orders equal priorities */
         Task_t *last_equal; /* [core] of the first ready task of a priority: the last one */
     };
