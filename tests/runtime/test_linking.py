@@ -24,6 +24,11 @@ def test_exit_links_no_feature_that_is_unused(run_app):
     assert (run.exit, (unused | {"os_exit_claim"}) & set(run.program.symbols)) == (4, set())
 
 
+def test_a_table_has_its_values_where_nothing_else_has_any(run_app):
+    own = '__attribute__((section("table"))) volatile char row = 7;'
+    assert run_app(TASK % (own, "os_exit(row);"), timeout="10ms").exit == 7
+
+
 def test_destructor_functions_alone_run_once_each(run_app):
     own = """#include <libs/printfx.h>
         __attribute__((destructor(102))) static void one(void) { printfx("1"); exit(5); }
