@@ -7,6 +7,19 @@
 #include <kernel/lenders.h>
 #include <kernel/sched.h>
 
+/* With no call, so that a hand-over needs no stack frame. */
+ARCH_INLINE void open_window(void)
+{
+    if (!OS_FOR_SPEED) {
+        os_irq_open_window();
+        return;
+    }
+    os_self->core->preempt_count++;
+    arch_unmask();
+    arch_mask();
+    os_self->core->preempt_count--;
+}
+
 /* Gives the heir the waiters behind it. Those are no higher, so its effective priority stays.
  * Returns whether its lock was free.
  *
@@ -26,13 +39,12 @@ __attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t
                                                      unsigned ceiling)
 {
     Task_t *self = os_self;
-    /* A wait for another core and the work that follows are kept to masked sections of their own.
-     */
+    /* A wait for another core and the work that follows get a masked section each. */
     bool may_pause = arch_was_unmasked(saved);
     bool was_free;
     for (bool again = may_pause; OS_RARELY(!(was_free = os_lenders_lock(self))) && again;) {
         os_lenders_unlock(self);
-        os_irq_open_window();
+        open_window();
         again = false;
     }
     uintptr_t change = (uintptr_t)self;
@@ -56,7 +68,7 @@ __attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t
     arch_fetch_xor(&mutex->owner, change); /* which leaves OS_MUTEX_OPEN as it is */
     os_lenders_unlock(self);
     if (OS_RARELY(!was_free) && may_pause)
-        os_irq_open_window();
+        open_window();
     return heir;
 }
 

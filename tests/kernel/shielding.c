@@ -6,7 +6,12 @@
 enum { ROUNDS = 24, STACK_WORDS = 64, PASSES = 20000 };
 
 #define CYCLE_NS (1000000000 / SOC_CLOCK_HZ)
-#define PERIOD   OS_MS(10)
+#ifdef REMOTE
+#define LONGER OS_MS(1)
+#else
+#define LONGER 0
+#endif
+#define PERIOD OS_MS(10)
 
 /* The top task's loop as the others fall due, and the least and most from its release to its start.
  */
@@ -35,7 +40,9 @@ static void low(void *argument)
         Time_t time = round ? moment(round) - (round - 1) * (2630 + index * 37 % 16)
                             : moment(0) + OS_US(20) + index * OS_US(3);
 #ifdef TIMEOUTS
-        if (index % 2)
+        if (index % 2 && !round)
+            takeSemaphoreUntil(&lower[index].semaphore, time + LONGER);
+        else if (index % 2)
             takeSemaphoreUntil(&lower[index].semaphore, time);
         else
             waitEventUntil(&lower[index].event, time);
@@ -44,6 +51,18 @@ static void low(void *argument)
 #endif
     }
 }
+
+#ifdef REMOTE
+/* Wakes REMOTE of them from another core, during the top task's loop. */
+OS_TASK(waker, 2, 128, 1);
+OS_TASKENTRY(waker)
+{
+    for (unsigned index = 0; index < REMOTE; index++) {
+        sleepUntil(moment(0) + OS_US(20) + index * OS_US(10));
+        giveSemaphore(&lower[2 * index + 1].semaphore);
+    }
+}
+#endif
 
 OS_STARTUP(create)
 {

@@ -36,3 +36,10 @@ def test_150_lower_tasks_cost_the_top_one_nothing_but_one_masked_section(defines
     # The two programs lie differently in ROM, so a jump may cost one of them a cycle more.
     assert crowded["loop_cycles"] == pytest.approx(alone["loop_cycles"], abs=2)
     assert alone["worst_start"] < crowded["worst_start"] <= 500
+
+
+def test_a_wake_up_from_another_core_costs_the_top_task_one_interrupt():
+    woken = figures(150, "DISTINCT", "TIMEOUTS", "REMOTE=30")
+    each = (woken["loop_cycles"] - figures(0)["loop_cycles"]) / 30
+    print(each)
+    assert 50 < each < 200

@@ -58,7 +58,7 @@ def test_flags(smartos, run_app, tmp_path, options, expected_level):
     assert level(own) == expected_level
     marches = [[e for e in words if e.startswith("-march")] for words in (own, commands["sched.c"])]
     assert [each[-1].partition("=")[2] for each in marches] == ["rv32imac_zba_zbb", "rv32imac"]
-    kernel = {each for each in commands["semaphore.c"] if each.startswith(("-D", "-O", "-f", "-W"))}
+    kernel = {each for each in commands["event.c"] if each.startswith(("-D", "-O", "-f", "-W"))}
     assert kernel == {
         *("-O2", "-Wall", "-Wextra", "-ffunction-sections", "-fdata-sections"),
         "-DOS_HANDLER_STACK_WORDS=300",
