@@ -9,7 +9,7 @@
  * and the reader's that of the next to empty. Each side reads the other's, and advances its own
  * after the copy. */
 #include <kernel/channel.h>
-#include <kernel/core.h>
+#include <kernel/lifecycle.h>
 #include <string.h>
 
 /* A latest's three slot numbers carry these bits along. */
@@ -37,13 +37,20 @@ ARCH_INLINE void copy(void *to, const void *from, size_t bytes, bool by_words)
     while (word != end);
 }
 
+/* The memory of a task that has ended may hold anything. */
+ARCH_INLINE bool has_ended(const Task_t *task)
+{
+    return !os_task_was_started(task) || ARCH_READ(task->state) == OS_ENDED;
+}
+
 /* Faults if two calls overlap at one end. A task that was ended in a call has left its name behind,
- * so the same task, started again, may go on. */
+ * which stops neither another task nor itself, started again. */
 ARCH_INLINE void enter(OsChannelEnd_t *end, const void *slots, const void *data)
 {
     OS_CHECK(slots && data, OS_BAD_ARGUMENT);
     uintptr_t self = (uintptr_t)os_self, user = arch_swap(&end->user, self);
-    OS_CHECK(!user || user == self, OS_WRONG_CONTEXT);
+    if (OS_RARELY(user))
+        OS_CHECK(user == self || has_ended((const Task_t *)user), OS_WRONG_CONTEXT);
 }
 
 ARCH_INLINE void leave(OsChannelEnd_t *end)
