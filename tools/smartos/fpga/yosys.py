@@ -23,11 +23,18 @@ _DELAYS = "ecp5_delays.sv"
 # wider ones. Here those take more room, route more slowly, and give no faster clock.
 _ECP5_LUTS = [
     f"read_verilog -sv -lib -specify -overwrite {_DELAYS}",
+    # For this step alone, a block RAM has the type that has its delays.
+    "chtype -set DP16KD_BANK t:DP16KD c:*.g_local.bank.* %i",
+    "chtype -set DP16KD_SHARED t:DP16KD c:*.g_local.rom.* %d",
     "abc9 -W 900 -maxlut 4",
+    "chtype -set DP16KD t:DP16KD_*",
     "clean",
 ]
 # Yosys 0.69 drops a cell's delay, with no warning, if the net at its output has a second name.
 _ONE_NAME_A_NET = ["splitnets", "opt_clean -purge"]
+# Yosys would take a table of constants for a ROM, and move it in front of the register that indexes
+# it. For the tables of `clz` and `cpop`, that is the end of the chip's longest paths.
+_TABLES_AS_LOGIC = "bmuxmap"
 _PHASES = {
     "SLANG": "reading",
     "OPT_EXPR": "optimising",
@@ -62,6 +69,7 @@ def synthesise(chip: Chip, board: Board, rom: bytes) -> Path:
         map_luts = [*_ECP5_LUTS, f"{synth} -run map_cells:check"]
     commands = [
         *read,
+        *([_TABLES_AS_LOGIC] if board.target is ECP5 else []),
         f"{synth} -run :map_luts",
         *(_ONE_NAME_A_NET if board.target is ECP5 else []),
         f"json -o {_GATES} {board.name}",
