@@ -15,9 +15,11 @@ class Work(NamedTuple):
     interrupts: int = 0  # that do nothing else
 
 
-def walk(timers: int) -> Work:
-    """The interrupt that releases a job takes up to two of the steps, and the job's end a batch."""
-    return Work(timers, (timers + BATCH_STEPS - 3) // BATCH_STEPS)
+def walk(timers: int, priorities: int) -> Work:
+    """It passes one chain for each priority, and one timer that is not yet sorted into it. The
+    interrupt that releases a job takes up to two of the steps, and the job's end a batch."""
+    steps = min(timers, 2 * priorities)
+    return Work(steps, (steps + BATCH_STEPS - 3) // BATCH_STEPS)
 
 
 def sort(equals: int) -> Work:

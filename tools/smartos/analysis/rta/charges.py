@@ -70,6 +70,7 @@ class _Charges:
                     if each.lock not in self.waits:
                         rivalry = _rivalry(each.lock)
                         self.waits[each.lock] = mutex_waits.waits(model, system.chip.cores, rivalry)
+        self.levels = {core: sorted(set(each)) for core, each in self.priorities.items()}
         self._most_step_aside = max((e.step_aside.traffic for e in self.waits.values()), default=0)
         self._operations: dict[tuple[object, ...], Charge] = {}
         self._lenders: dict[tuple[SharedLock, int], list[int]] = {}
@@ -115,7 +116,8 @@ class _Charges:
         demand.walks, demand.walk = 1, self._walk(core, priority).time
 
     def _walk(self, core: int, priority: int) -> Charge:
-        return self._timers(core, timer_walks.walk(self._at_least(core, priority)))
+        levels = sum(each >= priority for each in self.levels.get(core, ()))
+        return self._timers(core, timer_walks.walk(self._at_least(core, priority), levels))
 
     def _batch(self, core: int) -> Charge:
         steps = min(self._at_least(core, 0), timer_walks.BATCH_STEPS)
