@@ -26,6 +26,8 @@ enum { STORE_MISALIGNED = 6, STORE_FAULT = 7, USER_ECALL = 8, ECALL = 11 };
 enum { MIE = 1 << 3, MPIE = 1 << 7, MPP = 3 << 11, FS = 3 << 13 };
 enum { MRET = 0x30200073, OP_AMO = 0x2F, LR = 2 };
 enum { OP_FUSED = 0x43, FUSED_MASK = 0x73, INFINITE = 0x7F800000, INVALID = 0x10 };
+enum { OP_MIN_MAX = 0x28000053, QUIET = 1 << 22 };
+#define MIN_MAX_MASK 0xFE00607FU
 enum { REGISTERS = 32, MOST_MEMORIES = 32, NOWHERE = 1 };
 
 struct record {
@@ -167,6 +169,25 @@ static void flag_infinity_times_zero(uint32_t instruction)
         set(UC_RISCV_REG_FFLAGS, get(UC_RISCV_REG_FFLAGS) | INVALID);
 }
 
+/* Of a signalling NaN and a number, `fmin.s` and `fmax.s` give the number. Unicorn 2.1 has the rule
+ * of an older specification, so this runs that case in its place. */
+static void pass_over_signalling_nan(uint32_t pc)
+{
+    uint32_t instruction = word_at(pc), one = instruction >> 15, other = instruction >> 20;
+    if ((instruction & MIN_MAX_MASK) != OP_MIN_MAX)
+        return;
+    bool first_is_nan = magnitude_in(one) > INFINITE;
+    uint32_t nan = first_is_nan ? one : other, number = first_is_nan ? other : one;
+    if (magnitude_in(nan) <= INFINITE || magnitude_in(nan) & QUIET ||
+        magnitude_in(number) > INFINITE)
+        return;
+    uint64_t value = 0;
+    must(uc_reg_read(model, UC_RISCV_REG_F0 + (int)(number % REGISTERS), &value));
+    must(uc_reg_write(model, UC_RISCV_REG_F0 + (int)((instruction >> 7) % REGISTERS), &value));
+    set(UC_RISCV_REG_FFLAGS, get(UC_RISCV_REG_FFLAGS) | INVALID);
+    set(UC_RISCV_REG_PC, pc + 4);
+}
+
 static void on_instruction(uc_engine *engine, uint64_t pc, uint32_t size, void *unused)
 {
     (void)size, (void)unused;
@@ -179,8 +200,10 @@ static void on_instruction(uc_engine *engine, uint64_t pc, uint32_t size, void *
         compare_state((uint32_t)pc);
         advance();
         compared++;
-        if (has_fpu)
+        if (has_fpu) {
             flag_infinity_times_zero(word_at(last.pc));
+            pass_over_signalling_nan(last.pc);
+        }
         run_extension((uint32_t)pc);
     }
 }
