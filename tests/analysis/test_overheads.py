@@ -166,7 +166,7 @@ def test_a_release_waits_for_the_accesses_of_a_task_outside_the_set():
 
 
 def test_a_lower_task_can_wait_for_the_bus_with_interrupts_masked():
-    """As in `watchdogFeed`. On 16 cores, each wait is so long that three outlast the kernel's own work."""
+    """As in `watchdogFeed`. On 16 cores, three waits outlast the kernel's own work."""
 
     def response(accesses):
         tasks = task("a", 1, 2, US, MS), task("b", 1, 1, US, MS, bus_accesses=accesses)

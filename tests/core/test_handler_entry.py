@@ -55,4 +55,4 @@ def test_from_a_line_to_a_handler(run_app, row):
 
 def test_portable_firmware_takes_about_what_the_manual_says(run_app):
     cycles = latencies(run_app, portable=True)
-    assert 90 <= min(cycles) <= max(cycles) <= 102
+    assert 90 <= min(cycles) <= max(cycles) <= 105

@@ -1,4 +1,4 @@
-"""All tiles run one copy of the compiled code. Four copies overflow the host's instruction cache."""
+"""All tiles run one copy of the compiled code. Four overflow the host's instruction cache."""
 
 import re
 

@@ -43,8 +43,8 @@ class Scheduler:
         core.thread, core.since, core.transfers = thread, now, core.count
 
     def _due(self, task: Thread) -> int | None:
-        """When its timer should end its wait. That timer waits for any higher task, and for a masked
-        section. But the task could have run from then on, and so is shown as ready."""
+        """When its timer should end its wait. That timer waits for any higher task, and for masked
+        code. But the task could have run from then on, and so is shown as ready."""
         if not (wait := task.wait) or wait.lock or wait.kind == "suspended":
             return None
         due = self._jobs.release(task) if wait.kind == "release" else task.due
