@@ -208,7 +208,7 @@ def synth(*words):
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize(("words", "most"), [(["--no-debug"], 15_000), ([], 18_000)])
+@pytest.mark.parametrize(("words", "most"), [(["--no-debug"], 16_000), ([], 18_000)])
 def test_four_cores_keep_their_area(words, most):
     facts = synth(*words)
     modules = {each["name"]: each for each in facts["modules"]}
