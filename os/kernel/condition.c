@@ -36,8 +36,7 @@ void signalCondition(Condition_t *condition)
 {
     uintptr_t saved = arch_mask();
     os_lock_acquire(&condition->queue.lock, saved);
-    os_queue_drop_overdue(&condition->queue, 0, saved);
-    Task_t *waiter = os_queue_pop(&condition->queue);
+    Task_t *waiter = os_queue_pop_or_pause(&condition->queue, saved);
     os_lock_release(&condition->queue.lock, condition->queue.lock.serving);
     if (waiter)
         os_sched_wake_one(waiter, saved);

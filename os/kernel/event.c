@@ -7,8 +7,7 @@ void setEvent(Event_t *event)
 {
     uintptr_t saved = arch_mask();
     os_lock_acquire(&event->queue.lock, saved);
-    os_queue_drop_overdue(&event->queue, 0, saved);
-    Task_t *waiter = os_queue_pop(&event->queue);
+    Task_t *waiter = os_queue_pop_or_pause(&event->queue, saved);
     if (!waiter)
         event->latched = true;
     os_lock_release(&event->queue.lock, event->queue.lock.serving);

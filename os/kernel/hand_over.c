@@ -7,19 +7,6 @@
 #include <kernel/lenders.h>
 #include <kernel/sched.h>
 
-/* With no call, so that a hand-over needs no stack frame. */
-ARCH_INLINE void open_window(void)
-{
-    if (!OS_FOR_SPEED) {
-        os_irq_open_window();
-        return;
-    }
-    os_self->core->preempt_count++;
-    arch_unmask();
-    arch_mask();
-    os_self->core->preempt_count--;
-}
-
 /* Gives the heir the waiters behind it. Those are no higher, so its effective priority stays.
  * Returns whether its lock was free.
  *
@@ -44,7 +31,7 @@ __attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t
     bool was_free;
     for (bool again = may_pause; OS_RARELY(!(was_free = os_lenders_lock(self))) && again;) {
         os_lenders_unlock(self);
-        open_window();
+        os_irq_open_window_inline();
         again = false;
     }
     uintptr_t change = (uintptr_t)self;
@@ -68,7 +55,7 @@ __attribute__((noinline)) Task_t *os_mutex_hand_over(OsMutex_t *mutex, uintptr_t
     arch_fetch_xor(&mutex->owner, change); /* which leaves OS_MUTEX_OPEN as it is */
     os_lenders_unlock(self);
     if (OS_RARELY(!was_free) && may_pause)
-        open_window();
+        os_irq_open_window_inline();
     return heir;
 }
 

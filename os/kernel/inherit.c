@@ -198,6 +198,8 @@ Result_t os_mutex_acquire(OsMutex_t *mutex, OsWaitMode_t mode, unsigned ceiling)
     os_list_join(&os_self->core->open_waiters, mutex->lock.serving, OS_ON_MUTEX);
     uintptr_t may_deadlock = mode == OS_WAIT_UNTIMED ? os_wait_graph_edges_of(owner) : 0;
     close_mutex(mutex, owner, ceiling);
+    if (OS_FOR_SPEED && mode == OS_WAIT_TIMED)
+        os_irq_open_window_inline(); /* this is the kernel's longest masked section already */
     if (OS_RARELY(may_deadlock))
         os_wait_graph_check_deadlock(mutex);
     return mode == OS_WAIT_UNTIMED

@@ -102,7 +102,10 @@ static void time_out(OsTimer_t *timer)
     os_lock_release(&queue->lock, queue->lock.serving);
     if (left) {
         task->timed_out = true;
-        os_sched_make_ready(task);
+        if (OS_FOR_SPEED && task->effective_priority > task->core->level)
+            os_sched_push(task->core, task); /* whoever expires a timer sets the alarm after */
+        else
+            os_sched_make_ready(task);
     }
 }
 
@@ -111,12 +114,24 @@ Result_t os_queue_suspend(Time_t time)
     return os_timer_suspend(time, time_out);
 }
 
+static Task_t *pop_with_windows(OsQueue_t *queue)
+{
+    Task_t *task;
+    while ((task = queue->first)) {
+        queue->first = task->next;
+        if (!task->timed || (task = os_queue_claim(task)) || !queue->first)
+            break;
+        os_lock_wait(&queue->lock, queue->lock.serving, OS_LOCK_RETRIES | OS_LOCK_WINDOW);
+    }
+    return task;
+}
+
 /* It leaves an only waiter, so that the object need not know of an empty queue. */
 static void drop_overdue(OsQueue_t *queue, uint32_t mask)
 {
     while (queue->first && queue->first->next) {
         Task_t **link = &queue->first, *task;
-        while ((task = *link) && mask && (task->key ^ os_self->key) & mask)
+        while ((task = *link) && (task->key ^ os_self->key) & mask)
             link = &task->next;
         if (!task || !task->core || !os_timer_is_overdue(task))
             return;
@@ -126,7 +141,8 @@ static void drop_overdue(OsQueue_t *queue, uint32_t mask)
     }
 }
 
-OS_OPTIONAL(timeouts, {os_queue_suspend, os_queue_claim, OS_FOR_SPEED ? drop_overdue : NULL});
+OS_OPTIONAL(timeouts, {os_queue_suspend, os_queue_claim, OS_FOR_SPEED ? pop_with_windows : NULL,
+                       OS_FOR_SPEED ? drop_overdue : NULL});
 
 Result_t os_queue_wait(OsQueue_t *queue, uintptr_t saved, Time_t time, OsState_t state)
 {

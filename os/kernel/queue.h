@@ -52,19 +52,20 @@ Result_t os_queue_suspend(Time_t time);
  * to serve and wake, or NULL if it has dropped the waiter. The two differ for a proxy (proxy.h). */
 Task_t *os_queue_claim(Task_t *waiter);
 
-/* The last two and the body of the next, for code that is linked with no timeouts too. Without them
- * no waiter is `timed`. */
+/* The last two and the bodies of two below, for code that is linked with no timeouts too. Without
+ * them no waiter is `timed`. */
 typedef struct {
     Result_t (*suspend)(Time_t time);
     Task_t *(*claim)(Task_t *waiter);
+    Task_t *(*pop_with_windows)(OsQueue_t *queue);
     void (*drop_overdue)(OsQueue_t *queue, uint32_t mask);
 } OsTimeouts_t;
 extern const OsTimeouts_t os_optional_timeouts __attribute__((weak));
 
-/* For a waker that has just locked the queue, and has changed nothing. Any number of waiters may be
- * overdue, so if `saved` is unmasked, this drops those that it would meet first, with a window for
- * interrupts after each. It would meet those whose `key` is the caller's in the bits of `mask`. The
- * lock's ticket may change. */
+/* For a waker that searches by key, has just locked the queue, and has changed nothing. Any number
+ * of waiters may be overdue, so if `saved` is unmasked, this drops those that it would meet first,
+ * with a window for interrupts after each. It would meet those whose `key` is the caller's in the
+ * bits of `mask`. The lock's ticket may change. */
 ARCH_INLINE void os_queue_drop_overdue(OsQueue_t *queue, uint32_t mask, uintptr_t saved)
 {
     const Task_t *first = queue->first;
@@ -83,6 +84,16 @@ ARCH_INLINE Task_t *os_queue_pop(OsQueue_t *queue)
     if (task)
         queue->first = task->next;
     return task;
+}
+
+/* The same, for a waker that has changed nothing yet. If `saved` is unmasked, it takes interrupts
+ * after each waiter that it drops. The lock's ticket may change. */
+ARCH_INLINE Task_t *os_queue_pop_or_pause(OsQueue_t *queue, uintptr_t saved)
+{
+    const Task_t *first = queue->first;
+    if (OS_FOR_SPEED && first && OS_RARELY(first->timed) && arch_was_unmasked(saved))
+        return os_optional_timeouts.pop_with_windows(queue);
+    return os_queue_pop(queue);
 }
 
 /* With the queue locked, on the task's core: ends its wait with nothing. Returns true if the caller

@@ -26,6 +26,19 @@
 #include <kernel/core.h>
 #include <kernel/timer.h>
 
+/* `os_irq_open_window`, for a caller in which a call, or the stack frame for one, would show. */
+ARCH_INLINE void os_irq_open_window_inline(void)
+{
+    if (!OS_FOR_SPEED) {
+        os_irq_open_window();
+        return;
+    }
+    os_self->core->preempt_count++;
+    arch_unmask();
+    arch_mask();
+    os_self->core->preempt_count--;
+}
+
 /* Puts a task on this core's ready list, behind its equals or `before` them. The first task of each
  * priority knows the last, so this passes each higher priority in one step. */
 void os_sched_insert(OsCore_t *core, Task_t *task, bool before);

@@ -37,10 +37,8 @@ static __attribute__((noinline)) void give_slow(Semaphore_t *semaphore, uintptr_
 {
     OsQueue_t *queue = &semaphore->queue;
     if (!OS_FOR_SPEED || !os_lock_is_granted(&queue->lock, ticket))
-        ticket = os_lock_wait(&queue->lock, ticket, os_lock_allowed_retries(saved));
-    os_queue_drop_overdue(queue, 0, saved);
-    ticket = OS_FOR_SPEED ? queue->lock.serving : ticket;
-    Task_t *waiter = os_queue_pop_timed(queue);
+        os_lock_wait(&queue->lock, ticket, os_lock_allowed_retries(saved));
+    Task_t *waiter = OS_FOR_SPEED ? os_queue_pop_or_pause(queue, saved) : os_queue_pop_timed(queue);
     if (!waiter) {
         /* The bit stays set. Otherwise a taker could take this count by the fast path, and free
          * the semaphore, before the unlock below. */
@@ -50,7 +48,7 @@ static __attribute__((noinline)) void give_slow(Semaphore_t *semaphore, uintptr_
     } else if (!queue->first) {
         ARCH_WRITE(semaphore->count, 0);
     }
-    os_lock_release(&queue->lock, ticket);
+    os_lock_release(&queue->lock, queue->lock.serving);
     os_sched_wake_and_reschedule(waiter, saved);
 }
 

@@ -198,7 +198,7 @@ ARCH_INLINE OsTimer_t *first_if_due(const OsCore_t *core)
 {
     OsTimer_t *first = core->timers;
     bool is_due = OS_FOR_SPEED && first && first->priority > core->level &&
-                  (!core->passed || core->soonest == first) && !is_unsorted(first) &&
+                  (core->soonest == first || !core->passed) && !is_unsorted(first) &&
                   first->when <= os_board_now();
     return is_due ? first : NULL;
 }
@@ -238,7 +238,7 @@ Result_t os_timer_suspend(Time_t time, OsExpire_t *expire)
     os_self->timer.is_timeout = true;
     if (os_self->timed) {
         os_timer_add(&os_self->timer, os_self->effective_priority);
-        os_irq_open_window();
+        os_irq_open_window_inline();
     } else {
         os_self->timer.when = time;
         os_self->timed_out = false;

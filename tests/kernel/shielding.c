@@ -1,6 +1,7 @@
 /* What LOWER tasks of core 1 cost its top task. They have one priority, or with DISTINCT each its
  * own. They sleep, or with TIMEOUTS wait for a semaphore or an event, which never
- * comes. The results are in cycles. */
+ * comes. The results are in cycles.
+ * lint: -DLOWER=2 -DTIMEOUTS -DREMOTE=1 */
 #include <kernel/smartos.h>
 
 enum { ROUNDS = 24, STACK_WORDS = 64, PASSES = 20000 };
