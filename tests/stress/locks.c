@@ -1,7 +1,7 @@
 /* Mutexes, resources, a condition and spinlocks: exclusion, and the priorities that they give. */
 #include "stress.h"
 
-enum { MUTEXES = 4, MONITOR = MUTEXES - 1, MOST_HELD = 3, SPINLOCKS = 2 };
+enum { MUTEXES = 4, MONITOR = MUTEXES - 1, MOST_HELD = 3, SPINLOCKS = 2, SPIN_BURST = 6 };
 
 static Lock_var_t mutexes[MUTEXES], spinlocks[SPINLOCKS];
 OS_CREATE_RESOURCE(low, TOP_PRIORITY - 3);
@@ -161,7 +161,7 @@ void change_priority(Actor_t *actor)
 }
 
 /* Nested, released in either order, and with a wake-up under them. */
-void spin(Actor_t *actor)
+static void spin_once(Actor_t *actor)
 {
     unsigned first = below(actor, SPINLOCKS), count = SPINLOCKS - first;
     for (unsigned lock = first; lock < SPINLOCKS; lock++) {
@@ -174,6 +174,13 @@ void spin(Actor_t *actor)
         spinlock_unlock(&spinlocks[first + index % count]);
     }
     actor->calls += 2 * count;
+}
+
+/* In bursts, since two short sections would seldom meet. */
+void spin(Actor_t *actor)
+{
+    for (unsigned round = 0; round < SPIN_BURST; round++)
+        spin_once(actor);
 }
 
 /* The audit checks what is added to `ceiling_priority`. */

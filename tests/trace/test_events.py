@@ -198,7 +198,7 @@ def test_jobs_that_never_end_have_missed(tmp_path):
     assert len(seen.find(model.Miss)) == 100
 
 
-@pytest.mark.parametrize("calls", [2000, pytest.param(50_000, marks=pytest.mark.soak)])
+@pytest.mark.parametrize("calls", [4000, pytest.param(50_000, marks=pytest.mark.soak)])
 def test_under_random_stress_every_moment_is_recorded_once(calls, tmp_path):
     (tmp_path / "input").write_text(f"{SEED} {calls}\n")
     with (tmp_path / "input").open("rb") as stdin:
