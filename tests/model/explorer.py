@@ -187,9 +187,8 @@ def explore(scenario, chosen, program=None, *, limit=None):
 
 
 def check(scenario, program=None):
-    """The runs end in just the outcomes that the scenario lists: no other, and each of them. The
-    large placements count only if there are no others."""
-    chosen = placements_of(scenario, large=False) or placements_of(scenario, large=True)
+    """The runs end in just the outcomes that the scenario lists: no other, and each of them."""
+    chosen = placements_of(scenario, large=False)
     result = explore(scenario, chosen, program, limit=MOST_STATES)
     if missing := set(scenario["outcomes"]) - result.outcomes:
         raise Failure(f"outcomes that never come: {sorted(missing)}")

@@ -8,25 +8,21 @@ import pytest
 SCENARIOS = explorer.read("scenarios.toml")
 
 
-def having(*, large):
-    return [name for name, each in SCENARIOS.items() if explorer.placements_of(each, large=large)]
-
-
-@pytest.mark.parametrize("name", having(large=False))
+@pytest.mark.parametrize("name", SCENARIOS)
 def test_scenario(name):
+    """Each has a placement that is not large, so a planted fault's finding is never its own."""
     print(result := explorer.check(SCENARIOS[name]))
     assert not result.cut_off
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("name", having(large=True))
+@pytest.mark.parametrize("name", [name for name, each in SCENARIOS.items() if "large" in each])
 def test_large_scenario(name):
     """A placement that reaches the limit has been explored only in part."""
     scenario = SCENARIOS[name]
     chosen = explorer.placements_of(scenario, large=True)
     print(result := explorer.explore(scenario, chosen, limit=explorer.MOST_STATES))
-    if not result.cut_off and not explorer.placements_of(scenario, large=False):
-        assert result.outcomes == set(scenario["outcomes"])
+    assert result.outcomes <= set(scenario["outcomes"])
 
 
 def test_placements_are_the_partitions_of_the_actors():
