@@ -21,12 +21,17 @@ typedef struct {
 
 static OsSlices_t slices[OS_CORES];
 
+/* The timer can outlast its task's turn: the task may be on its way to block, or its priority may
+ * just have fallen. The head then has no slice to end, and may be the idle task. */
 static void end_slice(OsTimer_t *timer)
 {
-    (void)timer;
+    OsSlices_t *own = &slices[arch_core_index()];
     OsCore_t *core = os_self->core;
     Task_t *head = core->ready;
-    slices[arch_core_index()].task = 0;
+    bool has_slice = own->task == (uintptr_t)head && timer->priority == head->effective_priority;
+    own->task = 0;
+    if (!has_slice)
+        return;
     os_sched_remove(core, head);
     os_sched_insert(core, head, false);
 }
