@@ -73,10 +73,14 @@ static void append(char *notes, unsigned letter)
     notes[length] = (char)letter;
 }
 
+/* The chip has one clock, so a time has come once any core has seen it, even a waker's. */
 static bool may_time_out(const Call_t *call)
 {
-    return machine_core->clock >= call->number ||
-           (scripts[actor_index()].aborted && call->number != FOREVER);
+    for (unsigned index = 0; index < OS_CORES; index++) {
+        if (machine_cores[index].clock >= call->number)
+            return true;
+    }
+    return scripts[actor_index()].aborted && call->number != FOREVER;
 }
 
 /* Checks and notes how a wait has ended. */

@@ -73,8 +73,14 @@ def random_control(chance, names):
     return "; ".join(calls)
 
 
+def with_slices(chance, actor):
+    """The same calls, mostly among equals, with a slice that may end at any step of one round."""
+    start = chance.choice(("slice 5", "slice 15; busy 10", "yield"))
+    return f"{chance.choice((3, 3, 3, 4))}: {start}; {actor.partition(': ')[2]}"
+
+
 @pytest.mark.soak
-@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("batch", range(12))
 def test_random_scenarios(batch):
     """These list no outcomes, so the invariants judge them. Many reach the limit."""
     explored = states = 0
@@ -84,10 +90,12 @@ def test_random_scenarios(batch):
         scenario = {name: f"{chance.randint(2, 6)}: {random_calls(chance)}" for name in names}
         if seed % 2:
             scenario[names[-1]] = f"{chance.randint(2, 7)}: {random_control(chance, names[:-1])}"
+        if batch >= 6:
+            scenario = {name: with_slices(chance, each) for name, each in scenario.items()}
         chosen = [chance.choice(explorer.placements(len(names)))]
         scenario["batches"] = chance.random() < 0.5
         scenario["tickets"] = chance.random() < 0.5
-        result = explorer.explore(scenario, chosen, limit=200_000)
+        result = explorer.explore(scenario, chosen, limit=300_000)
         stuck = [each for each in result.outcomes if "!" in each or "deadlock" in each]
         assert not stuck, f"seed {seed}: {scenario}, on {chosen}"
         explored += not result.cut_off
