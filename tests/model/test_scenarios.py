@@ -83,14 +83,16 @@ def with_slices(chance, actor):
 @pytest.mark.parametrize("batch", range(12))
 def test_random_scenarios(batch):
     """These list no outcomes, so the invariants judge them. Many reach the limit."""
+    has_slices = batch >= 6
+    sizes = (3, 3, 3, 3, 3, 4) if has_slices else (3, 3, 4)  # slices multiply the states
     explored = states = 0
     for seed in range(100 * batch, 100 * batch + 100):
         chance = random.Random(seed)
-        names = "ABCD"[: chance.choice((3, 3, 4))]
+        names = "ABCD"[: chance.choice(sizes)]
         scenario = {name: f"{chance.randint(2, 6)}: {random_calls(chance)}" for name in names}
         if seed % 2:
             scenario[names[-1]] = f"{chance.randint(2, 7)}: {random_control(chance, names[:-1])}"
-        if batch >= 6:
+        if has_slices:
             scenario = {name: with_slices(chance, each) for name, each in scenario.items()}
         chosen = [chance.choice(explorer.placements(len(names)))]
         scenario["batches"] = chance.random() < 0.5
