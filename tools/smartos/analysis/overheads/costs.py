@@ -59,7 +59,7 @@ class Cost(NamedTuple):
 
 # With an FPU: the trap of os/arch/riscv/float.S, from one task to another. tests/kernel/test_fpu.py
 # measures its cycles. It has 74 loads and stores, and at most 100 fetches with the wasted ones.
-FLOAT_HANDOVER = {"local": Cost(100), "shared": Cost(300, 74, 100, 3 * 74)}
+FLOAT_HANDOVER = {"local": Cost(100), "shared": Cost(264, 74, 100, 3 * 74)}
 # What it adds on `local` if neither task's memory is in the bank, as a created task's need not be.
 FLOAT_HANDOVER_OVER_THE_BUS = Cost(74, 74, 0, 3 * 74)
 
@@ -69,19 +69,20 @@ FLOAT_HANDOVER_OVER_THE_BUS = Cost(74, 74, 0, 3 * 74)
 WITHOUT_FAST_IRQ = {
     "local": {
         "lock": Cost(21),
-        "release": Cost(10),
-        "top_release": Cost(10),
-        "timer_walk": Cost(10),
+        "release": Cost(40),
+        "top_release": Cost(40),
+        "timer_walk": Cost(62),
         "handler": Cost(114, 2, 0, 6),
-        "ipi": Cost(10),
+        "ipi": Cost(40, 1, 0, 3),
         "irq_step": Cost(6),
     },
     "shared": {
-        "release": Cost(35, 8, 10, 24),
-        "top_release": Cost(35, 8, 10, 24),
-        "timer_walk": Cost(35, 8, 10, 24),
+        "lock": Cost(1, 11, 21, 12),
+        "release": Cost(115, 14, 44, 42),
+        "top_release": Cost(115, 14, 44, 42),
+        "timer_walk": Cost(170, 47, 63, 141),
         "handler": Cost(255, 55, 100, 165),
-        "ipi": Cost(30, 9, 8, 27),
+        "ipi": Cost(115, 14, 44, 42),
         "step_aside": Cost(8, 1, 3, 6),
         "irq_step": Cost(12, 0, 6),
     },
