@@ -57,7 +57,8 @@ def test_flags(smartos, run_app, tmp_path, options, expected_level):
     own = next(words for name, words in commands.items() if name.startswith(("main", "unity")))
     assert level(own) == expected_level
     marches = [[e for e in words if e.startswith("-march")] for words in (own, commands["sched.c"])]
-    assert [each[-1].partition("=")[2] for each in marches] == ["rv32imac_zba_zbb", "rv32imac"]
+    expected = "rv32imac" if "-march=" in " ".join(options) else "rv32imac_zba_zbb"  # its own stays
+    assert [each[-1].partition("=")[2] for each in marches] == [expected, "rv32imac"]
     kernel = {each for each in commands["event.c"] if each.startswith(("-D", "-O", "-f", "-W"))}
     assert kernel == {
         *("-O2", "-Wall", "-Wextra", "-ffunction-sections", "-fdata-sections"),
