@@ -73,20 +73,24 @@ static void append(char *notes, unsigned letter)
     notes[length] = (char)letter;
 }
 
-/* The chip has one clock, so a time has come once any core has seen it, even a waker's. */
-static bool may_time_out(const Call_t *call)
+static bool may_time_out(const Call_t *call, Time_t now)
 {
-    for (unsigned index = 0; index < OS_CORES; index++) {
-        if (machine_cores[index].clock >= call->number)
-            return true;
-    }
-    return scripts[actor_index()].aborted && call->number != FOREVER;
+    return now >= call->number || (scripts[actor_index()].aborted && call->number != FOREVER);
+}
+
+/* The chip has one clock, and a waker's core may be the first to see that a wait's time is up. */
+static Time_t latest_clock(void)
+{
+    Time_t latest = 0;
+    for (const Core_t *core = machine_cores; core < machine_cores + OS_CORES; core++)
+        latest = core->clock > latest ? core->clock : latest;
+    return latest;
 }
 
 /* Checks and notes how a wait has ended. */
 static bool ended(const Call_t *call, Result_t result)
 {
-    require(result || may_time_out(call), "a wait fails before its time");
+    require(result || may_time_out(call, latest_clock()), "a wait fails before its time");
     if (call->number != FOREVER)
         append(me()->notes, result ? 'y' : 'n');
     return result;
@@ -199,7 +203,7 @@ static void do_receive(const Call_t *call)
 static void do_sleep(const Call_t *call)
 {
     sleepUntil(call->number);
-    require(may_time_out(call), "a sleep ends before its time");
+    require(may_time_out(call, machine_core->clock), "a sleep ends before its time");
 }
 
 static void do_create(const Call_t *call)

@@ -124,7 +124,9 @@ void machine_note_write(const void *place, const char *site)
         if (index == arch_core_index() || fibers[index] == NO_FIBER)
             continue;
         const Point_t *point = &points[fibers[index]];
-        if (point->word == place && point->kind != AT_LOCK && point->kind != AT_ACCESS)
+        bool awaits = point->kind == AT_AWAIT || point->kind == AT_AWAIT_CHANGE ||
+                      point->kind == AT_AWAIT_UNMASKED;
+        if (awaits && point->word == place)
             machine_unannounced = site;
     }
 }
