@@ -137,9 +137,10 @@ def run(
         if sum(each.count for each in task.uses) > MOST_SECTIONS:
             raise UserError(f"task '{task.name}': --simulate runs at most {MOST_SECTIONS} uses")
     own = system.chip
-    chip = make_chip(cores=own.cores, arbiter=own.arbiter, memory=own.memory, fpu=own.fpu)
+    chip = make_chip(
+        cores=own.cores, arbiter=own.arbiter, memory=own.memory, fpu=own.fpu, portable=own.portable
+    )
     chip = replace(chip, patience=own.patience, clock_hz=own.clock_hz, baud=own.clock_hz // 16)
-    chip = replace(chip, portable=own.portable)
     slots, locks = _room(max(per_core.values()), 6), _room(len(system.locks), 16)
     driver = _firmware(chip, slots, locks, with_handlers)
     script = _Script(driver, system, slots, locks)
