@@ -5,6 +5,7 @@
 #   SMARTOS_PLACEMENT    auto or shared, in place of the setting `placement`
 #   SMARTOS_LIBRARY      a kernel that is already built for the same settings, with its
 #                        libsmartos_control.a beside it
+# With the FreeRTOS layer, its INTERFACE library `freertos_config` says where FreeRTOSConfig.h is.
 if(TARGET SmartOS::kernel)
   return()
 endif()
@@ -57,7 +58,11 @@ target_link_options(smartos INTERFACE
 # The whole archive, so that its tables and its overrides of the C library count; the linker then
 # drops what nothing uses. CMake merges equal flags, so ours are spelt as no project's are.
 target_link_libraries(smartos INTERFACE -Wl,--whole-archive,--whole-archive smartos_kernel
-                                        -Wl,--no-whole-archive,--no-whole-archive smartos_control m)
+                                        -Wl,--no-whole-archive,--no-whole-archive)
+if(SMARTOS_API)
+  include("${_os}/cmake/layers.cmake")
+endif()
+target_link_libraries(smartos INTERFACE smartos_control m)
 set_target_properties(smartos PROPERTIES INTERFACE_LINK_DEPENDS "${_script}")
 
 include("${_os}/cmake/placement.cmake")

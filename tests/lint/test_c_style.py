@@ -17,7 +17,7 @@ from linting import C_SUFFIXES, check, each, files
 
 from smartos.build import application, firmware, simulator, verilator
 from smartos.chip import generate, isa
-from smartos.chip.settings import make_chip
+from smartos.chip.settings import make_chip, schema
 from smartos.fpga import bench
 from smartos.fpga.boards import BOARDS
 from smartos.host import cache as build_cache
@@ -73,7 +73,9 @@ def clang_for_the_chip():
 
 def kernel_includes(chip, board="soc"):
     folders = [OS / "include", OS / "boards" / board, OS, OS / "libs/c_include"]
-    return [f"-I{folder}" for folder in (*folders, generated(generate.headers(chip)) / "include")]
+    folders = [OS / "compat" / layer / "include" for layer in chip.layers] + folders
+    folders.append(generated(generate.headers(chip)) / "include")
+    return [*(f"-I{each}" for each in folders), *(f"-DOS_API_{e.upper()}=1" for e in chip.layers)]
 
 
 def board_of(path):
@@ -83,10 +85,19 @@ def board_of(path):
 
 
 def firmware_flags(path):
+    if OS / "compat" in path.parents:
+        return kernel_includes(make_chip(api=schema()["api"].choices))
     if {OS, ROOT / "hw/boards/loader"} & set(path.parents):
         return kernel_includes(with_every_type(make_chip()), board_of(path) or "soc")
     app = application.load(path, {})
     return [*kernel_includes(app.chip), *firmware.compile_flags(app), f"-I{ROOT}/tests"]
+
+
+def is_for_the_host(path, text):
+    if {OS, ROOT / "tests/compat"} & set(path.parents):
+        return False
+    in_place = {ROOT / "sim", ROOT / "hw/boards/bench"} & set(path.parents)
+    return in_place or re.search(r"^int main\(int |^#include <smartos/model.h>", text, re.M)
 
 
 @each(files(".c", ".cpp"))
@@ -99,9 +110,7 @@ def test_no_warnings(path):
     elif path.parent == ROOT / "tests/transfers/host":
         flags += [f"-I{path.parent}", *kernel_includes(make_chip()), *host_includes()]
         compiler, target = [external.path("gcc")], []
-    elif {ROOT / "sim", ROOT / "hw/boards/bench"} & set(path.parents) or re.search(
-        r"^int main\(int |^#include <smartos/model.h>", text, re.M
-    ):
+    elif is_for_the_host(path, text):
         flags += host_includes()
         compiler, target = [external.path("gcc")], []
     else:
@@ -114,6 +123,7 @@ def test_no_warnings(path):
 @pytest.mark.parametrize(("cores", "board"), [(1, "soc"), (16, "soc"), (4, "qemu")])
 def test_the_kernel_has_no_warnings_on_other_chips(cores, board, tmp_path):
     sources = [path for path in files(".c", under=[OS]) if board_of(path) in (None, board)]
+    sources = [path for path in sources if OS / "compat" not in path.parents]
     flags = kernel_includes(with_every_type(make_chip(cores=cores, printf_float=False)), board)
     flags += ["-std=gnu11", "-DOS_BOOT_INFO", *WARNINGS]
     if sources:

@@ -33,11 +33,15 @@ def _arguments(text):
     return {key: v if re.fullmatch(r"[a-z-]+", v) else ast.literal_eval(v) for key, v in pairs}
 
 
-def each_run(folder):
+def _name(path, folder):
+    return path.relative_to(folder).with_suffix("")
+
+
+def each_run(folder, pattern="*.c*"):
     """Decorates a test of `path` and `options`, so that it has each run of each program."""
     runs = [
-        pytest.param(path, _arguments(text), id=f"{path.stem} {text[:40]}".strip())
-        for path in sorted(folder.glob("*.c*"))
+        pytest.param(path, _arguments(text), id=f"{_name(path, folder)} {text[:40]}".strip())
+        for path in sorted(folder.glob(pattern))
         for text in _directives(path, "run") or [""]
     ]
     return pytest.mark.parametrize(("path", "options"), runs)

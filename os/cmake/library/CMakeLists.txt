@@ -1,15 +1,5 @@
-# The kernel's library. Its stack use, timing and assembly depend on how it is compiled, so it has a
-# directory of its own, which drops the project's flags. project_flags.cmake hands back a few.
-get_directory_property(_variables VARIABLES)
-list(FILTER _variables INCLUDE REGEX "^CMAKE_((C|ASM)_FLAGS|INTERPROCEDURAL_OPTIMIZATION)(_.+)?$")
-foreach(_variable IN LISTS _variables)
-  set(${_variable} "")
-endforeach()
-foreach(_property COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES LINK_LIBRARIES)
-  set_property(DIRECTORY PROPERTY ${_property} "")
-endforeach()
-
-string(REGEX REPLACE "([][*?])" "[\\1]" _pattern "${_os}")
+# The kernel's library.
+include("${_os}/cmake/own_flags.cmake")
 include("${_os}/boards/${SMARTOS_BOARD}/board.cmake")
 # This is the link order. It decides which instructions straddle a word, and so moves cycle counts
 # by a few. A file of os/kernel that is not named here comes after these.
@@ -44,21 +34,7 @@ list(REMOVE_ITEM _sources ${_control})
 add_library(smartos_kernel STATIC ${_sources})
 add_library(smartos_control STATIC ${_control})
 set(_libraries smartos_kernel smartos_control)
-foreach(_property C_CLANG_TIDY C_CPPCHECK C_STANDARD COMPILE_WARNING_AS_ERROR POSITION_INDEPENDENT_CODE
-                  UNITY_BUILD)
-  set_property(TARGET ${_libraries} PROPERTY ${_property})
-endforeach()
-# The linker script knows the libraries by their files' names.
-foreach(_configuration IN LISTS CMAKE_BUILD_TYPE CMAKE_CONFIGURATION_TYPES)
-  string(TOUPPER "${_configuration}_POSTFIX" _property)
-  set_property(TARGET ${_libraries} PROPERTY ${_property})
-endforeach()
-set_property(TARGET ${_libraries} APPEND PROPERTY INCLUDE_DIRECTORIES ${_includes})
-foreach(_library IN LISTS _libraries)
-  target_compile_definitions(${_library} PRIVATE ${SMARTOS_DEFINITIONS})
-endforeach()
-set_property(TARGET ${_libraries} APPEND PROPERTY COMPILE_OPTIONS
-             -O2 -g ${_sections} -Wall -Wextra -malign-data=natural $<$<COMPILE_LANGUAGE:C>:-std=gnu11>)
+_smartos_own_flags(${_libraries})
 
 # Adds compiler flags to some FILES of os/.
 function(_add_flags)

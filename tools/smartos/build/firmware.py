@@ -10,7 +10,7 @@ import json
 import re
 import shlex
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -32,11 +32,13 @@ KERNEL_PREFIX = "OS_"  # of the definitions that reach the kernel's own sources
 
 ELF_NAME = "firmware.elf"  # what `smartos build` keeps in an application's build folder
 
+_LAYERS = ROOT / "os/compat"
 _LINKED = "linked.elf"
 _INPUTS = "inputs.json"
 _LIBRARY, _COMMANDS = "libsmartos_kernel.a", "compile_commands.json"
 _SETTINGS_HEADER, _SETTINGS_RECORD = "include/soc/settings.h", "settings.S"
 _LINK_OUTPUT = "link.txt"  # of the last link, if that can stand for the next
+_TAKES_PATH = ("-I", "-L", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
 _NAMES_NO_FILE = re.compile(r"-([DUIOfmg]|std=|W(?!l,))")
 # Settings that CMake would take from the environment, where they are meant for the host's compiler.
 _HOST_SETTINGS = ("CFLAGS", "CXXFLAGS", "ASMFLAGS", "LDFLAGS", "CMAKE_BUILD_TYPE")
@@ -82,6 +84,7 @@ def _build(application: Application, board: str) -> Firmware:
             placement=application.chip.placement,
         ),
         "compile.flags": _flags_file(compile_flags(application)),
+        "preprocess.flags": _flags_file(_for_the_preprocessor(compile_flags(application))),
         "link.flags": _flags_file(
             [memory_use.LINK_FLAG, f"-L{application.folder}", *_own_flags(application)]
         ),
@@ -130,24 +133,48 @@ def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:
     """A folder with the generated package, the kernel's library and its compile_commands.json."""
     package = generate.firmware(replace(chip, placement="auto"), board)  # one kernel serves both
     definitions = [each for each in defines if each.startswith(KERNEL_PREFIX)]
-    sources = sorted(path for path in (ROOT / "os").rglob("[!.]*") if path.is_file())
+    plain = generate.firmware(replace(chip, placement="auto", api=()), board)
     recipe = _project(Path(), sources=(), definitions=definitions)
-    code = cache.digest(recipe, sources, *(path.read_bytes() for path in sources))
+    code = cache.digest(recipe, _digest(set((ROOT / "os").iterdir()) - {_LAYERS}))
+    layers = _digest([_LAYERS]) if chip.api else ""
 
     def compile_code(folder: Path) -> None:
         project = _project(folder, sources=(), definitions=definitions)
-        generate.write(folder, _for_the_code(package, chip) | {"CMakeLists.txt": project})
+        generate.write(folder, _for_the_code(plain, chip) | {"CMakeLists.txt": project})
         with Progress("building the kernel") as progress:
             configure(folder)
             process.ninja(folder, progress)
         shutil.rmtree(folder / "CMakeFiles")
 
     def make(folder: Path) -> None:
-        key = cache.digest("code", code, _for_the_code(package, chip))
+        key = cache.digest("code", code, _for_the_code(plain, chip))
         generate.write(folder, package)
         _complete(cache.entry("kernels", key, compile_code), folder)
+        if chip.api:
+            _add_layers(folder, definitions)
 
-    return cache.entry("kernels", cache.digest(code, package), make)
+    return cache.entry("kernels", cache.digest(code, layers, package), make)
+
+
+def _digest(folders: Iterable[Path]) -> str:
+    files = sorted(path for folder in folders for path in folder.rglob("[!.]*") if path.is_file())
+    return cache.digest(files, *(path.read_bytes() for path in files))
+
+
+def _add_layers(kernel: Path, definitions: Sequence[str]) -> None:
+    """Puts the libraries of the layers that depend on no application beside the kernel's."""
+    folder = kernel / "layers"
+    project = _project(kernel, sources=(), definitions=definitions, library=kernel / _LIBRARY)
+    generate.write(folder, {"CMakeLists.txt": project})
+    with Progress("building the layers") as progress:
+        configure(folder)
+        process.ninja(folder, progress)
+    for library in folder.glob("*.a"):
+        shutil.copy(library, kernel)
+    own, added = (json.loads((each / _COMMANDS).read_text()) for each in (kernel, folder))
+    added = [each for each in added if Path(each["file"]).parent != _LAYERS / "freertos"]
+    outputs.write(kernel / _COMMANDS, json.dumps(own + added))
+    shutil.rmtree(folder)
 
 
 def _for_the_code(package: Mapping[str, str], chip: Chip) -> dict[str, str]:
@@ -186,15 +213,21 @@ def compile_flags(application: Application) -> list[str]:
 
 def _own_flags(application: Application) -> list[str]:
     """`cflags`, with paths taken from the application's folder, as the compiler runs elsewhere."""
-    takes_path = ("-I", "-L", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
     flags: list[str] = []
     for flag in application.cflags:
         joined = re.fullmatch(r"(-[IL])(.+)", flag)
-        if flags and flags[-1] in takes_path and (application.folder / flag).exists():
+        if flags and flags[-1] in _TAKES_PATH and (application.folder / flag).exists():
             flags.append(str(application.folder / flag))
         else:
             flags.append(f"{joined[1]}{application.folder / joined[2]}" if joined else flag)
     return flags
+
+
+def _for_the_preprocessor(flags: Sequence[str]) -> list[str]:
+    """The flags that find and configure headers, each with its argument."""
+    starts = ("-D", "-U", *_TAKES_PATH)
+    pairs = itertools.pairwise(["", *flags])
+    return [flag for before, flag in pairs if flag.startswith(starts) or before in starts]
 
 
 def compile_commands(firmware: Firmware, application: Application) -> list[dict[str, Any]]:
@@ -250,7 +283,7 @@ def _update(folder: Path, progress: Progress, always_link: bool) -> str:
     record = folder / _INPUTS
     known = json.loads(record.read_text()) if record.exists() else {}
     record.unlink(missing_ok=True)
-    for path in folder.glob("CMakeFiles/linked.elf.dir/**/*.obj"):
+    for path in folder.glob("CMakeFiles/**/*.obj"):
         inputs = known.get(str(path.relative_to(folder)))
         if not inputs or any(_identity(folder / name) != was for name, was in inputs.items()):
             path.unlink()

@@ -1,7 +1,7 @@
 """One key of `smartos.toml`: its kind, its range, and how a user's value is read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from smartos.host.errors import UserError, suggestion
@@ -28,12 +28,18 @@ class Setting:
             return "true or false"
         if self.kind == "choice":
             return ", ".join(self.choices)
+        if self.kind == "choices":
+            return "a list of " + ", ".join(self.choices)
         if self.kind == "size":
             return f"{format_size(self.min)} to {format_size(self.max)}, in whole KiB"
         return f"{self.min:,} to {self.max:,}"
 
     def check(self, value: Any) -> Any:
         """The value in its plain form. Text is read as the setting's kind, in any letter case."""
+        if self.kind == "choices":
+            given = value if isinstance(value, list | tuple) else [value]
+            chosen = [replace(self, kind="choice").check(each) for each in given]
+            return tuple(each for each in self.choices if each in chosen)
         plain = self._read(value.strip().lower()) if isinstance(value, str) else value
         if self.kind == "choice":
             if plain not in self.choices:

@@ -37,6 +37,7 @@ class Chip:
     portable: bool = False
     small_kernel: bool = False
     placement: str = "auto"
+    api: tuple[str, ...] = ()  # the layers for other interfaces
     peripherals: tuple[Peripheral, ...] = ()  # ours by their `type`, and the user's own
     models: tuple[Model, ...] = ()  # what is wired to it in simulation
     debug: bool = False  # the debug hardware, which costs a program no cycle
@@ -52,7 +53,13 @@ class Chip:
         names = ["cores", "baud", "rom", "bank", "shared_ram", "ipc_ram", "printf_float"]
         # Only if set, so that older tools still read a program that has neither.
         names += ["fpu"] * self.fpu + ["small_kernel"] * self.small_kernel
+        names += ["api"] * bool(self.api)
         return {name: getattr(self, name) for name in names} | {"clock_mhz": self.clock_hz / 1e6}
+
+    @property
+    def layers(self) -> list[str]:
+        """The folders of os/compat that `api` names."""
+        return [name.partition("-")[0] for name in self.api]
 
     def sizes(self) -> dict[str, int]:
         """The size of each kind of memory, by its setting."""
