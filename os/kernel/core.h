@@ -75,6 +75,16 @@ typedef enum {
     OS_ON_BARRIER,
     OS_ON_ANY,
     OS_ON_TIMER, /* a soft timer's task, for its next call */
+    /* Only the layers of os/compat have these. */
+    OS_ON_PUT,          /* for room in a queue */
+    OS_ON_GET,          /* for an item of a queue */
+    OS_ON_COUNT,        /* for a semaphore */
+    OS_ON_NOTIFICATION, /* for a value or flags of its own */
+    OS_ON_STREAM_WRITE,
+    OS_ON_STREAM_READ,
+    OS_ON_READ_LOCK,
+    OS_ON_WRITE_LOCK,
+    OS_ON_SIGNAL, /* for a condition */
 } OsState_t;
 
 /* The priority of handlers and of the deferred-work task: above every task of the application. */

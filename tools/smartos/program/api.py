@@ -77,6 +77,7 @@ class WaitKind:
     in_job: bool = False
     state: str | None = None
     object: ObjectKind | None = None
+    noun: str = ""
 
 
 @dataclass(frozen=True)
