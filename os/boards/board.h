@@ -104,6 +104,27 @@ uint16_t os_board_inputs(void);
 void os_board_select_edges(uint32_t edges);
 uint32_t os_board_take_edges(uint32_t edges);
 
+/* With BOARD_HAS_DMA, an engine that makes one copy at a time, at a bus priority that may change
+ * meanwhile. It is given only what it `reaches`. Its status then has BOARD_DMA_DONE, which raises
+ * IRQ_DMA until it is cleared, and after a bus error also BOARD_DMA_FAILED. */
+#if BOARD_HAS_DMA
+ARCH_INLINE bool os_board_dma_reaches(const void *to, const void *from, size_t bytes);
+ARCH_INLINE void os_board_dma_set_priority(unsigned priority);
+ARCH_INLINE void os_board_dma_aim(void *to, const void *from);
+ARCH_INLINE void os_board_dma_start(size_t bytes);
+ARCH_INLINE uint32_t os_board_dma_status(void);
+ARCH_INLINE void os_board_dma_clear_status(void);
+#else
+#define os_board_dma_reaches(to, from, bytes) false
+#define os_board_dma_set_priority(priority)   ((void)(priority))
+#define os_board_dma_aim(to, from)            ((void)0)
+#define os_board_dma_start(bytes)             ((void)(bytes))
+#define os_board_dma_status()                 0
+#define os_board_dma_clear_status()           ((void)0)
+#define BOARD_DMA_DONE                        0
+#define BOARD_DMA_FAILED                      0
+#endif
+
 /* The watchdog. Its period is in units of 1,024 ns. It faults the core for which it was last fed,
  * and feeding it for core 0 turns it off. */
 void os_board_set_watchdog(uint32_t period);

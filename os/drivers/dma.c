@@ -1,10 +1,9 @@
-/* The DMA engine of this project's chip. A waiter's request is its Copy_t.
+/* Copies by the board's DMA engine. A waiter's request is its Copy_t.
  *
  * The handler gives the engine one piece after another, each from the first waiter. So no copy
  * waits for a task to be scheduled, and each piece has its task's priority of that moment. */
 #include <drv/dma.h>
 #include <kernel/driver.h>
-#include <soc/map.h>
 #include <string.h>
 
 /* What is left of a copy. */
@@ -27,10 +26,9 @@ static void serve(OsWaiter_t *task)
 {
     const Copy_t *copy = os_driver_request_of(task);
     served = task;
-    *SOC_DMA(TAG) = tag = os_driver_priority_of(task);
-    *SOC_DMA(SOURCE) = (uintptr_t)copy->from;
-    *SOC_DMA(TARGET) = (uintptr_t)copy->to;
-    *SOC_DMA(START) = piece_of(copy);
+    os_board_dma_set_priority(tag = os_driver_priority_of(task));
+    os_board_dma_aim(copy->to, copy->from);
+    os_board_dma_start(piece_of(copy));
 }
 
 /* Returns the task to wake, if the piece was its last or failed. */
@@ -49,10 +47,10 @@ static void on_interrupt(void)
 {
     OsWaiter_t *finished = NULL;
     uintptr_t ticket = os_driver_lock(&waiters, ARCH_MASKED);
-    uint32_t status = *SOC_DMA(STATUS);
-    if (status & SOC_DMA_STATUS_DONE) { /* or else the line has moved, and another core was first */
-        *SOC_DMA(STATUS) = 0;
-        finished = served ? end_piece(status & SOC_DMA_STATUS_FAILED) : NULL;
+    uint32_t status = os_board_dma_status();
+    if (status & BOARD_DMA_DONE) { /* or else the line has moved, and another core was first */
+        os_board_dma_clear_status();
+        finished = served ? end_piece(status & BOARD_DMA_FAILED) : NULL;
         served = NULL;
         if (os_driver_first(&waiters)) {
             os_board_route_irq(IRQ_DMA, os_driver_core_of(os_driver_first(&waiters)));
@@ -81,7 +79,7 @@ static void copy_by_engine(Copy_t *copy)
         serve(os_driver_self());
     else if (os_driver_priority_of(os_driver_self()) >
              tag) /* the piece in its way inherits its priority */
-        *SOC_DMA(TAG) = tag = os_driver_priority_of(os_driver_self());
+        os_board_dma_set_priority(tag = os_driver_priority_of(os_driver_self()));
     os_driver_wait(&waiters, saved, FOREVER, OS_ON_DEVICE);
 }
 
@@ -96,7 +94,7 @@ void dmaCopy(void *to, const void *from, size_t bytes)
     OS_CHECK(arch_is_unmasked(), OS_WRONG_CONTEXT);
     OS_CHECK(distance >= bytes && -distance >= bytes, OS_BAD_ARGUMENT);
     Copy_t copy = {to, from, bytes};
-    if (BOARD_HAS_DMA && bytes)
+    if (BOARD_HAS_DMA && bytes && os_board_dma_reaches(to, from, bytes))
         copy_by_engine(&copy);
     /* After a bus error this either succeeds, from ROM, or faults at the very address. */
     if (copy.bytes)

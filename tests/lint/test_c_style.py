@@ -16,14 +16,14 @@ import pytest
 from linting import C_SUFFIXES, check, each, files
 
 from smartos.build import application, firmware, simulator, verilator
-from smartos.chip import generate, isa
+from smartos.chip import generate, isa, pico2
 from smartos.chip.settings import make_chip, schema
 from smartos.fpga import bench
 from smartos.fpga.boards import BOARDS
 from smartos.host import cache as build_cache
 from smartos.host import external, process
 from smartos.host.paths import ROOT
-from support.devices import with_every_type
+from support.devices import on_the_pico2, with_every_type
 from support.harness import TARGET_FLAGS
 
 WARNINGS = ("-O2", "-Wall", "-Wextra", "-Werror")
@@ -74,17 +74,19 @@ def clang_for_the_chip():
 def kernel_includes(chip, board="soc"):
     folders = [OS / "include", OS / "boards" / board, OS, OS / "libs/c_include"]
     folders = [OS / "compat" / layer / "include" for layer in chip.layers] + folders
-    folders.append(generated(generate.headers(chip)) / "include")
+    folders.append(generated(generate.headers(chip, board)) / "include")
     return [*(f"-I{each}" for each in folders), *(f"-DOS_API_{e.upper()}=1" for e in chip.layers)]
 
 
 def board_of(path):
     if path.parent.parent == OS / "drivers":
-        return path.parent.name
+        return {"rp2350": pico2.BOARD}.get(path.parent.name, path.parent.name)
     return path.relative_to(OS / "boards").parts[0] if OS / "boards" in path.parents else None
 
 
 def firmware_flags(path):
+    if board_of(path) == pico2.BOARD:
+        return kernel_includes(on_the_pico2(), pico2.BOARD)
     if OS / "compat" in path.parents:
         return kernel_includes(make_chip(api=schema()["api"].choices))
     if {OS, ROOT / "hw/boards/loader"} & set(path.parents):

@@ -1,4 +1,5 @@
 /* Turns a RISC-V exception into a kind of fault, and hands it to the kernel. */
+#include <arch/riscv/trap_value.h>
 #include <kernel/end.h>
 
 enum { PC = 0, SP = 2, A0 = 10 };
@@ -64,6 +65,8 @@ __attribute__((cold)) void arch_handle_exception(void)
     const uintptr_t *registers = os_fault.registers.x;
     os_fault.cause = CSR_READ(mcause);
     os_fault.detail = os_fault.cause == CAUSE_ECALL ? registers[A0] : CSR_READ(mtval);
+    if (!BOARD_HAS_MTVAL && os_fault.cause != CAUSE_ECALL)
+        os_fault.detail = arch_trap_value(os_fault.cause, registers);
     OsKind_t kind = kind_of(os_fault.cause, registers[PC]);
     if (BOARD_STACK_GUARD_WORDS && passed_guard(os_self, registers[SP]))
         kind = OS_STACK_OVERFLOW;

@@ -9,6 +9,11 @@
  *                                     not depend on RAM, and may change only t0 and the stack limit.
  *   board_count_parked                Tells `os_board_stop_others` that this core has stopped. It
  *                                     may change any register. Empty with BOARD_STOPS_CORES.
+ *
+ * With BOARD_PROTECTS_GUARD there is a fifth, which may change only t4:
+ *
+ *   board_protect_guard stack, limit  Makes writes fault in as much as it can of the running task's
+ *                                     guard, which lies between these addresses and may be empty.
  */
 #include <arch/riscv/offsets.h>
 #include <board_macros.inc>

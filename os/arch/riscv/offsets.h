@@ -43,6 +43,7 @@
 
 /* A check that fails is an `ecall`, then this hint instruction with the kind in bits 2 to 6. */
 #define FAULT_HINT          0x4001
+#define KIND_WATCHDOG       0
 #define KIND_STACK_OVERFLOW 1
 #define KIND_ACCESS_FAULT   3
 #define KIND_WRONG_CONTEXT  7

@@ -28,6 +28,7 @@ AT(OsFault_t, registers, FAULT_REGISTERS);
 _Static_assert(OS_STACK_OVERFLOW == KIND_STACK_OVERFLOW && OS_ACCESS_FAULT == KIND_ACCESS_FAULT &&
                    OS_WRONG_CONTEXT == KIND_WRONG_CONTEXT && OS_BAD_ARGUMENT == KIND_BAD_ARGUMENT,
                "kinds");
+_Static_assert(OS_WATCHDOG == KIND_WATCHDOG, "kinds");
 _Static_assert(PRIORITY_KERNEL == OS_KERNEL_PRIORITY, "the kernel's priority");
 _Static_assert(STACK_PAINT == OS_STACK_PAINT, "the paint");
 _Static_assert(sizeof(OsDeclaredTask_t) == 24, "the linker script counts tasks by this size");

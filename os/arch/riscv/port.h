@@ -9,6 +9,9 @@
 #ifndef BOARD_HAS_FLOAT_OWNER
 #define BOARD_HAS_FLOAT_OWNER 0
 #endif
+#ifndef BOARD_HAS_MTVAL
+#define BOARD_HAS_MTVAL 1
+#endif
 
 /* gp is kept for this: the linker script defines no global pointer. */
 register Task_t *os_self __asm__("gp");

@@ -29,6 +29,10 @@
     lw sp, SAVED(2)(gp)
     lw tp, SAVED(4)(gp)
     board_set_stack_limit t0
+#if BOARD_PROTECTS_GUARD
+    lw t3, TASK_STACK(gp)
+    board_protect_guard t3, t0
+#endif
     float_lock
 .endm
 
@@ -39,6 +43,11 @@
     lw t1, TASK_STACK_LIMIT(gp)
     li t2, STACK_PAINT
     bltu sp, t1, 8f
+#if BOARD_PROTECTS_GUARD /* then only the highest few */
+    addi t3, t1, -32
+    ble t3, t0, 7f
+    mv t0, t3
+#endif
 7:  beq t0, t1, 9f
     lw t3, 0(t0)
     addi t0, t0, 4

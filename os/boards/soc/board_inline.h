@@ -48,4 +48,42 @@ ARCH_INLINE void os_board_enable_source(int line)
         os_board_select_edges(UINT32_MAX);
 }
 
+/* The engine finds out by itself, with a bus error. */
+ARCH_INLINE bool os_board_dma_reaches(const void *to, const void *from, size_t bytes)
+{
+    (void)to;
+    (void)from;
+    (void)bytes;
+    return true;
+}
+
+ARCH_INLINE void os_board_dma_set_priority(unsigned priority)
+{
+    *SOC_DMA(TAG) = priority;
+}
+
+ARCH_INLINE void os_board_dma_aim(void *to, const void *from)
+{
+    *SOC_DMA(SOURCE) = (uintptr_t)from;
+    *SOC_DMA(TARGET) = (uintptr_t)to;
+}
+
+ARCH_INLINE void os_board_dma_start(size_t bytes)
+{
+    *SOC_DMA(START) = bytes;
+}
+
+#define BOARD_DMA_DONE   SOC_DMA_STATUS_DONE
+#define BOARD_DMA_FAILED SOC_DMA_STATUS_FAILED
+
+ARCH_INLINE uint32_t os_board_dma_status(void)
+{
+    return *SOC_DMA(STATUS);
+}
+
+ARCH_INLINE void os_board_dma_clear_status(void)
+{
+    *SOC_DMA(STATUS) = 0;
+}
+
 #endif

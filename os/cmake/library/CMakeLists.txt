@@ -1,5 +1,6 @@
 # The kernel's library.
 include("${_os}/cmake/own_flags.cmake")
+set(SMARTOS_DEVICE_DRIVERS ${SMARTOS_BOARD})
 include("${_os}/boards/${SMARTOS_BOARD}/board.cmake")
 # This is the link order. It decides which instructions straddle a word, and so moves cycle counts
 # by a few. A file of os/kernel that is not named here comes after these.
@@ -19,7 +20,7 @@ foreach(_files IN LISTS _kernel ITEMS kernel/*.c ${_drivers} libs/*.c arch/${SMA
 endforeach()
 # The drivers of the peripherals that have a `type`: the board's, and what is built on them.
 foreach(_type IN LISTS SMARTOS_DEVICES)
-  set(_own "${_pattern}/drivers/${SMARTOS_BOARD}")
+  set(_own "${_pattern}/drivers/${SMARTOS_DEVICE_DRIVERS}")
   file(GLOB _found "${_own}/device.c" "${_own}/${_type}.c" "${_own}/${_type}_*.c"
                    "${_pattern}/drivers/${_type}_*.c")
   list(APPEND _sources ${_found})

@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from smartos.chip import devices, models, peripherals, settings
+from smartos.chip import devices, models, peripherals, pico2, settings
 from smartos.host.errors import UserError, suggestion
 from smartos.host.paths import matching
 from smartos.host.textfile import read_toml
 
 SETTINGS_FILE = "smartos.toml"
 SUFFIXES = (".c", ".cc", ".cpp", ".cxx", ".s", ".S")
-OWN_KEYS = ("sources", "cflags", "peripheral", "model")  # the keys that spec/ does not list
+# The keys that spec/ does not list.
+OWN_KEYS = ("sources", "cflags", "peripheral", "model", pico2.BOARD)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ def load(
     overrides: Mapping[str, Any],
     defines: Sequence[str] = (),
     defaults: Mapping[str, Any] | None = None,
+    board: str | None = None,
 ) -> Application:
     """The application in a folder, or in one source file, which takes its folder's settings.
 
@@ -66,7 +68,9 @@ def load(
     own_path = folder / path.name if alone else folder
     file = settings_file(folder)
     if file:
-        chosen = read_settings(file, overrides, defaults)
+        chosen = read_settings(file, overrides, defaults, board=board)
+    elif board == pico2.BOARD:
+        chosen = Settings(pico2.make_chip(overrides, {}))
     else:
         chosen = Settings(settings.make_chip(**{**(defaults or {}), **overrides}))
     listed = chosen.sources
@@ -100,6 +104,7 @@ def read_settings(
     overrides: Mapping[str, Any],
     defaults: Mapping[str, Any] | None = None,
     chip_only: bool = False,
+    board: str | None = None,
 ) -> Settings:
     """With `chip_only`, the sources that the file lists need not be there."""
     written = read_toml(file)
@@ -112,8 +117,13 @@ def read_settings(
             sources = None if chip_only else _listed_sources(file.parent, patterns)
         own = peripherals.read(table.pop("peripheral", []), file.parent)
         outside = models.read(table.pop("model", []), file.parent, [each.name for each in own])
-        chip = settings.make_chip(**{**(defaults or {}), **settings.check(table), **overrides})
-        devices.check(chip := replace(chip, peripherals=own, models=outside))
+        general, boards_own = pico2.split(table.pop(pico2.BOARD, {}))
+        if board == pico2.BOARD:
+            chip = pico2.make_chip({**settings.check(table), **general, **overrides}, boards_own)
+            pico2.check(chip := replace(chip, peripherals=own, models=outside))
+        else:
+            chip = settings.make_chip(**{**(defaults or {}), **settings.check(table), **overrides})
+            devices.check(chip := replace(chip, peripherals=own, models=outside))
     except UserError as error:
         raise UserError(f"{file}: {error}") from None
     return Settings(chip, sources, cflags)

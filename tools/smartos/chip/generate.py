@@ -20,6 +20,7 @@ from smartos.chip import (
     memory_map,
     peripherals_source,
     peripherals_wiring,
+    pico2,
 )
 from smartos.chip.settings import Chip, schema
 from smartos.host import outputs
@@ -88,13 +89,17 @@ def simulation(chip: Chip) -> dict[str, str]:
 
 
 def headers(chip: Chip, board: str = "soc") -> dict[str, str]:
-    devices.check(chip)
+    own = {}
+    if board == pico2.BOARD:
+        own["include/soc/pico2.h"] = render("pico2.h.j2", **pico2.header(chip))
+    else:
+        devices.check(chip)
     usable = features.usable(chip, board)
     # The compiler says by itself which of its extensions it has been given.
     has = {each.name: each in usable for each in features.known() if not each.gcc}
-    return {
+    return own | {
         "include/soc/map.h": render("map.h.j2"),
-        "include/soc/settings.h": render("settings.h.j2", chip=chip, has=has),
+        "include/soc/settings.h": render("settings.h.j2", chip=chip, has=has, board=board),
         "include/soc/devices.h": render(
             "devices/devices.h.j2", chip=chip, types=device_types.names(), load=device_types.load
         ),
@@ -106,20 +111,22 @@ def headers(chip: Chip, board: str = "soc") -> dict[str, str]:
 
 
 def firmware(chip: Chip, board: str) -> dict[str, str]:
-    if chip.peripherals and board != "soc":
+    if chip.peripherals and board not in ("soc", pico2.BOARD):
         name = chip.peripherals[0].name
         raise UserError(f"the peripheral '{name}' cannot work with --board {board}: leave that out")
     tables = [each.table() for each in chip.peripherals]
     usable = features.usable(chip, board)
     facts: dict[str, Any] = {"board": board, "settings": chip.firmware_settings()}
     facts["peripherals"] = tables
+    if chip.board_settings:
+        facts["board_settings"] = dict(chip.board_settings)
     if chip.models:
         facts["models"] = [each.table() for each in chip.models]
     record = json.dumps(facts | {"features": [each.name for each in usable if not each.gcc]})
     extensions = [each for each in usable if each.gcc]
     places = {"root": ROOT, "tools": PACKAGE, "python": Path(sys.executable).resolve()}
     return headers(chip, board) | {
-        "link.ld": render(f"os/boards/{board}/link.ld.j2", chip=chip),
+        "link.ld": render(f"os/boards/{board}/link.ld.j2", chip=chip, pico2=pico2),
         "settings.S": render("settings.S.j2", section=SETTINGS_SECTION, record=json.dumps(record)),
         "SmartOSConfig.cmake": render(
             "SmartOSConfig.cmake.j2", chip=chip, board=board, types=devices.types(chip), **places

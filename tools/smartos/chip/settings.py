@@ -42,6 +42,7 @@ class Chip:
     models: tuple[Model, ...] = ()  # what is wired to it in simulation
     debug: bool = False  # the debug hardware, which costs a program no cycle
     lacks: tuple[str, ...] = ()  # the features that a board's older bitstream does not have
+    board_settings: tuple[tuple[str, Any], ...] = ()  # the Pico 2's own, from its table
 
     def __str__(self) -> str:
         parts = [f"{self.cores} core{'s' * (self.cores > 1)}", self.memory, self.arbiter]

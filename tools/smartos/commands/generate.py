@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smartos.build import application, firmware
-from smartos.chip import fusesoc, generate, svd
+from smartos.chip import fusesoc, generate, pico2, svd
 from smartos.chip.settings import make_chip
 from smartos.commands import options
 from smartos.program import reference
@@ -27,18 +27,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     overrides = options.chip_settings(arguments)
-    chip = make_chip(**overrides)
+    board = arguments.board or "soc"
+    chip = pico2.make_chip(overrides, {}) if board == pico2.BOARD else make_chip(**overrides)
     if arguments.settings:
-        chip = application.read_settings(arguments.settings, overrides).chip
+        chip = application.read_settings(arguments.settings, overrides, board=board).chip
     if arguments.manual:
         files = generate.manual() | {"kernel-api.md": reference.page()}
     elif arguments.fusesoc:
         files = fusesoc.part(arguments.fusesoc, replace(chip, debug=arguments.debug))
+    elif board == pico2.BOARD:
+        firmware.check_paths([arguments.folder.absolute()])
+        files = generate.firmware(chip, board)
     else:
         files = generate.hardware(replace(chip, debug=arguments.debug)) | generate.headers(chip)
         files[svd.FILE] = svd.text(chip)
         if generate.boards():
             firmware.check_paths([arguments.folder.absolute()])
-            files |= generate.firmware(chip, arguments.board or "soc")
+            files |= generate.firmware(chip, board)
     generate.write(arguments.folder, files)
     return 0

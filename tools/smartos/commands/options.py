@@ -92,5 +92,6 @@ def add_board(parser: argparse.ArgumentParser) -> None:
         "--board",
         type=str.lower,
         choices=boards(),
-        help="soc, the simulated chip (default), or qemu, QEMU's virt machine",
+        help="soc, our own chip (default); qemu, QEMU's virt machine; or pico2, the Raspberry Pi "
+        "Pico 2",
     )

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from smartos.chip import device_types, peripherals_wiring
+from smartos.chip import device_types, peripherals_wiring, pico2
 from smartos.chip.peripherals_wiring import Wired
 from smartos.chip.settings import Chip
 from smartos.fpga import boards
@@ -87,8 +87,8 @@ def _wishes(wired: Wired, board: Board) -> Iterator[Pad]:
     """A pad for each bit of its pins, with a name if one was asked for."""
     peripheral, far = wired.peripheral, wired.far_side
     for name, _, _ in peripheral.pads:
-        if name not in boards.BOARDS:
-            raise UserError(f"pads: there is no board '{name}': {suggestion(name, boards.BOARDS)}")
+        if name not in (known := [*boards.BOARDS, pico2.BOARD]):
+            raise UserError(f"pads: there is no board '{name}': {suggestion(name, known)}")
     given = {pin: names for name, pin, names in peripheral.pads if name == board.name}
     if far and board.name not in far.part_of and (far.in_fpga or not given):
         raise UserError(f"the {board.title} {far.otherwise}")

@@ -54,6 +54,7 @@ class Program:
     peripherals: Any = ()  # and their tables, unchecked
     features: frozenset[str] = frozenset()  # those that it needs of the core
     models: Any = ()  # their tables, unchecked
+    board_settings: Any = None  # the table of the board's own, unchecked
 
     def parsed(self) -> Any:
         """The file, as pyelftools gives it."""
@@ -121,8 +122,9 @@ def _parse(path: Path, image: bytes) -> Program:
         *features.asked_for(recorded),
         *_extensions(elf),
     }
+    own = record.get("board_settings")
     facts = (board or None, recorded, tables, frozenset(needs), record.get("models", []))
-    return Program(path, image, elf["e_entry"], segments, symbols, *facts)
+    return Program(path, image, elf["e_entry"], segments, symbols, *facts, own)
 
 
 def _extensions(elf: Any) -> set[str]:

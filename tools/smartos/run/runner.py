@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Protocol, cast
 
 from smartos.build import application, firmware
-from smartos.chip import features, models, peripherals
+from smartos.chip import features, models, peripherals, pico2
 from smartos.chip.settings import Chip, check, make_chip
 from smartos.host import external, outputs, process, progress
 from smartos.host.errors import EXIT_FAULT, EXIT_INTERRUPTED, EXIT_TIMEOUT, UserError
@@ -76,7 +76,7 @@ def load(
 ) -> Job:
     """The job of running a folder, a source file or an ELF file, with these settings on top."""
     if not is_elf(path):
-        loaded = application.load(path, settings, defines)
+        loaded = application.load(path, settings, defines, board=board)
         return Job(loaded, loaded.chip, board or "soc")
     program = elf.load(path)
     if defines:
@@ -110,7 +110,11 @@ def _chip_of(program: elf.Program, settings: Mapping[str, Any]) -> Chip:
     folder = program.path.parent
     if not program.board and (file := application.settings_file(folder)):
         return application.read_settings(file, settings, chip_only=True).chip
-    chip = make_chip(**{**program.settings, **settings})
+    if program.board == pico2.BOARD:
+        _, own = pico2.split(program.board_settings or {})
+        chip = pico2.make_chip({**program.settings, **settings}, own)
+    else:
+        chip = make_chip(**{**program.settings, **settings})
     try:
         chip = replace(chip, peripherals=peripherals.recorded(program.peripherals, folder))
         return replace(chip, models=models.recorded(program.models, folder))
