@@ -22,7 +22,7 @@ KERNEL_MAY_INCLUDE = re.compile(
     rf"(?:kernel|libs)/\w+\.h|arch/(?:port|mutex|message_passing)\.h|boards/board\.h|{C_LIBRARY}"
 )
 DRIVER_MAY_INCLUDE = re.compile(
-    rf"kernel/driver\.h|(?:dev|drv|drivers|drivers/soc|drivers/rp2350|soc)/\w+\.h|{C_LIBRARY}"
+    rf"kernel/driver\.h|board_flash\.h|(?:dev|drv|drivers|drivers/soc|drivers/rp2350|soc)/\w+\.h|{C_LIBRARY}"
 )
 
 

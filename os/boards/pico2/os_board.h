@@ -23,10 +23,4 @@
 #define BOARD_STACK_GUARD_WORDS 64
 #define BOARD_PROTECTS_GUARD    1
 
-/* The 4 MiB of flash: the image is at its start. Stored data depends on these, so they never
- * change. */
-#define BOARD_FLASH_PARAMETERS  0x080000
-#define BOARD_FLASH_APPLICATION 0x280000
-#define BOARD_FLASH_END         0x400000
-
 #endif

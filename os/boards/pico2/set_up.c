@@ -34,7 +34,7 @@ static void reset_sio(void)
     RP(RP_GPIO_OE) = 0;
     RP(RP_GPIO_OUT) = 0;
     RP(RP_SOFTIRQ) = RP_SOFTIRQ_CLEAR(0) | RP_SOFTIRQ_CLEAR(1);
-    for (int lock = RP_LOCK_WATCHDOG; lock <= RP_LOCK_END; lock++)
+    for (int lock = RP_LOCK_PWM; lock <= RP_LOCK_END; lock++)
         RP(RP_SPINLOCK(lock)) = 0;
     RP(RP_MTIME_CTRL) = 0;
     RP(RP_MTIME) = 0;

@@ -9,7 +9,6 @@
 #define RP_SRAM_END 0x20082000
 
 /* 2.1.3: added to an address outside the SIO, they change only the bits that are written as 1. */
-#define RP_ALIAS_XOR   0x1000
 #define RP_ALIAS_SET   0x2000
 #define RP_ALIAS_CLEAR 0x3000
 
@@ -22,7 +21,6 @@
 #define RP_GPIO_OE              0xD0000030
 #define RP_GPIO_OE_SET          0xD0000038
 #define RP_GPIO_OE_CLR          0xD0000040
-#define RP_GPIO_OE_XOR          0xD0000048
 #define RP_FIFO_ST              0xD0000050
 #define RP_FIFO_ST_VLD          0x1
 #define RP_FIFO_ST_RDY          0x2
@@ -46,6 +44,7 @@
 #define RP_MTIMECMPH            0xD00001BC
 
 /* The spinlocks in use. Writes to other registers release most of those below 18 (E2). */
+#define RP_LOCK_PWM      26
 #define RP_LOCK_WATCHDOG 27
 #define RP_LOCK_CONSOLE  28
 #define RP_LOCK_PINS     29
@@ -169,6 +168,7 @@
 #define RP_CTRL_OUTOVER_LOW    0x2000
 #define RP_CTRL_OUTOVER_HIGH   0x3000
 #define RP_CTRL_OEOVER         0xC000
+#define RP_CTRL_OEOVER_ENABLE  0xC000
 #define RP_CTRL_OEOVER_DISABLE 0x8000
 #define RP_INTR(word)          (0x40028230 + 4 * (word))
 #define RP_INTE(hart, word)    (0x40028248 + 0x48 * (hart) + 4 * (word))
@@ -217,6 +217,96 @@
 #define RP_UART_INT_TX       0x20
 #define RP_UART_INT_RT       0x40
 
+/* 12.2.17: the I2C controllers. INTR_MASK and RAW_INTR_STAT have the bits RP_I2C_INT. */
+#define RP_I2C(n)                  (0x40090000 + 0x8000 * (n))
+#define RP_I2C_CON                 0x00
+#define RP_I2C_CON_MASTER_MODE     0x01
+#define RP_I2C_CON_SPEED_FAST      0x04
+#define RP_I2C_CON_RESTART_EN      0x20
+#define RP_I2C_CON_SLAVE_DISABLE   0x40
+#define RP_I2C_TAR                 0x04
+#define RP_I2C_DATA_CMD            0x10
+#define RP_I2C_DATA_CMD_READ       0x100
+#define RP_I2C_DATA_CMD_STOP       0x200
+#define RP_I2C_FS_SCL_HCNT         0x1C
+#define RP_I2C_FS_SCL_LCNT         0x20
+#define RP_I2C_INTR_MASK           0x30
+#define RP_I2C_RAW_INTR_STAT       0x34
+#define RP_I2C_INT_TX_EMPTY        0x010
+#define RP_I2C_INT_TX_ABRT         0x040
+#define RP_I2C_INT_STOP_DET        0x200
+#define RP_I2C_TX_TL               0x3C
+#define RP_I2C_CLR_INTR            0x40
+#define RP_I2C_ENABLE              0x6C
+#define RP_I2C_ENABLE_ENABLE       0x1
+#define RP_I2C_ENABLE_ABORT        0x2
+#define RP_I2C_STATUS              0x70
+#define RP_I2C_STATUS_TFNF         0x02
+#define RP_I2C_STATUS_RFNE         0x08
+#define RP_I2C_STATUS_MST_ACTIVITY 0x20
+#define RP_I2C_SDA_HOLD            0x7C
+#define RP_I2C_TX_ABRT_SOURCE      0x80
+#define RP_I2C_ABRT_ADDR_NOACK     0x1
+#define RP_I2C_ABRT_TXDATA_NOACK   0x8
+#define RP_I2C_ENABLE_STATUS       0x9C
+#define RP_I2C_ENABLE_STATUS_EN    0x1
+#define RP_I2C_FS_SPKLEN           0xA0
+
+/* 12.3.5: the SPI controllers. IMSC and ICR have the bits RP_SPI_INT. */
+#define RP_SPI(n)         (0x40080000 + 0x8000 * (n))
+#define RP_SPI_CR0        0x00
+#define RP_SPI_CR0_8_BITS 0x07
+#define RP_SPI_CR0_SPO    0x40
+#define RP_SPI_CR0_SPH    0x80
+#define RP_SPI_CR0_SCR(n) ((n) << 8)
+#define RP_SPI_CR1        0x04
+#define RP_SPI_CR1_SSE    0x2
+#define RP_SPI_DR         0x08
+#define RP_SPI_SR         0x0C
+#define RP_SPI_SR_RNE     0x04
+#define RP_SPI_SR_BSY     0x10
+#define RP_SPI_CPSR       0x10
+#define RP_SPI_IMSC       0x14
+#define RP_SPI_ICR        0x20
+#define RP_SPI_INT_RT     0x2
+#define RP_SPI_INT_RX     0x4
+
+/* 12.4.7: the ADC. */
+#define RP_ADC_CS                0x400A0000
+#define RP_ADC_CS_EN             0x001
+#define RP_ADC_CS_TS_EN          0x002
+#define RP_ADC_CS_START_MANY     0x008
+#define RP_ADC_CS_READY          0x100
+#define RP_ADC_CS_AINSEL(n)      ((n) << 12)
+#define RP_ADC_CS_RROBIN(bits)   ((bits) << 16)
+#define RP_ADC_FCS               0x400A0008
+#define RP_ADC_FCS_EN            0x001
+#define RP_ADC_FCS_ERR           0x004
+#define RP_ADC_FCS_LEVEL_OF(fcs) ((fcs) >> 16 & 15)
+#define RP_ADC_FCS_THRESH(n)     ((n) << 24)
+#define RP_ADC_FIFO              0x400A000C
+#define RP_ADC_FIFO_ERR          0x8000
+#define RP_ADC_INTE              0x400A0018
+#define RP_ADC_INTE_FIFO         0x1
+
+/* 12.5.3: the PWM. The last four have a bit for each slice. */
+#define RP_PWM_CSR(slice)     (0x400A8000 + 0x14 * (slice))
+#define RP_PWM_CSR_PH_CORRECT 0x2
+#define RP_PWM_CSR_INV(side)  (0x4 << (side))
+#define RP_PWM_DIV(slice)     (0x400A8004 + 0x14 * (slice))
+#define RP_PWM_DIV_INT(n)     ((n) % 256 << 4)
+#define RP_PWM_CTR(slice)     (0x400A8008 + 0x14 * (slice))
+#define RP_PWM_CC(slice)      (0x400A800C + 0x14 * (slice))
+#define RP_PWM_TOP(slice)     (0x400A8010 + 0x14 * (slice))
+#define RP_PWM_EN             0x400A80F0
+#define RP_PWM_INTR           0x400A80F4
+#define RP_PWM_INTE(n)        (0x400A80F8 + 0xC * (n))
+#define RP_PWM_INTF(n)        (0x400A80FC + 0xC * (n))
+
+/* The slices without pads that a `[[peripheral]]` of this unit uses as timers. */
+#define RP_PWM_PERIOD_SLICE(unit)  (8 + 2 * (unit))
+#define RP_PWM_TRIGGER_SLICE(unit) (9 + 2 * (unit))
+
 /* 12.6.10: the DMA, and the channels in use. */
 #define RP_DMA_FOR_COPIES       0
 #define RP_DMA_FOR_ADC          1
@@ -256,6 +346,16 @@
 #define RP_WATCHDOG_REASON_TIMER   0x1
 #define RP_WATCHDOG_SCRATCH0       0x400D800C
 #define RP_WATCHDOG_SCRATCH1       0x400D8010
+
+/* 12.14.6: the direct mode of the QSPI interface. */
+#define RP_QMI_DIRECT_CSR             0x400D0000
+#define RP_QMI_DIRECT_CSR_EN          0x00001
+#define RP_QMI_DIRECT_CSR_BUSY        0x00002
+#define RP_QMI_DIRECT_CSR_ASSERT_CS0N 0x00004
+#define RP_QMI_DIRECT_CSR_RXEMPTY     0x10000
+#define RP_QMI_DIRECT_CSR_CLKDIV(n)   ((n) << 22)
+#define RP_QMI_DIRECT_TX              0x400D0004
+#define RP_QMI_DIRECT_RX              0x400D0008
 
 /* 12.15.4: the bus priorities. PROC1 is 4 bits above PROC0, and the DMA has two bits. */
 #define RP_BUS_PRIORITY       0x40068000

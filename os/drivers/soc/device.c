@@ -2,7 +2,6 @@
  *
  * A wait that times out leaves its events chosen, which costs one interrupt that wakes nobody. */
 #include <drivers/soc/device.h>
-#include <soc/devices.h>
 
 void os_device_expect(const OsDevice_t *device, uint32_t events, Time_t time)
 {
@@ -51,17 +50,4 @@ uint32_t os_device_take(const OsDevice_t *device)
     return seen;
 }
 
-/* Those of levels.h. They are weak, so that this links no driver. */
-#define EACH_MUTEX(what) \
-    SOC_EACH_SPI(what) SOC_EACH_I2C(what) SOC_EACH_UART(what) SOC_EACH_FLASH(what)
-
-#define DECLARE(name, NAME) extern Lock_var_t *const os_device_mutex(name) __attribute__((weak));
-EACH_MUTEX(DECLARE)
-
-bool os_driver_is_claimed_by(const OsWaiter_t *task)
-{
-#define IS_HELD(name, NAME) \
-    (&os_device_mutex(name) && os_driver_is_holder(os_device_mutex(name), task)) ||
-    (void)task;
-    return EACH_MUTEX(IS_HELD) false;
-}
+#include <drivers/device_mutexes.h>
