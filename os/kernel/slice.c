@@ -6,6 +6,7 @@
  * that frequent preemption cannot keep the equals from their turn. */
 #include <kernel/control.h>
 #include <kernel/sched.h>
+#include <kernel/slice.h>
 
 /* A shorter slice could be over before its task has begun to run. */
 #define SHORTEST_NS ((1000 * OS_MS(1000) - 1) / BOARD_CLOCK_HZ + 1)
@@ -15,6 +16,7 @@ typedef struct {
     Time_t length;  /* 0 for no slices */
     uintptr_t task; /* whose slice the timer ends, or 0. It is only compared: it may have ended. */
     unsigned shift; /* `used` counts in units of 1 << shift nanoseconds */
+    bool is_offer;  /* from `os_slice_offer` */
     OsTimer_t timer;
     uint16_t used[OS_KERNEL_PRIORITY];
 } OsSlices_t;
@@ -74,7 +76,8 @@ static OsTimer_t *follow_and_scan(OsCore_t *core, int steps)
     OsSlices_t *own = &slices[arch_core_index()];
     const Task_t *head = core->ready;
     if (own->length && core->level == head->effective_priority) {
-        bool has_equal = head != &core->idle && head->last_equal != head;
+        bool has_equal = head != &core->idle && head->last_equal != head &&
+                         (!os_slice_applies || os_slice_applies(head, !own->is_offer));
         if (own->task && (own->task != (uintptr_t)head || !has_equal ||
                           own->timer.priority != head->effective_priority))
             pause_slice(own, core);
@@ -86,7 +89,7 @@ static OsTimer_t *follow_and_scan(OsCore_t *core, int steps)
 
 OS_OPTIONAL(slices, follow_and_scan);
 
-OS_API void setTimeSlice(Time_t ns)
+ARCH_INLINE void set_length(Time_t ns, bool is_offer)
 {
     OS_LINK(slices);
     OsSlices_t *own = &slices[arch_core_index()];
@@ -95,10 +98,23 @@ OS_API void setTimeSlice(Time_t ns)
     while (length >> shift > UINT16_MAX)
         shift++;
     uintptr_t saved = arch_mask();
-    os_timer_stop(&own->timer);
-    own->task = 0;
-    own->length = length;
-    own->shift = shift;
+    if (!is_offer || !own->length) {
+        os_timer_stop(&own->timer);
+        own->task = 0;
+        own->length = length;
+        own->shift = shift;
+        own->is_offer = is_offer;
+    }
     os_self->core->limit = 0;
     os_sched_reschedule(saved);
+}
+
+OS_API void setTimeSlice(Time_t ns)
+{
+    set_length(ns, false);
+}
+
+void os_slice_offer(Time_t ns)
+{
+    set_length(ns, true);
 }
