@@ -10,7 +10,7 @@
         *(value) = attributes->value##_;                                               \
         return 0;                                                                      \
     }                                                                                  \
-    int pthread_##kind##_set##name(pthread_##kind##_t *attributes, int value)          \
+    int pthread_##kind##_set##name(pthread_##kind##_t *attributes, int(value))         \
     {                                                                                  \
         if ((value) < (least) || (value) > (most))                                     \
             return EINVAL;                                                             \

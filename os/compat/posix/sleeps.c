@@ -34,9 +34,9 @@ int nanosleep(const struct timespec *duration, struct timespec *left)
     return os_errno_result(clock_nanosleep(CLOCK_MONOTONIC, 0, duration, left));
 }
 
-int usleep(useconds_t us)
+int usleep(useconds_t useconds)
 {
-    sleep_until(getTimeAfter(OS_US(us)));
+    sleep_until(getTimeAfter(OS_US(useconds)));
     return 0;
 }
 
