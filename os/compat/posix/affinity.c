@@ -1,6 +1,6 @@
 /* Changing a live thread's affinity. The thread moves itself, at its next `os_affinity_point`.
  * Only a program that makes these calls links the rest of that. */
-#include <compat/common/move.h>
+#include <compat/common/move_self.h>
 #include <compat/posix/wait.h>
 #include <kernel/slice.h>
 

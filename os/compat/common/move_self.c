@@ -1,6 +1,6 @@
 /* Moving a task: see move.h. It goes to sleep, which saves its registers, with the new core in its
  * `key`. The old core's deferred-work task then changes its core, and wakes it there. */
-#include <compat/common/move.h>
+#include <compat/common/move_self.h>
 #include <kernel/lock.h>
 #include <kernel/sched.h>
 
