@@ -8,6 +8,10 @@
 
 #define WEAK __attribute__((weak))
 
+#ifndef NSIG /* picolibc 1.8.10 has only POSIX's name */
+#define NSIG _NSIG
+#endif
+
 typedef void (*Handler_t)(int);
 
 enum { PROCESS_ID = 1, EXIT_BY_SIGNAL = 128 };
