@@ -66,4 +66,7 @@ target_link_libraries(smartos INTERFACE smartos_control m)
 set_target_properties(smartos PROPERTIES INTERFACE_LINK_DEPENDS "${_script}")
 
 include("${_os}/cmake/placement.cmake")
+if(cxx IN_LIST SmartOS_FIND_COMPONENTS)
+  include("${_os}/cmake/cxx.cmake")
+endif()
 include("${_os}/cmake/project_flags.cmake")

@@ -1,7 +1,7 @@
 # For the directory of one of our libraries. Their stack use, timing and assembly depend on how they
 # are compiled, so this drops the project's flags. project_flags.cmake hands back a few.
 get_directory_property(_variables VARIABLES)
-list(FILTER _variables INCLUDE REGEX "^CMAKE_((C|ASM)_FLAGS|INTERPROCEDURAL_OPTIMIZATION)(_.+)?$")
+list(FILTER _variables INCLUDE REGEX "^CMAKE_((C|CXX|ASM)_FLAGS|INTERPROCEDURAL_OPTIMIZATION)(_.+)?$")
 foreach(_variable IN LISTS _variables)
   set(${_variable} "")
 endforeach()
@@ -15,8 +15,8 @@ string(REGEX REPLACE "([][*?])" "[\\1]" _pattern "${_os}") # for globs
 function(_smartos_own_flags)
   set(_libraries ${ARGN})
   set_property(GLOBAL APPEND PROPERTY SMARTOS_OWN_LIBRARIES ${_libraries})
-  foreach(_property C_CLANG_TIDY C_CPPCHECK C_STANDARD COMPILE_WARNING_AS_ERROR POSITION_INDEPENDENT_CODE
-                    UNITY_BUILD)
+  foreach(_property C_CLANG_TIDY C_CPPCHECK C_STANDARD CXX_CLANG_TIDY CXX_CPPCHECK COMPILE_WARNING_AS_ERROR
+                    POSITION_INDEPENDENT_CODE UNITY_BUILD)
     set_property(TARGET ${_libraries} PROPERTY ${_property})
   endforeach()
   # The linker script knows the libraries by their files' names.

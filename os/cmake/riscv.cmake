@@ -36,6 +36,6 @@ list(JOIN SMARTOS_TARGET_FLAGS " " CMAKE_C_FLAGS_INIT)
 set(CMAKE_CXX_FLAGS_INIT "${CMAKE_C_FLAGS_INIT}")
 set(CMAKE_ASM_FLAGS_INIT "${CMAKE_C_FLAGS_INIT}")
 
-# There is no C++ library for this target, so C++ is linked as C is.
+# The compiler comes with no C++ library, so C++ is linked as C is.
 set(CMAKE_CXX_LINK_EXECUTABLE
     "${CMAKE_C_COMPILER} <FLAGS> <LINK_FLAGS> <OBJECTS> -o <TARGET> <LINK_LIBRARIES>")

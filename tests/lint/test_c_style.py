@@ -21,13 +21,14 @@ from smartos.chip.settings import make_chip, schema
 from smartos.fpga import bench
 from smartos.fpga.boards import BOARDS
 from smartos.host import cache as build_cache
-from smartos.host import external, process
+from smartos.host import external, libcxx, process
 from smartos.host.paths import ROOT
 from support.devices import on_the_pico2, with_every_type
 from support.harness import TARGET_FLAGS
 
 WARNINGS = ("-O2", "-Wall", "-Wextra", "-Werror")
 OS = ROOT / "os"
+CXX_LIBRARY = files(".cpp", under=[OS / "cxx"])
 MODEL = ROOT / "tests/model"
 
 
@@ -102,7 +103,34 @@ def is_for_the_host(path, text):
     return in_place or re.search(r"^int main\(int |^#include <smartos/model.h>", text, re.M)
 
 
-@each(files(".c", ".cpp"))
+def library_flags(text):
+    """For C++ that includes a header of the standard library."""
+    if not re.search(r"^#include <(?!new>)\w+>", text, re.M):
+        return []
+    folders = [OS / "cxx/include", libcxx.require(), OS / "compat/posix/include"]
+    return ["-std=gnu++20", "-fno-exceptions", "-fno-rtti", *(f"-I{each}" for each in folders)]
+
+
+def test_the_cxx_library_has_no_warnings(tmp_path):
+    """As one file, since nearly all the time goes on libc++'s headers."""
+    text = "".join(f'#line 1 "{path}"\n{path.read_text()}' for path in CXX_LIBRARY)
+    (tmp_path / "all.cpp").write_text(text)
+    tidy = [external.path("clang-tidy"), "--quiet", f"--config-file={ROOT}/.clang-tidy"]
+    flags = [*kernel_includes(make_chip()), *library_flags(text)]
+    check(
+        external.path("riscv-gcc"),
+        *TARGET_FLAGS,
+        *flags,
+        *WARNINGS,
+        "-fsyntax-only",
+        tmp_path / "all.cpp",
+    )
+    # Its macros take names of classes, and libc++'s names for parameters are reserved.
+    tidy.append("--checks=-readability-*,-bugprone-macro-parentheses,-clang-analyzer-*")
+    check(*tidy, tmp_path / "all.cpp", "--", *clang_for_the_chip(), *flags)
+
+
+@each([path for path in files(".c", ".cpp") if path not in CXX_LIBRARY])
 def test_no_warnings(path):
     text = path.read_text()
     flags = [standard(path), *shlex.split(" ".join(re.findall(r"\blint: (-[^*\n]*)", text)))]
@@ -116,10 +144,14 @@ def test_no_warnings(path):
         flags += host_includes()
         compiler, target = [external.path("gcc")], []
     else:
-        flags += firmware_flags(path)
+        flags += [*firmware_flags(path), *library_flags(text)]
         compiler, target = [external.path("riscv-gcc"), *TARGET_FLAGS], clang_for_the_chip()
-    check(*compiler, *flags, *WARNINGS, "-S", "-o", os.devnull, path)
-    check(external.path("clang-tidy"), "--quiet", path, "--", *target, *flags)
+    # To compile libc++'s templates, or to follow paths through them, would take a minute.
+    is_shallow = bool(target and library_flags(text))
+    stage = ["-fsyntax-only"] if is_shallow else ["-S", "-o", os.devnull]
+    checks = ["--checks=-clang-analyzer-*"] * is_shallow
+    check(*compiler, *flags, *WARNINGS, *stage, path)
+    check(external.path("clang-tidy"), "--quiet", *checks, path, "--", *target, *flags)
 
 
 @pytest.mark.parametrize(("cores", "board"), [(1, "soc"), (16, "soc"), (4, "qemu")])

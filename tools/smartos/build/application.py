@@ -35,6 +35,7 @@ class Application:
     cflags: tuple[str, ...]
     defines: tuple[str, ...]
     chip: settings.Chip
+    cxx_library: bool = False  # whether it gets the C++ standard library
 
     @property
     def name(self) -> str:

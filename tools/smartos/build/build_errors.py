@@ -19,12 +19,22 @@ _FAILED_CHECK = re.compile(
     r"(?P<place>.*): note: in expansion of macro .*",
     re.MULTILINE,
 )
+_MISSING_CXX_HEADER = re.compile(r"fatal error: [a-z_]+: No such file")
+# The trail of includes from the application's line to a part of libc++ that is turned off.
+_LACKING_CXX_HEADER = re.compile(
+    r"(?:c\+\+/v1/(?:__locale|ios|locale.h|filesystem|wchar.h)\b.*\n(?:.*c\+\+/v1/.*\n)*)"
+    r" +from (?P<place>.*):\n.*error"
+)
 
 
 class TooBig(UserError):
     def __init__(self, message: str, excess: dict[str, int]) -> None:
         super().__init__(message)
         self.excess = excess  # in bytes, by the memory's setting
+
+
+class NeedsCxxLibrary(UserError):
+    """A header of the C++ standard library was not found."""
 
 
 def _shortened(output: str) -> str:
@@ -42,8 +52,15 @@ def explain(output: str, application: Application) -> UserError:
         name = region.rstrip("0123456789")
         if name in schema():
             excess[name] = max(excess.get(name, (0, "")), (int(size), region.removeprefix(name)))
+    if lacking := _LACKING_CXX_HEADER.search(output):
+        return UserError(
+            f"{application.name} did not build:\n{lacking['place']}: error: the C++ library has no "
+            "streams, locales, regular expressions, files or wide strings: use <cstdio>"
+        )
     if not excess:
         failure = f"{application.name} did not build:\n{_shortened(output).rstrip()}"
+        if not application.cxx_library and _MISSING_CXX_HEADER.search(output):
+            return NeedsCxxLibrary(failure)
         return UserError("\n".join([failure, *missing_functions.notes(output)]))
     lines = [f"{application.name} is too big for the chip's memory:"]
     for name, (size, core) in excess.items():

@@ -21,7 +21,7 @@ from smartos.build.placement.link import RECORD_SUFFIX
 from smartos.build.placement.plan import Entry
 from smartos.chip import generate
 from smartos.chip.settings import Chip
-from smartos.host import cache, external, manifest, outputs, process
+from smartos.host import cache, external, libcxx, manifest, outputs, process
 from smartos.host.errors import UserError
 from smartos.host.paths import PACKAGE, ROOT
 from smartos.host.progress import Progress
@@ -32,7 +32,7 @@ KERNEL_PREFIX = "OS_"  # of the definitions that reach the kernel's own sources
 
 ELF_NAME = "firmware.elf"  # what `smartos build` keeps in an application's build folder
 
-_LAYERS = ROOT / "os/compat"
+_LAYERS, _CXX = ROOT / "os/compat", ROOT / "os/cxx"
 _LINKED = "linked.elf"
 _INPUTS = "inputs.json"
 _LIBRARY, _COMMANDS = "libsmartos_kernel.a", "compile_commands.json"
@@ -59,9 +59,12 @@ class Firmware:
 
 
 def build(application: Application, board: str = "soc") -> Firmware:
-    """A program that just overflows the ROM gets the small kernel, if that makes it fit."""
+    """A program that just overflows the ROM gets the small kernel, if that makes it fit. Only one
+    that misses a header gets the C++ library, which changes what the C headers declare."""
     try:
         return _build(application, board)
+    except build_errors.NeedsCxxLibrary:
+        return build(replace(application, cxx_library=True), board)
     except build_errors.TooBig as error:
         excess = error.excess.get("rom", 0)
         if 0 < excess <= _MOST_SAVED_BYTES and not application.chip.small_kernel:
@@ -76,12 +79,14 @@ def _build(application: Application, board: str) -> Firmware:
     external.require(*TOOLS)
     check_paths([ROOT, cache.folder("kernels"), *application.sources])
     kernel = build_kernel(application.chip, board, _definitions(application))
+    cxx = _cxx_library(kernel, application.chip, board) if application.cxx_library else {}
     project = {
         "CMakeLists.txt": _project(
             kernel,
             sources=application.sources,
             library=kernel / _LIBRARY,
             placement=application.chip.placement,
+            **cxx,
         ),
         "compile.flags": _flags_file(compile_flags(application)),
         "preprocess.flags": _flags_file(_for_the_preprocessor(compile_flags(application))),
@@ -135,7 +140,7 @@ def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:
     definitions = [each for each in defines if each.startswith(KERNEL_PREFIX)]
     plain = generate.firmware(replace(chip, placement="auto", api=()), board)
     recipe = _project(Path(), sources=(), definitions=definitions)
-    code = cache.digest(recipe, _digest(set((ROOT / "os").iterdir()) - {_LAYERS}))
+    code = cache.digest(recipe, _digest(set((ROOT / "os").iterdir()) - {_LAYERS, _CXX}))
     layers = _digest([_LAYERS]) if chip.api else ""
 
     def compile_code(folder: Path) -> None:
@@ -164,17 +169,38 @@ def _digest(folders: Iterable[Path]) -> str:
 def _add_layers(kernel: Path, definitions: Sequence[str]) -> None:
     """Puts the libraries of the layers that depend on no application beside the kernel's."""
     folder = kernel / "layers"
-    project = _project(kernel, sources=(), definitions=definitions, library=kernel / _LIBRARY)
-    generate.write(folder, {"CMakeLists.txt": project})
-    with Progress("building the layers") as progress:
-        configure(folder)
-        process.ninja(folder, progress)
+    _build_beside(kernel, folder, "the layers", definitions=definitions)
     for library in folder.glob("*.a"):
         shutil.copy(library, kernel)
     own, added = (json.loads((each / _COMMANDS).read_text()) for each in (kernel, folder))
     added = [each for each in added if Path(each["file"]).parent != _LAYERS / "freertos"]
     outputs.write(kernel / _COMMANDS, json.dumps(own + added))
     shutil.rmtree(folder)
+
+
+def _cxx_library(kernel: Path, chip: Chip, board: str) -> dict[str, Path]:
+    """Where the C++ library's headers and archive are, by their names in the project's template."""
+    headers = libcxx.require()
+    check_paths([headers])
+    plain = generate.firmware(replace(chip, placement="auto", api=()), board)
+    sources = _digest(set((ROOT / "os").iterdir()) - {_LAYERS} | {_LAYERS / "posix/include"})
+    key = cache.digest(external.version("riscv-gcc"), headers, sources, _for_the_code(plain, chip))
+
+    def make(folder: Path) -> None:
+        _build_beside(kernel, folder, "the C++ library", definitions=(), libcxx=headers)
+        shutil.rmtree(folder / "CMakeFiles")
+
+    archive = cache.entry("kernels", key, make) / "libsmartos_libcxx.a"
+    return {"libcxx": headers, "cxx_library": archive}
+
+
+def _build_beside(kernel: Path, folder: Path, what: str, **values: Any) -> None:
+    """Builds the libraries that a project with this kernel would have to build."""
+    project = _project(kernel, sources=(), library=kernel / _LIBRARY, **values)
+    generate.write(folder, {"CMakeLists.txt": project})
+    with Progress(f"building {what}") as progress:
+        configure(folder)
+        process.ninja(folder, progress)
 
 
 def _for_the_code(package: Mapping[str, str], chip: Chip) -> dict[str, str]:

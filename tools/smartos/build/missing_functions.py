@@ -22,6 +22,10 @@ _REASONS = {
         "gettimeofday to bring a calendar"
     ),
     r"getentropy": "the chip has no source of entropy. Use rand, or define the function yourself",
+    r"pthread_\w+|sem_\w+|(thrd|mtx|cnd|tss)_\w+": (
+        'threads and their locks are in the POSIX layer: set api = ["posix"] in smartos.toml. '
+        "If that is set, the layer does not have this call"
+    ),
     r"fork|exec[lv]\w*|wait(pid)?|pipe|dup2?": "there is one process. Use createTask",
 }
 

@@ -8,7 +8,7 @@ import tempfile
 from itertools import pairwise
 from pathlib import Path
 
-from smartos.host import environment, external, outputs, process, progress
+from smartos.host import environment, external, libcxx, outputs, process, progress
 from smartos.host.errors import UserError
 from smartos.host.paths import INSTALLED, ROOT
 
@@ -43,6 +43,7 @@ def _install_tools() -> None:
         raise external.Unavailable(problems)
     for problem in problems.values():
         progress.note(f"the tests that need this tool will be skipped: {problem}")
+    libcxx.require()
 
 
 def _is_ours(path: Path) -> bool:

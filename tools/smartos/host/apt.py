@@ -1,12 +1,14 @@
 """Installs Debian and Ubuntu packages: says what, asks on a terminal, and uses sudo if need be."""
 
+import contextlib
 import os
 import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
-from smartos.host import cache
+from smartos.host import cache, process
 from smartos.host.errors import UserError
 from smartos.host.progress import Progress, note
 
@@ -89,3 +91,25 @@ def install(packages: Sequence[str]) -> None:
         failure = _apt_get(prefix, ["install", "--no-install-recommends", *chosen], progress)
     if failure is not None:
         raise UserError(f"apt could not install {' '.join(chosen)}:\n{failure.rstrip()}")
+
+
+def download(package: str, folder: Path) -> Path:
+    """A package's file, in a new folder. If the system's lists of packages are missing or old, it
+    fetches lists of its own there, which needs no root."""
+    (folder / "lists/partial").mkdir(parents=True)
+    try:
+        process.run(["apt-get", "-q", "download", package], cwd=folder)
+    except process.ToolFailed:
+        own = [
+            "apt-get",
+            "-q",
+            "-o",
+            f"Dir::State::Lists={folder}/lists",
+            "-o",
+            "Dir::Cache=" + str(folder),
+        ]
+        # One broken source fails the update, though the others may have the package.
+        with contextlib.suppress(process.ToolFailed):
+            process.run([*own, "update"])
+        process.run([*own, "download", package], cwd=folder)
+    return next(folder.glob("*.deb"))

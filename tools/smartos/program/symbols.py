@@ -93,7 +93,7 @@ class Symbols:
             return Line(self.function(address) or f"{address:#010x}", "", 0, False)
         # Code from our headers and the C library's is inlined into the application's.
         folders = "|".join({each.header.split("/")[0] for each in api.load().calls.values()})
-        ours = re.search(rf"/os/include/({folders})/\w+\.h$|/picolibc/", found[1])
+        ours = re.search(rf"/os/include/({folders})/\w+\.h$|/picolibc/|/c\+\+/v1/", found[1])
         start = names.address(self._program, Symbol.APPLICATION_START)
         in_application = address >= start and not ours
         return Line(function, found[1], int(found[2]), in_application)

@@ -5,6 +5,7 @@ Any of that state may be damaged. A report then leaves out what it cannot read, 
 
 import contextlib
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 
 from smartos.program import backtrace, context, damage, elf
@@ -110,7 +111,7 @@ def _fault(kernel: Kernel, fault: Fault, outcome: Outcome) -> Iterator[str]:
     with contextlib.suppress(LookupError):
         if fault.kind is FaultKind.DEADLOCK:
             yield from _cycle(kernel, fault, outcome)
-        if detail := _detail(kernel, fault):
+        if detail := _thrown(fault, lines) or _detail(kernel, fault):
             yield f"  {detail}"
 
 
@@ -124,6 +125,17 @@ def _frames(lines: Sequence[Line]) -> list[str]:
     if len(rows) > MOST_FRAMES:
         rows[MOST_FRAMES - 8 : -8] = ["  ..."]
     return rows
+
+
+def _thrown(fault: Fault, lines: Sequence[Line]) -> str:
+    """The C++ library aborts in a function that is named after what it would throw."""
+    library = itertools.takewhile(lambda line: not line.in_application, lines)
+    for line in library if fault.kind is FaultKind.ASSERTION else ():
+        if found := re.match(
+            r"(?:void )?std::(?:__1::)?(?:__throw_(\w+)|terminate\b)", line.function
+        ):
+            return f"it would throw std::{found[1]}" if found[1] else "it called std::terminate"
+    return ""
 
 
 def _detail(kernel: Kernel, fault: Fault) -> str:
