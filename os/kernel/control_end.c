@@ -87,6 +87,7 @@ static void end_jobs(OsJobs_t *jobs)
 }
 
 /* The destructors of its thread-local objects may wait again, so no trace of a wait may stay. */
+OS_REPLACEABLE(os_control_end);
 void os_control_end(void)
 {
     Task_t *self = os_self;

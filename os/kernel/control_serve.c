@@ -152,6 +152,7 @@ static void answer(Task_t *caller, bool aborted)
     }
 }
 
+OS_REPLACEABLE(os_control_serve);
 bool os_control_serve(Task_t *task)
 {
     OsControl_t *control = os_control_of(task);
