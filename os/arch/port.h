@@ -14,6 +14,7 @@
  *   ARCH_LOCAL_OF(task, name)   The address of a task's. Any core may use it.
  *   ARCH_PEEK(place)            ARCH_READ of RAM that may have been freed, which must not fault.
  *   ARCH_WAS_INTERRUPTED(task)  A word of a running task that each interrupt makes non-zero.
+ *   ARCH_WAS_PREEMPTED(task)    Whether an interrupt has stopped a task that is not running.
  *   ARCH_INTERRUPTED_TASK(core) In an interrupt: the task that it interrupted. NULL during boot.
  *   ARCH_FAULT(kind)            Ends the run by an exception, which records where. `kind` is a
  *                               constant OsKind_t.

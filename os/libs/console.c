@@ -54,7 +54,8 @@ void spinlock_unlock_printfx(void)
         mutex_unlock_printfx();
 }
 
-__attribute__((noinline)) bool os_console_needs_lock(const Lock_var_t *lock)
+/* The FreeRTOS layer has its own. */
+__attribute__((noinline, weak)) bool os_console_needs_lock(const Lock_var_t *lock)
 {
     return !os_core_runs_alone() && os_mutex_owner(&lock->mutex) != os_self;
 }

@@ -189,6 +189,9 @@ ARCH_INLINE uint32_t arch_cycles(void)
 /* The place of sp, which a running task does not need and an interrupt fills. */
 #define ARCH_WAS_INTERRUPTED(task) ((task)->context.x[2])
 
+/* Only a preemption saves gp. */
+#define ARCH_WAS_PREEMPTED(task) ((task)->context.x[3] != 0)
+
 #if BOARD_HAS_FAST_IRQ
 #define ARCH_INTERRUPTED_TASK(core) ((Task_t *)CSR_READ(BOARD_CSR_OTHER_SET + 3))
 #else

@@ -119,6 +119,10 @@ def operations(settings: Mapping[str, Any], defines: Sequence[str] = ()) -> dict
     return _rows(_run("rows.c", settings, defines), ROWS)
 
 
+def freertos_operations(settings: Mapping[str, Any]) -> dict[str, Figures]:
+    return _rows(_run("freertos/rows.c", settings), ROWS)
+
+
 def object_operations(settings: Mapping[str, Any]) -> dict[str, Figures]:
     return _rows(_run("objects.c", settings), OBJECT_ROWS)
 
@@ -215,6 +219,7 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
     chip = make_chip(**settings)
     plain = operations(settings)
     loaded = {name: operations(settings, [define]) for name, define in LOADS.items()}
+    layer = freertos_operations(settings)
     rows = {
         row: {
             "instructions": plain[row]["instructions"]["mean"],
@@ -222,6 +227,7 @@ def measure(settings: Mapping[str, Any], arguments: argparse.Namespace) -> Figur
             "target": target,
             "peers": dict(zip(PEERS, peers, strict=True)),
             "alone": plain[row],
+            "freertos_calls": layer[row],
             **{name: figures[row] for name, figures in loaded.items()},
         }
         for row, (target, *peers) in ROWS.items()
@@ -283,6 +289,11 @@ def format_text(result: Figures) -> str:
     costs.append(["  the same, with timeouts", size["with_timeouts"], *[""] * 5])
     costs.append(["  less boot and faults", size["without_boot_and_faults"], *[""] * 5])
 
+    layer: list[list[object]] = [["Through the FreeRTOS calls", "ours", PEERS[0], "our cycles"]]
+    for name, row in rows.items():
+        instructions, cycles = (each["mean"] for each in row["freertos_calls"].values())
+        layer.append([name, instructions, row["peers"][PEERS[0]], cycles])
+
     objects: list[list[object]] = [["Other calls", "instructions", "cycles"]]
     objects += [[name, *row.values()] for name, row in result["object_rows"].items()]
 
@@ -310,4 +321,5 @@ def format_text(result: Figures) -> str:
     for title, group, key in named:
         target = group.get(f"{key}_target", group.get("target", ""))
         times.append([title, *(group[key][each] for each in ("best", "mean", "worst")), target])
-    return "\n".join([f"{result['chip']}\n", *map(_table, (costs, objects, loads, times))])
+    tables = map(_table, (costs, layer, objects, loads, times))
+    return "\n".join([f"{result['chip']}\n", *tables])

@@ -1,0 +1,82 @@
+/* The FreeRTOS interface, version 11, over this kernel. docs/guides/freertos.md lists every
+ * difference.
+ *
+ * These headers include none of the kernel's, so its names take none from an application. */
+#ifndef INC_FREERTOS_H
+#define INC_FREERTOS_H
+
+#include <soc/settings.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define TICK_TYPE_WIDTH_16_BITS 0
+#define TICK_TYPE_WIDTH_32_BITS 1
+#define TICK_TYPE_WIDTH_64_BITS 2
+
+#if __has_include("FreeRTOSConfig.h")
+#include "FreeRTOSConfig.h"
+#define OS_FREERTOS_HAS_CONFIG 1
+#else
+#define OS_FREERTOS_HAS_CONFIG 0
+#endif
+
+#include "os_freertos_defaults.h"
+#include "portable.h"
+#include "projdefs.h"
+
+#define configMIN(a, b) ((a) < (b) ? (a) : (b))
+#define configMAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Memory for the calls that end in `Static`. Each has the size of the layer's own structure. */
+
+typedef struct xSTATIC_TCB {
+    void *opaque[75 + 33 * OS_FPU + (configMAX_TASK_NAME_LEN + 3) / 4];
+} StaticTask_t;
+
+typedef struct xSTATIC_QUEUE {
+    void *opaque[16];
+} StaticQueue_t, StaticSemaphore_t;
+
+typedef struct xSTATIC_EVENT_GROUP {
+    void *opaque[10];
+} StaticEventGroup_t;
+
+typedef struct xSTATIC_TIMER {
+    uint64_t opaque[6];
+} StaticTimer_t;
+
+typedef struct xSTATIC_STREAM_BUFFER {
+    void *opaque[14];
+} StaticStreamBuffer_t, StaticMessageBuffer_t;
+
+#if configUSE_POSIX_ERRNO
+#include <errno.h>
+#define FreeRTOS_errno errno
+#endif
+
+/* The names of versions before 9. */
+#if configENABLE_BACKWARD_COMPATIBILITY
+#define portTickType          TickType_t
+#define portTICK_RATE_MS      portTICK_PERIOD_MS
+#define pdTASK_CODE           TaskFunction_t
+#define pdTASK_HOOK_CODE      TaskHookFunction_t
+#define tmrTIMER_CALLBACK     TimerCallbackFunction_t
+#define xList                 List_t
+#define xListItem             ListItem_t
+#define xQueueHandle          QueueHandle_t
+#define xQueueSetHandle       QueueSetHandle_t
+#define xQueueSetMemberHandle QueueSetMemberHandle_t
+#define xSemaphoreHandle      SemaphoreHandle_t
+#define xTaskHandle           TaskHandle_t
+#define xTaskStatusType       TaskStatus_t
+#define xTimeOutType          TimeOut_t
+#define xTimerHandle          TimerHandle_t
+#define eTaskStateGet         eTaskGetState
+#define pcQueueGetQueueName   pcQueueGetName
+#define pcTaskGetTaskName     pcTaskGetName
+#define pcTimerGetTimerName   pcTimerGetName
+#define vTaskGetTaskInfo      vTaskGetInfo
+#define pvContainer           pxContainer
+#endif
+
+#endif

@@ -1,0 +1,371 @@
+/* Stream and message buffers: a ring of bytes, and a wait queue for its two ends.
+ *
+ * Only the writer moves `head` and only the reader `tail`, so bytes are copied with no lock and
+ * with interrupts unmasked. An end looks at the ring under the queue's lock before it waits, and
+ * the other takes that lock after it has moved, so no wake-up is lost. */
+#include <compat/freertos/wait.h>
+#include <stream_buffer.h>
+#include <string.h>
+
+typedef configMESSAGE_BUFFER_LENGTH_TYPE Length_t;
+
+/* A waiter's `key`. */
+typedef enum { WRITER, READER } End_t;
+
+struct StreamBufferDef_t {
+    OsFreeRtosWaiters_t waiters;
+    uint8_t *storage;
+    size_t size;       /* of that: one byte always stays empty */
+    size_t head, tail; /* where the next byte goes, and where the oldest is */
+    size_t trigger;
+    StreamBufferCallbackFunction_t on_send, on_receive;
+    UBaseType_t number, notification_index;
+    uint8_t type;
+    bool is_static;
+};
+OS_FREERTOS_FITS(struct StreamBufferDef_t, StaticStreamBuffer_t);
+
+/* The ring. */
+
+size_t xStreamBufferBytesAvailable(StreamBufferHandle_t buffer)
+{
+    OS_FREERTOS_REQUIRE(buffer);
+    size_t tail = ARCH_READ(buffer->tail), head = ARCH_READ(buffer->head);
+    arch_fence();
+    return head >= tail ? head - tail : head + buffer->size - tail;
+}
+
+size_t xStreamBufferSpacesAvailable(StreamBufferHandle_t buffer)
+{
+    size_t bytes = xStreamBufferBytesAvailable(buffer);
+    return buffer->size - 1 - bytes;
+}
+
+ARCH_INLINE size_t header_bytes(const struct StreamBufferDef_t *buffer)
+{
+    return buffer->type == sbTYPE_MESSAGE_BUFFER ? sizeof(Length_t) : 0;
+}
+
+/* A receive gets nothing unless the buffer has more bytes than this. */
+ARCH_INLINE size_t threshold(const struct StreamBufferDef_t *buffer)
+{
+    return buffer->type == sbTYPE_STREAM_BATCHING_BUFFER ? buffer->trigger : header_bytes(buffer);
+}
+
+/* These two return the place behind the bytes. */
+
+static size_t put(StreamBufferHandle_t buffer, size_t at, const void *data, size_t bytes)
+{
+    size_t room = buffer->size - at;
+    memcpy(buffer->storage + at, data, configMIN(bytes, room));
+    if (bytes < room)
+        return at + bytes;
+    memcpy(buffer->storage, (const uint8_t *)data + room, bytes - room);
+    return bytes - room;
+}
+
+static size_t get(StreamBufferHandle_t buffer, size_t at, void *data, size_t bytes)
+{
+    size_t room = buffer->size - at;
+    memcpy(data, buffer->storage + at, configMIN(bytes, room));
+    if (bytes < room)
+        return at + bytes;
+    memcpy((uint8_t *)data + room, buffer->storage, bytes - room);
+    return bytes - room;
+}
+
+/* Writes what there is room for, or of a message all or nothing. Returns how much that is. */
+static size_t write_ring(StreamBufferHandle_t buffer, const void *data, size_t bytes)
+{
+    size_t room = xStreamBufferSpacesAvailable(buffer), head = buffer->head;
+    if (header_bytes(buffer)) {
+        Length_t length = bytes;
+        OS_FREERTOS_REQUIRE(length == bytes);
+        if (!bytes || room < sizeof length || room - sizeof length < bytes)
+            return 0;
+        head = put(buffer, head, &length, sizeof length);
+    }
+    bytes = configMIN(bytes, room);
+    head = put(buffer, head, data, bytes);
+    arch_fence();
+    ARCH_WRITE(buffer->head, head);
+    return bytes;
+}
+
+/* A message that is longer than `bytes` stays where it is. */
+static size_t read_ring(StreamBufferHandle_t buffer, void *data, size_t bytes)
+{
+    size_t available = xStreamBufferBytesAvailable(buffer), tail = buffer->tail;
+    if (available <= header_bytes(buffer))
+        return 0;
+    if (header_bytes(buffer)) {
+        Length_t length;
+        tail = get(buffer, tail, &length, sizeof length);
+        if (length > bytes)
+            return 0;
+        bytes = length;
+    }
+    bytes = configMIN(bytes, available);
+    tail = get(buffer, tail, data, bytes);
+    arch_fence();
+    ARCH_WRITE(buffer->tail, tail);
+    return bytes;
+}
+
+/* Waking. An application may do that itself, by a callback or by one of FreeRTOS's macros. */
+
+/* With the queue locked: the link that points at the waiter of this end, or at nothing. */
+static Task_t **find(StreamBufferHandle_t buffer, End_t end)
+{
+    Task_t **link = &buffer->waiters.queue.first;
+    return *link && (*link)->key != end ? &(*link)->next : link;
+}
+
+static BaseType_t wake(StreamBufferHandle_t buffer, End_t end, BaseType_t *woken)
+{
+    uintptr_t saved = os_freertos_lock(&buffer->waiters.queue);
+    Task_t **link = find(buffer, end), *waiter = *link;
+    if (!waiter) {
+        os_freertos_unlock(&buffer->waiters.queue, saved);
+        return pdFALSE;
+    }
+    *link = waiter->next;
+    os_freertos_release(&buffer->waiters.queue);
+    os_sched_wake_one(waiter, saved);
+    os_freertos_note_woken(woken);
+    return pdTRUE;
+}
+
+BaseType_t xStreamBufferSendCompletedFromISR(StreamBufferHandle_t buffer, BaseType_t *woken)
+{
+    return wake(buffer, READER, woken);
+}
+
+BaseType_t xStreamBufferReceiveCompletedFromISR(StreamBufferHandle_t buffer, BaseType_t *woken)
+{
+    return wake(buffer, WRITER, woken);
+}
+
+#ifndef sbSEND_COMPLETED
+#define sbSEND_COMPLETED(buffer) wake(buffer, READER, NULL)
+#endif
+#ifndef sbSEND_COMPLETE_FROM_ISR
+#define sbSEND_COMPLETE_FROM_ISR(buffer, woken) wake(buffer, READER, woken)
+#endif
+#ifndef sbRECEIVE_COMPLETED
+#define sbRECEIVE_COMPLETED(buffer) wake(buffer, WRITER, NULL)
+#endif
+#ifndef sbRECEIVE_COMPLETED_FROM_ISR
+#define sbRECEIVE_COMPLETED_FROM_ISR(buffer, woken) wake(buffer, WRITER, woken)
+#endif
+
+static size_t send(StreamBufferHandle_t buffer, const void *data, size_t bytes, bool from_isr,
+                   BaseType_t *woken)
+{
+    bytes = write_ring(buffer, data, bytes);
+    size_t available = xStreamBufferBytesAvailable(buffer);
+    if (!bytes || available < buffer->trigger || available <= threshold(buffer))
+        return bytes;
+    if (buffer->on_send) {
+        buffer->on_send(buffer, from_isr, woken);
+    } else if (from_isr) {
+        sbSEND_COMPLETE_FROM_ISR(buffer, woken);
+    } else {
+        sbSEND_COMPLETED(buffer);
+    }
+    return bytes;
+}
+
+static size_t receive(StreamBufferHandle_t buffer, void *data, size_t bytes, bool from_isr,
+                      BaseType_t *woken)
+{
+    bytes = read_ring(buffer, data, bytes);
+    if (!bytes)
+        return 0;
+    if (buffer->on_receive) {
+        buffer->on_receive(buffer, from_isr, woken);
+    } else if (from_isr) {
+        sbRECEIVE_COMPLETED_FROM_ISR(buffer, woken);
+    } else {
+        sbRECEIVE_COMPLETED(buffer);
+    }
+    return bytes;
+}
+
+/* Sending and receiving. */
+
+/* Waits until there is room for `bytes`, or at the reader's end until that many have come. */
+static void await(StreamBufferHandle_t buffer, End_t end, size_t bytes, TickType_t ticks)
+{
+    OsFreeRtosTimeout_t timeout = {.ticks = ticks, .ends_at_suspension = end == READER};
+    while (timeout.ticks) {
+        uintptr_t saved = os_freertos_lock(&buffer->waiters.queue);
+        size_t used = xStreamBufferBytesAvailable(buffer);
+        if ((end == READER ? used : buffer->size - 1 - used) >= bytes) {
+            os_freertos_unlock(&buffer->waiters.queue, saved);
+            return;
+        }
+        OS_CHECK(!*find(buffer, end), OS_WRONG_CONTEXT); /* it is a second task at this end */
+        os_freertos_wait(&buffer->waiters, saved, &timeout,
+                         end == READER ? OS_ON_STREAM_READ : OS_ON_STREAM_WRITE, end);
+    }
+}
+
+/* Nothing waits for more room than the buffer has. */
+size_t xStreamBufferSend(StreamBufferHandle_t buffer, const void *data, size_t bytes,
+                         TickType_t ticks)
+{
+    OS_FREERTOS_REQUIRE(buffer && data);
+    size_t header = header_bytes(buffer), most = buffer->size - 1 - header;
+    if (!header || bytes <= most)
+        await(buffer, WRITER, header + configMIN(bytes, most), ticks);
+    return send(buffer, data, bytes, false, NULL);
+}
+
+size_t xStreamBufferReceive(StreamBufferHandle_t buffer, void *data, size_t bytes, TickType_t ticks)
+{
+    OS_FREERTOS_REQUIRE(buffer && data);
+    await(buffer, READER, threshold(buffer) + 1, ticks);
+    if (xStreamBufferBytesAvailable(buffer) <= threshold(buffer))
+        return 0;
+    return receive(buffer, data, bytes, false, NULL);
+}
+
+size_t xStreamBufferSendFromISR(StreamBufferHandle_t buffer, const void *data, size_t bytes,
+                                BaseType_t *woken)
+{
+    OS_FREERTOS_REQUIRE(buffer && data);
+    return send(buffer, data, bytes, true, woken);
+}
+
+size_t xStreamBufferReceiveFromISR(StreamBufferHandle_t buffer, void *data, size_t bytes,
+                                   BaseType_t *woken)
+{
+    OS_FREERTOS_REQUIRE(buffer && data);
+    return receive(buffer, data, bytes, true, woken);
+}
+
+/* Creating and deleting. */
+
+StreamBufferHandle_t xStreamBufferGenericCreateStatic(size_t bytes, size_t trigger, BaseType_t type,
+                                                      uint8_t *storage,
+                                                      StaticStreamBuffer_t *memory,
+                                                      StreamBufferCallbackFunction_t on_send,
+                                                      StreamBufferCallbackFunction_t on_receive)
+{
+    OS_FREERTOS_REQUIRE(storage && memory && trigger <= bytes);
+    StreamBufferHandle_t buffer = (StreamBufferHandle_t)memory;
+    *buffer = (struct StreamBufferDef_t){.storage = storage,
+                                         .size = bytes,
+                                         .trigger = trigger ? trigger : 1,
+                                         .on_send = on_send,
+                                         .on_receive = on_receive,
+                                         .type = type,
+                                         .is_static = true};
+    OS_FREERTOS_REQUIRE(bytes > header_bytes(buffer));
+    return buffer;
+}
+
+StreamBufferHandle_t xStreamBufferGenericCreate(size_t bytes, size_t trigger, BaseType_t type,
+                                                StreamBufferCallbackFunction_t on_send,
+                                                StreamBufferCallbackFunction_t on_receive)
+{
+    OS_FREERTOS_REQUIRE(bytes && trigger <= bytes);
+    StaticStreamBuffer_t *memory =
+        bytes > SIZE_MAX / 2 ? NULL : os_freertos_allocate(sizeof *memory + bytes + 1);
+    if (!memory)
+        return NULL;
+    StreamBufferHandle_t buffer = xStreamBufferGenericCreateStatic(
+        bytes + 1, trigger, type, (uint8_t *)(memory + 1), memory, on_send, on_receive);
+    buffer->is_static = false;
+    return buffer;
+}
+
+BaseType_t xStreamBufferGetStaticBuffers(StreamBufferHandle_t buffer, uint8_t **storage,
+                                         StaticStreamBuffer_t **memory)
+{
+    if (buffer->is_static) {
+        *storage = buffer->storage;
+        *memory = (StaticStreamBuffer_t *)buffer;
+    }
+    return buffer->is_static;
+}
+
+static bool has_waiter(const struct StreamBufferDef_t *buffer)
+{
+    OS_FREERTOS_REQUIRE(buffer);
+    return ARCH_READ(buffer->waiters.queue.first);
+}
+
+void vStreamBufferDelete(StreamBufferHandle_t buffer)
+{
+    OS_FREERTOS_REQUIRE(!has_waiter(buffer));
+    if (!buffer->is_static)
+        os_freertos_free(buffer);
+}
+
+/* It acts as the reader, so a handler may go on writing. */
+BaseType_t xStreamBufferReset(StreamBufferHandle_t buffer)
+{
+    if (has_waiter(buffer))
+        return pdFAIL;
+    ARCH_WRITE(buffer->tail, ARCH_READ(buffer->head));
+    wake(buffer, WRITER, NULL);
+    return pdPASS;
+}
+
+/* Describing. */
+
+BaseType_t xStreamBufferSetTriggerLevel(StreamBufferHandle_t buffer, size_t trigger)
+{
+    trigger = trigger ? trigger : 1;
+    if (trigger >= buffer->size)
+        return pdFALSE;
+    buffer->trigger = trigger;
+    return pdTRUE;
+}
+
+size_t xStreamBufferNextMessageLengthBytes(StreamBufferHandle_t buffer)
+{
+    Length_t length = 0;
+    if (xStreamBufferBytesAvailable(buffer) && header_bytes(buffer))
+        get(buffer, buffer->tail, &length, sizeof length);
+    return length;
+}
+
+BaseType_t xStreamBufferIsEmpty(StreamBufferHandle_t buffer)
+{
+    return !xStreamBufferBytesAvailable(buffer);
+}
+
+BaseType_t xStreamBufferIsFull(StreamBufferHandle_t buffer)
+{
+    size_t room = xStreamBufferSpacesAvailable(buffer);
+    return room <= header_bytes(buffer);
+}
+
+uint8_t ucStreamBufferGetStreamBufferType(StreamBufferHandle_t buffer)
+{
+    return buffer->type == sbTYPE_MESSAGE_BUFFER;
+}
+
+void vStreamBufferSetStreamBufferNumber(StreamBufferHandle_t buffer, UBaseType_t number)
+{
+    buffer->number = number;
+}
+
+UBaseType_t uxStreamBufferGetStreamBufferNumber(StreamBufferHandle_t buffer)
+{
+    return buffer->number;
+}
+
+void vStreamBufferSetStreamBufferNotificationIndex(StreamBufferHandle_t buffer, UBaseType_t index)
+{
+    OS_FREERTOS_REQUIRE(index < configTASK_NOTIFICATION_ARRAY_ENTRIES);
+    buffer->notification_index = index;
+}
+
+UBaseType_t uxStreamBufferGetStreamBufferNotificationIndex(StreamBufferHandle_t buffer)
+{
+    return buffer->notification_index;
+}
