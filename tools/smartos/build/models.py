@@ -15,7 +15,8 @@ from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
 
 INCLUDE = ROOT / "sim/include"
-FOLDERS = ("include", "models", "world", "fmu")  # of sim/, which the chip's simulator leaves out
+# Of sim/, which the chip's simulator leaves out.
+FOLDERS = ("include", "models", "world", "fmu", "rp2350")
 
 _WORLD = "libsmartos_world.so"
 # With no fused multiply-add, a model gives the same cycles on more hosts.

@@ -41,6 +41,7 @@ class Symbol(Enum):
     FAULT = "os_fault"
     WATCHDOG_FEEDER = "os_feeder"
     QEMU_OUTCOME = "os_board_outcome"
+    PICO2_LEDS = "os_board_led_states"
     CONSOLE_MUTEX = "mutex_os_console"
     CONSOLE_SPINLOCK = "spinlock_os_console"
     INPUT_MUTEX = "mutex_os_input"

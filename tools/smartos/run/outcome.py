@@ -53,8 +53,17 @@ class CoreState:
 
 
 @dataclass(frozen=True)
+class Refusal:
+    """A rule of its chip that a model has seen broken."""
+
+    rule: str
+    core: int  # 0 if no instruction is to blame
+    pc: int
+
+
+@dataclass(frozen=True)
 class Outcome:
-    reason: str  # exit, fault, tohost, time, stuck or interrupted
+    reason: str  # exit, fault, tohost, time, stuck, interrupted or refused
     code: int  # what was written to exit, fault or tohost
     cycles: int
     time_ns: int
@@ -62,3 +71,4 @@ class Outcome:
     memory: Memory
     is_line_open: bool = False  # the console's last byte ended no line
     edges: Mapping[tuple[int, int], int] = field(default_factory=dict, repr=False)  # for coverage
+    refusal: Refusal | None = None

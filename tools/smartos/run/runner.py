@@ -18,7 +18,7 @@ from smartos.host.units import format_time
 from smartos.program import elf, names
 from smartos.run.outcome import Outcome, RunOptions, Streams
 
-BOARDS = {"soc": "simulation", "qemu": "qemu"}
+BOARDS = {"soc": "simulation", "qemu": "qemu", "pico2": "pico2"}
 PROGRAM_COPY = "program.elf"  # in the folder of a run
 
 
@@ -197,6 +197,10 @@ def conclude(program: elf.Program, outcome: Outcome, options: RunOptions) -> tup
         return (0, "") if outcome.code == 1 else (1, failure)
     if outcome.reason == "interrupted":
         return EXIT_INTERRUPTED, ""
+    if outcome.refusal:
+        from smartos.run import refusals
+
+        return EXIT_FAULT, refusals.describe(program, outcome.refusal)
     if outcome.reason != "time":
         return EXIT_FAULT, _describe(program, outcome)
     if options.timeout_ns is None or options.until_ns == options.time_ns:

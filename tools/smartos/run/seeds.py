@@ -12,11 +12,12 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
+from smartos.chip.pico2 import BOARD as PICO2
 from smartos.chip.settings import Chip
 from smartos.host import outputs, process
 from smartos.host.progress import Progress
 from smartos.program import elf
-from smartos.run import runner, simulation
+from smartos.run import pico2, runner, simulation
 from smartos.run.outcome import Outcome, RunOptions, Streams
 
 _CHUNK_BYTES = 1 << 16
@@ -77,12 +78,14 @@ class Sweep:
         streams: Streams,
         scratch: Path,
     ) -> Outcome:
+        board = pico2 if program.board == PICO2 else simulation
+
         def start(seed: int) -> _Run:
             folder = tempfile.TemporaryDirectory(dir=scratch)
             own, here = replace(options, seed=seed, jitter=True), Path(folder.name)
             with outputs.create(here / "console") as console:
                 child = subprocess.Popen(
-                    simulation.command_line(executable, program, chip, own, here),
+                    board.command_line(executable, program, chip, own, here),
                     stdin=subprocess.PIPE,
                     stdout=console,
                     preexec_fn=process.end_with_parent,
@@ -111,7 +114,7 @@ class Sweep:
                         console_input.feed(run)
                     time.sleep(_POLL_SECONDS)
                 simulation.check_status(runs[0].child.returncode, here)
-                outcome = simulation.read_outcome(here)
+                outcome: Outcome = board.read_outcome(here)
                 edges.update(outcome.edges)
                 outcome = replace(outcome, edges=edges)
                 whole = replace(outcome, memory=outcome.memory.over(program.blocks()))

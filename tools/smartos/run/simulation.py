@@ -45,7 +45,11 @@ def execute(
     streams: Streams,
     scratch: Path,
 ) -> Outcome:
-    command = command_line(executable, program, chip, options, scratch)
+    call(command_line(executable, program, chip, options, scratch), streams, scratch)
+    return read_outcome(scratch)
+
+
+def call(command: list[str], streams: Streams, scratch: Path) -> None:
     with subprocess.Popen(
         command, stdin=streams.stdin, stdout=streams.stdout, preexec_fn=process.end_with_parent
     ) as child:
@@ -55,7 +59,6 @@ def execute(
             stop(child)
             raise
     check_status(child.returncode, scratch)
-    return read_outcome(scratch)
 
 
 def check_status(status: int, scratch: Path | None = None) -> None:
@@ -82,9 +85,24 @@ def stop(child: subprocess.Popen[bytes]) -> None:
 
 def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: Path) -> list[str]:
     values: dict[str, object] = {name: scratch / name for name in ("image", "outcome", "dump")}
-    values |= {"seed": options.seed, "until": options.until_ns, "gpio-log": options.gpio_log}
     if not program.board:
         values |= {"entry": program.entry, "tohost": program.symbols.get("tohost")}
+    if chip.peripherals:
+        values["data-folder"] = chip.peripherals[0].folder
+    if options.coverage:
+        values["edges"] = scratch / "edges"
+    if options.script:
+        values["script"] = scratch / SCRIPT_KEYS
+        both = [pin for each in peripherals_wiring.wire(chip.peripherals) for pin in each.pins]
+        outputs.write(scratch / SCRIPT_PINS, json.dumps([asdict(pin) for pin in both]))
+    return bench_arguments(values, chip, options, scratch)
+
+
+def bench_arguments(
+    own: dict[str, object], chip: Chip, options: RunOptions, scratch: Path
+) -> list[str]:
+    """A board's `own` options, and those for time, seeds, pins and models."""
+    values = own | {"seed": options.seed, "until": options.until_ns, "gpio-log": options.gpio_log}
     pin_input = options.pin_input
     if rest := peripherals_wiring.rest(chip.peripherals):
         pin_input = ((0, rest), *(pin_input or ()))
@@ -92,18 +110,10 @@ def _arguments(program: elf.Program, chip: Chip, options: RunOptions, scratch: P
         if rows is not None:
             values[name] = changes = scratch / name
             outputs.write(changes, b"".join(struct.pack("<QQ", *row) for row in rows))
-    if chip.peripherals:
-        values["data-folder"] = chip.peripherals[0].folder
     if pins := peripherals_wiring.pins(chip.peripherals, output=True):
         values["pin-names"] = ",".join(f"{pin.name}:{pin.width}" for pin in pins)
         values["pin-log"] = options.pin_log
     values |= world.arguments(chip, scratch, options.curves)
-    if options.coverage:
-        values["edges"] = scratch / "edges"
-    if options.script:
-        values["script"] = scratch / SCRIPT_KEYS
-        both = [pin for each in peripherals_wiring.wire(chip.peripherals) for pin in each.pins]
-        outputs.write(scratch / SCRIPT_PINS, json.dumps([asdict(pin) for pin in both]))
     pairs = [(f"--{name}", str(value)) for name, value in values.items() if value is not None]
     flags = ["--past-stuck"] * (options.time_ns is not None) + ["--jitter"] * options.jitter
     return [*(word for pair in pairs for word in pair), *flags, *options.extra]
