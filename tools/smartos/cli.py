@@ -26,7 +26,7 @@ COMMANDS = {
     "bench": ("commands.bench", "measure the kernel, the bus, the core or the simulator"),
     "prove": ("commands.prove", "prove the arbiters' bounds and the crossbar's protocol"),
     "synth": ("commands.synth", "synthesise the chip for an FPGA board, with an application"),
-    "load": ("commands.load", "send an application to a running board over its UART"),
+    "load": ("commands.load", "send an application to a board, and show its console"),
     "board": ("commands.board", "simulate a whole FPGA board, with its boot loader"),
     "generate": ("commands.generate", "write a chip's headers, CMake package and SystemVerilog"),
 }

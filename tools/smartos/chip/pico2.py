@@ -24,9 +24,9 @@ GUARD_BYTES = KIB
 BANK_STEP, LARGEST_BANK = 16 * KIB, 128 * KIB
 
 NO_BOUNDS = (
-    "its bounds do not hold on the Pico 2. They rest on our own chip's cycle counts, and on its "
-    "bus, which serves every master in a bounded time. The RP2350 does not promise that an atomic "
-    "operation ever succeeds, and its two bus priorities let one core starve the other"
+    "They rest on our own chip's cycle counts, and on its bus, which serves every master in a "
+    "bounded time. The RP2350 does not promise that an atomic operation ever succeeds, and its two "
+    "bus priorities let one core starve the other."
 )
 
 _OWN = {

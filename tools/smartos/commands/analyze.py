@@ -12,6 +12,8 @@ from smartos.analysis import growth, json_report, plot, report, suggest, taskfil
 from smartos.analysis.findings import MEASURED, Findings, assumptions, held_against
 from smartos.analysis.model import TaskSet
 from smartos.analysis.rta import solver
+from smartos.chip import pico2
+from smartos.chip.generate import boards
 from smartos.commands import options
 from smartos.host import outputs
 from smartos.host.errors import UserError
@@ -49,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "add this percentage to every measured time"
     add("--margin", type=options.checked(_percentage), metavar="PERCENT", help=about)
     options.add_defines(parser)
+    about = "the bounds hold only for soc, our own chip (default)"
+    parser.add_argument("--board", type=str.lower, choices=boards(), help=about)
     options.add_chip(parser)
 
 
@@ -102,6 +106,7 @@ def _from_application(arguments: argparse.Namespace) -> "Application":
     from smartos.run.outcome import RunOptions
 
     job = runner.load(arguments.subject, options.chip_settings(arguments), arguments.defines)
+    _check_board(job.board)
     if isinstance(job.subject, elf.Program):
         job = replace(job, chip=features.limited(job.chip, job.subject.features))
     given = [each for each in (arguments.gpio_input, arguments.input) if each]
@@ -181,7 +186,18 @@ def _write_files(findings: Findings, arguments: argparse.Namespace) -> None:
         plot.draw(findings, arguments.plot)
 
 
+def _check_board(board: str | None) -> None:
+    if board == pico2.BOARD:
+        raise UserError(
+            f"the analysis's bounds do not hold on the Pico 2. {pico2.NO_BOUNDS} Analyse the "
+            "application for our own chip, or measure it on the board"
+        )
+
+
 def main(arguments: argparse.Namespace) -> int:
+    _check_board(arguments.board)
+    if arguments.board not in (None, "soc"):
+        raise UserError(f"the times of {arguments.board} are not the chip's: leave out --board")
     if arguments.calibrate:
         from smartos.analysis.simulation import calibrate
 

@@ -7,8 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from smartos.build import application, firmware
-from smartos.chip import features
+from smartos.build import application, firmware, uf2
+from smartos.chip import features, pico2, pico2_pins
 from smartos.chip.settings import Chip, schema
 from smartos.commands import options
 from smartos.fpga import boards, images, loader, monitor, postmortem
@@ -16,6 +16,8 @@ from smartos.fpga.identity import Identity
 from smartos.host import external, outputs, progress
 from smartos.host.errors import EXIT_FAULT, UserError
 from smartos.host.units import parse_time
+from smartos.pico2 import drive
+from smartos.pico2 import postmortem as pico2_postmortem
 from smartos.program import elf
 from smartos.run import runner
 
@@ -23,7 +25,10 @@ from smartos.run import runner
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_sources(parser, default="none, with --erase-firmware")
     time, add = options.checked(parse_time), parser.add_argument
-    add("--port", type=Path, required=True, metavar="DEVICE", help="such as /dev/ttyUSB1")
+    add("--port", type=Path, metavar="DEVICE", help="the serial port, such as /dev/ttyUSB1")
+    about = "soc, our own chip on an FPGA board (default), or pico2, a Pico 2 in BOOTSEL mode"
+    add("--board", type=str.lower, choices=("soc", pico2.BOARD), help=about)
+    add("--drive", type=Path, metavar="DIR", help="where the Pico 2 is mounted (default: search)")
     add(
         "--baud",
         type=options.checked(schema()["baud"].check),
@@ -43,13 +48,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=time,
         default=parse_time("3s"),
         metavar="T",
-        help="how long the boot loader may be silent (default: 3s)",
+        help="how long the boot loader may be silent, or a Pico 2's drive missing (default: 3s)",
     )
     add(
         "--backtrace",
         action=argparse.BooleanOptionalAction,
-        help="whether to reset the chip after a fault, to read its stack "
-        "(default: unless the application has a fault hook)",
+        help="whether to read the stack after a fault, which resets our own chip "
+        "(default: unless that would undo a fault hook's outputs)",
     )
 
 
@@ -134,8 +139,51 @@ def _erase(port: loader.Port, board: Identity, timeout: float) -> None:
     progress.note("erased the stored firmware: the next power-up starts the bitstream's own")
 
 
+def _private_copy(program: elf.Program, stack: contextlib.ExitStack) -> elf.Program:
+    """For the lines of a fault that comes after the next build."""
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smartos-"))) / "app.elf"
+    outputs.write(copy, program.image)
+    return replace(program, path=copy)
+
+
+def _load_pico2(arguments: argparse.Namespace, timeout: float) -> int:
+    if arguments.erase_firmware or arguments.app is None:
+        raise UserError(
+            "a Pico 2 keeps the last APP that it was given: give one, and no --erase-firmware"
+        )
+    settings = {"baud": arguments.baud} if arguments.baud else {}
+    job = runner.load(arguments.app, settings, arguments.defines, pico2.BOARD)
+    program = images.program(job.subject, progress.write, pico2.BOARD)
+    progress.write(pico2_pins.to_text(pico2.wiring(job.chip)))
+    image, place = uf2.of(program), drive.find(arguments.drive, timeout)
+    with contextlib.ExitStack() as stack:
+        program, port = _private_copy(program, stack), None
+        if arguments.port:  # before the board starts, so that its first line is not lost
+            port = stack.enter_context(
+                contextlib.closing(loader.Port(arguments.port, job.chip.baud))
+            )
+        drive.copy(place, image)
+        then = "Ctrl-C leaves it running" if port else "--port would show its console"
+        progress.note(f"copied {len(uf2.flash_image(program)):,} bytes to {place}; {then}")
+        if not port:
+            return 0
+        end = monitor.follow(port, b"", None if arguments.time is None else arguments.time / 1e9)
+        if isinstance(end, int):
+            return end
+        progress.write(
+            pico2_postmortem.report(port, program, end.console, arguments.backtrace, timeout)
+        )
+        return EXIT_FAULT
+
+
 def main(arguments: argparse.Namespace) -> int:
     timeout = arguments.timeout / 1e9
+    if runner.board_of(arguments.app, arguments.board) == pico2.BOARD:
+        return _load_pico2(arguments, timeout)
+    if arguments.drive:
+        raise UserError(f"--drive is for a Pico 2: add --board {pico2.BOARD}")
+    if not arguments.port:
+        raise UserError("the following arguments are required: --port")
     if arguments.app is None:
         if not arguments.erase_firmware:
             raise UserError("give the APP to load: a folder, a source file or an ELF file")
@@ -157,9 +205,7 @@ def main(arguments: argparse.Namespace) -> int:
         if arguments.flash:
             _check_flash(board)
         program = _program(arguments, board)
-        # Its own copy, for the lines of a fault that comes after the next build.
-        copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smartos-"))) / "app.elf"
-        outputs.write(copy, program.image)
+        copy = _private_copy(program, stack)
         image = images.application_rom(program, board.rom)
         if arguments.erase_firmware:
             _erase(port, board, timeout)
@@ -171,6 +217,6 @@ def main(arguments: argparse.Namespace) -> int:
         end = monitor.follow(port, first, seconds)
         if isinstance(end, int):
             return end
-        program, wanted = replace(program, path=copy), arguments.backtrace
-        progress.write(postmortem.report(port, board, program, end.console, wanted, timeout))
+        wanted = arguments.backtrace
+        progress.write(postmortem.report(port, board, copy, end.console, wanted, timeout))
         return EXIT_FAULT

@@ -35,16 +35,22 @@ def simulator_adapter(port: int) -> list[str]:
 
 
 @contextlib.contextmanager
-def started(adapter: Sequence[str], cores: int, scratch: Path) -> Iterator[int]:
-    """Runs OpenOCD, and gives its port for GDB, which is its only one. It does not poll by itself,
-    since that costs it the square of the number of cores."""
+def started(
+    adapter: Sequence[str],
+    cores: int,
+    scratch: Path,
+    target: Path = TARGET_FILE,
+    start: str = "init; poll off",
+) -> Iterator[int]:
+    """Runs OpenOCD, and gives its port for GDB, which is its only one. For our chip it does not
+    poll by itself, since that costs it the square of the number of cores."""
     ports = f"bindto {LOOPBACK}; gdb_port 0; tcl_port disabled; telnet_port disabled"
     command = [str(external.path("openocd")), *adapter, "-c", f"{ports}; set CORES {cores}"]
     log = scratch / "openocd.log"
     with (
         log.open("wb") as file,
         subprocess.Popen(
-            [*command, "-f", str(TARGET_FILE), "-c", "init; poll off"],
+            [*command, "-f", str(target), "-c", start],
             stdin=subprocess.DEVNULL,
             stdout=file,
             stderr=file,

@@ -105,7 +105,7 @@ class Session:
     def _debug(self, subject: _Subject, scratch: Path) -> None:
         with (
             openocd.started(subject.adapter, subject.chip.cores, scratch) as port,
-            self._gdb(_file_for_gdb(subject.program, scratch)) as gdb,
+            self._gdb(file_for_gdb(subject.program, scratch)) as gdb,
         ):
             try:
                 is_gone = False
@@ -138,19 +138,26 @@ class Session:
             progress.note(f"the chip is halted at reset. In another terminal:\n    {line}")
             yield None
             return
-        command = [str(external.path("gdb")), *words, *self.gdb_arguments]
-        # Ctrl-C is GDB's. A handler, unlike SIG_IGN, is not inherited.
-        earlier = signal.signal(signal.SIGINT, lambda *_: None)
-        with subprocess.Popen(command, preexec_fn=process.end_with_parent) as child:
-            try:
-                yield child
-                self.gdb_status = child.wait()
-            finally:
-                child.terminate()  # and not kill, so that it puts the terminal back
-                signal.signal(signal.SIGINT, earlier)
+        with gdb_process([*words, *self.gdb_arguments]) as child:
+            yield child
+            self.gdb_status = child.wait()
 
 
-def _file_for_gdb(program: elf.Program, scratch: Path) -> Path:
+@contextlib.contextmanager
+def gdb_process(words: Sequence[str]) -> Iterator[subprocess.Popen[bytes]]:
+    """GDB, with the keyboard."""
+    command = [str(external.path("gdb")), *words]
+    # Ctrl-C is GDB's. A handler, unlike SIG_IGN, is not inherited.
+    earlier = signal.signal(signal.SIGINT, lambda *_: None)
+    with subprocess.Popen(command, preexec_fn=process.end_with_parent) as child:
+        try:
+            yield child
+        finally:
+            child.terminate()  # and not kill, so that it puts the terminal back
+            signal.signal(signal.SIGINT, earlier)
+
+
+def file_for_gdb(program: elf.Program, scratch: Path) -> Path:
     """A copy of the program in which GDB can find thread-local variables."""
     try:
         image = thread_locals.with_locations(program)

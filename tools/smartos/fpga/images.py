@@ -21,16 +21,18 @@ _LOADER = "hw/boards/loader"
 
 
 def program(
-    subject: application.Application | elf.Program, warn: Callable[[str], object]
+    subject: application.Application | elf.Program,
+    warn: Callable[[str], object],
+    board: str = "soc",
 ) -> elf.Program:
     if isinstance(subject, elf.Program):
-        if subject.board not in (None, "soc"):
+        if subject.board not in (None, board):
             raise UserError(
                 f"{subject.path} was built for --board {subject.board}: give its sources"
             )
         return subject
     try:
-        built = firmware.build(subject)
+        built = firmware.build(subject, board)
     except UserError as error:
         if not subject.chip.printf_float or not re.search(r"\brom \S+ overflows", str(error)):
             raise

@@ -20,7 +20,7 @@ from smartos.run.outcome import Outcome
 _FAULT = re.compile(
     rb"fault: ([a-z ]+?) in task ([^\n]*) on core (\d+) at 0x([0-9a-f]{8}) from 0x([0-9a-f]{8})\n\Z"
 )
-_PAGE = 128  # bytes: about as long on the line as a USB adapter takes to pass on a request
+PAGE = 128  # bytes: about as long on the line as a USB adapter takes to pass on a request
 _TRIES = 3
 
 
@@ -35,9 +35,9 @@ class _Remote(Memory):
         try:
             return super().read(address, size)
         except LookupError:
-            starts = range(address - address % _PAGE, address + size, _PAGE)
+            starts = range(address - address % PAGE, address + size, PAGE)
         self.pages.update({each: self.fetch(each) for each in starts if each not in self.pages})
-        return b"".join(self.pages[each] for each in starts)[address % _PAGE :][:size]
+        return b"".join(self.pages[each] for each in starts)[address % PAGE :][:size]
 
 
 def report(
@@ -59,26 +59,38 @@ def report(
         why = "it takes a reset, which would undo the fault hook's outputs; --backtrace allows it"
     else:
         try:
-            return _from_memory(port, board, program, timeout)
+            return _through_the_loader(port, board, program, timeout)
         except UserError as error:
             why = str(error)
-    lines = [*_from_console(program, console), *([f"  no backtrace: {why}"] if why else [])]
+    return from_console(program, console, why)
+
+
+def from_console(program: elf.Program, console: bytes, why: str = "") -> str:
+    """The report without a backtrace, and `why` it has none."""
+    lines = [*_console_lines(program, console), *([f"  no backtrace: {why}"] if why else [])]
     return "\n".join(lines) + "\n"
 
 
-def _from_memory(port: loader.Port, board: Identity, program: elf.Program, timeout: float) -> str:
+def _through_the_loader(
+    port: loader.Port, board: Identity, program: elf.Program, timeout: float
+) -> str:
     memories = make_chip(cores=board.cores).resized(board.sizes()).memories()
 
     def fetch(address: int) -> bytes:
         if not any(0 <= address - base < size for _, base, size in memories):
             raise LookupError(f"no memory at {address:#010x}")
         for _ in range(_TRIES):
-            if page := loader.read(port, address, _PAGE, timeout):
+            if page := loader.read(port, address, PAGE, timeout):
                 return page
             loader.greet(port, timeout)
         raise UserError("the board's RAM keeps arriving damaged")
 
     loader.greet(port, timeout)
+    return from_memory(program, fetch)
+
+
+def from_memory(program: elf.Program, fetch: Callable[[int], bytes]) -> str:
+    """The whole report. `fetch` gives the PAGE bytes of the board's RAM at an address."""
     with progress.Progress("reading the fault from the board's RAM"):
         memory = _Remote(program.blocks(), fetch=fetch)
         outcome, lines = Outcome("fault", 0, 0, 0, (), memory), []
@@ -92,7 +104,7 @@ def _from_memory(port: loader.Port, board: Identity, program: elf.Program, timeo
     return "\n".join(lines) + "\n"
 
 
-def _from_console(program: elf.Program, console: bytes) -> Iterator[str]:
+def _console_lines(program: elf.Program, console: bytes) -> Iterator[str]:
     """A report from the two addresses that the kernel has printed: the pc and the caller's."""
     if not (fault := _FAULT.search(console)):
         yield "fault: the board did not say which"

@@ -123,6 +123,11 @@ def _chip_of(program: elf.Program, settings: Mapping[str, Any]) -> Chip:
         raise UserError(message) from None
 
 
+def board_of(path: Path | None, asked: str | None) -> str:
+    """The board that was asked for, or else the one that an ELF file was built for."""
+    return asked or (path and is_elf(path) and elf.load(path).board) or "soc"
+
+
 def is_elf(path: Path) -> bool:
     if not path.is_file():
         return False

@@ -1,0 +1,1 @@
+"""A real Pico 2: loading it, and debugging it."""
