@@ -1,4 +1,4 @@
-/* What the files of the FreeRTOS layer share. docs/internals/freertos-layer.md has the map.
+/* What the files of the FreeRTOS layer share. Read wait.h next, and then critical.c.
  *
  * A handle is the address of a Task_t, and what the layer needs of every task is thread-local. So
  * native tasks may make any call, and have handles too. */
