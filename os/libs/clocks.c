@@ -22,9 +22,14 @@ static bool is_clock(clockid_t clock)
     return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC;
 }
 
+static bool is_fraction(long ns)
+{
+    return ns >= 0 && ns < NS_PER_SECOND;
+}
+
 static bool is_valid(const struct timespec *time)
 {
-    return time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < NS_PER_SECOND;
+    return time->tv_sec >= 0 && is_fraction(time->tv_nsec);
 }
 
 /* More than 584 years is FOREVER. */
@@ -77,8 +82,10 @@ WEAK int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time
                          struct timespec *left)
 {
     (void)left;
-    if (!is_clock(clock) || !is_valid(time))
+    if (!is_clock(clock))
         return EINVAL;
+    if (!is_valid(time)) /* a moment before reset has passed */
+        return flags & TIMER_ABSTIME && is_fraction(time->tv_nsec) ? 0 : EINVAL;
     Time_t ns = to_ns(time);
     struct timespec now;
     if (!(flags & TIMER_ABSTIME))

@@ -20,7 +20,7 @@ static void run_thread(void *record)
     OsThread_t *self = os_thread_current = record;
     os_slice_offer(OS_THREAD_SLICE);
     os_affinity_point();
-    pthread_exit(self->start(self->value));
+    pthread_exit(self->start((void *)self->value));
 }
 
 /* As "thread_12". Ten digits would not fit, so it has the last eight. */
@@ -63,7 +63,7 @@ int pthread_create(pthread_t *id, const pthread_attr_t *attributes, void *(*star
         thread->cpus = cpus;
         thread->cpu = cpu;
         thread->start = start;
-        thread->value = argument;
+        thread->value = (uintptr_t)argument;
         thread->takes_turns = policy != SCHED_FIFO;
         thread->is_detached = wanted->state_ == PTHREAD_CREATE_DETACHED;
         name_by_id(thread);
@@ -109,7 +109,7 @@ static int join_until(pthread_t id, void **result, Time_t time)
     thread->is_awaited = false;
     if (has_ended) {
         if (result)
-            *result = thread->value;
+            *result = (void *)thread->value;
         thread->id = 0;
         os_threads_reap();
     }

@@ -49,14 +49,14 @@ typedef struct OsThread {
     pthread_t id;          /* [list] 0 once nobody may name it */
     char *memory, *end;    /* fixed: what was allocated for it */
     void *(*start)(void *argument);
-    void *value;    /* [self] its argument, and then its result */
-    uintptr_t pins; /* [atomic] calls that use it without the lock, and so keep its memory */
+    uintptr_t value; /* [self] its argument, and then its result */
+    uintptr_t pins;  /* [atomic] calls that use it without the lock, and so keep its memory */
 
-    uint32_t cpus;                            /* [list] its affinity */
-    uint8_t cpu;                              /* [list] where it runs, or is to move to */
-    bool takes_turns;                         /* [atomic] its policy is not SCHED_FIFO */
-    bool is_native;                           /* fixed */
-    bool is_detached, is_awaited, has_exited; /* [list] */
+    uint32_t cpus;                                      /* [list] its affinity */
+    uint8_t cpu;                                        /* [list] where it runs, or is to move to */
+    bool takes_turns;                                   /* [atomic] its policy is not SCHED_FIFO */
+    bool is_native;                                     /* fixed */
+    bool is_named, is_detached, is_awaited, has_exited; /* [list] */
     bool has_left_locks; /* [list] it has ended as an owner, so its task must stay */
 
     bool refuses_cancel; /* [self] */

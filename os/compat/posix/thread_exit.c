@@ -62,7 +62,7 @@ void pthread_exit(void *result)
     OS_CHECK(arch_is_unmasked() && !os_self->periodic, OS_WRONG_CONTEXT);
     OsThread_t *self = os_thread_self();
     self->refuses_cancel = true;
-    self->value = result;
+    self->value = (uintptr_t)result;
     while (newest_cleanup)
         os_cleanup_pop_(true);
     if (OS_IS_LINKED(task_end))

@@ -11,8 +11,7 @@ void entry_main(void);
 
 ARCH_TASK_LOCAL(OsThread_t *, os_thread_current);
 
-OsThread_t os_thread_main = {
-    .id = MAIN_ID, .cpus = OS_ALL_CPUS, .takes_turns = true, .name = "main"};
+OsThread_t os_thread_main = {.id = MAIN_ID, .cpus = OS_ALL_CPUS, .takes_turns = true};
 
 static Lock_var_t threads;
 static uintptr_t last_id = MAIN_ID; /* atomic */
@@ -115,13 +114,15 @@ int pthread_getname_np(pthread_t id, char *name, size_t bytes)
 {
     os_threads_lock();
     const OsThread_t *thread = os_thread_find(id);
-    int error = !thread ? ESRCH : strlen(thread->task->name) >= bytes ? ERANGE : 0;
+    const char *own = !thread ? NULL : thread->is_named ? thread->name : thread->task->name;
+    int error = !own ? ESRCH : strlen(own) >= bytes ? ERANGE : 0;
     if (!error)
-        strcpy(name, thread->task->name);
+        strcpy(name, own);
     os_threads_unlock();
     return error;
 }
 
+/* A declared task, such as `main`, keeps its own name in the tools. */
 int pthread_setname_np(pthread_t id, const char *name)
 {
     if (strlen(name) >= OS_THREAD_NAME_BYTES)
@@ -129,8 +130,8 @@ int pthread_setname_np(pthread_t id, const char *name)
     os_threads_lock();
     OsThread_t *thread = os_thread_find(id);
     if (thread) {
-        ARCH_WRITE(thread->task->name, strcpy(thread->name, name));
-        os_label_set(&thread->label, thread->task, thread->name);
+        thread->is_named = true;
+        os_label_set(&thread->label, thread->task, strcpy(thread->name, name));
     }
     os_threads_unlock();
     return thread ? 0 : ESRCH;

@@ -41,7 +41,7 @@ bool os_timeout_of(clockid_t clock, const struct timespec *when, Time_t *time)
 
 bool os_timeout_after(const struct timespec *duration, Time_t *time)
 {
-    if (!is_valid(duration))
+    if (!is_valid(duration) || duration->tv_sec < 0)
         return false;
     *time = getTimeAfter(to_ns(duration));
     return true;

@@ -105,6 +105,7 @@ static void *wait_in_peace(void *unused)
     FAILS(nanosleep(&invalid, NULL), EINVAL);
     FAILS(nanosleep(&long_ago, NULL), EINVAL);
     assert(clock_nanosleep(99, 0, &moment, NULL) == EINVAL && !sleep(0));
+    OK(clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME, &long_ago, NULL));
     assert(!sem_post(&gate) && !sem_wait(&gate));
     return unused;
 }

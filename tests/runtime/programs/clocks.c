@@ -57,6 +57,7 @@ static void errors(void)
         assert(clock_nanosleep(CLOCK_MONOTONIC, 0, &bad[index], NULL) == EINVAL && !errno);
         assert(nanosleep(&bad[index], NULL) == -1 && errno == EINVAL);
     }
+    assert(!clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME, &bad[2], NULL));
     assert(clock_gettime(99, &good) == -1 && clock_getres(99, &good) == -1);
     assert(clock_nanosleep(99, 0, &good, NULL) == EINVAL && !timespec_get(&good, 99));
 }

@@ -14,7 +14,7 @@ _REASONS = {
     r"wcsftime|wcstold": "this version of picolibc lacks it. Use strftime or strtold",
     r"[jy][01n]l": "picolibc has the Bessel functions only for float and double",
     r"sig(action|procmask|pending|suspend|pause|altstack|queue|(timed)?wait|waitinfo)"
-    r"|sig(add|del|fill|empty)set|sigismember|pthread_sigmask|killpg|alarm|pause": (
+    r"|sig(add|del|fill|empty)set|sigismember|pthread_(sigmask|kill|sigqueue)|killpg|alarm|pause": (
         "of signals there are only signal, raise and kill"
     ),
     r"timer_\w+|clock_settime|settimeofday": (
@@ -22,11 +22,14 @@ _REASONS = {
         "gettimeofday to bring a calendar"
     ),
     r"getentropy": "the chip has no source of entropy. Use rand, or define the function yourself",
-    r"pthread_\w+|sem_\w+|(thrd|mtx|cnd|tss)_\w+": (
+    r"pthread_(?!sig|kill|atfork|getcpuclockid)\w+|sem_\w+|(thrd|mtx|cnd|tss)_\w+": (
         'threads and their locks are in the POSIX layer: set api = ["posix"] in smartos.toml. '
         "If that is set, the layer does not have this call"
     ),
-    r"fork|exec[lv]\w*|wait(pid)?|pipe|dup2?": "there is one process. Use createTask",
+    r"fork|exec[lv]\w*|wait(pid)?|pipe|dup2?|pthread_atfork|mmap|shm_\w+|mq_\w+": (
+        "there is one process. Use createTask, or threads"
+    ),
+    r"(pthread|clock)_getcpuclockid": "no clock counts one task's time. `run --stats` shows it",
 }
 
 

@@ -294,7 +294,8 @@ class Kernel:
         task = self.record("Task_t", address)
         core, words = self.core_number(task["core"]), task["stack_words"]
         if declared := self.declared_task(address):
-            core, words = declared.core, declared.stack_words
+            may_move = names.find(self.program, Symbol.MOVE_SELF) is not None
+            core, words = core if core and may_move else declared.core, declared.stack_words
         elif address in self._own_tasks:
             core, words = self._own_tasks[address][0], 0
         return Task(

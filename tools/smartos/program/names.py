@@ -56,6 +56,7 @@ class Symbol(Enum):
     SWITCH = "arch_switch"
     INTERRUPT_ENTRY = "arch_interrupt"
     IDLE_LOOP = "arch_idle"
+    MOVE_SELF = "os_move_to"  # with it, a declared task may be on another core than ROM says
     UNTIMED_SEND = "os_send_untimed"  # the small kernel's other entry to `sendUntil`
 
     # The standard streams, for the analyser.
