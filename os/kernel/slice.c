@@ -61,19 +61,21 @@ static void pause_slice(OsSlices_t *own, const OsCore_t *core)
 static void start_slice(OsSlices_t *own, const Task_t *head)
 {
     uint16_t *used = &own->used[head->effective_priority];
-    Time_t spent = (Time_t)*used << own->shift;
-    *used = 0;
+    Time_t left = own->length;
+    if (OS_RARELY(*used)) {
+        Time_t spent = (Time_t)*used << own->shift;
+        left = left > spent ? left - spent : 0;
+        *used = 0;
+    }
     own->task = (uintptr_t)head;
-    own->timer.when = os_time_add(os_board_now(), own->length > spent ? own->length - spent : 0);
-    own->timer.expire = end_slice;
+    own->timer.when = os_time_add(os_board_now(), left);
     os_timer_add(&own->timer, head->effective_priority);
 }
 
 /* Under the scheduler lock, the timer is left to run. So it is while a task that has left the ready
  * list is on its way to block. */
-static OsTimer_t *follow_and_scan(OsCore_t *core, int steps)
+static __attribute__((noinline)) OsTimer_t *follow(OsCore_t *core, int steps, OsSlices_t *own)
 {
-    OsSlices_t *own = &slices[arch_core_index()];
     const Task_t *head = core->ready;
     if (own->length && core->level == head->effective_priority) {
         bool has_equal = head != &core->idle && head->last_equal != head &&
@@ -85,6 +87,18 @@ static OsTimer_t *follow_and_scan(OsCore_t *core, int steps)
             start_slice(own, head);
     }
     return os_timer_walk(core, steps);
+}
+
+/* Mostly there is no slice and no need of one, or the head's runs on. */
+static OsTimer_t *follow_and_scan(OsCore_t *core, int steps)
+{
+    OsSlices_t *own = &slices[arch_core_index()];
+    const Task_t *head = core->ready;
+    bool is_alone = head->last_equal == head || head == &core->idle;
+    bool is_settled =
+        is_alone ? !own->task
+                 : own->task == (uintptr_t)head && own->timer.priority == head->effective_priority;
+    return is_settled ? os_timer_walk(core, steps) : follow(core, steps, own);
 }
 
 OS_OPTIONAL(slices, follow_and_scan);
@@ -100,6 +114,8 @@ ARCH_INLINE void set_length(Time_t ns, bool is_offer)
     uintptr_t saved = arch_mask();
     if (!is_offer || !own->length) {
         os_timer_stop(&own->timer);
+        own->timer.expire = end_slice;
+        own->timer.is_timeout = true; /* so that another interrupt starts the next slice */
         own->task = 0;
         own->length = length;
         own->shift = shift;

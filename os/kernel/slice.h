@@ -8,8 +8,8 @@
  * is the answer for a task with no policy. Called with interrupts masked. */
 bool os_slice_applies(const Task_t *task, bool by_default) __attribute__((weak));
 
-/* Gives the caller's core slices of `ns`, unless it has some, but by default for no task. It also
- * asks again about the running task. Any context. */
+/* Gives the caller's core slices of `ns`, unless it has some, but by default for no task. If the
+ * running task has no slice, it asks again about that. Any context. */
 void os_slice_offer(Time_t ns);
 
 #endif

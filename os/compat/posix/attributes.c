@@ -3,36 +3,35 @@
 #include <errno.h>
 #include <string.h>
 
-/* Defines `pthread_KIND_getNAME` and `_setNAME`, for a number from `least` to `most`. */
-#define ATTRIBUTE(kind, name, value, least, most)                                      \
-    int pthread_##kind##_get##name(const pthread_##kind##_t *attributes, int *(value)) \
-    {                                                                                  \
-        *(value) = attributes->value##_;                                               \
-        return 0;                                                                      \
-    }                                                                                  \
-    int pthread_##kind##_set##name(pthread_##kind##_t *attributes, int(value))         \
-    {                                                                                  \
-        if ((value) < (least) || (value) > (most))                                     \
-            return EINVAL;                                                             \
-        attributes->value##_ = value;                                                  \
-        return 0;                                                                      \
+/* Defines `pthread_OF_getNAME` and `_setNAME`, for a number from `least` to `most`. */
+#define ATTRIBUTE(of, name, value, least, most)                                    \
+    int pthread_##of##_get##name(const pthread_##of##_t *attributes, int *(value)) \
+    {                                                                              \
+        *(value) = attributes->value##_;                                           \
+        return 0;                                                                  \
+    }                                                                              \
+    int pthread_##of##_set##name(pthread_##of##_t *attributes, int(value))         \
+    {                                                                              \
+        if ((value) < (least) || (value) > (most))                                 \
+            return EINVAL;                                                         \
+        attributes->value##_ = value;                                              \
+        return 0;                                                                  \
     }
 
-/* Defines `pthread_KIND_init`, with these defaults, and `_destroy`. */
-#define ATTRIBUTES(kind, ...)                                    \
-    int pthread_##kind##_init(pthread_##kind##_t *attributes)    \
-    {                                                            \
-        *attributes = (pthread_##kind##_t){__VA_ARGS__};         \
-        return 0;                                                \
-    }                                                            \
-    int pthread_##kind##_destroy(pthread_##kind##_t *attributes) \
-    {                                                            \
-        return attributes ? 0 : EINVAL;                          \
+/* Defines `pthread_OF_init`, with these defaults, and `_destroy`. */
+#define ATTRIBUTES(of, ...)                                  \
+    int pthread_##of##_init(pthread_##of##_t *attributes)    \
+    {                                                        \
+        *attributes = (pthread_##of##_t){__VA_ARGS__};       \
+        return 0;                                            \
+    }                                                        \
+    int pthread_##of##_destroy(pthread_##of##_t *attributes) \
+    {                                                        \
+        return attributes ? 0 : EINVAL;                      \
     }
 
 /* There is one process, so both kinds of object are the same. */
-#define SHARING(kind) \
-    ATTRIBUTE(kind, pshared, sharing, PTHREAD_PROCESS_PRIVATE, PTHREAD_PROCESS_SHARED)
+#define SHARING(of) ATTRIBUTE(of, pshared, sharing, PTHREAD_PROCESS_PRIVATE, PTHREAD_PROCESS_SHARED)
 
 ATTRIBUTES(mutexattr, .ceiling_ = OS_THREAD_MAX_PRIORITY)
 ATTRIBUTE(mutexattr, type, type, PTHREAD_MUTEX_NORMAL, PTHREAD_MUTEX_ERRORCHECK)
@@ -42,6 +41,8 @@ ATTRIBUTE(mutexattr, robust, robustness, PTHREAD_MUTEX_STALLED, PTHREAD_MUTEX_RO
 SHARING(mutexattr)
 
 ATTRIBUTES(rwlockattr, 0)
+ATTRIBUTE(rwlockattr, kind_np, kind, PTHREAD_RWLOCK_PREFER_WRITER_NP,
+          PTHREAD_RWLOCK_PREFER_READER_NP)
 SHARING(rwlockattr)
 
 ATTRIBUTES(barrierattr, 0)

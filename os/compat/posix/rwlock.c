@@ -2,18 +2,20 @@
  *
  * Waiters are served by priority and then by arrival, so a reader waits behind a writer that is at
  * least as urgent, and neither kind can starve its equals. A task that holds a read lock already
- * passes writers, since one of them may be waiting for it. */
+ * passes writers, since one of them may be waiting for it. So does every reader of a lock that
+ * prefers them. */
 #include <compat/posix/wait.h>
 #include <kernel/request.h>
 
 /* A waiter's `key`. */
-enum { WRITE, READ, READ_AGAIN };
+enum { WRITE, READ, READ_AT_ONCE };
 
 /* The queue's lock guards it. All zeros is a free one. */
 typedef struct {
     OsRequests_t waiters;
     uint32_t readers;
-    uintptr_t writer; /* a task, or 0. It is only compared: it may have ended. */
+    uintptr_t writer;     /* a task, or 0. It is only compared: it may have ended. */
+    bool prefers_readers; /* fixed */
 } __attribute__((may_alias)) OsRwlock_t;
 
 OS_FITS(OsRwlock_t, pthread_rwlock_t);
@@ -35,7 +37,7 @@ static uint32_t match(OsRequests_t *requests, const Task_t *waiter, uint32_t vie
         return false;
     if (waiter->key == WRITE)
         return !rwlock->readers;
-    return waiter->key == READ_AGAIN || !first || first->key != WRITE ||
+    return waiter->key == READ_AT_ONCE || !first || first->key != WRITE ||
            first->effective_priority < waiter->effective_priority;
 }
 
@@ -59,7 +61,9 @@ static int lock_until(OsRwlock_t *rwlock, bool writes, Time_t time)
     bool is_alone = os_core_runs_alone();
     uintptr_t saved = os_wait_mask(is_alone ? 0 : time);
     os_requests_lock(&rwlock->waiters, saved);
-    os_self->key = writes ? WRITE : read_locks_held ? READ_AGAIN : READ;
+    os_self->key = writes                                       ? WRITE
+                   : read_locks_held || rwlock->prefers_readers ? READ_AT_ONCE
+                                                                : READ;
     OsState_t state = writes ? OS_ON_WRITE_LOCK : OS_ON_READ_LOCK;
     if (os_requests_wait(&rwlock->waiters, &service, saved, is_alone ? 0 : time, state)) {
         read_locks_held += !writes;
@@ -104,8 +108,8 @@ int pthread_rwlock_unlock(pthread_rwlock_t *rwlock)
 
 int pthread_rwlock_init(pthread_rwlock_t *rwlock, const pthread_rwlockattr_t *attributes)
 {
-    (void)attributes;
-    *own_of(rwlock) = (OsRwlock_t){OS_NO_REQUESTS_, 0, 0};
+    *own_of(rwlock) = (OsRwlock_t){
+        .prefers_readers = attributes && attributes->kind_ == PTHREAD_RWLOCK_PREFER_READER_NP};
     return 0;
 }
 

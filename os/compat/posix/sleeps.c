@@ -21,8 +21,8 @@ int clock_nanosleep(clockid_t clock, int flags, const struct timespec *when, str
 {
     (void)left;
     Time_t time;
-    bool is_valid = flags & TIMER_ABSTIME ? os_timeout_of(clock, when, &time)
-                                          : os_timeout_after(when, &time);
+    bool is_valid =
+        flags & TIMER_ABSTIME ? os_timeout_of(clock, when, &time) : os_timeout_after(when, &time);
     if (!is_valid || (clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC))
         return EINVAL;
     sleep_until(time);

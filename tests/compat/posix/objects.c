@@ -295,6 +295,15 @@ static void rwlocks(void)
     assert(steps_soon_were("r"));
     assert(!sem_post(&gate) && !joined(reader) && !pthread_rwlock_unlock(&rwlock));
     assert(pthread_rwlock_unlock(&rwlock) == EPERM && !pthread_rwlock_destroy(&rwlock));
+
+    int kind;
+    OK(pthread_rwlockattr_init(&it));
+    OK(pthread_rwlockattr_setkind_np(&it, PTHREAD_RWLOCK_PREFER_READER_NP));
+    assert(!pthread_rwlockattr_getkind_np(&it, &kind) && kind == PTHREAD_RWLOCK_PREFER_READER_NP);
+    assert(!pthread_rwlock_init(&rwlock, &it) && !pthread_rwlock_rdlock(&rwlock));
+    writer = started(1, 5, give_up_writing, 0);
+    reader = started(2, 4, read_or_write, 'r');
+    assert(steps_were("r") && !sem_post(&gate) && !joined(reader) && !joined(writer));
 }
 
 static void *meet(void *unused)

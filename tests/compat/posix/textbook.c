@@ -3,7 +3,6 @@
  * kernel's headers define are its own to use.
  *
  * run: cflags="-std=c11 -Wpedantic -Werror"
- * run: cflags="-std=c11 -Wpedantic -Werror" board=qemu
  * prints: thread 99 of 100 is the last
  * prints: the sum is 4950 */
 #include <assert.h>

@@ -33,7 +33,11 @@ static void *wait_at_gate(void *unused)
 
 static void *print(void *unused)
 {
+    flockfile(stdout);
+    OK(ftrylockfile(stdout));
     printf("%.3f from a thread with the least stack\n", 3.25 + NUMBER(unused));
+    funlockfile(stdout);
+    funlockfile(stdout);
     return NULL;
 }
 

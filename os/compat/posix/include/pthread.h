@@ -207,12 +207,16 @@ int pthread_condattr_setpshared(pthread_condattr_t *attributes, int sharing);
 
 /* Read-write locks. */
 
+#define PTHREAD_RWLOCK_PREFER_WRITER_NP              0
+#define PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP 1
+#define PTHREAD_RWLOCK_PREFER_READER_NP              2
+
 typedef struct {
-    unsigned long words_[8];
+    unsigned long words_[9];
 } pthread_rwlock_t;
 
 typedef struct {
-    unsigned char sharing_;
+    unsigned char kind_, sharing_;
 } pthread_rwlockattr_t;
 
 /* clang-format off */
@@ -235,6 +239,8 @@ int pthread_rwlock_unlock(pthread_rwlock_t *rwlock);
 
 int pthread_rwlockattr_init(pthread_rwlockattr_t *attributes);
 int pthread_rwlockattr_destroy(pthread_rwlockattr_t *attributes);
+int pthread_rwlockattr_getkind_np(const pthread_rwlockattr_t *attributes, int *kind);
+int pthread_rwlockattr_setkind_np(pthread_rwlockattr_t *attributes, int kind);
 int pthread_rwlockattr_getpshared(const pthread_rwlockattr_t *attributes, int *sharing);
 int pthread_rwlockattr_setpshared(pthread_rwlockattr_t *attributes, int sharing);
 
