@@ -59,12 +59,30 @@ class Layout(NamedTuple):
     between: int = 0  # and between them; the rest comes after
     brief: bool = False  # it has no other work
     raises: int = 0  # the core whose software interrupt it raises at its end, if any
+    gaps: tuple[int, ...] = ()  # in place of the percentages: thousandths, around each section
+
+    def sections(self, task: Task) -> list[Use]:
+        order = self.order or range(len(task.uses))
+        return [task.uses[index] for index in order for _ in range(task.uses[index].count)]
+
+    def split(self, work: int, sections: int) -> list[int]:
+        """The work before each section, and after the last."""
+        work *= not self.brief
+        gaps = [work * each // 1000 for each in self.gaps[:-1]]
+        if sections and not gaps:
+            between = work * self.between // 100 // sections
+            gaps = [work * self.before // 100, *[between] * (sections - 1)]
+        return [*gaps, work - sum(gaps)]
 
 
 class Job(NamedTuple):
     release: int
     late: int  # how long after that it can run
     layout: Layout
+
+    @property
+    def ready(self) -> int:
+        return self.release + self.late
 
 
 Plan = Mapping[str, Sequence[Job]]  # by the task's name, in the order of time
@@ -211,7 +229,7 @@ class _Script:
         if jobs:
             layouts = dict.fromkeys(each.layout for each in jobs)
             steps = {each: self._add(self._steps(task, each)) for each in layouts}
-            starts = [EPOCH + each.release + each.late for each in jobs]
+            starts = [EPOCH + each.ready for each in jobs]
             rows = []
             for job, start, following in zip(jobs, starts, [*starts[1:], 0], strict=True):
                 release = start if task.is_handler else EPOCH + job.release
@@ -238,9 +256,7 @@ class _Script:
 
     def _steps(self, task: Task, layout: Layout) -> bytes:
         """A job that, alone on the chip, takes its wcet and no more, with the script's own time."""
-        driver = self.driver
-        order = layout.order or range(len(task.uses))
-        uses = [task.uses[index] for index in order for _ in range(task.uses[index].count)]
+        driver, uses = self.driver, layout.sections(task)
         inside = [max(self._cycles(each.length) - driver.step, 0) for each in uses]
         own = driver.job + 2 * len(uses) * driver.step
         own += self._stand_in(task) if task.is_handler else 0
@@ -250,9 +266,7 @@ class _Script:
             outside = self._cycles(task.wcet) - own - sum(inside)
         if outside < 0 or any(self._cycles(each.length) < driver.step for each in uses):
             self.stretched[task.name] = None
-        outside = 0 if layout.brief else max(outside, 0)
-        gaps = [outside * layout.before // 100] if uses else []
-        gaps += [outside * layout.between // 100 // len(uses) for _ in uses[1:]]
+        *gaps, last = layout.split(max(outside, 0), len(uses))
         whole = max(self._cycles(task.wcet), 1)
 
         def step(cycles: int, call: str = "", argument: int = 0, use: Use | None = None) -> bytes:
@@ -272,4 +286,4 @@ class _Script:
             steps += [step(gap, take, address), step(cycles, give, address, use)]
         if layout.raises:
             steps.append(step(0, "raiseInterrupt", layout.raises))
-        return b"".join([*steps, step(outside - sum(gaps))])
+        return b"".join([*steps, step(last)])

@@ -1,7 +1,7 @@
 """Patterns of releases that are meant to come as close to a task set's bounds as a run can.
 
 The first scenario releases all tasks together. Each of the others aims at one task's bound: whoever
-the analysis blames arrives just in time to be in the way.
+the analysis blames arrives just in time to be in the way. `search` goes on from these.
 """
 
 from collections import Counter
@@ -12,7 +12,7 @@ from random import Random
 from smartos.analysis.model import MUTEX, SPINLOCK, Analysis, Bound, Part, Task
 from smartos.analysis.overheads import costs
 from smartos.analysis.rta.busy_window import arrivals
-from smartos.analysis.simulation.driver import Job, Layout
+from smartos.analysis.simulation.driver import Job, Layout, Plan
 
 LONGEST_WINDOW = 3  # periods that a scenario lasts, for a task whose jobs can queue
 
@@ -49,21 +49,13 @@ class Scenario:
         span = max(self.end - self.first[task][0], 1)
         return 1 if task in self.once else arrivals(span, task.period, task.jitter)
 
-    def jobs(self, task: Task, origin: int) -> Iterator[Job]:
-        """The task's first job is as late as its jitter allows, and the others as early."""
-        time, layout = self.first[task]
-        for number in range(self.count(task)):
-            release = time - task.jitter + number * task.period
-            yield Job(origin + release, max(time - release, 0), layout)
-
-    def work(self, each_job: int) -> Counter[int]:
-        """About how long each core is busy, if the kernel takes `each_job` a job or section."""
-        cores: Counter[int] = Counter()
-        for task, (_, layout) in self.first.items():
-            locked = sum(each.count * (each.length + each_job) for each in task.uses)
-            work = locked if layout.brief else task.wcet
-            cores[task.core] += self.count(task) * (work + each_job)
-        return cores
+    def plan(self) -> Plan:
+        """Each task's first job is as late as its jitter allows, and the others as early."""
+        plan = {}
+        for task, (time, layout) in self.first.items():
+            releases = (time - task.jitter + n * task.period for n in range(self.count(task)))
+            plan[task.name] = [Job(each, max(time - each, 0), layout) for each in releases]
+        return plan
 
 
 class Generator:

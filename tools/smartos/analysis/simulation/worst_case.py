@@ -1,14 +1,16 @@
 """`--simulate`: runs a task set's scenarios on the RTL, far apart, for its worst responses."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from random import Random
 
 from smartos.analysis.model import KINDS, ONCE, Analysis, Share, Task
 from smartos.analysis.overheads import costs
 from smartos.analysis.simulation import driver
-from smartos.analysis.simulation.driver import Job
-from smartos.analysis.simulation.scenarios import Generator
+from smartos.analysis.simulation.driver import Job, Plan
+from smartos.analysis.simulation.scenarios import Generator, Scenario
+from smartos.analysis.simulation.search import Found, Search, until
 from smartos.host.errors import UserError
 from smartos.host.units import format_time
 from smartos.run.outcome import RunOptions
@@ -63,42 +65,109 @@ def _runnable(analysis: Analysis) -> Analysis:
     return replace(analysis, system=system, bounds=bounds)
 
 
+class _Plans:
+    """Chooses the plans that the budget has room for, and joins them into one."""
+
+    def __init__(self, analysis: Analysis, seed: int, budget: int) -> None:
+        self.system, self.bounds = analysis.system, analysis.bounds
+        self.tasks = {each.name: each for each in self.system.everything}
+        self.generator, self.search = Generator(analysis, seed), Search(self.system, Random(seed))
+        self.chosen: list[Plan] = []
+        self.left, self.jobs, self.skipped = budget, 0, 0
+
+    def choose(self) -> None:
+        first, *others = self.generator.scenarios()
+        while not self._fits(first) and first.end:
+            first.end //= 2  # it is cut short rather than left out
+        if not self._fits(first):
+            raise UserError(
+                f"one job of each task takes {format_time(self._busy(first.plan()))} to simulate, "
+                f"and the budget is {format_time(self.left)}: raise it with --budget"
+            )
+        plans = [each.plan() for each in others if self._fits(each)]
+        self.skipped = len(others) - len(plans)
+        if self.system.locks:
+            self._search(first.plan(), plans)
+        else:
+            self._add(first.plan())
+        for plan in plans:
+            self._add(plan)
+
+    def _search(self, first: Plan, others: Sequence[Plan]) -> None:
+        """Adds as much of the first plan as has each task's worst job. Then come the plans that the
+        search finds, those first that gain the most for the time that they take."""
+        search = self.search
+        search.consider(first)
+        self._add(until(first, max(each.run.ended for each in search.best.values())))
+        reached = {name: each.response for name, each in search.best.items()}
+        for plan in others:
+            search.consider(plan)
+        search.climb(self.bounds)
+        found = list(search.best.values())
+
+        def worth(each: Found) -> float:
+            gains = (max(1 - reached[name] / ns, 0) for name, ns in each.responses().items())
+            return sum(gains) / self._busy(each.plan)
+
+        while found and worth(best := max(found, key=worth)):
+            found.remove(best)
+            if self._add(best.plan):
+                reached |= {e: ns for e, ns in best.responses().items() if ns > reached[e]}
+
+    def _work(self, plan: Plan) -> Counter[int]:
+        """About how long each core is busy."""
+        cores: Counter[int] = Counter()
+        kernel = self.generator.lead + self.generator.job_end  # for a job or a section
+        for name, jobs in plan.items():
+            task = self.tasks[name]
+            locked = sum(each.count * (each.length + kernel) for each in task.uses)
+            cores[task.core] += sum(
+                kernel + (locked if e.layout.brief else task.wcet) for e in jobs
+            )
+        return cores
+
+    def _busy(self, plan: Plan) -> int:
+        work, times = self._work(plan), [job.ready for jobs in plan.values() for job in jobs]
+        return min(sum(work.values()), max(times) - min(times) + max(work.values()))
+
+    def _fits(self, scenario: Scenario) -> bool:
+        has_room = self.jobs + sum(map(scenario.count, scenario.first)) <= MOST_JOBS
+        return has_room and self._busy(scenario.plan()) <= self.left
+
+    def _add(self, plan: Plan) -> bool:
+        busy, jobs = self._busy(plan), sum(map(len, plan.values()))
+        if busy > self.left or self.jobs + jobs > MOST_JOBS:
+            self.skipped += 1
+            return False
+        self.chosen.append(plan)
+        self.left, self.jobs = self.left - busy, self.jobs + jobs
+        return True
+
+    def joined(self) -> Plan:
+        """The one with all tasks comes last, so that each has a timer throughout."""
+        whole: dict[str, list[Job]] = defaultdict(list)
+        pause, origin = max(each.period + each.jitter for each in self.tasks.values()), 0
+        for plan in reversed(self.chosen):
+            times = [job.ready for jobs in plan.values() for job in jobs]
+            origin += pause - min(times)
+            for name, jobs in plan.items():
+                whole[name] += (each._replace(release=origin + each.release) for each in jobs)
+            # Idle time costs nothing, so the next plan waits until this one is surely over.
+            origin += max(times) + 64 * self._work(plan).total()
+        if origin >> 62:
+            raise UserError("the task set's periods are too long for --simulate")
+        return whole
+
+
 def simulate(analysis: Analysis, seed: int = 0, budget_ns: int | None = None) -> Observed:
     """`budget_ns` limits the simulated time for which the chip is busy."""
     analysis = _runnable(analysis)
     if not analysis.bounds:
         raise UserError("--simulate needs a task with a period or a trigger, and a wcet")
-    system, generator = analysis.system, Generator(analysis, seed)
-    chip = system.chip
-    left = budget = budget_ns or BUDGET_CYCLES // chip.cores * 10**9 // chip.clock_hz
-    plan: dict[str, list[Job]] = defaultdict(list)
-    pause = max(each.period + each.jitter for each in system.everything)
-    origin = jobs = made = skipped = 0
-    for scenario in generator.scenarios():
-        while True:
-            work = scenario.work(generator.lead + generator.job_end)
-            busy = min(sum(work.values()), max(scenario.end, 0) + max(work.values()))
-            count = sum(map(scenario.count, scenario.first))
-            fits = busy <= left and jobs + count <= MOST_JOBS
-            if fits or made or not scenario.end:
-                break
-            scenario.end //= 2  # the first scenario is cut short rather than left out
-        if not fits and not made:
-            raise UserError(
-                f"one job of each task takes {format_time(busy)} to simulate, and the budget is "
-                f"{format_time(budget)}: raise it with --budget"
-            )
-        if not fits:
-            skipped += 1
-            continue
-        origin += pause - min(time for time, _ in scenario.first.values())
-        for task in scenario.first:
-            plan[task.name] += scenario.jobs(task, origin)
-        # Idle time costs nothing, so the next scenario waits until this one is surely over.
-        origin += max(scenario.end, *(time for time, _ in scenario.first.values()))
-        origin += 64 * sum(work.values())
-        left, jobs, made = left - busy, jobs + count, made + 1
-    if origin >> 62:
-        raise UserError("the task set's periods are too long for --simulate")
-    result = driver.run(system, plan, RunOptions(seed=seed))
-    return Observed(result.worst, result.jobs, made, skipped, result.stretched)
+    chip = analysis.system.chip
+    plans = _Plans(
+        analysis, seed, budget_ns or BUDGET_CYCLES // chip.cores * 10**9 // chip.clock_hz
+    )
+    plans.choose()
+    result = driver.run(analysis.system, plans.joined(), RunOptions(seed=seed))
+    return Observed(result.worst, result.jobs, len(plans.chosen), plans.skipped, result.stretched)
