@@ -48,11 +48,11 @@ def test_every_kind_of_code_is_bounded_and_no_run_is_longer(settings):
     } == {}
 
 
-@pytest.mark.parametrize("settings", [{}, {"fpu": True}], ids=str)
+@pytest.mark.parametrize("settings", [{}, {"fpu": True}, {"memory": "shared"}], ids=str)
 def test_one_path_is_bounded_closely(settings):
     routines, seen = measured(**settings)
     exact = {name for name in seen if name.startswith("exact")}
-    exact -= set() if settings else {"exact_floats"}  # libgcc's paths depend on the operands
+    exact -= set() if "fpu" in settings else {"exact_floats"}  # libgcc's paths depend on operands
     ratios = {name: seen[name].ratios[0][0] / seen[name].ratios[0][1] for name in exact}
     assert max(ratios.values()) <= ONE_PATH, ratios
     assert all(routines[name].stack_bytes == seen[name].stack_bytes for name in exact)

@@ -24,6 +24,9 @@ def analyse(program, effort=EFFORT, **settings):
     return analyser, {name: routines[entry] for name, entry in entries.items()}
 
 
+RIVAL_CYCLES = 40  # after another core has retired an instruction, it is taken to be fetching
+
+
 @dataclass
 class Seen:
     """Of one task or handler, over the run."""
@@ -112,23 +115,27 @@ class _Follower:
 
 
 def follow(run, analyser, routines, kernel_paths=()):
-    """What each routine did on core 1. The other cores must keep off the bus. `kernel_paths` names
-    the calls whose own cycles are wanted."""
+    """What each routine did on core 1. The other cores must keep off the bus, but for their fetches
+    on `shared`. `kernel_paths` names the calls whose own cycles are wanted."""
     seen = {name: Seen() for name in routines}
     entries = {each.entry.address: name for name, each in routines.items()}
     leaves, followers = counted_calls(analyser.image), {}
-    sets, before = ([0] * 32, [0] * 32), 0
+    sets, before, rival = ([0] * 32, [0] * 32), 0, 0
+    is_shared = analyser.image.chip.memory == "shared"
     for cycle, pc, value, core, register, trap, shadow in RECORD.iter_unpack(run.logs["retire"]):
         if core != 1:
+            rival = cycle
             continue
         registers, gap, before = sets[shadow], cycle - before, cycle
+        if is_shared and cycle - rival < RIVAL_CYCLES:  # the wait is no part of the code's bound
+            gap = 1
         follower = followers.get(key := (shadow, registers[GP]))
         if trap:
             if follower:
                 follower.resumes_at = pc
             continue
         if not follower and pc in entries:
-            name, gap = entries[pc], 1
+            name, gap = entries[pc], gap if is_shared else 1  # where a jump's target has its time
             follower = _Follower(analyser, routines[name], seen[name], registers, kernel_paths)
             followers[key] = follower
         if follower and follower.resumes_at == pc:

@@ -11,7 +11,7 @@ from typing import Protocol
 
 from smartos.analysis.wcet import loops
 from smartos.analysis.wcet.annotations import Annotations
-from smartos.analysis.wcet.cycles import Cost, Cycles
+from smartos.analysis.wcet.cycles import Cost, of_image
 from smartos.analysis.wcet.graph import Block, Graph, Graphs, Loop
 from smartos.analysis.wcet.image import Image
 from smartos.analysis.wcet.instructions import Step, translate
@@ -53,7 +53,7 @@ class Code:
     """What is worked out once for a program, and serves all runs."""
 
     def __init__(self, image: Image) -> None:
-        self.image, self.graphs, self.cycles = image, Graphs(image), Cycles(image)
+        self.image, self.graphs, self.cycles = image, Graphs(image), of_image(image)
         self.annotations = Annotations(image)
         self.summaries: dict[Hashable, Executor | None] = {}
         self.blocks: dict[Block, tuple[Cost, list[Step]]] = {}
@@ -301,7 +301,7 @@ class Executor:
     def _take(self, state: State, block: Block, target: int, is_taken: bool) -> State:
         if not (cost := self.code.edges.get(key := (block, target, is_taken))):
             cost = self.code.edges[key] = self.code.cycles.edge(block, target, is_taken)
-        if cost.cycles:
+        if cost.cycles or cost.fetches:
             _charge(state.recent, cost)
         self.edges.add((block.code[-1][0], target))
         return state
