@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from functools import cache
 
 import pytest
 from applications import HERE, analyze
@@ -39,17 +40,93 @@ def test_a_slave_has_only_its_own_rivals():
     assert (dma.wait("ipc_ram", 1, 5), dma.wait("shared_ram", 1, 5)) == ((5 + 1) * 9, 6 + 2)
 
 
-def ratio(*defines, arbiter="bounded"):
+def most_waited(patience, cycles, accesses):
+    """Tries every way in which rivals of one tag can ask, beside a master with a higher one. A
+    state has how often each rival was passed over: -1 if it does not ask, -2 if it cannot yet."""
+
+    def asking(ages):
+        return itertools.product(*((-1, 0) if age == -1 else (age,) for age in ages))
+
+    def granted(ages, winner=None):
+        return tuple(
+            -1 if age < 0 else -2 if n == winner else age + 1 for n, age in enumerate(ages)
+        )
+
+    @cache
+    def served(ages, own=0):
+        """Each wait of the master, with the state after its grant."""
+        found = set()
+        for now in asking(ages):
+            if max(now) < max(patience, own):
+                found.add((0, granted(now)))
+            else:
+                oldest = now.index(max(now))
+                later = served(granted(now, oldest), own + 1)
+                found |= {(cycles[oldest] + wait, end) for wait, end in later}
+        return found
+
+    @cache
+    def thinking(ages):
+        """Each bus cycle that can be under way when the master next asks, and the state then."""
+        found = {(0, ages)}
+        todo = [ages, *(granted(now) for now in asking(ages) if max(now) < patience)]  # or held
+        while todo:
+            for now in asking(state := todo.pop()):
+                oldest = now.index(max(now))
+                new = {(0, state), (cycles[oldest] * (max(now) >= 0), granted(now, oldest))} - found
+                found |= new
+                todo += (each for _, each in new)
+        return found
+
+    @cache
+    def ways(ages):
+        return {(one + two, end) for one, now in thinking(ages) for two, end in served(now)}
+
+    @cache
+    def most(ages, left):
+        return max(wait + most(end, left - 1) for wait, end in ways(ages)) if left else 0
+
+    return most((-1,) * len(cycles), accesses)
+
+
+@pytest.mark.parametrize(
+    ("patience", "cycles"), [(5, (6, 6, 6)), (5, (2, 6)), (4, (6, 6)), (1, (2, 2))]
+)
+def test_a_run_of_accesses_beside_lower_rivals(patience, cycles):
+    crossbar, rivals = arbiters.Crossbar("bounded", 5, patience), [bus.Rival(e, 1) for e in cycles]
+    for accesses in (1, 2, 3, 20):
+        assert most_waited(patience, cycles, accesses) <= bus.waits(crossbar, rivals, 2, accesses)
+    assert bus.waits(crossbar, rivals, 2, 20) <= 1.25 * most_waited(patience, cycles, 20)
+
+
+def test_a_run_of_accesses_is_one_that_no_other_task_of_the_core_breaks():
+    access = Access("shared_ram", 100, 2)
+
+    def waits(*others):
+        tasks = [("own", 1, 5), ("one", 2, 1), ("two", 3, 1), *others]
+        found = system(*(task(*e, 1, 9, bus_accesses=(access,)) for e in tasks), overheads=True)
+        return bus.Bus(found).waits(found.tasks[0], access, 5)
+
+    assert waits() == waits(("lower", 1, 4)) == 100 * 2 + 4
+    assert waits(("higher", 1, 6)) == 100 * 4
+    assert waits(("ranked", 4, 2)) == 100 * 6
+
+
+def ratio(*defines, arbiter="bounded", time="7500us"):
     words = [f"-D{each}" for each in defines]
     result = analyze(
-        HERE / "neighbours.c", "--strict", "--time", "6ms", "--arbiter", arbiter, *words
+        HERE / "neighbours.c", "--strict", "--time", time, "--arbiter", arbiter, *words
     )
     victim = result["tasks"]["victim"]
     assert victim["in_run_ns"] <= victim["response_ns"], result
     return victim["response_ns"] / victim["in_run_ns"]
 
 
-@pytest.mark.parametrize("defines", [[], ["ATOMICS", "THEIRS=30"], ["ATOMICS", "APART"]], ids=str)
+@pytest.mark.parametrize(
+    "defines",
+    [[], ["ATOMICS", "THEIRS=30"], ["ATOMICS", "APART"], ["ATOMICS", "THEIRS=10", "READS"]],
+    ids=str,
+)
 def test_beside_hostile_neighbours(defines):
     assert ratio(*defines) <= TARGET
 
@@ -58,9 +135,9 @@ def test_beside_hostile_neighbours(defines):
 @pytest.mark.parametrize("arbiter", ["bounded", "round-robin"])
 def test_beside_every_kind_of_neighbour(arbiter):
     """With -s, it prints the figures of docs/internals/analysis-model.md."""
-    priorities = (10, 20, 30) if arbiter == "bounded" else (20,)
-    for job, access, theirs in itertools.product(
-        ("SORTS", "READS"), ("LOADS", "ATOMICS"), priorities
-    ):
-        found = ratio(job, access, f"THEIRS={theirs}", arbiter=arbiter)
-        print(arbiter, job, access, theirs, f"{found:.2f}")
+    others = [["THEIRS=10"], ["THEIRS=10", "RANKED"], ["THEIRS=30"]] * (arbiter == "bounded")
+    for access, theirs in itertools.product(("LOADS", "ATOMICS"), ([], *others)):
+        jobs = ("SORTS", "READS")
+        found = [ratio(each, access, *theirs, arbiter=arbiter, time="15500us") for each in jobs]
+        print(arbiter, access, *theirs, *(f"{each:.2f}" for each in found))
+        assert max(found) <= TARGET or "RANKED" in theirs

@@ -15,6 +15,14 @@ token        A clock for the next grant, and each other master's bus cycle, or i
 With every master a rival and all L_i equal, these are the formulas of `chip.arbiters`, which are
 proved. A slave that is idle costs one clock if another master had it last. That master is then a
 rival which takes no turn, so the clock is within its L_i.
+
+A run of accesses waits less under `bounded`, if all rivals have one tag that is below its own. An
+access then waits for the cycle under way, L, unless a rival is overdue. That one was passed over K
+times: by each other rival once at most, since equals take turns, and so K - r + 1 times by this
+master. An access has two grants at most, as the slave is held for it once more. So the last
+m = ceil((K - r + 1) / 2) accesses were made within that rival's wait, and together they waited for
+each rival once. From the end backwards, n accesses thus wait n max(L, sum(L_i) / m), and sum(L_i)
+for what is left at their start. Rivals with different tags can keep each other overdue.
 """
 
 from collections import defaultdict
@@ -65,6 +73,17 @@ def wait(crossbar: arbiters.Crossbar, rivals: Sequence[Rival], tag: int) -> int:
     return sum(cycles) if crossbar.arbiter in ("bounded", "round-robin") else UNBOUNDED
 
 
+def waits(crossbar: arbiters.Crossbar, rivals: Sequence[Rival], tag: int, number: int) -> int:
+    """Of so many accesses, between which their master makes no other at this slave."""
+    each_alone, tags = number * wait(crossbar, rivals, tag), {each.tag for each in rivals}
+    if crossbar.arbiter != "bounded" or len(tags) != 1 or max(tags) >= tag:
+        return each_alone
+    cycles = [each.clocks for each in rivals]
+    together = max(((crossbar.patience or crossbar.masters) - len(rivals) + 2) // 2, 1)
+    run = max(number * max(cycles), -(-number * sum(cycles) // together)) + sum(cycles)
+    return min(run, each_alone)
+
+
 class Bus:
     """Who can reach each slave in one task set. With `only`, the waits are for just those cores and
     for DMA, since the others' time is counted elsewhere. That leaves out the peripherals' port."""
@@ -75,6 +94,8 @@ class Bus:
         self._longest = arbiters.longest_cycle(chip, dma=False)
         self._masters: dict[str, dict[int, Rival]] = {slave: {} for slave in SLAVES}
         self._own: dict[int, dict[str, int]] = defaultdict(dict)  # by core: its longest cycles
+        # By core and slave: the priority of each task that goes there. The kernel has no name.
+        self._users: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
         self._waits: dict[tuple[str, int, int], int] = {}
         # Locks are in IPC RAM as a rule, but can be anywhere. Tasks and cores are in the banks.
         self._kernel_slaves = [BANKS, SHARED_RAM, IPC_RAM]
@@ -101,9 +122,9 @@ class Bus:
             is_urgent = task.is_handler or task.triggered_by or len(owners[task.core]) > 1
             tag = KERNEL_TAG if is_urgent or task.uses else task.priority
             for each in self._of_task(task):
-                self._add(task.core, each, KERNEL_TAG if each.masked else tag)
+                self._add(task.core, each, KERNEL_TAG if each.masked else tag, task)
             if task.bus_accesses is None:  # what the file does not say is no promise to others
-                self._add(task.core, Access(ANY, 1, self._longest), KERNEL_TAG, is_known=False)
+                self._add(task.core, Access(ANY, 1, self._longest), KERNEL_TAG, task, False)
             if cores.get(task.triggered_by, task.core) != task.core:
                 self._add_kernel(task.core)
                 self._add_kernel(cores[task.triggered_by])
@@ -121,13 +142,16 @@ class Bus:
             clocks = self._longest if slave == BANKS else arbiters.ATOMIC_CYCLE
             self._add(core, Access(slave, 1, clocks), KERNEL_TAG)
 
-    def _add(self, master: int, access: Access, tag: int, is_known: bool = True) -> None:
+    def _add(
+        self, master: int, access: Access, tag: int, task: Task | None = None, is_known: bool = True
+    ) -> None:
         for slave in GROUPS.get(access.slave, (access.slave,)):
             clocks = access.clocks
             if access.slave == MEMORY and slave != BANKS and master != _DMA:  # only a bank stalls
                 clocks = min(clocks, arbiters.ATOMIC_CYCLE)
             old = self._masters[slave].get(master, Rival(0, 0))
             self._masters[slave][master] = Rival(max(old.clocks, clocks), max(old.tag, tag))
+            self._users[master, slave][task.owner if task else ""] = task.priority if task else tag
             if is_known:
                 self._own[master][slave] = max(self._own[master].get(slave, 0), clocks)
 
@@ -155,6 +179,22 @@ class Bus:
                 found = wait(arbiters.data_crossbar(self._chip), rivals, tag)
             self._waits[slave, core, tag] = found
         return self._waits[slave, core, tag]
+
+    def waits(self, task: Task, access: Access, tag: int) -> int:
+        """Of all these accesses, in one job of the task."""
+        slaves, core = GROUPS.get(access.slave, (access.slave,)), task.core
+        each_alone = access.number * self.wait(access.slave, core, tag)
+        others = (e for slave in slaves for e in self._users[core, slave].items())
+        interleaves = any(name != task.owner and at >= task.priority for name, at in others)
+        if interleaves or task.sleeps or any(e.sleeps for e in task.uses) or self._only is not None:
+            return each_alone
+        crossbar, runs, starts = arbiters.data_crossbar(self._chip), [], []
+        for slave in slaves:
+            rivals = [each for master, each in self._masters[slave].items() if master != core]
+            runs.append(waits(crossbar, rivals, task.priority, access.number))
+            starts.append(wait(crossbar, rivals, task.priority))
+        # They may be spread over several slaves, and a burst is several runs.
+        return min(max(runs) + (task.burst * len(slaves) - 1) * max(starts), each_alone)
 
     def stall(self, slave: str) -> int:
         """What a bank can add to an access whose `clocks` are not known, and so not in a wcet."""

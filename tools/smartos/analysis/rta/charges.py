@@ -49,6 +49,8 @@ from smartos.chip import memory_map
 HANDOVERS = {"job": 2, "resume": 2, "handler": 2, "ipi": 2, "lock": 2}
 _FEW_WAITERS = 16
 _DIVISION_CYCLES = 18
+# On `shared`, interrupted code fetches again the words that it had, which overlapped its work.
+_REFETCH = Cost(cycles=2 * FETCH_CYCLES + 1, fetches=1)
 # For each other core, the search for a deadlock of spinlocks reads up to three words of each core.
 _SEARCH_STEP = Cost(cycles=24, transfers=3, fetches=16, exclusive=9)
 
@@ -263,6 +265,7 @@ class _Charges:
                 again = max(self.bus.under_way(core) - _DIVISION_CYCLES, 0)
                 held = bool(self.bus.under_way(core)) * (self.model.longest_cycle + 1)
                 cost = cost.plus(Cost(INTERRUPT_CYCLES + again, 0, int(self.shared), held))
+                cost = cost.plus(_REFETCH, self.shared)
             self._operations[key] = self._charge(cost)
         return self._operations[key]
 
@@ -309,7 +312,7 @@ class _Charges:
         for each in self.bus.listed(accesses):
             # A bare number stands for accesses that may be masked, or may not.
             tag = KERNEL_TAG if each.masked and each.slave != ANY else task.priority
-            clocks += each.number * (bus.wait(each.slave, task.core, tag) + bus.stall(each.slave))
+            clocks += bus.waits(task, each, tag) + each.number * bus.stall(each.slave)
         return model.ns(clocks + -(-cycles // FETCH_CYCLES) * model.fetch_wait)
 
     def _occupancy(self, task: Task, accesses: Accesses) -> int:
