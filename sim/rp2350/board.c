@@ -26,6 +26,39 @@ static struct port leds, inputs, pin_outputs, pin_inputs, analog;
 static uint32_t driven, chip_levels, chip_driving, wires;
 static uint16_t unwired_leds, led_word;
 static bool has_devices;
+static uint64_t until;
+static picoseconds origin = 100 * MS; /* for a program that never starts `mtime` */
+
+uint64_t board_time(void)
+{
+    return now > origin ? (uint64_t)((now - origin) / NS) : 0;
+}
+
+static picoseconds moment_of(uint64_t ns)
+{
+    return ns == NEVER ? END_OF_TIME : origin + ns * NS;
+}
+
+static void run_out_of_time(void *context)
+{
+    (void)context;
+    finish("time", 0);
+}
+
+static void set_time_limit(void)
+{
+    static struct alarm limit = {.ring = run_out_of_time, .is_passive = true};
+    alarm_at(&limit, moment_of(until));
+}
+
+void board_start_time(void)
+{
+    if (now >= origin)
+        return;
+    origin = now;
+    set_time_limit();
+    io_update();
+}
 
 static struct port parse_port(const char *text)
 {
@@ -75,9 +108,8 @@ static void set_alarms(void)
 {
     static struct alarm waking = {.ring = ring}, any = {.ring = ring, .is_passive = true};
     struct next_events next = devices_next_events();
-    alarm_at(&waking, next.waking == NEVER ? END_OF_TIME : next.waking * NS);
-    uint64_t first = earlier(next.punctual, next.other);
-    alarm_at(&any, first == NEVER ? END_OF_TIME : first * NS);
+    alarm_at(&waking, moment_of(next.waking));
+    alarm_at(&any, moment_of(earlier(next.punctual, next.other)));
 }
 
 uint32_t board_exchange(uint32_t levels, uint32_t driving)
@@ -87,7 +119,7 @@ uint32_t board_exchange(uint32_t levels, uint32_t driving)
     if (!has_devices)
         return levels;
     for (int round = 0; round == 0 || (round < MOST_ROUNDS && devices_busy()); round++) {
-        chip.cycle = (uint64_t)(now / NS) - 1; /* a clock ends a cycle, and begins the next */
+        chip.cycle = board_time() - 1; /* a clock ends a cycle, and begins the next */
         devices_clock();
     }
     set_alarms();
@@ -99,7 +131,7 @@ double board_volts(unsigned pin)
     for (unsigned channel = 0; has_devices && channel < analog.width; channel++) {
         if (analog.pins[channel] != pin)
             continue;
-        chip.cycle = (uint64_t)(now / NS);
+        chip.cycle = board_time();
         double volts = sim_analog((int)channel);
         io_update();
         return volts;
@@ -143,16 +175,18 @@ void board_open(const struct board_options *options)
     driven = (uint32_t)options->driven;
     unwired_leds = (uint16_t)~gather(&leds, UINT64_MAX);
     chip.clock_hz = NS_PER_SECOND;
+    until = options->until;
+    set_time_limit();
     if (options->gpio_input)
         stimulus_attach(options->gpio_input, set_inputs);
     if (options->pin_input)
         stimulus_attach(options->pin_input, set_pin_inputs);
     if (options->models)
         world_attach(options->models_library, options->models);
-    if (options->gpio_log) {
+    if (options->gpio_log)
         led_log_attach(options->gpio_log);
+    if (options->gpio_log || options->models)
         board_led_word = (uint32_t)options->led_word;
-    }
     if (options->pin_log)
         pin_log_attach(options->pin_log, options->pin_names);
     has_devices = options->gpio_input || options->pin_input || options->models ||
@@ -161,6 +195,6 @@ void board_open(const struct board_options *options)
 
 void board_close(void)
 {
-    chip.cycle = (uint64_t)(now / NS);
+    chip.cycle = board_time();
     devices_close_before(PHASES);
 }

@@ -11,11 +11,17 @@ struct board_options {
     uint64_t driven;   /* the GPs that the bench or a model holds; the others float */
     uint64_t led_word; /* the address of the kernel's word for LEDs that have no pin */
     /* As the simulator of our own chip has them: */
+    uint64_t until;
     const char *gpio_log, *gpio_input, *pin_log, *pin_input, *pin_names, *models, *models_library;
 };
 
 void board_open(const struct board_options *options);
 void board_close(void);
+
+/* The bench's time, in nanoseconds, starts when the program starts `mtime`. So the times in input
+ * files, logs and limits are those of `getTime`, however long the crystal has taken. */
+void board_start_time(void);
+uint64_t board_time(void);
 
 /* Returns the pins' levels. The chip gives `levels`, which are weak where it is not `driving`. */
 uint32_t board_exchange(uint32_t levels, uint32_t driving);

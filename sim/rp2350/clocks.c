@@ -11,8 +11,8 @@ enum { SRC_AUX = 1, SWITCH_CYCLES = 2 /* of each clock */ };
 bool is_stepping_a2;
 
 struct clock rosc = {.name = "ROSC"};
-struct clock clk_ref = {.name = "clk_ref", .most_hz = 50 * MHZ, .is_vital = true};
-struct clock clk_sys = {.name = "clk_sys", .most_hz = 150 * MHZ, .is_vital = true};
+struct clock clk_ref = {.name = "clk_ref", .most_hz = 50 * MHZ};
+struct clock clk_sys = {.name = "clk_sys", .most_hz = 150 * MHZ};
 struct clock clk_peri = {.name = "clk_peri", .most_hz = 150 * MHZ};
 struct clock clk_hstx = {.name = "clk_hstx", .most_hz = 150 * MHZ};
 struct clock clk_usb = {.name = "clk_usb", .most_hz = 48 * MHZ};
@@ -59,7 +59,7 @@ static uint32_t *registers_of(const struct generator *generator)
 
 static bool is_always_on(const struct generator *generator)
 {
-    return generator->clock->is_vital;
+    return generator <= &generators[SYS];
 }
 
 static struct clock *source_of(const struct generator *generator, unsigned src)

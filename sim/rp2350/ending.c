@@ -51,7 +51,7 @@ void finish(const char *reason, uint32_t code)
         file_print(&file, "\"refusal\": {\"rule\": \"%s\", \"core\": %d, \"pc\": %u}, ", rule,
                    culprit.core + 1, culprit.pc);
     file_print(&file, "\"cycles\": %" PRIu64 ", \"time_ns\": %" PRIu64 ", \"cores\": [\n",
-               clock_count(&clk_sys), (uint64_t)(now / NS));
+               clock_count(&clk_sys), board_time());
     for (unsigned core = 0; core < CORES; core++) {
         print_core(&file, &harts[core]);
         file_print(&file, core + 1 < CORES ? ",\n" : "]}\n");

@@ -36,7 +36,7 @@ struct hart harts[CORES] = {{.id = 0}, {.id = 1}};
 void hart_reset(struct hart *hart)
 {
     hart->state = RUNNING;
-    hart->is_unblocked = false;
+    hart->is_unblocked = hart->is_reserved = false;
     hart->mstatus = MSTATUS_MPP;
     hart->mie = hart->mscratch = hart->mepc = hart->mcause = hart->mcounteren = hart->msleep = 0;
     hart->mcycle = hart->minstret = (struct counter){0};
@@ -96,6 +96,7 @@ void hart_synchronise(struct hart *hart)
 
 static void enter_trap(struct hart *hart, uint32_t mcause, uint32_t vector)
 {
+    hart->is_reserved = false;
     hart->mepc = hart->pc;
     hart->mcause = mcause;
     hart->mstatus = (hart->mstatus & ~(MSTATUS_MIE | MSTATUS_MPIE)) | MSTATUS_MPP |
@@ -238,7 +239,7 @@ static enum verdict atomic(struct hart *hart, uint32_t instruction)
     if (is_lr) {
         bus_reserve(hart->id, address);
     } else if (is_sc) {
-        old = !bus_end_reservation(hart->id, address);
+        old = !(hart->is_reserved && bus_end_reservation(hart->id, address));
         if (!old)
             bus_write(hart->id, address, 4, engine_get(hart, rs2));
     } else {
@@ -250,6 +251,7 @@ static enum verdict atomic(struct hart *hart, uint32_t instruction)
             board_see_led_word(amo_result(operation, old, engine_get(hart, rs2)));
         }
     }
+    hart->is_reserved = is_lr;
     engine_set(hart, FIELD(instruction, 7, 5), old);
     return DONE;
 }
@@ -263,6 +265,7 @@ static void return_from_trap(struct hart *hart)
     hart->mstatus = (hart->mstatus & ~(MSTATUS_MIE | MSTATUS_MPP)) | MSTATUS_MPIE |
                     (hart->mstatus & MSTATUS_MPIE ? MSTATUS_MIE : 0);
     xh3irq_return(&hart->irq);
+    hart->is_reserved = false;
     hart->next_pc = hart->mepc;
     hart->cycle++;
 }

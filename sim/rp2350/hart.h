@@ -57,6 +57,7 @@ struct hart {
     unsigned id;
     enum { RUNNING, IN_WFI, BLOCKED, POLLING, IN_RESET } state;
     bool is_unblocked;
+    bool is_reserved; /* its own monitor, which every trap and mret clears */
     uint32_t pc, next_pc;
     uint64_t cycle; /* of clk_sys; the cores are a few cycles apart */
     uint64_t limit; /* the cycle in which its turn ends */

@@ -10,12 +10,6 @@
 
 #include <string.h>
 
-static void run_out_of_time(void *context)
-{
-    (void)context;
-    finish("time", 0);
-}
-
 static void power_on(uint64_t seed)
 {
     for (size_t at = 0; at < SRAM_BYTES; at += sizeof(uint64_t)) {
@@ -32,15 +26,15 @@ static void power_on(uint64_t seed)
 int main(int argc, char **argv)
 {
     const char *uf2 = NULL, *outcome = NULL, *dump = NULL;
-    uint64_t seed = 0, until = UINT64_MAX, baud = 115200;
+    uint64_t seed = 0, baud = 115200;
     bool jitters = false, runs_past_stuck = false;
-    struct board_options board = {0};
+    struct board_options board = {.until = UINT64_MAX};
     const struct choice choices[] = {
         {"--uf2", .path = &uf2},
         {"--outcome", .path = &outcome},
         {"--dump", .path = &dump},
         {"--seed", .number = &seed},
-        {"--until", .number = &until},
+        {"--until", .number = &board.until},
         {"--baud", .number = &baud},
         {"--jitter", .flag = &jitters},
         {"--past-stuck", .flag = &runs_past_stuck},
@@ -70,9 +64,5 @@ int main(int argc, char **argv)
     board_open(&board);
     uf2_load(uf2);
     power_on(seed);
-
-    static struct alarm time_limit = {.ring = run_out_of_time, .is_passive = true};
-    if (until != UINT64_MAX)
-        alarm_at(&time_limit, until * NS);
     schedule_run(seed, jitters, runs_past_stuck);
 }

@@ -61,9 +61,9 @@ static void sleep_until_alarm(void)
         time_advance(idle_from);
     if (hart_is_ready(&harts[0]) || hart_is_ready(&harts[1]) || terminal_wait())
         return;
-    if (alarms_next_waking() == END_OF_TIME) {
+    if (alarms_next_waking() >= END_OF_TIME) {
         explain_polling();
-        if (!runs_past_stuck || alarms_next() == END_OF_TIME)
+        if (!runs_past_stuck || alarms_next() >= END_OF_TIME)
             finish("stuck", 0);
     }
     time_advance(alarms_next());

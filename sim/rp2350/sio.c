@@ -1,5 +1,6 @@
 /* The single-cycle IO (data sheet 3.1): GPIO, the cores' FIFOs and doorbells, spinlocks, software
  * interrupts and the RISC-V timer. Some registers are each core's own, at one address. */
+#include "board.h"
 #include "hart.h"
 
 enum { CPUID = 0x00, GPIO_IN = 0x04, GPIO_HI_IN = 0x08, GPIO_OUT = 0x10, GPIO_OE = 0x30 };
@@ -163,6 +164,8 @@ static void write_timer(struct block *self, uint32_t offset, struct side *own)
         clock_set_count(&mtime, with_half(clock_count(&mtime), offset, REG(self, offset)));
     else
         own->mtimecmp = with_half(own->mtimecmp, offset, REG(self, offset));
+    if (mtime.hz && offset == MTIME_CTRL)
+        board_start_time();
     for (unsigned core = 0; core < CORES; core++)
         compare_time(&sides[core]);
 }

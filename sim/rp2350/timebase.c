@@ -69,9 +69,6 @@ void clock_set_hz(struct clock *clock, uint64_t hz)
 {
     if (hz == clock->hz)
         return;
-    if (!hz && clock->is_vital)
-        refuse("%s stops, and the chip with it: first switch it away from %s", clock->name,
-               clock->parent ? clock->parent->name : "its source");
     if (clock->most_hz && hz > clock->most_hz)
         refuse("%s would run at %g MHz, and its limit is %g MHz", clock->name, (double)hz / MHZ,
                (double)clock->most_hz / MHZ);

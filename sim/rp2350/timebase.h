@@ -22,7 +22,6 @@ extern uint64_t activity;
 struct clock {
     const char *name;
     uint64_t most_hz; /* 0 for no limit */
-    bool is_vital;    /* the chip hangs if it stops */
 
     uint64_t hz; /* 0 while it is stopped */
     struct clock *parent, *first_child, *sibling;

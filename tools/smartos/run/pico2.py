@@ -8,7 +8,7 @@ from pathlib import Path
 from smartos.build import pico2_model, uf2
 from smartos.chip import models_wiring, peripherals_wiring, pico2, pico2_pins
 from smartos.chip.settings import Chip
-from smartos.host import outputs
+from smartos.host import outputs, progress
 from smartos.program import elf, names
 from smartos.run import simulation, world
 from smartos.run.outcome import Outcome, Refusal, RunOptions, Streams
@@ -33,8 +33,18 @@ UNSUPPORTED = (
 _ENABLES = 32  # added to a GP's number for its output enable: see sim/rp2350/board.h
 
 
+def _with_wired_models(chip: Chip) -> Chip:
+    """Without those of the flash, which is the board's own, and has no pins to wire them to."""
+    flashes = {each.name for each in chip.peripherals if each.type == "flash"}
+    return replace(chip, models=tuple(each for each in chip.models if each.bus not in flashes))
+
+
 def prepare(chip: Chip) -> Path:
-    world.prepare(chip)
+    wired = _with_wired_models(chip)
+    for each in chip.models:
+        if each not in wired.models:
+            progress.note(f"model '{each.name}' is not used: the Pico 2's own flash starts erased")
+    world.prepare(wired)
     return pico2_model.prepare()
 
 
@@ -58,7 +68,7 @@ def _driven(chip: Chip, options: RunOptions) -> int:
     driven = [pads.get(net.input) for end in ends if isinstance(end, tuple) for net in end]
     driven += pins if options.pin_input is not None else ()
     driven += inputs if options.gpio_input is not None else ()
-    return pico2_pins.mask(driven)
+    return pico2_pins.mask(set(driven))
 
 
 def _listed(pads: Iterable[int | None]) -> str:
@@ -70,7 +80,7 @@ def command_line(
 ) -> list[str]:
     """Writes the model's input files into `scratch`, and says how to start it."""
     outputs.write(scratch / "uf2", uf2.of(program, prints_faults=False))
-    wiring = pico2.wiring(chip)
+    chip, wiring = _with_wired_models(chip), pico2.wiring(chip)
     values: dict[str, object] = {name: scratch / name for name in ("uf2", "outcome", "dump")}
     values |= {
         "baud": chip.baud,
