@@ -102,6 +102,7 @@ void os_watchdog_report_reset(void)
     if (state == RUN_IS_IN_HOOK)
         os_board_resume_end(RP(RP_WATCHDOG_SCRATCH1));
     if (state == RUN_IS_WATCHED) {
+        (void)RP(RP_SPINLOCK(RP_LOCK_PARKED)); /* the other core is in the boot ROM */
         OsCore_t *core = os_board_core_at(0);
         core->callback = NULL;
         os_board_fault_as(&core->idle);
