@@ -213,8 +213,8 @@ static void start(const Pwm_t *pwm)
     while (os_board_now() < earliest)
         ;
     state->is_running = true;
-    update_pins(pwm);
     RP_SET(RP_PWM_EN) = slices;
+    update_pins(pwm);
 }
 
 /* A trip has no interrupt of its own, so it forces that of the period (12.5.2.7). */
