@@ -43,7 +43,10 @@ REFUSED = [
     (device("pwm", "channels = 2", 'pads.pico2.out = ["GP2", "GP18"]'), "GP18 is on a slice"),
     (device("uart", "rs485 = true"), "leave out rs485"),
     (device("uart") + device("uart", name="more"), "'more': the Pico 2 has 1 UART"),
-    (device("uart", 'pads.pico2.tx = "GP12"'), "GP12 cannot be its tx: choose one of GP4, GP6, GP8"),
+    (
+        device("uart", 'pads.pico2.tx = "GP12"'),
+        "GP12 cannot be its tx: choose one of GP4, GP6, GP8",
+    ),
     (device("spi", 'pads.pico2 = { sck = "GP2", miso = "GP8" }'), "GP2 cannot be its sck"),
     (device("i2c", 'pads.pico2.sdl = "GP4"'), "no pin 'sdl'"),
     (device("gpio", "width = 2", 'pads.pico2.io = "GP4"'), "io needs 2 pads, not 1"),

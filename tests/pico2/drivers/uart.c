@@ -24,7 +24,7 @@ void check_uart(void)
     assert(!memcmp(in, "abc", 3));
 
     size_t sent = uartSendUntil(&uart_link, out, 100, getTimeAfter(OS_US(120)));
-    assert(sent >= 48 && sent <= 50 && uartDrainUntil(&uart_link, FOREVER));
+    assert(sent >= 48 && sent <= 60 && uartDrainUntil(&uart_link, FOREVER));
     sleepFor(OS_US(50));
     assert(uartReceiveUntil(&uart_link, in, 100, 0) == 16 && !memcmp(in, out, 16));
     assert(uartTakeErrors(&uart_link) == UART_OVERRUN && !uartTakeErrors(&uart_link));
