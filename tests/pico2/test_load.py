@@ -1,4 +1,4 @@
-"""`smartos load` and `debug`, against a folder for the drive and a pseudo-terminal for the board."""
+"""`smartos load` and `debug`, with a folder for the drive and a pseudo-terminal for the board."""
 
 import contextlib
 import itertools
@@ -85,10 +85,8 @@ def test_without_the_wire_to_the_board_it_reports_the_printed_line(tmp_path):
 
 def test_the_drive_is_found_among_the_mounts(tmp_path, monkeypatch):
     def mount(*folders):
-        lines = (
-            f"/dev/x {str(each).replace(' ', chr(92) + '040')} vfat rw 0 0\n" for each in folders
-        )
-        (tmp_path / "mounts").write_text("".join(lines))
+        places = (str(each).replace(" ", r"\040") for each in folders)
+        (tmp_path / "mounts").write_text("".join(f"/dev/x {each} vfat rw 0 0\n" for each in places))
 
     monkeypatch.setattr(drive, "MOUNTS", tmp_path / "mounts")
     one, two = make_drive(tmp_path / "my RP2350"), make_drive(tmp_path / "two")

@@ -91,20 +91,20 @@ void os_watchdog_handle_alarm(int core)
     OS_CHECK(!has_expired, OS_WATCHDOG);
 }
 
-/* The boot ROM reboots by the watchdog's timer too, so REASON alone would not tell. As the idle
- * task's, the fault goes to the task that fed the watchdog last. */
+/* The boot ROM reboots by the watchdog's timer too, so REASON alone would not tell. If it has taken
+ * a new image meanwhile, it has cleared SRAM (5.2.2). */
 void os_watchdog_report_reset(void)
 {
+    OsCore_t *core = os_board_core_at(0);
     uint32_t state = RP(RP_WATCHDOG_SCRATCH0);
     RP(RP_WATCHDOG_SCRATCH0) = 0;
-    if (!(RP(RP_WATCHDOG_REASON) & RP_WATCHDOG_REASON_TIMER))
+    if (!(RP(RP_WATCHDOG_REASON) & RP_WATCHDOG_REASON_TIMER) || !core->idle.core)
         return;
     if (state == RUN_IS_IN_HOOK)
         os_board_resume_end(RP(RP_WATCHDOG_SCRATCH1));
     if (state == RUN_IS_WATCHED) {
         (void)RP(RP_SPINLOCK(RP_LOCK_PARKED)); /* the other core is in the boot ROM */
-        OsCore_t *core = os_board_core_at(0);
         core->callback = NULL;
-        os_board_fault_as(&core->idle);
+        os_board_fault_as(&core->idle); /* which passes the blame to the last that fed it */
     }
 }

@@ -20,8 +20,8 @@ CRYSTAL_MHZ, SLOWEST_VCO_MHZ, FASTEST_VCO_MHZ = 12, 750, 1600
 
 SRAM, HALF_BYTES, SRAM_BYTES = 0x2000_0000, 256 * KIB, 520 * KIB
 GUARD_BYTES = KIB
-# Three regions of the PMP must cover what lies below `rom`: see os/boards/pico2/set_up.c.
-BANK_STEP, LARGEST_BANK = 16 * KIB, 128 * KIB
+# In these steps, three regions of the PMP cover any bank: see os/boards/pico2/set_up.c.
+BANK_STEP = 16 * KIB
 
 NO_BOUNDS = (
     "They rest on our own chip's cycle counts, and on its bus, which serves every master in a "
@@ -114,17 +114,15 @@ def _sizes(given: Mapping[str, Any]) -> dict[str, int]:
     sizes = {"bank": given.get("bank", 64 * KIB), "ipc_ram": given.get("ipc_ram", 32 * KIB)}
     upper = SRAM_BYTES - HALF_BYTES - GUARD_BYTES - sizes["bank"]
     most = {
-        "bank": LARGEST_BANK,
         "rom": HALF_BYTES - _below_rom(sizes["bank"]),
         "ipc_ram": upper - KIB,
         "shared_ram": upper - sizes["ipc_ram"],
     }
     for name, limit in most.items():
         if (size := sizes.setdefault(name, given.get(name, limit))) > limit:
-            beside = " beside the other memories" * (name != "bank")
             raise UserError(
-                f"the Pico 2 has room for {format_size(limit)} of {name}{beside}, not "
-                f"{format_size(size)}: {_remedy(name, format_size(limit))}"
+                f"the Pico 2 has room for {format_size(limit)} of {name}, not "
+                f"{format_size(size)}: {_remedy(name, format_size(limit))}, or lower bank"
             )
     return sizes
 
