@@ -6,6 +6,7 @@
 #include <compat/cmsis/object.h>
 #include <compat/cmsis/wait.h>
 #include <kernel/control.h>
+#include <kernel/run.h>
 #include <kernel/soft_timer.h>
 
 typedef struct Timer {
@@ -94,6 +95,7 @@ static bool step(void)
     }
     osTimerFunc_t function = timer->function;
     void *argument = timer->argument;
+    const char *name = timer->object.label.name;
     unlink(timer);
     if (timer->is_periodic) {
         timer->due += (Time_t)timer->period * OS_CMSIS_TICK_NS;
@@ -101,7 +103,10 @@ static bool step(void)
     }
     planned = 0;
     unlock_timers(saved);
+    if (name)
+        traceMark(name);
     function(argument);
+    ARCH_WRITE(os_self->mark, NULL); /* the name may not outlast the timer */
     return true;
 }
 

@@ -1,7 +1,8 @@
 /* Event groups: a request queue and a word of bits.
  *
- * A waiter's `key` is its mask with the flags below, and then its result. Every waiter is matched
- * against the view of the set that serves it, so one set reaches all, even those that clear.
+ * A waiter's `key` is its mask, which reports show, and then its result. Its `buffer` has the flags
+ * below. Every waiter is matched against the view of the set that serves it, so one set reaches
+ * all, even those that clear.
  *
  * A rendezvous sets its own bits, and then waits, and the others may complete it in between. So one
  * that completes leaves its bits in `met`, where a task that has yet to join finds its own. */
@@ -30,21 +31,26 @@ ARCH_INLINE bool is_met(uint32_t request, uint32_t bits)
     return request & NEEDS_ALL ? (bits & mask) == mask : bits & mask;
 }
 
-/* The `buffer` of a rendezvous has its own bits. */
+ARCH_INLINE uint32_t request_of(const Task_t *waiter)
+{
+    return waiter->key | ((uintptr_t)waiter->buffer & ~BITS);
+}
+
+/* The `buffer` of a rendezvous has its own bits too. */
 static uint32_t match(OsRequests_t *requests, const Task_t *waiter, uint32_t view)
 {
     const struct EventGroupDef_t *group = (EventGroupHandle_t)requests;
     if (view)
-        return view & IS_DELETED || is_met(waiter->key, view) ? view : 0;
+        return view & IS_DELETED || is_met(request_of(waiter), view) ? view : 0;
     if (group->met & (uintptr_t)waiter->buffer)
-        return group->bits | (waiter->key & BITS) | HAS_MET;
-    return is_met(waiter->key, group->bits) ? group->bits | IS_SET : 0;
+        return group->bits | waiter->key | HAS_MET;
+    return is_met(request_of(waiter), group->bits) ? group->bits | IS_SET : 0;
 }
 
 static bool grant(OsRequests_t *requests, Task_t *waiter, uint32_t matched)
 {
     EventGroupHandle_t group = (EventGroupHandle_t)requests;
-    uint32_t request = waiter->key;
+    uint32_t request = request_of(waiter);
     if (request & CLEARS && !(matched & HAS_MET)) {
         group->bits &= ~request;
         if (request & MEETS)
@@ -69,8 +75,8 @@ static EventBits_t await(EventGroupHandle_t group, uint32_t request, uint32_t ow
     for (Time_t time = 0;; time = timeout.ticks ? os_freertos_deadline(&timeout) : 0) {
         uintptr_t saved = arch_mask();
         os_requests_lock(&group->waiters, saved);
-        os_self->key = request;
-        os_self->buffer = (void *)own;
+        os_self->key = request & BITS;
+        os_self->buffer = (void *)(own | (request & ~BITS));
         uint32_t matched = match(&group->waiters, os_self, 0), bits = group->bits;
         if (matched)
             grant(&group->waiters, os_self, matched);

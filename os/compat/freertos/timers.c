@@ -4,6 +4,7 @@
  * never overlap, and commands fail once its queue is full. So this is such a task. Only it touches
  * the list of running timers, and the time for which it waits on its queue is the first one's. */
 #include <compat/freertos/queues.h>
+#include <kernel/run.h>
 #include <timers.h>
 
 struct tmrTimerControl {
@@ -72,7 +73,9 @@ static void expire(TimerHandle_t timer)
         run_from(timer, timer->due);
     else
         timer->is_active = false;
+    traceMark(timer->name);
     timer->callback(timer);
+    ARCH_WRITE(os_self->mark, NULL); /* the name may not outlast the timer */
 }
 
 static void obey(TimerHandle_t timer, BaseType_t command, uint64_t value)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from smartos.program import api, context, decoder, elf, names
+from smartos.program.layer_names import LayerNames
 from smartos.program.layout import Layouts, Record
 from smartos.program.memory import Memory
 from smartos.program.names import Symbol
@@ -56,6 +57,13 @@ _TASK_FIELDS = {
 }
 # Only a program that waits for any of several objects needs these followed.
 _LIST_FIELDS = {TaskField.LISTED_OBJECT: "queue", TaskField.LISTED_KEY: "key"}
+# And only one with a layer, these.
+_LAYER_FIELDS = {
+    TaskField.LISTED_OBJECT: "queue",
+    TaskField.MUTEX: "blocked_on",
+    TaskField.CORE: "core",
+}
+_NEVER = 2**64 - 2  # a layer's timeout for a wait that only an abort is to end
 _LONGEST_LIST = 32
 _ROUTINE_TABLES = {
     RoutineKind.HANDLER: (Symbol.HANDLERS_START, Symbol.HANDLERS_END),
@@ -115,6 +123,9 @@ class Kernel:
         }
         self.ram_start = self._address(Symbol.CORE, 1)
         self._object_names: dict[int, str] = {}
+        self.layer_names = (
+            LayerNames(program, self.symbols) if program.settings.get("api") else None
+        )
 
     def _address(self, symbol: Symbol, core: int = 0) -> int:
         return names.address(self.program, symbol, core)
@@ -199,6 +210,21 @@ class Kernel:
         if address not in self._object_names:
             self._object_names[address] = self._name_of(address, _TRACE_NAMES)
         return self._object_names[address]
+
+    def is_own_lock(self, address: int) -> bool:
+        return any(names.find(self.program, symbol) == address for symbol in _TRACE_NAMES)
+
+    def _report_name(self, address: int, noun: str = "") -> str:
+        """An object of a layer may have only its address, which `noun` then comes before."""
+        if not self.layer_names or self.is_own_lock(address):
+            return self._name_of(address, _REPORT_NAMES)
+        return self.layer_names.of_object(self.memory, address) or f"{noun}at {address:#010x}"
+
+    def queue_offset(self, kind: api.ObjectKind) -> int:
+        """A request queue comes first, in an object whose type a layer may not have linked."""
+        if kind.queue == "waiters":
+            return 0
+        return self.layouts.member(f"{kind.type}.{kind.queue}").offset
 
     @staticmethod
     def owner(word: int) -> int:
@@ -333,8 +359,12 @@ class Kernel:
         record = self._task(task)
         with contextlib.suppress(LookupError):
             if self.core_number(record["core"]) and record["name"] >= self.code.stop:
-                return record.text("name")
+                return self._label(task) or record.text("name")
         return known or "??"
+
+    def _label(self, task: Task) -> str:
+        size = self.layouts.size("Task_t")
+        return self.layer_names.label(self.memory, task.address, size) if self.layer_names else ""
 
     def entry(self, task: Task) -> int:
         """The application's function that the task started in, or 0."""
@@ -381,21 +411,27 @@ class Kernel:
             raise LookupError(f"the state of the task at {task.address:#010x} is damaged")
         if not kind:
             return None
-        until = record["timer.when"] if record["timer.link"] else None
+        until = self._timeout(record)
         if kind.name == "any":
             return Wait(kind, self._listed_objects(record["queue"]), until=until)
         if not kind.object:
-            return Wait(kind, until=until)
+            return Wait(kind, self._report_name(record["queue"]) if kind.noun else "", until=until)
         if kind.object.lock:
             # A task that was handed the lock keeps this state until its core makes it ready.
             return (
                 self._lock_wait(kind, record["blocked_on"], until) if record["blocked_on"] else None
             )
-        queue = self.layouts.member(f"{kind.object.type}.{kind.object.queue}")
-        address = record["queue"] - queue.offset
+        address = record["queue"] - self.queue_offset(kind.object)
         if kind.object.name == "task":
             return replace(self._join_wait(address, until), kind=kind)
-        return Wait(kind, self.symbols.object(address), key=record["key"], until=until)
+        return Wait(kind, self._report_name(address), key=record["key"], until=until)
+
+    def _timeout(self, task: Record) -> int | None:
+        """A layer may park the timer of a wait with no timeout, by linking it to itself."""
+        link, when = task["timer.link"], task["timer.when"]
+        if self.layer_names and (link == task.address_of("timer.next") or when >= _NEVER):
+            return None
+        return when if link else None
 
     def _listed_objects(self, address: int) -> str:
         """Those of the `waitAnyUntil` whose record is at this address."""
@@ -406,8 +442,10 @@ class Kernel:
 
     def _lock_wait(self, kind: api.WaitKind, lock: int, until: int | None = None) -> Wait:
         word = lock + (self.watched_offset(kind.object) if kind.object else 0)
-        name, address = self._name_of(lock, _REPORT_NAMES), self.owner(self.memory.word(word))
+        name, address = self._report_name(lock, "the mutex "), self.owner(self.memory.word(word))
         owner = self.task(address) if self.is_task(address) else None
+        if self.layer_names and kind.name == "mutex" and address in self._own_tasks:
+            return Wait(kind, name, None, "no living task", until=until)
         return Wait(kind, name, owner, self.name(owner) if owner else "??", until=until)
 
     def _join_wait(self, address: int, until: int | None = None) -> Wait:
@@ -519,6 +557,7 @@ class Kernel:
         cores = map(self._core, self._core_numbers.values())
         has_lists = any(call.wait and call.wait.name == "any" for call in self.calls.values())
         fields = _TASK_FIELDS | (_LIST_FIELDS if has_lists else {})
+        fields |= _LAYER_FIELDS if self.layer_names else {}
         return Addresses(
             phase=self._address(Symbol.PHASE),
             start_time=self._address(Symbol.START_TIME),

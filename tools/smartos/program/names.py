@@ -53,6 +53,7 @@ class Symbol(Enum):
 
     # Functions.
     EXIT = "os_exit"  # its source file has most of the types that a report reads
+    SET_LABEL = "os_label_set"
     SWITCH = "arch_switch"
     INTERRUPT_ENTRY = "arch_interrupt"
     IDLE_LOOP = "arch_idle"

@@ -12,7 +12,7 @@ from smartos.program import elf
 from smartos.program.values import attribute, name_of
 
 _TOOLCHAIN = re.compile(r"/(picolibc[^/]*|newlib|libgcc|lib/gcc)/")
-_OURS = re.compile(r"/os/(arch|boards|drivers|kernel|libs)/")  # wherever it was built
+_OURS = re.compile(r"/os/(arch|boards|compat|drivers|kernel|libs)/")  # wherever it was built
 
 
 def is_own(path: Path) -> bool:

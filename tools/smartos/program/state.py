@@ -166,6 +166,9 @@ class TaskField(Enum):
     # `waitAnyUntil` stores each entry's object as it tries it, and then a mailbox's destination.
     LISTED_OBJECT = auto()
     LISTED_KEY = auto()
+    # A layer waits outside the kernel's calls, on the queue of LISTED_OBJECT or on this mutex.
+    MUTEX = auto()
+    CORE = auto()  # and may move a task
 
 
 @dataclass(frozen=True)

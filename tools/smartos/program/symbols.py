@@ -10,6 +10,9 @@ from smartos.host import external, process
 from smartos.program import api, elf, labels, names
 from smartos.program.names import Symbol
 
+# Sources that are linked among the application's: headers, and the layers with what they inline.
+_LIBRARIES = r"/picolibc/|/c\+\+/v1/|/os/(compat|kernel|arch|boards|libs)/"
+
 
 @dataclass(frozen=True)
 class Line:
@@ -93,7 +96,7 @@ class Symbols:
             return Line(self.function(address) or f"{address:#010x}", "", 0, False)
         # Code from our headers and the C library's is inlined into the application's.
         folders = "|".join({each.header.split("/")[0] for each in api.load().calls.values()})
-        ours = re.search(rf"/os/include/({folders})/\w+\.h$|/picolibc/|/c\+\+/v1/", found[1])
+        ours = re.search(rf"/os/include/({folders})/\w+\.h$|{_LIBRARIES}", found[1])
         start = names.address(self._program, Symbol.APPLICATION_START)
         in_application = address >= start and not ours
         return Line(function, found[1], int(found[2]), in_application)

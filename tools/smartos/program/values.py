@@ -41,6 +41,15 @@ def _follow(entry: Any, name: str) -> Any:
     return entry.get_DIE_from_attribute(f"DW_AT_{name}") if is_there else None
 
 
+def typedefs_of(holder: Any) -> Iterator[str]:
+    """The names that `Type.of` passes on its way to a type."""
+    entry = _follow(owner_of(holder, "type"), "type")
+    while _kind(entry) in _QUALIFIERS:
+        if _kind(entry) == "typedef":
+            yield name_of(entry)
+        entry = _follow(entry, "type")
+
+
 def _kind(entry: Any) -> str:
     return str(entry.tag).removeprefix("DW_TAG_") if entry else "void"
 
@@ -90,17 +99,22 @@ class Type:
             return math.prod(self.lengths) * Type.of(self.entry).bits
         return self.field_bits or 8 * int(attribute(self.entry, "byte_size", 4 * self.is_pointer))
 
-    def members(self) -> Iterator[tuple[str, int, "Type"]]:
-        """The name, first bit and type of each, with those of anonymous members and of bases."""
+    def member_entries(self) -> Iterator[tuple[str, int, Any]]:
+        """The name, offset and entry of each. An anonymous member or a base has no name."""
         for each in self.entry.iter_children():
             if _kind(each) not in ("member", "inheritance") or attribute(each, "declaration"):
                 continue
+            if isinstance(offset := attribute(each, "data_member_location", 0), int):
+                yield name_of(each), offset, each  # a virtual base has no fixed offset
+
+    def members(self) -> Iterator[tuple[str, int, "Type"]]:
+        """The name, first bit and type of each, with those of anonymous members and of bases."""
+        for name, offset, each in self.member_entries():
             whole, bits = Type.of(each), attribute(each, "bit_size", 0)
-            first = 8 * attribute(each, "data_member_location", 0)
-            first += attribute(each, "data_bit_offset", 0)
+            first = 8 * offset + attribute(each, "data_bit_offset", 0)
             if (from_top := attribute(each, "bit_offset")) is not None:  # before DWARF 5
                 first += whole.bits - from_top - bits
-            if name := name_of(each):
+            if name:
                 yield name, first, replace(whole, field_bits=bits)
             elif whole.is_aggregate:
                 yield from ((inner, first + at, kind) for inner, at, kind in whole.members())

@@ -83,6 +83,12 @@ class Table:
         self._initial = Memory(tuple((each["sh_addr"], each.data()) for each in loaded))
         self._memories = make_chip(**program.settings).memories()
 
+    def fixed(self) -> Iterator[tuple[str, int, Any]]:
+        """The name, address and entry in the debug data of each that has an address."""
+        return (
+            (each.path[-1], each.address, each.entry) for each in self._variables if each.address
+        )
+
     def initial_bytes(self, address: int, size: int) -> bytes:
         try:
             return self._initial.read(address, size)

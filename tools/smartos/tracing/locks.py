@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from smartos.program.kernel import Kernel
 from smartos.program.memory import Memory
 from smartos.tracing.events import Actor, Hold, Listener, Lock, Wait
+from smartos.tracing.names import Names
 from smartos.tracing.state import Thread
 
 
@@ -24,14 +25,34 @@ class Ownership:
 
 
 class Locks:
-    def __init__(self, kernel: Kernel, emit: Listener) -> None:
-        self._kernel, self._emit = kernel, emit
+    def __init__(self, kernel: Kernel, names: Names, emit: Listener) -> None:
+        self._kernel, self._names, self._emit = kernel, names, emit
+        self._locks: dict[tuple[int, str, str], Lock] = {}
         self._known: dict[tuple[int, str], Ownership] = {}
 
     def at(self, address: int, kind: str) -> Ownership:
-        if (address, kind) not in self._known:
-            self._known[address, kind] = Ownership(Lock(self._kernel.object_name(address), kind))
-        return self._known[address, kind]
+        if self._kernel.layer_names and kind == "mutex" and (address, "resource") in self._known:
+            kind = "resource"  # a layer's mutex that has a ceiling
+        if not (state := self._known.get((address, kind))):
+            state = self._known[address, kind] = Ownership(self._lock(address, kind))
+        elif self._kernel.layer_names and not state.owner:  # it may have another name by now
+            state.lock = self._lock(address, kind)
+        return state
+
+    def _lock(self, address: int, kind: str) -> Lock:
+        name = self._names.of(address, kind)
+        return self._locks.setdefault((address, kind, name), Lock(name, kind))
+
+    def abandon(self, thread: Thread, now: int) -> None:
+        """A layer's thread has ended with locks held."""
+        for state in self._known.values() if thread.held else ():
+            if state.owner is thread:
+                self.set_owner(state, None, now)
+
+    def forget(self, address: int, now: int) -> None:
+        """A layer has deleted the object at this address, which may have had an owner."""
+        if state := self._known.get((address, "mutex")):
+            self.set_owner(state, None, now)
 
     def critical(self, core: int) -> Ownership:
         """A core's critical sections, which traces show as a lock."""

@@ -40,6 +40,10 @@ def _us(ns: int) -> str:
     return f"{ns // 1000}.{ns % 1000:03}"
 
 
+def _title(owner: Actor | Lock, part: str) -> str:
+    return f"{owner.name}: {part}" if part else owner.name
+
+
 class Trace:
     """A listener that writes the trace. The file is valid JSON once it is closed."""
 
@@ -49,6 +53,7 @@ class Trace:
         self._priorities: dict[Actor, Priority] = {}
         self._counted: set[Actor] = set()
         self._arrows = 0
+        self._titles: dict[tuple[Actor | Lock, str], str] = {}  # as they were written
         self._raw = outputs.create(path)
         packs = path.suffix.lower() == ".gz"
         stream = gzip.GzipFile(path, "wb", 3, self._raw) if packs else self._raw
@@ -81,7 +86,8 @@ class Trace:
             )
             place = f'"pid":{pid},"tid":{LOCKS_PID + len(self._tracks)}'
             self._tracks[owner, part] = place
-            self._name("thread", place, f"{owner.name}: {part}" if part else owner.name, order)
+            self._name("thread", place, _title(owner, part), order)
+            self._titles[owner, part] = _title(owner, part)
         return self._tracks[owner, part]
 
     def _slice(
@@ -175,4 +181,8 @@ class Trace:
 
     def close(self) -> None:
         with self._raw, self._file:
+            for key, title in self._titles.items():
+                if title != _title(*key):  # a thread has been renamed, and the last name counts
+                    more = f',"args":{{"name":{_quoted(_title(*key))}}}'
+                    self._write("M", "thread_name", self._tracks[key], more)
             self._file.write("\n]}\n")

@@ -1,11 +1,12 @@
 """The rules that tell the simulator which of the kernel's calls and stores to report."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from smartos.program import api
+from smartos.program import api, names
 from smartos.program.api import Action
 from smartos.program.kernel import Kernel
+from smartos.program.names import Symbol
 from smartos.program.riscv import A0
 from smartos.program.state import Phase
 from smartos.program.timing_facts import TimingFacts
@@ -25,6 +26,7 @@ class TracedCall:
     is_relative: bool  # that time is a duration
     signals: bool
     ends_job: bool
+    sets_label: bool = False
 
 
 def _traced(call: api.Call, with_causes: bool) -> TracedCall | None:
@@ -54,6 +56,7 @@ class Probes:
         self.with_causes = bool(facts.deadlines or facts.rates)  # of jobs and of interrupts
         self.calls: list[TracedCall] = []  # a record names one by its index here
         self.rules = b"".join([*self._store_rules(), *self._job_rules(), *self._call_rules()])
+        self.rules += b"".join(self._layer_rules())
         self.rules += Rule.LINES.pack() * self.with_causes
 
     def _store_rules(self) -> Iterator[bytes]:
@@ -88,3 +91,18 @@ class Probes:
                     new_task=A0 if call.does is Action.CREATE else 0,
                     masks=call.does is Action.MASK,
                 )
+
+    def _layer_rules(self) -> Iterator[bytes]:
+        if not (layers := self.kernel.layer_names):
+            return
+        yield from map(Rule.BYTE.pack, layers.handles)
+        plain = TracedCall(Action.COMPUTE, "", "", None, 0, None, False, False, False)
+        if entry := names.find(self.kernel.program, Symbol.SET_LABEL):
+            self.calls.append(replace(plain, sets_label=True))
+            yield Rule.CALL.pack(entry, text=A0 + 2)
+        mutex = api.load().objects["mutex"]
+        for entry, argument in layers.owner_changers.items():
+            self.calls.append(
+                replace(plain, wait="mutex", watched=mutex, watched_argument=argument)
+            )
+            yield Rule.CALL.pack(entry, self.kernel.watched_offset(mutex), target=A0 + argument)

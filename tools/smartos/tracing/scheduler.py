@@ -87,6 +87,17 @@ class Scheduler:
         task.core.tasks.append(task)
         self._emit(Priority(task.actor, now, task.effective_priority, task.priority))
 
+    def move(self, task: Thread, actor: Actor, core: Core, now: int) -> None:
+        """The task has left its core, and is not yet ready on the other."""
+        if task.wait and task.wait.kind == "suspended" and task.core.task is not task:
+            task.wait.end = now
+            self._emit(task.wait)
+        if task.core.task is task:
+            task.core.task = task.core.idle
+        self.reap(task)
+        task.actor, task.core, task.wait, task.arrow = actor, core, None, None
+        self.admit(task, now)
+
     def block(self, task: Thread, wait: Wait) -> None:
         task.wait, task.ready_since, task.waker = wait, None, None
 

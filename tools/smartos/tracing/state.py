@@ -50,6 +50,8 @@ class Thread:
     stack_top: int = 0
     ready_since: int | None = None  # while it is ready, and another has the core
     wait: Wait | None = None
+    queue: int = 0  # that it joined last, and the mutex that it waits for: only with a layer
+    mutex: int = 0
     due: int = 0  # what its timer was last set to
     timed_out: bool = False  # its timer has ended its wait, and it is not yet ready
     waker: "tuple[Actor, int] | None" = None  # who has woken it from another core, and when

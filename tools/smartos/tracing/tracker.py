@@ -15,6 +15,7 @@ from smartos.tracing.interrupts import Interrupts
 from smartos.tracing.jobs import Jobs
 from smartos.tracing.locks import Locks
 from smartos.tracing.messages import Messages
+from smartos.tracing.names import Names
 from smartos.tracing.probes import Probes
 from smartos.tracing.scheduler import DEFERRED_WORK, Scheduler
 from smartos.tracing.state import Call, Core, Thread
@@ -31,7 +32,8 @@ class Tracker:
     def __init__(self, probes: Probes, clock_ns: int, emit: Listener) -> None:
         kernel, addresses = probes.kernel, probes.kernel.addresses
         self._kernel, self._calls, self._emit = kernel, probes.calls, emit
-        self.locks, self._messages = Locks(kernel, emit), Messages(kernel, emit)
+        self._names = Names(kernel)
+        self.locks, self._messages = Locks(kernel, self._names, emit), Messages(kernel, emit)
         self._jobs = Jobs(emit)
         self._scheduler = Scheduler(self._jobs, emit)
         self._deadlines = Deadlines(probes.facts.deadlines, emit)
@@ -47,6 +49,7 @@ class Tracker:
         self._text = b""  # the text argument of the call whose record comes next
         self._threads: dict[int, Thread] = {}  # by the task's address
         self._retired: dict[tuple[str, int], list[Actor]] = {}  # created tasks that have ended
+        self._reused: set[Actor] = set()  # those that have stood for more than one task
         self._cores = [Core(n, each.idle_task) for n, each in enumerate(addresses.cores, 1)]
         self._deferred_work_tasks = {each.deferred_work_task for each in addresses.cores}
         self._stores: dict[int, Handler] = {
@@ -58,6 +61,8 @@ class Tracker:
             self._stores |= {each.wake_list: self._wake_list, each.routine: self._routine}
             for field, address in each.list_fields.items():
                 self._stores[address] = partial(self._entry, field, None)
+        for variable in kernel.layer_names.handles if kernel.layer_names else ():
+            self._stores[variable] = self._handle
         for task in kernel.declared_tasks:
             self._declare(task)
         self._handlers: dict[int, Handler] = {
@@ -123,7 +128,7 @@ class Tracker:
 
     def _create(self, arguments: tuple[int, ...], name: str) -> None:
         address, _, core, _, words, priority = arguments
-        old = self._threads.get(address)
+        old, name = self._threads.get(address), self._names.labels.pop(address, "") or name
         if 1 <= core <= len(self._cores) and not (old and old.alive):  # or the kernel faults
             self._watch(address, Actor(name or "unnamed", core, "task", priority, None, words))
 
@@ -140,18 +145,43 @@ class Tracker:
             TaskField.DUE_HIGH: partial(self._due, 32),
             TaskField.LISTED_OBJECT: partial(self._entry, TaskField.LISTED_OBJECT),
             TaskField.LISTED_KEY: partial(self._entry, TaskField.LISTED_KEY),
+            TaskField.MUTEX: self._mutex,
+            TaskField.CORE: self._core,
         }
         for field, offset in self._kernel.addresses.task_fields.items():
             self._stores[address + offset] = partial(handlers[field], thread)
         return thread
 
+    def _cast(self, actor: Actor) -> Actor:
+        """This new actor, or a retired one of its name and core."""
+        if not (retired := self._retired.get((actor.name, actor.core))):
+            self.tasks.append(actor)
+            return actor
+        self._reused.add(old := retired.pop())
+        old.stack_words = max(old.stack_words, actor.stack_words)
+        return old
+
+    def _retire(self, actor: Actor) -> None:
+        self._retired.setdefault((actor.name, actor.core), []).append(actor)
+
     def _begin_created(self, task: Thread, now: int) -> None:
-        if retired := self._retired.get((task.actor.name, task.actor.core)):
-            words, task.actor = task.actor.stack_words, retired.pop()
-            task.actor.stack_words = max(task.actor.stack_words, words)
-        else:
-            self.tasks.append(task.actor)
+        task.actor = self._cast(task.actor)
         self._scheduler.admit(task, now)
+
+    def _core(self, task: Thread, _core: Core, now: int, record: Record) -> None:
+        """A task that has moved is another actor on its new core."""
+        number = self._kernel.core_number(record[WORDS + 1])
+        if task.alive and number not in (0, task.core.number):
+            self._retire(task.actor)
+            actor = self._cast(replace(task.actor, core=number))
+            self._scheduler.move(task, actor, self._cores[number - 1], now)
+
+    def _rename(self, task: Thread, name: str) -> None:
+        if task.actor in self._reused:  # the earlier tasks keep their name
+            self._retire(task.actor)
+            task.actor = self._cast(replace(task.actor, name=name))
+        else:
+            task.actor.name = name
 
     def _state(self, task: Thread, core: Core, now: int, record: Record) -> None:
         state, kind = self._kernel.decode_state(record[WORDS + 1] & 0xFF)
@@ -172,8 +202,9 @@ class Tracker:
         elif state is TaskState.ENDED:
             self._deadlines.end(task, now)
             self._messages.abandon(task, now)
+            self.locks.abandon(task, now)
             self._scheduler.reap(task)
-            self._retired.setdefault((task.actor.name, task.actor.core), []).append(task.actor)
+            self._retire(task.actor)
         elif state is TaskState.SUSPENDED:
             self._scheduler.suspend(task, now)
         elif kind:
@@ -184,13 +215,27 @@ class Tracker:
     def _wait(self, task: Thread, kind: WaitKind, now: int) -> Wait:
         """Mutexes and resources share a state, as do sleeps and waits for a release."""
         call = task.call
-        if kind.object and kind.object.lock and call and call.function.watched:
-            held = self.locks.at(call.object, call.function.watched.name)
+        watched = call.function.watched if call else None
+        if kind.object and kind.object.lock and (watched or task.mutex):
+            address = call.object if call and watched else task.mutex
+            held = self.locks.at(address, watched.name if watched else "mutex")
             holder = held.owner.actor if held.owner else None
             return Wait(task.actor, now, now, held.lock.kind, held.lock.name, held.lock, holder)
         between_jobs = kind.name == "sleep" and task.actor.periodic and not task.job
         name = "release" if between_jobs else kind.name
-        return Wait(task.actor, now, now, name, self._target(call) if call else "")
+        target = self._target(call) if call else ""
+        return Wait(task.actor, now, now, name, target or self._layer_target(task, kind))
+
+    def _layer_target(self, task: Thread, kind: WaitKind) -> str:
+        """The name of what a task waits on outside the kernel's calls."""
+        if not self._kernel.layer_names or not (kind.noun or kind.object):
+            return ""
+        if not kind.object:
+            return self._names.of(task.queue, kind.noun)
+        address = task.queue - self._kernel.queue_offset(kind.object)
+        if kind.object.name != "task":
+            return self._names.of(address, kind.object.name)
+        return self._threads[address].actor.name if address in self._threads else ""
 
     def _target(self, call: Call) -> str:
         """The name of what a call waits on, unless that is a lock."""
@@ -200,20 +245,37 @@ class Tracker:
         if call.function.does not in (*_BLOCKING, Action.CONTROL) or not call.function.object:
             return ""
         if call.function.object != "task":
-            return self._kernel.object_name(call.arguments[0])
+            return self._names.of(call.arguments[0], call.function.object)
         other = self._threads.get(call.arguments[0])
         return other.actor.name if other else ""
 
     def _entry(
-        self, field: TaskField, _task: Thread | None, core: Core, _now: int, record: Record
+        self, field: TaskField, task: Thread | None, core: Core, _now: int, record: Record
     ) -> None:
-        """A call that waits for any of several objects is trying one."""
+        """A call that waits for any of several objects is trying one, or a task joins a queue."""
+        if task and field is TaskField.LISTED_OBJECT:
+            task.queue = record[WORDS + 1]
         if not (call := core.thread.call) or call.function.wait != "any":
             return
         if field is TaskField.LISTED_KEY:
             call.entries[-1] = call.entries[-1][0], record[WORDS + 1]
         else:
             call.entries.append((record[WORDS + 1], 0))
+
+    def _mutex(self, task: Thread, _core: Core, _now: int, record: Record) -> None:
+        task.mutex = record[WORDS + 1]
+
+    def _handle(self, _core: Core, _now: int, record: Record) -> None:
+        self._names.set_handle(record[WORDS], record[WORDS + 1])
+
+    def _label(self, address: int, name: str, now: int) -> None:
+        if (task := self._threads.get(address)) and task.alive:
+            self._rename(task, name or task.actor.name)
+        elif name:
+            self._names.labels[address] = name
+        else:
+            self._names.labels.pop(address, None)
+            self.locks.forget(address, now)
 
     def _wake_list(self, core: Core, now: int, record: Record) -> None:
         """One core has put a task on another's wake list."""
@@ -347,6 +409,8 @@ class Tracker:
                 self._emit(Attempt(thread.actor, now, function.wait, self._target(call)))
         elif function.does is Action.MARK:
             self._emit(Mark(thread.actor, now, text))
+        elif function.sets_label and (layers := self._kernel.layer_names):
+            self._label(call.arguments[1], layers.function(call.arguments[2]) or text, now)
         elif function.does is Action.CREATE:
             self._create(call.arguments, text)
         elif function.does is Action.RAISE:
