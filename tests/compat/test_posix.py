@@ -65,6 +65,14 @@ def test_a_missing_call_fails_the_build_and_says_why():
     assert {name for line in noted for name in line.split(", ")} == set(names.split())
 
 
+def test_the_guides_program():
+    text = (ROOT / "docs/guides/posix.md").read_text()
+    run = harness.run_app(
+        re.search(r"```c\n(.*?)```", text, re.S)[1], api=["posix"], timeout="10ms"
+    )
+    assert run.exit == 0 and f"prints `{run.stdout.strip()}`" in text, run
+
+
 def test_a_report_follows_a_move_and_names_an_owner_that_has_ended():
     source = """#include <pthread.h>
         pthread_mutex_t left = PTHREAD_MUTEX_INITIALIZER;

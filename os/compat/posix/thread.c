@@ -7,12 +7,11 @@
 /* `createTask` takes thread-local data and a board's guard out of the stack. */
 #define STACK_OVERHEAD (os_tls.bytes + os_tls.alignment + 32)
 
-bool os_slice_applies(const Task_t *task, bool by_default)
+/* Each other core gets its slices from the first thread that runs there. */
+__attribute__((constructor)) static void let_main_take_turns(void)
 {
-    const OsThread_t *thread = *ARCH_LOCAL_OF(task, os_thread_current);
-    if (!thread || (thread->is_native && !thread->takes_turns))
-        return by_default;
-    return ARCH_READ(thread->takes_turns);
+    os_thread_adopt();
+    os_slice_offer(OS_THREAD_SLICE);
 }
 
 static void run_thread(void *record)
@@ -75,8 +74,6 @@ int pthread_create(pthread_t *id, const pthread_attr_t *attributes, void *(*star
 
     char *stack = wanted->stack_ ? wanted->stack_ : thread->memory;
     size_t padding = -(uintptr_t)stack % sizeof(uint32_t);
-    if (cpu == arch_core_index()) /* or the creator could keep it from starting */
-        os_slice_offer(OS_THREAD_SLICE);
     createTask(thread->task, thread->name, (int)cpu + 1, (uint32_t *)(stack + padding),
                (bytes - padding) / sizeof(uint32_t), priority + OS_MIN_PRIORITY, run_thread,
                thread);

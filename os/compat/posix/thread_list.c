@@ -2,6 +2,7 @@
 #include <arch/mutex.h>
 #include <compat/posix/thread.h>
 #include <errno.h>
+#include <kernel/slice.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -58,6 +59,14 @@ OsThread_t *os_thread_adopt(void)
     native.is_native = native.is_detached = true;
     arch_fence();
     return os_thread_current = &native;
+}
+
+bool os_slice_applies(const Task_t *task, bool by_default)
+{
+    const OsThread_t *thread = *ARCH_LOCAL_OF(task, os_thread_current);
+    if (!thread || (thread->is_native && !thread->takes_turns))
+        return by_default;
+    return ARCH_READ(thread->takes_turns);
 }
 
 OsThread_t *os_thread_find(pthread_t id)

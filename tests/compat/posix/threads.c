@@ -271,6 +271,27 @@ static void *read_schedule_later(void *unused)
     return read_schedule(unused);
 }
 
+static void *count_once(void *unused)
+{
+    count++;
+    return unused;
+}
+
+static void *create_beside_main(void *unused)
+{
+    joined(thread_with(0, SCHED_OTHER, 0, count_once, 0));
+    return unused;
+}
+
+/* No thread has run on the core of `main` yet. */
+static void main_takes_turns(void)
+{
+    pthread_t id = thread_with(1, SCHED_OTHER, 0, create_beside_main, 0);
+    while (!count)
+        assert(getTime() < OS_MS(5));
+    joined(id);
+}
+
 static void policies(void)
 {
     run_two(SCHED_OTHER, 0, work, "abab");
@@ -363,6 +384,7 @@ static void at_exit(void)
 int main(void)
 {
     OK(sem_init(&gate, 0, 0));
+    main_takes_turns();
     join_and_detach();
     attributes_and_names();
     spread_and_memory();
