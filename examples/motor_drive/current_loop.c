@@ -11,7 +11,7 @@
 #define PERIOD (OS_MS(1000) / CURRENT_HZ)
 
 /* What is left of a period after the scan, and a margin. */
-#define LATENCY (PERIOD - OS_US(15) / 2)
+#define LATENCY (PERIOD - OS_US(10))
 
 OS_IRQ_RATE(current_loop, PERIOD, 1);
 OS_DEADLINE(current_loop, LATENCY);

@@ -4,17 +4,24 @@ import struct
 from collections import Counter
 from dataclasses import replace
 
+import measured_costs
 import pytest
-from applications import HERE
+import tomllib
+from applications import HERE, analyze
 from task_sets import analyse, handler, responses, system, task
 
-from smartos.analysis.model import Access, Part
+from smartos.analysis import taskfile
+from smartos.analysis.model import Access, Part, Use
 from smartos.analysis.overheads import costs, derived
+from smartos.analysis.overheads.operations import Operations
 from smartos.analysis.rta import solver
 from smartos.analysis.simulation import calibrate, worst_case
+from smartos.analysis.wcet.executor import Code
+from smartos.analysis.wcet.image import Image
 from smartos.chip import arbiters
 from smartos.chip.settings import make_chip
 from smartos.host import external
+from smartos.host.errors import UserError
 from smartos.program.decoder import decode
 from smartos.program.riscv import Csr
 
@@ -22,36 +29,44 @@ US, MS = 10**3, 10**6
 CYCLE = 20
 
 
-def out_of_date(table, measured):
-    """Half of the margin may go to drift, such as that of code which the linker has moved."""
+def table(**chip):
+    return costs.table(make_chip(**chip))
+
+
+def firmwares(*in_ci):
+    kinds = {costs.firmware_of(each): each for each in calibrate.chips()}
     return [
-        f"{name}.{field}: {old} in the table, {new} now"
-        for name in measured
-        for field, old, new in zip(costs.Cost._fields, table[name], measured[name], strict=True)
-        if not old - max(old // 10, 2) <= new <= old + old * costs.MARGIN_PERCENT // 200
+        pytest.param(chip, id=name, marks=() if name in in_ci else pytest.mark.soak)
+        for name, chip in kinds.items()
     ]
 
 
-@pytest.mark.parametrize("memory", ["local", "shared"])
-def test_the_table_is_current(memory):
-    if external.version("riscv-gcc") != costs.table_compiler():
-        pytest.skip(f"the table is of GCC {costs.table_compiler()}; `analyze` measures this one's")
-    table, measured = costs.table(memory), calibrate.measure(memory)
-    assert not out_of_date(table, measured), (
-        "run `./smartos analyze --calibrate`, and commit the table"
-    )
-    assert out_of_date({**table, "job": table["job"].plus(costs.Cost(-40))}, measured)
-
-
-@pytest.mark.soak
-@pytest.mark.parametrize("memory", ["local", "shared"])
-def test_portable_firmware_is_charged_its_dearer_interrupts(memory):
+def needs_the_tables_compiler():
     if external.version("riscv-gcc") != costs.table_compiler():
         pytest.skip(f"the table is of GCC {costs.table_compiler()}")
-    charged = costs.of_firmware(make_chip(memory=memory, portable=True), costs.table(memory))
-    for name, measured in calibrate.measure(memory, portable=True).items():
-        for old, new in zip(charged[name], measured, strict=True):
-            assert new <= old + old * costs.MARGIN_PERCENT // 200, (name, charged[name], measured)
+
+
+@pytest.mark.parametrize("chip", firmwares("local", "shared"))
+def test_the_table_is_current(chip):
+    needs_the_tables_compiler()
+    assert calibrate.derive(chip) == costs.table(chip), (
+        "run `./smartos analyze --calibrate`, and commit the table"
+    )
+
+
+@pytest.mark.parametrize("chip", [e for e in firmwares("local") if "fpu" not in e.id])
+def test_no_operation_on_the_rtl_takes_longer_than_its_row(chip):
+    needs_the_tables_compiler()
+    rows, measured = costs.table(chip), measured_costs.measure(chip.memory, chip.portable)
+    for name, seen in measured.items():
+        print(
+            f"{name:18}{rows[name].cycles / max(seen.cycles, 1):5.2f}", *rows[name], "over", *seen
+        )
+    for name in ("ipi", "update") if chip.memory == "local" else ():
+        rows[name] = rows[name].plus(derived.IPI_LISTS_OVER_THE_BUS)
+    for name, seen in measured.items():
+        assert costs.most([rows[name], seen]) == rows[name], name
+        assert rows[name].cycles <= 2 * seen.cycles, name
 
 
 def masked_stretches(run):
@@ -71,7 +86,7 @@ def masked_stretches(run):
 
 @pytest.mark.parametrize("memory", ["local", "shared"])
 @pytest.mark.parametrize(("portable", "sections"), [(False, 9), (True, 13)])
-def test_a_short_masked_call_costs_what_was_counted(run_app, memory, portable, sections):
+def test_a_short_masked_call_costs_what_its_row_says(run_app, memory, portable, sections):
     run = run_app(HERE / "masked_calls.c", memory=memory, portable=portable, logs=["retire", "bus"])
     opens = [e for e in run.rows("bus") if (e["core"], e["stb"], e["stall"]) == ("1", "1", "0")]
     found = []
@@ -79,26 +94,57 @@ def test_a_short_masked_call_costs_what_was_counted(run_app, memory, portable, s
         ports = Counter(e["port"] for e in opens if int(e["cycle"]) in cycles)
         found.append(costs.Cost(len(cycles), ports["data"], ports["fetch"]))
     assert len(found) == sections
-    worst, counted = costs.Cost(*map(max, *found)), derived.SHORT_MASKED_CALL[memory]
-    assert all(old * 3 // 4 <= new <= old for old, new in zip(counted, worst, strict=True)), worst
+    code = Code(Image(run.program, make_chip(memory=memory, portable=portable)))
+    worst, counted = costs.most(found), Operations(code, False).of_short_calls()["short_call"]
+    pairs = zip(counted[:3], worst[:3], strict=True)
+    assert all(old * 3 // 4 <= new <= old for old, new in pairs), (worst, counted)
 
 
-def test_another_compilers_kernel_is_charged_the_higher_of_each_cost(monkeypatch, tmp_path):
-    table = costs.table("local")
-    slower = {**table, "job": table["job"].plus(costs.Cost(cycles=1000, transfers=-1))}
-    monkeypatch.setenv("SMARTOS_CACHE", str(tmp_path))
-    monkeypatch.setattr(calibrate, "measure", lambda _: slower)
-    monkeypatch.setattr(external, "version", lambda _: costs.table_compiler())
-    assert calibrate.for_this_compiler("local") is None
-    monkeypatch.setattr(external, "version", lambda _: "99.1.0")
-    charged = calibrate.for_this_compiler("local")
-    assert charged == {**table, "job": table["job"].plus(costs.Cost(cycles=1000))}
+def test_a_file_keeps_an_applications_costs_but_not_for_other_firmware():
     plain = system(task("a", 1, 1, MS, 99 * MS), overheads=True)
+    slower = replace(plain, kernel_costs={"job": table()["job"].plus(costs.Cost(cycles=1000))})
+    written = tomllib.loads(taskfile.to_text(slower))
     before, after = (
-        solver.analyse(each).bounds[0].response
-        for each in (plain, replace(plain, kernel_costs=charged))
+        solver.analyse(each).bounds[0].response for each in (plain, taskfile.parse(written, {}))
     )
-    assert after - before >= 1000 * CYCLE
+    assert after - before == 1000 * CYCLE
+    assert taskfile.parse(written, {"memory": "shared"}).kernel_costs is None
+    written["kernel"]["costs"][0]["cycles"] = -1
+    with pytest.raises(UserError, match=r"\[kernel\]: cost number 1: cycles must be"):
+        taskfile.parse(written, {})
+
+
+def test_an_owner_is_charged_the_loans_that_end_on_its_core(tmp_path):
+    written = tmp_path / "set.toml"
+    result = analyze(HERE / "loans.c", "--strict", "--time", "4ms", "-o", written)
+    owner = result["tasks"]["owner"]
+    assert result["schedulable"] and owner["in_run_ns"] <= owner["response_ns"]
+    whole = taskfile.load(written, {})
+    others = tuple(each for each in whole.interrupts if not each.name.startswith("the loans of"))
+    without = solver.analyse(replace(whole, interrupts=others)).bounds
+    (bound,) = (each for each in without if each.task.name == "owner")
+    lost = owner["in_run_ns"] - bound.task.wcet
+    assert 16 * 20 * US < lost < owner["response_ns"] - bound.response, "what its 16 loans cost it"
+
+
+def test_locks_that_nest_are_charged_their_longer_paths():
+    def lock_call(**inner):
+        uses = Use("m", 1, 9 * US, **inner), Use("n", 1, US)
+        tasks = [replace(task(name, 1, 1, MS, 99 * MS), uses=uses) for name in "ab"]
+        return costs.rows_for(system(*tasks, locks={"m": "mutex", "n": "mutex"}))["lock"].cycles
+
+    assert (
+        table()["lock"].cycles == lock_call() < lock_call(sleeps=1) < lock_call(takes=(("n", 1),))
+    )
+
+
+def test_a_light_load_beside_frequent_interrupts_is_schedulable():
+    """Each core has a task of 1.5% and a handler of 1.7%. They share a mutex and a spinlock."""
+    tasks = [task(f"a{n}", n, 10, 60 * US, 4 * MS, ("m", 3, 2 * US)) for n in range(1, 5)]
+    tasks += [handler(f"i{n}", n, US, 60 * US, ("s", 1, 200)) for n in range(1, 5)]
+    assert analyse(
+        *tasks, locks={"m": "mutex", "s": "spinlock"}, overheads=True, cores=4
+    ).schedulable
 
 
 @pytest.mark.parametrize("arbiter", ["bounded", "round-robin", "tdm", "token"])
@@ -211,7 +257,7 @@ def test_an_interrupt_can_cost_a_ticket_at_a_mutexs_lock():
 
         return response(400 * US) - response(99 * MS)
 
-    new_ticket = costs.table("local")["new_ticket"].cycles * CYCLE
+    new_ticket = table()["preempted_ticket"].cycles * CYCLE
     assert cost_of_an_interrupt("mutex", 0) - cost_of_an_interrupt("spinlock", 0) > 2 * new_ticket
     assert cost_of_an_interrupt("mutex", 2) - cost_of_an_interrupt("spinlock", 2) < new_ticket
 
@@ -230,7 +276,7 @@ def test_with_an_fpu_each_job_can_hand_it_over_twice():
 
 
 def test_a_crowded_core_keeps_to_its_bounds():
-    """The table was measured with five tasks on a core; the costs for each task more are added."""
+    """Its lists are far longer than those that the rows are compared with."""
     tasks = [task(f"t{n}", 1, 1 + n, 4 * US, 5 * MS + n * US) for n in range(30)]
     analysis = analyse(*tasks, overheads=True, cores=1)
     seen = worst_case.simulate(analysis).worst

@@ -37,4 +37,4 @@ def test_a_program_that_just_overflows_the_rom_gets_it(smartos, tmp_path):
         run = smartos("run", tmp_path, "-D", f"BYTES={size}")
         assert (run.returncode, "so it has the small kernel" in run.stderr) == (7, falls_back)
     analysis = smartos("analyze", tmp_path, "-D", f"BYTES={fits + 1000}")
-    assert analysis.returncode == 2 and "no costs for the small kernel" in analysis.stderr
+    assert analysis.returncode == 0 and "Schedulable" in analysis.stdout

@@ -132,7 +132,7 @@ class TaskSet:
     overheads: bool = True
     longest_bus_cycle: int | None = None  # in clocks, if the set is not all that uses the bus
     unmodelled: tuple[str, ...] = ()  # what the application does beyond this set
-    # The rows of `overheads.costs`, if the kernel is not the one that its table was measured on.
+    # The rows of `overheads.costs` that were bounded from an application's own kernel.
     kernel_costs: Mapping[str, tuple[int, ...]] | None = field(default=None, hash=False)
     chains: tuple[Chain, ...] = ()
     mailboxes: tuple[Mailbox, ...] = ()

@@ -26,6 +26,7 @@ from smartos.analysis.model import (
     TaskSet,
     Use,
 )
+from smartos.analysis.overheads import stored
 from smartos.analysis.toml_table import Table, about, shown
 from smartos.chip import arbiters, settings
 from smartos.chip.settings import Chip
@@ -45,6 +46,7 @@ _WORK_KEYS = ("name", "core", "wcet", "jitter", "bus_accesses", "uses", "deadlin
 _CAUSE_KEYS = ("triggered_by", "burst", "sporadic", "part_of", "no_bound")
 _KEYS = {
     "system": (*_CHIP_KEYS, "overheads", "longest_bus_cycle", "dma", "unmodelled"),
+    "kernel": stored.KEYS,
     "lock": ("name", "kind", "ceiling"),
     "task": (
         *_WORK_KEYS,
@@ -81,6 +83,8 @@ def parse(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> TaskSet:
     top = Table(written, tuple(_KEYS))
     with about("[system]"):
         system = _system(Table(top.values.get("system", {}), _KEYS["system"]), overrides)
+    with about("[kernel]"):
+        costs = stored.read(Table(top.values.get("kernel", {}), stored.KEYS), system.chip)
     if not top.rows("task") and not top.rows("interrupt"):
         raise UserError("there is no [[task]]")
     if len(top.rows("task")) + len(top.rows("interrupt")) > MOST_TASKS:
@@ -99,6 +103,7 @@ def parse(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> TaskSet:
         raise UserError(f"there are more uses of locks than the limit of {MOST_USES:,}")
     return replace(
         system,
+        kernel_costs=costs,
         tasks=tuple(each for each in tasks.values() if not each.is_handler),
         interrupts=tuple(each for each in tasks.values() if each.is_handler),
         locks=tuple(locks.values()),
@@ -343,6 +348,8 @@ def to_text(system: TaskSet, comments: Sequence[str] = ()) -> str:
         tables.append(("[[chain]]", vars(chain) | {"deadline": format_time(chain.deadline)}))
     for box in system.mailboxes:
         tables.append(("[[mailbox]]", {key: value or None for key, value in vars(box).items()}))
+    if kernel := stored.written(system):
+        tables.append(("[kernel]", kernel))
     blocks = ["".join(f"# {line}\n" for line in comments)] if comments else []
     blocks += ["\n".join([title, *_pairs(row), ""]) for title, row in tables]
     return "\n".join(blocks)

@@ -38,7 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--simulate", action="store_true", help="run the task set on the chip, at its worst")
     add("--budget", type=time, metavar="T", help="the most busy time that --simulate simulates")
     add("--seed", type=options.checked(options.seed), metavar="N", help="seed searches and runs")
-    add("--calibrate", action="store_true", help="measure the kernel's costs again, and stop")
+    add(
+        "--calibrate",
+        action="store_true",
+        help="bound the kernel's costs for task-set files again, and stop",
+    )
 
     group = parser.add_argument_group("an application")
     add = group.add_mutually_exclusive_group().add_argument
@@ -98,7 +102,6 @@ def _from_file(arguments: argparse.Namespace) -> TaskSet:
 
 
 def _from_application(arguments: argparse.Namespace) -> "Application":
-    from smartos.analysis.simulation import calibrate
     from smartos.analysis.static.choose import Mode, Request, task_set
     from smartos.chip import features
     from smartos.program import elf
@@ -118,9 +121,7 @@ def _from_application(arguments: argparse.Namespace) -> "Application":
     )
     if arguments.strict and arguments.margin is not None:
         raise UserError("--margin adds to measured times, and --strict measures none")
-    found = task_set(job, Request(mode, run, arguments.input, arguments.margin or 0))
-    costs = calibrate.for_this_compiler(job.chip.memory)
-    return replace(found, system=replace(found.system, kernel_costs=costs))
+    return task_set(job, Request(mode, run, arguments.input, arguments.margin or 0))
 
 
 def _simulate(findings: Findings, arguments: argparse.Namespace) -> Findings:
@@ -201,7 +202,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.calibrate:
         from smartos.analysis.simulation import calibrate
 
-        with Progress("measuring the kernel"):
+        with Progress("bounding the kernel's costs"):
             print(calibrate.refresh())
         return 0
     if not arguments.subject:

@@ -77,8 +77,10 @@ class Symbol(Enum):
     CONSOLE_NEEDS_LOCK = "os_console_needs_lock"  # false if the caller has the lock
     TIMER_AWAIT = "os_soft_timer_await"
 
-    # For `analyze --calibrate`, which sorts the instructions of a run by their functions. It reads
-    # only today's kernel, so these need no line in RELEASE_1.
+    # For the bounds of the kernel's operations, and the test that measures them. Those read only
+    # today's kernel, so these need no line in RELEASE_1.
+    VECTORS = "arch_vectors"
+    SLICES = "slices"
     RESUME = "resume"  # the second half of a switch
     PREEMPT = "arch_preempt"
     JOB_LOOP = "run_jobs"

@@ -47,4 +47,5 @@ class Interrupt(IntEnum):
 
     SOFTWARE = 3
     TIMER = 7
+    EXTERNAL = 11
     DOORBELL = 20  # this core's own

@@ -9,40 +9,45 @@ from enum import Enum
 from smartos.program.kernel import Kernel
 
 
-def _named(pattern: str) -> re.Pattern[str]:
+def named(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?:{pattern})(?:\..*)?")
 
 
 # The services of os/kernel/driver.h, which drivers, wide atomics and timers' tasks call.
-SERVICES = _named(
-    r"os_(lock|sched|queue|list|timer|soft_timer|irq|requests?|mutex)_\w+|arch_switch"
-)
-SERVICE_WAITS = _named(r"os_queue_wait\w*")
-LOCK_SERVICES = _named(r"os_lock_\w+")
+SERVICES = named(r"os_(lock|sched|queue|list|timer|soft_timer|irq|requests?|mutex)_\w+|arch_switch")
+SERVICE_WAITS = named(r"os_queue_wait\w*")
+LOCK_SERVICES = named(r"os_lock_\w+")
 
-SWITCHES = _named("arch_(switch|preempt)")
-AFTER_A_LOST_TICKET = _named("preempt_and_retry")
-SORTS_TIMERS = _named("sort")  # only if two have one priority
+SWITCHES = named("arch_(switch|preempt)")
+AFTER_A_LOST_TICKET = named("preempt_and_retry")
+SORTS_TIMERS = named("sort")  # only if two have one priority
 # These two keep to the timers, or to the ready list, of the core that runs them.
-ON_OWN_TIMERS = _named(r"os_timer_\w+|sort|follow_priority")
-ON_OWN_READY_LIST = _named(
+ON_OWN_TIMERS = named(r"os_timer_\w+|sort|follow_priority")
+ON_OWN_READY_LIST = named(
     r"arch_(switch|preempt|resume_preempted)|os_irq_open_window"
     r"|os_sched_(insert|remove|make_ready|update_level|block|suspend|reschedule)"
 )
 # Or a core's borrowers, which are no more than its tasks.
-WALKS_A_READY_LIST = _named(r"os_sched_\w+|move|return_priority|notice|unlist|update_priority")
-FOR_SEVERAL_REQUESTS = _named("pause_walk|os_crowd_wake")  # never for a queue's only one
-WALKS_RESOURCES = _named(r"os_(plain_os_)?crowd_borrow")
-WALKS_MESSAGES = _named(r"receive\w*|os_receive_untimed|is_ready")
+WALKS_A_READY_LIST = named(r"os_sched_\w+|move|return_priority|notice|unlist|update_priority")
+FOR_SEVERAL_REQUESTS = named("pause_walk|os_crowd_wake")  # never for a queue's only one
+WALKS_RESOURCES = named(r"os_(plain_os_)?crowd_borrow")
+WALKS_MESSAGES = named(r"receive\w*|os_receive_untimed|is_ready")
+CALLS_THE_APPLICATION = named(r"run_jobs|arch_interrupt|os_irq_handle_(ipi|external)")
 
 # A function that the kernel keeps in a member has that member's name within its own, or is here.
-EXPIRIES = _named(r"\w*expire|wake_sleeper|look_again|time_out|miss|end_slice")
+EXPIRIES = named(r"\w*expire|wake_sleeper|look_again|time_out|miss|end_slice")
+# Those that name the `expire` of a wait, by its kind of queue.
+STARTS_A_TIMEOUT = {
+    "any": named("wait_for_one"),
+    "waiters": named(r"os_requests_\w+"),
+    "": named("os_queue_suspend"),
+}
 _KEPT_IN = {
     "expire": EXPIRIES,
-    "wake": _named("wake"),
-    "waker": _named("os_sched_wake|os_crowd_wake_waiter"),
+    "wake": named("wake"),
+    "waker": named("os_sched_wake|os_crowd_wake_waiter"),
 }
-OF_EACH_KIND = _named("match|grant|may_leave")  # each kind of object has these in its own file
+OF_EACH_KIND = named("match|grant|may_leave")  # each kind of object has these in its own file
 # A call through a pointer, in the source: the optional table and its member, or another member.
 # A crowd's `waker` is a parameter, which counts as a member.
 POINTER_CALL = re.compile(r"os_optional_(\w+)(?:\.(\w+))?\(|(?:->|^ +(?=waker\())(\w+)\(")

@@ -12,6 +12,7 @@ from smartos.program.names import Symbol
 
 # Sources that are linked among the application's: headers, and the layers with what they inline.
 _LIBRARIES = r"/picolibc/|/c\+\+/v1/|/os/(compat|kernel|arch|boards|libs)/"
+_ALLOCATED = 0x2  # in sh_flags
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,13 @@ class Symbols:
         self._program = program
         file = program.parsed()
         symbols = list(elf.symbol_table(file))
+        # A section that is not loaded, such as that of the timing facts, has no addresses.
+        unloaded = {
+            n
+            for n, each in enumerate(file.iter_sections())
+            if n and not each["sh_flags"] & _ALLOCATED
+        }
+        symbols = [each for each in symbols if each.section not in unloaded]
         self._spans = sorted(
             (each.address, each.size, each.name.removeprefix(names.PLAIN_PREFIX))
             for each in symbols

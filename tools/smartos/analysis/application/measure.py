@@ -43,11 +43,6 @@ def built(job: runner.Job) -> elf.Program:
         made = firmware.build(program)
         progress.write(made.warnings)
         program = made.program
-    if program.settings.get("small_kernel"):
-        raise UserError(
-            "the analysis has no costs for the small kernel: leave small_kernel unset in "
-            "smartos.toml, and raise rom if the program then overflows it"
-        )
     return program
 
 

@@ -1,1 +1,1 @@
-"""What the kernel and the bus cost: a table measured on the RTL, and the arbiter's proved wait."""
+"""What the kernel and the bus cost: bounds from its code, and the arbiter's proved wait."""

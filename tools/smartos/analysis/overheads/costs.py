@@ -1,41 +1,59 @@
-"""What the kernel's operations cost on one chip: the measured table, and the arbiter's wait.
+"""What the kernel's operations cost on one chip: their rows, and the arbiter's wait.
 
-The rows of kernel_costs.json, which `simulation.calibrate` writes:
+`operations` bounds these rows from the kernel's code: from an application's own, or for
+kernel_costs.json from that of a reference program.
 
     spin_lock, spin_unlock      a spinlock's calls, without the spinning
-    lock, unlock                a contended mutex's or resource's, without the sleep
+    lock, unlock                a contended mutex's, without the sleep
+    slow_get, slow_put          a contended resource's, likewise
     get, put                    an uncontended resource's
+    short_call                  the masked part of a call that takes no lock, such as `watchdogFeed`
     job                         from the end of a job to the start of the next task
     release                     the timer interrupt that releases a job
     top_release                 the same for the one highest task of a core, which needs no walk
     timer_walk                  a timer interrupt that only goes on with the walk through the timers
+    timer_sort                  one that also sorts a new timer among its equals
     handler                     an interrupt's entry and exit, without the handler's own code
-    ipi                         an inter-processor interrupt that wakes a task or lends it priority
+    ipi                         an inter-processor interrupt that wakes a task
+    update                      one that changes a task's priority
     deferred_work               the deferred-work task's update of one priority
     held                        for how long a lock call holds the mutex's lock
+    joined                      the rest of that call
     handing                     for how long an unlock call holds its task's lock
-    spin_iteration              one iteration of the wait for a mutex's lock
+    spin_iteration              one iteration of the wait for a kernel lock, and the return from it
+    core_step                   what each core after the second can add to that
     step_aside                  what an interrupt in that wait spends to pause it
     new_ticket                  what that interrupt adds to the wait
+    preempted_ticket            the same, if it has made a higher task ready
     ready_step, timer_step, queue_step      one step along a list: ready tasks, timers, waiters
     irq_step                    one step of the search for the external interrupt that is pending,
                                 which only firmware without `fast_irq` makes
+
+Only an application can have these:
+
+    deferred_timer              the deferred-work task's run for a timeout, without its `expire`
+    lock_timeout                all that the timeout of a wait for a lock takes on its own core
+    loan_review, loan_end       all that a loan's timer takes, if it drops no lender and if it does
+    drop                        what an overdue waiter adds to an unlock call
 """
 
 import json
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from smartos.analysis.bus import KERNEL_TAG, Bus
-from smartos.analysis.model import TaskSet
+from smartos.analysis.model import SLEEPING, TaskSet
 from smartos.chip import arbiters, features
 from smartos.chip.settings import Chip
 
 TABLE = Path(__file__).with_name("kernel_costs.json")
-MARGIN_PERCENT = 10  # on measured costs, for mixes of branches that the measurement did not meet
+# More rows: one where an owner can take another lock or sleep, and what each of those locks adds to
+# it; and the transfers that a call makes with its task's tag.
+NESTED, PER_LOCK, UNMASKED = "nested {}", "{} per lock", "unmasked {}"
 
 # From docs/reference/timing.md: an interrupt waits for a clock edge, for `mip` and for the
 # pipeline, and makes a division start again.
@@ -46,12 +64,12 @@ READ_CYCLES = arbiters.SINGLE_CYCLE + 1  # for which one read has its slave
 
 
 class Cost(NamedTuple):
-    """The most that an operation took, with every wait and every iteration of a loop left out."""
+    """The most that an operation takes, with every wait and every iteration of a loop left out."""
 
     cycles: int = 0
     transfers: int = 0  # bus cycles of the data port
     fetches: int = 0  # bus cycles of the fetch port
-    exclusive: int = 0  # cycles in which it has a slave or a kernel lock to itself
+    exclusive: int = 0  # cycles in which it has a slave to itself
 
     def plus(self, other: "Cost", times: int = 1) -> "Cost":
         return Cost(*(one + times * two for one, two in zip(self, other, strict=True)))
@@ -60,39 +78,10 @@ class Cost(NamedTuple):
 # With an FPU: the trap of os/arch/riscv/float.S, from one task to another. tests/kernel/test_fpu.py
 # measures its cycles. It has 74 loads and stores, and at most 100 fetches with the wasted ones.
 FLOAT_HANDOVER = {"local": Cost(100), "shared": Cost(264, 74, 100, 3 * 74)}
+# What a handler is spared of that, for each of the two who has no registers to save or to load.
+FLOAT_REGISTERS = {"local": Cost(32), "shared": Cost(32 * FETCH_CYCLES, 32, 32, 3 * 32)}
 # What it adds on `local` if neither task's memory is in the bank, as a created task's need not be.
 FLOAT_HANDOVER_OVER_THE_BUS = Cost(74, 74, 0, 3 * 74)
-
-
-# What firmware without `fast_irq` adds to these rows: it saves and restores registers, searches for
-# the line, and takes IRQ_SOFTWARE through the IPI. tests/analysis/test_overheads.py measures it.
-WITHOUT_FAST_IRQ = {
-    "local": {
-        "lock": Cost(21),
-        "release": Cost(40),
-        "top_release": Cost(40),
-        "timer_walk": Cost(62),
-        "handler": Cost(114, 2, 0, 6),
-        "ipi": Cost(40, 1, 0, 3),
-        "irq_step": Cost(6),
-    },
-    "shared": {
-        "lock": Cost(1, 11, 21, 12),
-        "release": Cost(115, 14, 44, 42),
-        "top_release": Cost(115, 14, 44, 42),
-        "timer_walk": Cost(170, 47, 63, 141),
-        "handler": Cost(255, 55, 100, 165),
-        "ipi": Cost(115, 14, 44, 42),
-        "step_aside": Cost(8, 1, 3, 6),
-        "irq_step": Cost(12, 0, 6),
-    },
-}
-# With `fast_irq`, a handler that interrupts a wait for a lock makes a detour of 13 instructions, 4
-# of them loads, which the table's workload does not meet: `.Lrare` in interrupt_shadow.inc.
-WITH_FAST_IRQ = {
-    "local": {"step_aside": Cost(18)},
-    "shared": {"step_aside": Cost(36, 4, 15, 12)},
-}
 
 
 class Charge(NamedTuple):
@@ -105,20 +94,52 @@ class Charge(NamedTuple):
         return Charge(self.time + other.time, self.traffic + other.traffic)
 
 
-@cache
-def table(memory: str) -> Mapping[str, Cost]:
-    return {name: Cost(**row) for name, row in json.loads(TABLE.read_text())[memory].items()}
+def most(costs: Iterable[Cost]) -> Cost:
+    return Cost(*map(max, zip(Cost(), *costs, strict=True)))
 
 
-def of_firmware(chip: Chip, rows: Mapping[str, Cost]) -> dict[str, Cost]:
-    """A table's rows, for the way in which this chip's firmware takes interrupts."""
+def firmware_of(chip: Chip) -> str:
+    """The name of its block in the table."""
     is_fast = any(each.name == "fast_irq" for each in features.usable(chip))
-    more = (WITH_FAST_IRQ if is_fast else WITHOUT_FAST_IRQ)[chip.memory]
-    return {name: row.plus(more.get(name, Cost())) for name, row in rows.items()}
+    return chip.memory + " portable" * (not is_fast) + " fpu" * chip.fpu
+
+
+@cache
+def _block(name: str) -> Mapping[str, Cost]:
+    return {row: Cost(*each) for row, each in json.loads(TABLE.read_text())[name].items()}
+
+
+def table(chip: Chip) -> dict[str, Cost]:
+    """The rows that it lacks are 0."""
+    return defaultdict(Cost, _block(firmware_of(chip)))
+
+
+def held_at_once(system: TaskSet) -> int:
+    """How many mutexes and resources can be held by one task, or along a chain of waits. It is 0 if
+    the owner of one never takes another, and never sleeps."""
+    sleeping = {each.name for each in system.locks if each.kind in SLEEPING}
+    involved, deepest = set[str](), 0
+    for use in (e for task in system.tasks for e in task.uses if e.lock in sleeping):
+        inner = {name: count for name, count in use.takes if name in sleeping}
+        if inner or use.sleeps:
+            involved |= {use.lock, *inner}
+            deepest = max(deepest, inner.get(use.lock, 0))  # one name can stand for several locks
+    return len(involved) + deepest
+
+
+def rows_for(system: TaskSet) -> dict[str, Cost]:
+    rows = table(system.chip)
+    rows.update((name, Cost(*row)) for name, row in (system.kernel_costs or {}).items())
+    if locks := held_at_once(system):
+        prefix = NESTED.format("")
+        nested = {e.removeprefix(prefix): row for e, row in rows.items() if e.startswith(prefix)}
+        for name, row in nested.items():
+            rows[name] = row.plus(nested.get(PER_LOCK.format(name), Cost()), locks)
+    return rows
 
 
 def table_compiler() -> str:
-    """The version of GCC that built the kernel which the table was measured on."""
+    """The version of GCC that built the kernel of the table's reference program."""
     return str(json.loads(TABLE.read_text())["compiler"])
 
 
@@ -155,11 +176,7 @@ class CostModel:
 
     def time(self, cost: Cost) -> int:
         waits = cost.transfers * self.data_wait + cost.fetches * self.fetch_wait
-        return self.with_margin(cost.cycles + waits)
-
-    def with_margin(self, cycles: int) -> int:
-        """In nanoseconds."""
-        return self.ns(cycles - (-cycles * MARGIN_PERCENT // 100))
+        return self.ns(cost.cycles + waits)
 
 
 def cost_model(system: TaskSet) -> CostModel:
@@ -167,6 +184,5 @@ def cost_model(system: TaskSet) -> CostModel:
     interrupts masked, all but the few that `charges` adds a task's longer wait to."""
     chip, bus = system.chip, Bus(system)
     data = bus.kernel_wait(KERNEL_TAG if chip.memory == "local" else 0)
-    costs = {name: Cost(*row) for name, row in (system.kernel_costs or table(chip.memory)).items()}
     longest = arbiters.longest_cycle(chip, dma=False)
-    return CostModel(chip.clock_hz, of_firmware(chip, costs), data, bus.fetch_wait(), longest, bus)
+    return CostModel(chip.clock_hz, rows_for(system), data, bus.fetch_wait(), longest, bus)

@@ -20,7 +20,7 @@ os/kernel/inherit.c has the protocol, and os/kernel/lock.c the wait with interru
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from smartos.analysis.overheads.costs import READ_CYCLES, Charge, Cost, CostModel
+from smartos.analysis.overheads.costs import Charge, Cost, CostModel
 
 LOST_TICKETS = 8  # the kernel's OS_LOCK_RETRIES: the most that one call loses to interrupts
 SEARCH_STEPS, SEARCH_STOPS = 16, 8  # the kernel's OS_SEARCH_STEPS and OS_SEARCH_STOPS
@@ -37,6 +37,7 @@ class Rivalry(NamedTuple):
     users: int  # tasks, on all cores
     remote_users: int  # those of the other cores
     other_locks: int  # the most other mutexes and resources across cores that one of its users has
+    is_only_task: bool = False  # of its core, so that no interrupt brings it a higher one
 
 
 class Waits(NamedTuple):
@@ -70,12 +71,10 @@ def waits(model: CostModel, cores: int, rivalry: Rivalry) -> Waits:
     costs, rivals = model.costs, rivalry.rivals
     if not rivals:
         return Waits()
-    # A spin iteration tests a bit for each core, which costs at most a `queue_step`, and reads a
-    # word of each other core that has paused a wait. The table's iteration has one such core.
-    step = costs["queue_step"]._replace(transfers=0, exclusive=0)
-    scan = Cost().plus(step, cores)
-    scan = scan.plus(step.plus(Cost(transfers=1)), cores - 2)
+    # A spin iteration looks at each other core that has paused a wait. Its row has one of those.
+    scan = Cost().plus(costs["core_step"]._replace(exclusive=0), cores - 2)
     iteration = costs["spin_iteration"].plus(scan)
+    anew = costs["new_ticket" if rivalry.is_only_task else "preempted_ticket"]
     # A stray keeps its own mutex open, so there is one at most for each other mutex of the owner.
     strays = Cost().plus(_STRAY, rivalry.other_locks)
     held = costs["held"].plus(search(costs, rivalry.users - 2)).plus(strays)
@@ -88,22 +87,23 @@ def waits(model: CostModel, cores: int, rivalry: Rivalry) -> Waits:
         locking, unlocking = model.time(turn), model.time(handing.plus(restart))
         passing = model.time(costs["step_aside"].plus(iteration))
     else:
-        # Each call's own `exclusive` has the time for which it holds a lock. To move the mutex's on
-        # adds the idle iteration, and the accesses of each rival's iteration. Each of those reads
-        # a word of the k cores that have paused: k * min(rivals, cores - 1 - k) reads in all.
+        # Each call's own traffic has the time for which it holds a lock. To move the mutex's on
+        # adds the idle iteration, and the accesses of each rival's iteration. Each of those looks
+        # at the k cores that have paused: k * min(rivals, cores - 1 - k) looks in all.
         reads = max(k * min(rivals, cores - 1 - k) for k in range(cores))
-        move = iteration.cycles + rivals * iteration.exclusive + reads * READ_CYCLES
-        again = costs["step_aside"].exclusive + costs["new_ticket"].exclusive
+        look = costs["core_step"].exclusive  # of which the iteration's row has one
+        move = iteration.cycles + rivals * (iteration.exclusive - look) + reads * look
+        again = costs["step_aside"].exclusive + anew.exclusive
         again -= costs["spin_iteration"].exclusive
-        locking, unlocking = model.with_margin(move), model.with_margin(restart.cycles)
-        passing = model.with_margin(move + again)
+        locking, unlocking = model.ns(move), model.ns(restart.cycles)
+        passing = model.ns(move + again)
     queueing = rivals * model.time(turn) + rivalry.remote_users * model.time(handing.plus(restart))
     queueing *= model.tickets_per_request
-    new_ticket = model.time(costs["new_ticket"].plus(scan))
+    new_ticket = model.time(anew.plus(scan))
     lost_ticket = new_ticket + queueing
     # A wait that has kept its place takes its pause back, which is less work, and iterates once.
     resume = costs["step_aside"].plus(iteration)
-    pausing = model.with_margin(costs["step_aside"].plus(resume).exclusive)
+    pausing = model.ns(costs["step_aside"].plus(resume).exclusive)
     pausing = passing if model.bus_per_request else pausing
     searches = rivalry.users - 2 >= SEARCH_STEPS
     return Waits(

@@ -13,6 +13,7 @@ BATCH_STEPS = 5  # the kernel's OS_BATCH_STEPS: the most in one masked section
 class Work(NamedTuple):
     steps: int = 0
     interrupts: int = 0  # that do nothing else
+    row: str = "timer_walk"  # of each of those
 
 
 def walk(timers: int, priorities: int) -> Work:
@@ -25,4 +26,4 @@ def walk(timers: int, priorities: int) -> Work:
 def sort(equals: int) -> Work:
     """Puts a job's new timer in its place among those of the other tasks of its priority."""
     batches = equals // BATCH_STEPS + 1
-    return Work(equals + 2 * batches, batches) if equals else Work()
+    return Work(equals + 2 * batches, batches, "timer_sort") if equals else Work()

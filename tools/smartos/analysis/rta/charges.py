@@ -28,17 +28,15 @@ from smartos.analysis.overheads.costs import (
     FETCH_CYCLES,
     FLOAT_HANDOVER,
     FLOAT_HANDOVER_OVER_THE_BUS,
+    FLOAT_REGISTERS,
     INTERRUPT_CYCLES,
     READ_CYCLES,
+    UNMASKED,
     Charge,
     Cost,
     CostModel,
 )
-from smartos.analysis.overheads.derived import (
-    IPI_LISTS_OVER_THE_BUS,
-    SHORT_MASKED_CALL,
-    UNMASKED_TRANSFERS,
-)
+from smartos.analysis.overheads.derived import IPI_LISTS_OVER_THE_BUS
 from smartos.analysis.overheads.mutex_waits import LOST_TICKETS, Rivalry, Waits
 from smartos.analysis.rta.busy_window import arrivals
 from smartos.analysis.rta.demand import Demand, Section, SharedLock
@@ -46,7 +44,9 @@ from smartos.chip import memory_map
 
 # The FPU changes hands at most once for each time that other code starts to run. Each of these lets
 # other code in, and later the first code again; a job's pair includes the switch at its release.
-HANDOVERS = {"job": 2, "resume": 2, "handler": 2, "ipi": 2, "lock": 2}
+HANDOVERS = {"job": 2, "resume": 2, "handler": 2, "ipi": 2, "update": 2, "lock": 2, "slow_get": 2}
+_INTERRUPTS = ("release", "top_release", "timer_walk", "timer_sort", "handler", "ipi", "update")
+_SECTIONS = {"lock": "held", "slow_get": "held", "unlock": "handing", "slow_put": "handing"}
 _FEW_WAITERS = 16
 _DIVISION_CYCLES = 18
 # On `shared`, interrupted code fetches again the words that it had, which overlapped its work.
@@ -68,8 +68,8 @@ def charge_waits(model: CostModel, demands: Sequence[Demand]) -> None:
     for demand in demands:
         cores[demand.task.core].append(demand)
     costs = model.costs
-    pause = model.time(costs["step_aside"].plus(costs["new_ticket"]))
-    traffic = model.with_margin(costs["step_aside"].plus(costs["new_ticket"]).exclusive)
+    pause = model.time(costs["step_aside"].plus(costs["preempted_ticket"]))
+    traffic = model.ns(costs["step_aside"].plus(costs["preempted_ticket"]).exclusive)
     for found in cores.values():
         tasks = (each for each in found if not each.task.is_handler)
         waits = [e for task in tasks for e in task.sections if e.lock.kind == KERNEL and e.spin]
@@ -107,7 +107,7 @@ class _Charges:
         self.model, self.bus, self.shared = model, model.bus, system.chip.memory == "shared"
         self.cores = system.chip.cores
         self.access_cycles = ACCESS_CYCLES[system.chip.memory]
-        self.short_call = SHORT_MASKED_CALL[system.chip.memory]
+        self.short_call = model.costs["short_call"]
         self.priorities: dict[int, list[int]] = defaultdict(list)  # of each core's tasks, sorted
         self.with_handlers = {each.task.core for each in demands if each.task.is_handler}
         self.core_of = {each.task.name: each.task.core for each in demands}
@@ -153,7 +153,9 @@ class _Charges:
         model = self.model
         if model.flooded & lock.by_core.keys():
             model = replace(model, tickets_per_request=True)
-        return mutex_waits.waits(model, self.cores, _rivalry(lock, core))
+        is_only = len(self.priorities[core]) == 1 and not self.has_background
+        rivalry = _rivalry(lock, core)._replace(is_only_task=is_only)
+        return mutex_waits.waits(model, self.cores, rivalry)
 
     def add_to(self, demand: Demand) -> None:
         task, model = demand.task, self.model
@@ -184,7 +186,7 @@ class _Charges:
         time = self.model.time(
             self.short_call._replace(transfers=self.short_call.transfers * self.shared)
         )
-        return time + self.model.with_margin(transfers * max(waits, default=0))
+        return time + self.model.ns(transfers * max(waits, default=0))
 
     def _at_least(self, core: int, priority: int) -> int:
         """How many tasks of a core have at least this priority."""
@@ -230,11 +232,11 @@ class _Charges:
 
     def _timers(self, core: int, work: timer_walks.Work) -> Charge:
         steps = self._charge(Cost().plus(self.model.costs["timer_step"], work.steps))
-        time, traffic = self._operation("timer_walk", core)
+        time, traffic = self._operation(work.row, core)
         return steps.plus(Charge(work.interrupts * time, work.interrupts * traffic))
 
     def _charge(self, cost: Cost) -> Charge:
-        traffic = self._as_traffic(self.model.with_margin(cost.exclusive))
+        traffic = self._as_traffic(self.model.ns(cost.exclusive))
         return Charge(self.model.time(cost), traffic)
 
     def _has_one_user(self, core: int) -> bool:
@@ -248,18 +250,24 @@ class _Charges:
             # "resume" is what is left of "job" if the task's own figures have its wait.
             cost = (Cost() if name == "resume" else costs[name]).plus(costs["ready_step"], ready)
             cost = cost.plus(mutex_waits.search(costs, queue)).plus(mutex_waits.stops(costs, queue))
+            if name in _SECTIONS:  # a kernel lock keeps others waiting as a slave does
+                cost = cost.plus(Cost(exclusive=costs[_SECTIONS[name]].cycles))
             handovers = HANDOVERS.get(name, 0)
             if self._has_one_user(core):  # which is handed the FPU once, and keeps it
                 handovers = min(handovers, 1)
             cost = cost.plus(self.handover, handovers)
+            if name == "handler" and self.handover.cycles:
+                # Each handover is to it or from it; and with no task, nobody's registers are there.
+                spared = handovers + (handovers == 1)
+                cost = cost.plus(FLOAT_REGISTERS["shared" if self.shared else "local"], -spared)
             if name == "handler":  # the search passes all lines but the last
                 cost = cost.plus(costs["irq_step"], memory_map.load().irq["lines"] - 1)
-            if name == "ipi" and not self.shared:
+            if name in ("ipi", "update") and not self.shared:
                 cost = cost.plus(IPI_LISTS_OVER_THE_BUS)
-            if name in ("job", "resume", "handler", "ipi") and self.has_background:
+            if name in ("job", "resume", "handler", "ipi", "update") and self.has_background:
                 # Of a background task, just before.
                 cost = cost.plus(self.short_call).plus(self.handover)
-            if name in ("release", "top_release", "timer_walk", "handler", "ipi"):
+            if name in _INTERRUPTS:
                 # A transfer that is under way finishes first, and an atomic is made again.
                 # That comes in place of the division which INTERRUPT_CYCLES allows for.
                 again = max(self.bus.under_way(core) - _DIVISION_CYCLES, 0)
@@ -324,7 +332,7 @@ class _Charges:
     def _lock_call(self, name: str, task: Task, ready: int = 0, queue: int = 0) -> Charge:
         """On a mutex or a resource."""
         longer = self.bus.kernel_wait(task.priority) - self.model.data_wait
-        unmasked = UNMASKED_TRANSFERS[name] * max(longer, 0)
+        unmasked = self.model.costs[UNMASKED.format(name)].transfers * max(longer, 0)
         return self._operation(name, task.core, ready, queue).plus(Charge(self.model.ns(unmasked)))
 
     def _calls(self, section: Section) -> list[Charge]:
@@ -345,9 +353,10 @@ class _Charges:
             return [self._lock_call("get", task), self._lock_call("put", task, above)]
         # Each call can move two tasks in the ready list: its caller, and the old or new owner.
         moves = 2 * (len(self.priorities[core]) - 1)
+        take, give = ("slow_get", "slow_put") if lock.kind == RESOURCE else ("lock", "unlock")
         return [
-            self._lock_call("lock", task, moves, _waiters_ahead(lock)).plus(waits.lock),
-            self._lock_call("unlock", task, moves).plus(waits.unlock),
+            self._lock_call(take, task, moves, _waiters_ahead(lock)).plus(waits.lock),
+            self._lock_call(give, task, moves).plus(waits.unlock),
         ]
 
     def _add_to_section(self, use: Use, section: Section) -> None:
@@ -399,16 +408,19 @@ class _Charges:
         handing = _pay(demand, ipi.plus(step_aside).plus(Charge(lost_ticket)), use.count)
         # A lender's IPI comes before the unlock returns, and so finds its task in no wait either.
         # An interrupt updates one priority, and leaves any others to the deferred-work task.
-        update = max(ipi.time, self._operation("deferred_work", core, moves).time)
-        lending = update + step_aside.time + lost_ticket
+        # Either leaves the alarm to another, and the timer of a loan with a timeout is due at once.
+        updates = (self._operation(each, core, moves) for each in ("update", "deferred_work"))
+        update = Charge(*map(max, *updates)).plus(self._operation("timer_walk", core))
+        update = update.plus(self._operation("loan_review", core))
+        lending = update.time + step_aside.time + lost_ticket
         demand.overhead += use.count * lenders * lending
         # For traffic it is the request that counts: each lends at most once, to whichever core.
         if remote and demand.task.priority > max(remote[0], lock.ceiling):
-            caused = ipi.traffic + self._most_step_aside
+            caused = update.traffic + self._most_step_aside
             demand.remote_traffic += use.count * caused
             demand.traffic += use.count * caused
         if self.model.flooded & lock.by_core.keys():  # whose requests are not counted
-            demand.traffic += use.count * lenders * (ipi.traffic + self._most_step_aside)
+            demand.traffic += use.count * lenders * (update.traffic + self._most_step_aside)
         return handing + lenders * lending + (1 + lenders) * self._batch(core).time
 
 

@@ -2,6 +2,7 @@
  * driver.py puts in ROM. So one build serves every task set of a size. */
 /* lint: -DSLOTS=SLOT(1,0) -DSCRIPT=0x30000 -DLOCKS=4 -DWITH_HANDLERS */
 #include <arch/mutex.h>
+#include <drv/watchdog.h>
 #include <kernel/smartos.h>
 #include <kernel/timer.h>
 
@@ -171,8 +172,9 @@ static void begin(Task_t *task)
 
 OS_STARTUP(load_script)
 {
-    /* The kernel's paths are a little longer in a program that can give a lock a timeout. */
-    __asm__ volatile("" : : "r"(mutex_lock_until));
+#ifdef WITH_HANDLERS /* the table of the kernel's costs has a row for these */
+    __asm__ volatile("" : : "r"(enableInterrupt), "r"(disableInterrupt), "r"(watchdogFeed));
+#endif
     keep = &exports;
     measure_timings();
     const ScriptTask *task = (const ScriptTask *)SCRIPT;

@@ -38,6 +38,7 @@ SOURCE = Path(__file__).with_name("driver.c")
 SCRIPT = 0x30000  # the script's address, past the program
 EPOCH = 60 * 10**9  # time 0 of a script, long after the boot of even the slowest chip
 MOST_SLOTS, MOST_SECTIONS = 96, 1000  # tasks on a core, and sections in a job
+LEAST_SLOTS, LEAST_LOCKS = 6, 16
 FOREVER = (1 << 64) - 1
 PROBE_LOOPS = 64
 REARM_CYCLES = 60  # what the timer that stands in for a handler takes to set itself again
@@ -130,16 +131,34 @@ class _Firmware:
         return ended
 
 
-@cache
-def _firmware(chip: Chip, slots: int, locks: int, with_handlers: bool) -> _Firmware:
-    external.require(*simulation.TOOLS, *firmware.TOOLS)
+def _build(chip: Chip, slots: int, locks: int, with_handlers: bool) -> elf.Program:
     macros = "".join(f"SLOT({c},{n})" for c in range(1, chip.cores + 1) for n in range(slots))
     sizes = (f"SLOTS={macros}", f"SCRIPT={SCRIPT}", f"LOCKS={locks}")
     defines = sizes + ("WITH_HANDLERS",) * with_handlers
     shared = replace(chip, placement="shared")  # a job's shared accesses must cross the bus
     application = Application(SOURCE, SOURCE.parent, (SOURCE,), (), defines, shared)
+    return firmware.build(application).program
+
+
+def reference(chip: Chip) -> elf.Program:
+    """The firmware that links all that a task-set file can use."""
+    external.require(*firmware.TOOLS)
+    return _build(_plain(chip), LEAST_SLOTS, LEAST_LOCKS, with_handlers=True)
+
+
+def _plain(own: Chip) -> Chip:
+    """With only the settings that bear on times."""
+    chip = make_chip(
+        cores=own.cores, arbiter=own.arbiter, memory=own.memory, fpu=own.fpu, portable=own.portable
+    )
+    return replace(chip, patience=own.patience, clock_hz=own.clock_hz, baud=own.clock_hz // 16)
+
+
+@cache
+def _firmware(chip: Chip, slots: int, locks: int, with_handlers: bool) -> _Firmware:
+    external.require(*simulation.TOOLS, *firmware.TOOLS)
     with process.background(lambda: simulation.prepare(chip)) as simulator:
-        program = firmware.build(application).program
+        program = _build(chip, slots, locks, with_handlers)
     driver = _Firmware(simulator.result(), program, chip)
     idle = _TASK.pack(FOREVER, 0, 1) * (slots * chip.cores) + bytes(locks)
     memory = driver.run(idle, RunOptions(time_ns=EPOCH)).memory
@@ -165,12 +184,8 @@ def run(
     for task in system.everything:
         if sum(each.count for each in task.uses) > MOST_SECTIONS:
             raise UserError(f"task '{task.name}': --simulate runs at most {MOST_SECTIONS} uses")
-    own = system.chip
-    chip = make_chip(
-        cores=own.cores, arbiter=own.arbiter, memory=own.memory, fpu=own.fpu, portable=own.portable
-    )
-    chip = replace(chip, patience=own.patience, clock_hz=own.clock_hz, baud=own.clock_hz // 16)
-    slots, locks = _room(max(per_core.values()), 6), _room(len(system.locks), 16)
+    chip, slots = _plain(system.chip), _room(max(per_core.values()), LEAST_SLOTS)
+    locks = _room(len(system.locks), LEAST_LOCKS)
     driver = _firmware(chip, slots, locks, with_handlers)
     script = _Script(driver, system, slots, locks)
     places = {
@@ -249,7 +264,7 @@ class _Script:
     def _stand_in(self, task: Task) -> int:
         """A timer stands in for a handler. These are the cycles by which the kernel's path to a
         timer is longer than the analysis allows for a handler, and so come off its work."""
-        table = costs.of_firmware(self.system.chip, costs.table(self.system.chip.memory))
+        table = costs.table(self.system.chip)
         per_core = sum(each.core == task.core for each in self.system.everything)
         timer = table["release"].cycles + REARM_CYCLES + per_core * table["timer_step"].cycles
         return max(timer - table["handler"].cycles - 15 * table["irq_step"].cycles, 0)

@@ -9,9 +9,11 @@ from smartos.analysis.application import measure
 from smartos.analysis.application.run import Extra, Run
 from smartos.analysis.findings import MEASURED, Code
 from smartos.analysis.model import ONCE, TaskSet
+from smartos.analysis.overheads.program_costs import ProgramCosts
 from smartos.analysis.rta import solver
 from smartos.analysis.static import measured
 from smartos.analysis.static.derive import Derived, Program
+from smartos.analysis.wcet.image import Image
 from smartos.host.errors import UserError
 from smartos.host.progress import Progress
 from smartos.host.units import format_time
@@ -88,11 +90,14 @@ def _has_the_first_kernel(program: elf.Program) -> bool:
 
 
 def _all_measured(job: runner.Job, request: Request) -> Application:
-    """The whole task set comes from a run, and needs nothing of `wcet`."""
+    """The whole task set comes from a run. Only the kernel's costs come from the code."""
     found = measure.measure(job, request.options, request.console, request.margin)
     code = {each.owner: Code(MEASURED) for each in found.system.everything}
     notes = [ALL_MEASURED, *found.notes] if found.notes else []
-    return Application(found.system, code, found.responses, notes)
+    system, built = found.system, measure.built(job)
+    if system.everything and not _has_the_first_kernel(built):
+        system = ProgramCosts(Image(built, job.chip)).charged(system)
+    return Application(system, code, found.responses, notes)
 
 
 def _with_a_run(

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 from smartos.analysis.findings import MEASURED, STATIC, Code, Step
 from smartos.analysis.model import ONCE, Chain, Task, TaskSet
+from smartos.analysis.overheads.program_costs import ProgramCosts
 from smartos.analysis.static import actors, causes, transfers
 from smartos.analysis.static.actors import Actor
-from smartos.analysis.static.jobs import RAISE, TIMEOUT, Jobs, calls_of, ends_job
+from smartos.analysis.static.jobs import RAISE, TIMEOUT, Job, Jobs, calls_of, ends_job
 from smartos.analysis.static.objects import Key, Objects
+from smartos.analysis.static.timeouts import Locker
 from smartos.analysis.wcet.analyser import Analyser
 from smartos.analysis.wcet.results import Entry, Segment, Timeout
 from smartos.chip import memory_map
@@ -59,6 +61,9 @@ class Program:
         for each in self.actors:
             each.routine = routines[each.entry]
         self._drivers = actors.drivers(image)
+        calls = {call.api.name for each in self.actors for call in calls_of(each)}
+        is_complete = all(each.routine.is_complete for each in self.actors)
+        self._costs = ProgramCosts(image, calls if is_complete else None)
 
     @property
     def has_sleep_loops(self) -> bool:
@@ -71,7 +76,7 @@ class Program:
             objects.note(calls_of(each), each.is_startup)
         ends = list(self._dma_ends())
         moved = transfers.Transfers(self.image, self.actors, ends)
-        jobs = Jobs(self.analyser, self.actors, objects, moved)
+        jobs = Jobs(self.analyser, self.actors, objects, moved, self._costs)
         codes = [self._code(each, jobs, measured) for each in self.actors]
         codes += self._kernel_handlers(codes, jobs, objects)
         chains = tuple(self._chains(codes))
@@ -99,6 +104,7 @@ class Program:
                 "or OS_CHAIN"
             )
         system = replace(system, locks=locks, unmodelled=tuple(dict.fromkeys(outside)))
+        system = self._costs.charged(system)
         own = [each for each in running if each.actor in self.actors]
         known = {each.actor.name: self._describe(each, measured) for each in own}
         return Derived(system, known, list(self._small_stacks(known)))
@@ -128,12 +134,24 @@ class Program:
             actor = Actor(name, Entry(driver.entry, core, True, True), None, driver, is_driver=True)
             rate = self.facts.rates.get(Source(driver.source))
             yield causes.Code(actor, [(None, jobs.of_driver(actor))], rate, is_declared=True)
-        for code in codes:
-            task, name = code.actor, f"the timeouts of {code.actor.name}"
-            if code.whole.signals[Key(TIMEOUT, task.entry.address)]:
-                row = Routine(name, 0, task.core, task.entry.address)
-                actor = Actor(name, Entry(0, task.core, True, True), None, row, is_driver=True)
-                yield causes.Code(actor, [(None, jobs.of_timeout())])
+        for task, core, name, load in jobs.timeouts.of_locks(
+            self._lockers(codes, objects), objects
+        ):
+            row = Routine(name, 0, core, task.entry.address)
+            actor = Actor(name, Entry(0, core, True, True), None, row, is_driver=True)
+            yield causes.Code(actor, [(None, Job(load))])
+
+    @staticmethod
+    def _lockers(codes: Sequence[causes.Code], objects: Objects) -> Iterator[Locker]:
+        for code in (each for each in codes if each.actor.task):
+            timed = (e for e in calls_of(code.actor) if e.api.does is Action.LOCK)
+            timed = (e for e in timed if e.timeout not in (Timeout.TRY, Timeout.FOREVER))
+            keys = [
+                e for call in timed for key in objects.keys(call) for e in objects.candidates(key)
+            ]
+            uses = [use for _, job in code.jobs for use in job.uses]
+            is_timed = code.whole.signals[Key(TIMEOUT, code.actor.entry.address)]
+            yield Locker(code.actor, uses, {objects.lock(each) for each in keys if is_timed})
 
     def _chains(self, codes: Sequence[causes.Code]) -> Iterator[Chain]:
         names = {each.actor.name: each.actor.name for each in codes if not each.actor.is_startup}

@@ -11,9 +11,11 @@ from dataclasses import dataclass, field, replace
 
 from smartos.analysis.model import CRITICAL, PERIPHERALS, SLEEPING, UNBOUNDED, Access, Use
 from smartos.analysis.overheads import costs
+from smartos.analysis.overheads.program_costs import ProgramCosts
 from smartos.analysis.static import printing
 from smartos.analysis.static.actors import Actor
 from smartos.analysis.static.objects import DEVICE, TASKS, Key, Objects
+from smartos.analysis.static.timeouts import Timeouts
 from smartos.analysis.static.transfers import ANYWHERE, Load, Transfers
 from smartos.analysis.wcet.analyser import Analyser
 from smartos.analysis.wcet.results import MASK, Call, Section, Segment, Stretch, Timeout, Work
@@ -106,11 +108,16 @@ def _merged(uses: Sequence[Use], at_once: bool = True) -> Use:
 
 class Jobs:
     def __init__(
-        self, analyser: Analyser, actors: Sequence[Actor], objects: Objects, transfers: Transfers
+        self,
+        analyser: Analyser,
+        actors: Sequence[Actor],
+        objects: Objects,
+        transfers: Transfers,
+        kernel: ProgramCosts,
     ) -> None:
         self._analyser, self._objects, self._transfers = analyser, objects, transfers
         self._image, self._chip = analyser.image, analyser.image.chip
-        self._costs = costs.of_firmware(self._chip, costs.table(self._chip.memory))
+        self._actors, self.timeouts = actors, Timeouts(analyser, transfers, kernel)
         self._printing = printing.Printing(analyser.image, actors)
         # Each task's calls that can put it in a queue.
         self._waits_of = {e: [*filter(_can_wait, calls_of(e))] for e in actors if e.task}
@@ -168,16 +175,9 @@ class Jobs:
         job.signals[key] = 1
         return job
 
-    def of_timeout(self) -> Job:
-        """The end of a timed wait for a mutex, whose timer interrupts any task."""
-        rows = (self._costs[name] for name in ("release", "deferred_work", "lock"))
-        cycles, transfers = map(sum, zip(*(each[:2] for each in rows), strict=True))
-        work = Work(cycles, dict.fromkeys(ANYWHERE.accesses, transfers))
-        return Job(self._transfers.of_kernel(work, 0))
-
     def _held(self) -> int:
         """No call that reads a task keeps its lock as long as one that opens a mutex."""
-        return self.ns(self._costs["held"].cycles)
+        return self.ns(costs.table(self._chip)["held"].cycles)
 
     def _by_lock(self, uses: Sequence[Use]) -> list[Use]:
         names = dict.fromkeys(each.lock for each in uses)
@@ -212,6 +212,12 @@ class Jobs:
 
         others = (calls for other, calls in self._waits_of.items() if other is not actor)
         return [found for calls in others if (found := [*filter(is_there, calls)])]
+
+    def _can_meet(self, actor: Actor, keys: Sequence[Key]) -> bool:
+        """Whether it, or a driver's handler there, can have the lock of one of these objects."""
+        own = [each for call in calls_of(actor) for each in self._objects.keys(call)]
+        is_there = any(e._replace(detail=None).meets(key) for e in own for key in keys)
+        return is_there or not actor.routine.is_complete or any(e.kind == DEVICE for e in keys)
 
     def _cost(self, actor: Actor, call: Call) -> tuple[Load, int] | None:
         """A call's longest path, and the most tickets that it takes: each is an atomic."""
@@ -308,9 +314,12 @@ class Jobs:
     def _expiry(self, actor: Actor, call: Call, job: Job) -> list[Use]:
         """A timeout takes the task off its queue, in its interrupt or in the deferred-work task."""
         inner = self._sections_of(actor, call, 1)
-        cycles = self._costs["deferred_work"].cycles
-        job.load = job.load.plus(Load(cycles))
-        length = self.ns(cycles + self._costs["release"].cycles)
+        keys = self._objects.keys(call)
+        is_remote = any(self._can_meet(e, keys) for e in self._actors if e.core != actor.core)
+        waiters, timers = len(self._rivals(actor, keys)), self._timers[actor.core]
+        whole, masked = self.timeouts.of_a_wait(actor, call, waiters, timers, is_remote)
+        job.load = job.load.plus(whole)
+        length = self.ns(masked.cycles)
         takes = tuple((each.lock, 1) for each in inner)
         return [*inner, Use(self._objects.lock(_MASKED), 1, length, (), takes)] if inner else []
 

@@ -247,7 +247,7 @@ class Executor:
             if inner := loop.inner.get(address):
                 entering = Frontier()
                 entering.waiting = {e: waiting.pop(e) for e in list(waiting) if e in inner.blocks}
-                out = loops.run(self, graph, inner, entering)
+                out = self.run_loop(graph, inner, entering)
             else:
                 for state in waiting.pop(address):
                     self._run_block(graph, loop, graph.blocks[address], state, out)
@@ -256,6 +256,9 @@ class Executor:
                 for state in states:
                     (frontier if is_inside else done).add(target, state)
         return done
+
+    def run_loop(self, graph: Graph, loop: Loop, entering: Frontier) -> Frontier:
+        return loops.run(self, graph, loop, entering)
 
     def _run_block(
         self, graph: Graph, loop: Loop, block: Block, state: State, out: Frontier

@@ -1,4 +1,4 @@
-"""The workload on which `calibrate` measures the kernel: it provokes every slow path."""
+"""The workload on which `measured_costs` measures the kernel: it provokes every slow path."""
 
 import itertools
 from collections import defaultdict
