@@ -102,7 +102,7 @@ def test_the_drive_is_found_among_the_mounts(tmp_path, monkeypatch):
 def test_debug_names_the_openocd_that_it_needs(tmp_path):
     """The adapter's file ends OpenOCD where it would look for a probe."""
     (tmp_path / "probe.cfg").write_text(
-        "adapter driver cmsis-dap\nrename init real_init\nproc init {} { error {the file is good} }\n"
+        "adapter driver cmsis-dap\nrename init old\nproc init {} { error {the file is good} }\n"
     )
     done = smartos("debug", built(BOARD), "--adapter", tmp_path / "probe.cfg", "--batch")
     assert done.returncode == 2 and re.search("Raspberry Pi's build|file is good", done.stderr), (
