@@ -17,7 +17,8 @@
 
 Time_t os_board_read_time(void);
 void os_board_write_alarm(Time_t when);
-void os_board_launch_second_core(void);
+void os_board_launch_second_core(void (*entry)(void));
+void _start(void);
 
 ARCH_INLINE Time_t os_board_now(void)
 {
@@ -76,7 +77,7 @@ ARCH_INLINE void os_board_set_bus_priority(unsigned priority)
 
 ARCH_INLINE void os_board_release_core(const struct OsCore *core)
 {
-    os_board_launch_second_core();
+    os_board_launch_second_core(_start);
     os_board_send_ipi(core);
 }
 

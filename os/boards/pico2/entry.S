@@ -58,20 +58,28 @@ function os_board_hang
     j 1b
 end os_board_hang
 
-/* After a reset by the watchdog, the run ends on the RAM that it left. This is the fault of the task
- * at a0. */
-function os_board_fault_as
+/* After a reset by the watchdog, the run ends on the RAM that it left. As the idle task's, this fault
+ * goes to the task that fed the watchdog last. */
+function os_board_fault_after_reset
     .cfi_undefined ra
-    mv gp, a0
+    csrr t0, mhartid
+    li gp, BOARD_BANKS_STRIDE
+    mul gp, gp, t0
+    li t0, BOARD_BANKS_BASE
+    add gp, gp, t0
+    sw zero, CORE_CALLBACK(gp)
+    addi gp, gp, CORE_IDLE
     la t0, arch_vectors + 1
     csrw mtvec, t0
     fault KIND_WATCHDOG
-end os_board_fault_as
+end os_board_fault_after_reset
 
-/* The same if a fault hook has hung: goes on with the end's step a0. */
+/* The same if a fault hook has hung: goes on with the end's next step. */
 function os_board_resume_end
     .cfi_undefined ra
-    csrw mscratch, a0
+    li t0, RP_WATCHDOG_SCRATCH1
+    lw t0, 0(t0)
+    csrw mscratch, t0
     li t0, RP_SPINLOCK(RP_LOCK_END)
     lw t0, 0(t0)
     la t0, arch_vectors + 4

@@ -14,8 +14,8 @@ void os_watchdog_report_reset(void);
 
 /* In entry.S. */
 void os_board_hang(void);
-__attribute__((noreturn)) void os_board_fault_as(Task_t *task);
-__attribute__((noreturn)) void os_board_resume_end(size_t step);
+void os_board_fault_after_reset(void);
+void os_board_resume_end(void);
 
 /* On each core, at boot. */
 void os_board_start_interrupts(void);

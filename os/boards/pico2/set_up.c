@@ -16,7 +16,6 @@ enum { CONSOLE_TX = 0, CONSOLE_RX = 1 };
      RP_RESET_SPI(1) | RP_RESET_TIMER0 | RP_RESET_UART(0) | RP_RESET_UART(1) | RP_RESET_USBCTRL)
 
 extern const char os_rom_start[], os_shared_guard[], os_shared_start[];
-void _start(void);
 
 /* Sends hart 1 back to the boot ROM, in case a debugger has left it in an earlier program (7.4.2).
  * The read waits for the write. */
@@ -72,9 +71,9 @@ void os_board_set_up(void)
 }
 
 /* The boot ROM echoes each word. A 0 starts it afresh, and so does a wrong echo here (5.3). */
-void os_board_launch_second_core(void)
+void os_board_launch_second_core(void (*entry)(void))
 {
-    const uint32_t words[] = {0, 0, 1, (uintptr_t)os_board_hang, RP_SRAM_END, (uintptr_t)_start};
+    const uint32_t words[] = {0, 0, 1, (uintptr_t)os_board_hang, RP_SRAM_END, (uintptr_t)entry};
     for (size_t step = 0; step < sizeof words / sizeof *words;) {
         while (!words[step] && RP(RP_FIFO_ST) & RP_FIFO_ST_VLD)
             (void)RP(RP_FIFO_RD);

@@ -2,7 +2,7 @@
  *
  * First, an alarm of TIMER0 interrupts the core that fed it last, which faults (12.8.3). If that
  * core stays masked, the chip's own watchdog resets the chip a little later (12.9). SRAM and the
- * scratch registers outlast that, so the fault is then reported from the boot. */
+ * scratch registers outlast that, so the fault is then reported from the boot, on the same core. */
 #include <boards/pico2/pico2.h>
 #include <kernel/core.h>
 
@@ -51,6 +51,7 @@ static void watch_hook(int core)
         return;
     RP(RP_WATCHDOG_CTRL) = 0;
     RP(RP_WATCHDOG_SCRATCH1) = CSR_READ(mscratch);
+    feeder = core;
     if (core)
         start_second_stage(units < LONGEST_STEP_US ? units + units / 32 + 1 : LONGEST_STEP_US,
                            RUN_IS_IN_HOOK);
@@ -92,19 +93,20 @@ void os_watchdog_handle_alarm(int core)
 }
 
 /* The boot ROM reboots by the watchdog's timer too, so REASON alone would not tell. If it has taken
- * a new image meanwhile, it has cleared SRAM (5.2.2). */
+ * a new image meanwhile, it has cleared SRAM, and so `feeder` (5.2.2). */
 void os_watchdog_report_reset(void)
 {
-    OsCore_t *core = os_board_core_at(0);
     uint32_t state = RP(RP_WATCHDOG_SCRATCH0);
     RP(RP_WATCHDOG_SCRATCH0) = 0;
-    if (!(RP(RP_WATCHDOG_REASON) & RP_WATCHDOG_REASON_TIMER) || !core->idle.core)
+    if (!(RP(RP_WATCHDOG_REASON) & RP_WATCHDOG_REASON_TIMER) || !feeder ||
+        (state != RUN_IS_WATCHED && state != RUN_IS_IN_HOOK))
         return;
-    if (state == RUN_IS_IN_HOOK)
-        os_board_resume_end(RP(RP_WATCHDOG_SCRATCH1));
-    if (state == RUN_IS_WATCHED) {
-        (void)RP(RP_SPINLOCK(RP_LOCK_PARKED)); /* the other core is in the boot ROM */
-        core->callback = NULL;
-        os_board_fault_as(&core->idle); /* which passes the blame to the last that fed it */
+    void (*entry)(void) =
+        state == RUN_IS_WATCHED ? os_board_fault_after_reset : os_board_resume_end;
+    if (OS_CORES > 1 && feeder == 2) {
+        os_board_launch_second_core(entry);
+        arch_park();
     }
+    (void)RP(RP_SPINLOCK(RP_LOCK_PARKED)); /* the other core is in the boot ROM */
+    entry();
 }

@@ -8,7 +8,7 @@
  * run: board="pico2" stdin="r" fault="access fault" at="to rom"
  * run: board="pico2" stdin="g" fault="stack overflow in task second"
  * run: board="pico2" stdin="w" fault="watchdog in task second on core 2" output="hook"
- * run: board="pico2" stdin="m" fault="watchdog in task second" output="hook"
+ * run: board="pico2" stdin="m" fault="watchdog in task second on core 2" output="hook"
  * run: board="pico2" stdin="h" fault="access fault" at="null" output="hook"
  */
 #include <assert.h>
