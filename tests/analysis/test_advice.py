@@ -67,7 +67,7 @@ def test_the_cause_of_missing_bounds_is_named_first():
 
 
 def test_a_task_that_only_lacks_the_bound_of_anothers_traffic_names_it():
-    tasks = [task(name, n, 1, 9 * US, 160 * US, ("m", 1, US)) for n, name in enumerate("ab", 1)]
+    tasks = [task(name, n, 1, 9 * US, 140 * US, ("m", 1, US)) for n, name in enumerate("ab", 1)]
     options = {"locks": {"m": "mutex"}, "overheads": True}
     assert analyse(*tasks, **options).bounds[0].response
     first = analyse(*tasks, task("hog", 3, 1, MS, MS, bus_accesses=1), **options).bounds[0]

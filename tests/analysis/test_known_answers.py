@@ -192,6 +192,22 @@ def test_what_holds_up_a_remote_holder_counts_only_as_often_as_it_can_occur():
     assert blocking(*tasks, locks={"m": "mutex", "s": "spinlock"})[0] == 3 * 4 + 30
 
 
+def test_one_wait_meets_a_remote_preemption_once_however_many_holders_it_has():
+    waiter = task("waiter", 1, 2, 1000, 5000, ("m", 1, 1))
+    rivals = [task(f"r{n}", 2, n, 1, 5000, ("m", 1, 1)) for n in (1, 3, 4)]
+    found = responses(waiter, *rivals, task("high", 2, 9, 20, 100), locks={"m": "mutex"})
+    assert found[0] == 1000 + (1 + 2 + 2) + 20  # two jobs of each higher rival can overlap it
+
+
+def test_an_overloaded_core_leaves_the_others_their_bound_by_traffic():
+    pair = [task(f"t{n}", n, 5, 600_000, 10**6, ("m", 2, 5000), bus_accesses=0) for n in (1, 2)]
+    hog = task("hog", 3, 5, 2 * 10**6, 10**6, bus_accesses=10)
+    alone = responses(*pair, locks={"m": "mutex"}, overheads=True)
+    first, second, none = responses(*pair, hog, locks={"m": "mutex"}, overheads=True)
+    assert none is None
+    assert alone[0] < first == second < 1.1 * alone[0]
+
+
 def test_an_overloaded_rival_has_the_lock_once_before_it_must_hand_it_on():
     tasks = task("a", 1, 1, 5, 99, ("m", 2, 1)), task("b", 2, 2, 11, 10, ("m", 1, 3))
     assert responses(*tasks, locks={"m": "mutex"}) == [5 + 2 * 3, None]

@@ -134,23 +134,24 @@ class Blocking:
             if demand.masked:
                 # A job masks interrupts as it ends, and in each section's lock and unlock.
                 calls = demand.task.burst + 2 * sum(each.count for each in demand.sections)
-                exclusive.append((Share(demand.masked, Part.OVERHEAD), jobs * calls))
+                masked = Share(demand.masked, Part.OVERHEAD), jobs * calls
+                blockers.append(_Blocker([masked], []))
             if demand.wake_up and priority < HANDLER_PRIORITY:  # once, as it cannot then run
                 woken = Share(demand.wake_up, Part.OVERHEAD), jobs * demand.task.burst, _WAKE_UP
                 interrupts.append(woken)
             for each in demand.sections:
                 lock, times = each.lock, jobs * each.count
                 rises = each.top_priority >= priority
-                length = each.queueing + each.length + demand.timer_interrupt
                 if holder and lock is holder.lock:
                     continue
                 if each.spins:
                     spin = spins.get(lock, 0) if spins else each.spin
                     exclusive.append((blocked_by(each, each.length + spin), times))
                 elif rises and lock.kind == RESOURCE and not lock.is_global:
+                    length = each.length + demand.timer_interrupt
                     exclusive.append((blocked_by(each, length), times))
-                elif rises:
-                    boosted.append((blocked_by(each, length), times, lock))
+                elif rises:  # an interrupt under way, or its `queueing`, is within `masked`
+                    boosted.append((blocked_by(each, each.length), times, lock))
                 elif each.ipis:  # the section stays below, but its interrupts do not
                     interrupts.append((Share(each.ipis, Part.OVERHEAD), times, lock))
             if exclusive or boosted:

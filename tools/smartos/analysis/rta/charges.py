@@ -37,16 +37,24 @@ from smartos.analysis.overheads.costs import (
     CostModel,
 )
 from smartos.analysis.overheads.derived import IPI_LISTS_OVER_THE_BUS
-from smartos.analysis.overheads.mutex_waits import LOST_TICKETS, Rivalry, Waits
+from smartos.analysis.overheads.mutex_waits import LOST_TICKETS, SEARCH_STEPS, Rivalry, Waits
 from smartos.analysis.rta.busy_window import arrivals
 from smartos.analysis.rta.demand import Demand, Section, SharedLock
 from smartos.chip import memory_map
 
 # The FPU changes hands at most once for each time that other code starts to run. Each of these lets
 # other code in, and later the first code again; a job's pair includes the switch at its release.
-HANDOVERS = {"job": 2, "resume": 2, "handler": 2, "ipi": 2, "update": 2, "lock": 2, "slow_get": 2}
+HANDOVERS = {
+    "job": 2,
+    "resume": 2,
+    "handler": 2,
+    "ipi": 2,
+    "update": 2,
+    "lock": 2,
+    "slow_get": 2,
+    "joined": 2,
+}
 _INTERRUPTS = ("release", "top_release", "timer_walk", "timer_sort", "handler", "ipi", "update")
-_SECTIONS = {"lock": "held", "slow_get": "held", "unlock": "handing", "slow_put": "handing"}
 _FEW_WAITERS = 16
 _DIVISION_CYCLES = 18
 # On `shared`, interrupted code fetches again the words that it had, which overlapped its work.
@@ -112,6 +120,8 @@ class _Charges:
         self.with_handlers = {each.task.core for each in demands if each.task.is_handler}
         self.core_of = {each.task.name: each.task.core for each in demands}
         self.contending: set[int] = set()  # the cores on which a lock call can find an owner
+        self.inheriting: set[str] = set()  # the tasks that make those calls
+        self.nesting = {e.core for e in system.tasks if any(u.takes or u.sleeps for u in e.uses)}
         self.queueing: dict[int, set[Demand]] = defaultdict(set)  # by core: who waits for tickets
         self.waits: dict[tuple[SharedLock, int], Waits] = {}  # for each core that uses it
         # Whether any core may run tasks that are not in the set, below those that are.
@@ -131,6 +141,7 @@ class _Charges:
                 # A local resource is never contended: its ceiling keeps its other users out.
                 if each.suspends or (not each.spins and each.lock.kind != RESOURCE):
                     self.contending.add(demand.task.core)
+                    self.inheriting.add(demand.task.owner)
                 if each.suspends:
                     self.queueing[demand.task.core].add(demand)
                     if (key := (each.lock, demand.task.core)) not in self.waits:
@@ -250,8 +261,6 @@ class _Charges:
             # "resume" is what is left of "job" if the task's own figures have its wait.
             cost = (Cost() if name == "resume" else costs[name]).plus(costs["ready_step"], ready)
             cost = cost.plus(mutex_waits.search(costs, queue)).plus(mutex_waits.stops(costs, queue))
-            if name in _SECTIONS:  # a kernel lock keeps others waiting as a slave does
-                cost = cost.plus(Cost(exclusive=costs[_SECTIONS[name]].cycles))
             handovers = HANDOVERS.get(name, 0)
             if self._has_one_user(core):  # which is handed the FPU once, and keeps it
                 handovers = min(handovers, 1)
@@ -335,6 +344,12 @@ class _Charges:
         unmasked = self.model.costs[UNMASKED.format(name)].transfers * max(longer, 0)
         return self._operation(name, task.core, ready, queue).plus(Charge(self.model.ns(unmasked)))
 
+    def _holding(self, section: Section, row: str) -> Charge:
+        """A kernel lock keeps other cores waiting as a slave does. Those of a mutex that one core
+        alone uses can do so only if its owner holds another."""
+        is_met = section.suspends or section.owner.task.core in self.nesting
+        return self._charge(Cost(exclusive=self.model.costs[row].cycles * is_met))
+
     def _calls(self, section: Section) -> list[Charge]:
         """Those that take and give its lock. Those of the kernel's objects are in `length`."""
         task, lock = section.owner.task, section.lock
@@ -348,16 +363,30 @@ class _Charges:
             if lock.is_global and any(name == lock.name for e in task.uses for name, _ in e.takes):
                 calls.append(self._charge(Cost().plus(_SEARCH_STEP, self.cores * (self.cores + 1))))
             return calls
-        if core not in self.contending:
+        if not self._can_find_an_owner(section):
             above = self._at_least(core, task.priority) - 1
             return [self._lock_call("get", task), self._lock_call("put", task, above)]
-        # Each call can move two tasks in the ready list: its caller, and the old or new owner.
-        moves = 2 * (len(self.priorities[core]) - 1)
+        moves = self._moves(core)
         take, give = ("slow_get", "slow_put") if lock.kind == RESOURCE else ("lock", "unlock")
+        taking = self._lock_call(take, task, moves, _waiters_ahead(lock)).plus(waits.lock)
+        giving = self._lock_call(give, task, moves).plus(waits.unlock)
         return [
-            self._lock_call(take, task, moves, _waiters_ahead(lock)).plus(waits.lock),
-            self._lock_call(give, task, moves).plus(waits.unlock),
+            taking.plus(self._holding(section, "held")),
+            giving.plus(self._holding(section, "handing")),
         ]
+
+    def _moves(self, core: int) -> int:
+        """A call can move two tasks in the ready list: its caller, and the old or new owner."""
+        return 2 * (len(self.priorities[core]) - 1)
+
+    def _can_find_an_owner(self, section: Section) -> bool:
+        """A ceiling keeps a local resource's other users out. One gets past it only by inheriting
+        more, and then asks from inside that section, or has fallen back to the ceiling itself."""
+        lock, core = section.lock, section.owner.task.core
+        if core not in self.contending or lock.kind != RESOURCE or lock.is_global:
+            return core in self.contending
+        tops = (each for each in lock.users if each.priority >= lock.ceiling)
+        return core in self.nesting or any(each.owner in self.inheriting for each in tops)
 
     def _add_to_section(self, use: Use, section: Section) -> None:
         """Its calls lengthen the job, and also the section, for those who wait behind it."""
@@ -370,7 +399,10 @@ class _Charges:
             demand.traffic += self._as_traffic(self.model.ns(reads * READ_CYCLES))
         else:
             # After an interrupt, a lock call keeps its core until it has passed its old ticket on.
-            longest = max(times[0] + waits.new_ticket, times[1]) + self._batch(task.core).time
+            # It then goes no further, and has done less before its wait than a whole `get` does.
+            before = waits.lock.time + self._lock_call("get", task).time
+            before = times[0] if _waiters_ahead(lock) >= SEARCH_STEPS else min(before, times[0])
+            longest = max(before + waits.new_ticket, *times) + self._batch(task.core).time
             demand.masked = max(demand.masked, longest)
             demand.walks += use.count
             section.length += demand.walk
@@ -381,8 +413,12 @@ class _Charges:
         section.calls = sum(times) + section.ipis
         # The holder's first use of the FPU may fall inside, even if it did not in a measured run.
         section.length += section.calls + self.model.time(self.handover)
-        section.queueing = waits.lock.time
+        if section.suspends:  # no task can queue behind it while its call has the mutex open
+            rests = (self._lock_call(e, task, self._moves(task.core)) for e in ("joined", "get"))
+            section.queueing = max(times[0] - max(each.time for each in rests), waits.lock.time)
         section.length -= section.queueing
+        if not use.takes and not use.sleeps:
+            section.in_cost = use.length + sum(times) - section.queueing
         inside = use.bus_accesses
         if inside is None and (in_job := self._accesses(task)) is not None:
             fit = -(-self.model.cycles(use.length) // self.access_cycles)
@@ -398,12 +434,10 @@ class _Charges:
         if (lock, core) not in self._lenders:
             self._lenders[lock, core] = sorted({e.priority for e in lock.users if e.core != core})
         remote, own = self._lenders[lock, core], max(demand.task.priority, lock.ceiling)
-        lenders, moves = (
-            len(remote) - bisect.bisect(remote, own),
-            2 * len(self.priorities[core]) - 2,
-        )
+        lenders, moves = len(remote) - bisect.bisect(remote, own), self._moves(core)
         ipi = self._operation("ipi", core, moves)
         demand.walks += use.count * lenders
+        section.lenders = lenders
         step_aside, lost_ticket = self._interrupted_wait(demand)
         handing = _pay(demand, ipi.plus(step_aside).plus(Charge(lost_ticket)), use.count)
         # A lender's IPI comes before the unlock returns, and so finds its task in no wait either.
@@ -421,7 +455,12 @@ class _Charges:
             demand.traffic += use.count * caused
         if self.model.flooded & lock.by_core.keys():  # whose requests are not counted
             demand.traffic += use.count * lenders * (update.traffic + self._most_step_aside)
-        return handing + lenders * lending + (1 + lenders) * self._batch(core).time
+        # The ticket of a lower task is lost in that one's `masked` time, or after this section.
+        waiters = self.queueing[core]
+        is_top = len(waiters) <= _FEW_WAITERS and core not in self.nesting
+        is_top = is_top and all(e.task.priority < demand.task.priority for e in waiters - {demand})
+        each = self._batch(core).time - lost_ticket * is_top
+        return handing + lenders * lending + (1 + lenders) * each
 
 
 def _global_locks(demand: Demand) -> set[SharedLock]:

@@ -82,9 +82,11 @@ class Section:
     use: Use
     count: int
     length: int  # with the lock and unlock calls, and with `ipis`
-    queueing: int = 0  # a lock call's wait in the kernel, before the mutex is its own
+    queueing: int = 0  # the rest of the lock call, before any other task can wait for this one
+    in_cost: int = 0  # of `length`, what is surely in its owner's `cost` too
     calls: int = 0  # the time of those calls
     ipis: int = 0  # the time of the interrupts that hand it the lock and lend it priority
+    lenders: int = 0  # how many of those lend it priority
     spin: int = 0  # the longest wait for a spinlock
     top_priority: int = 0  # the highest at which it can run, by ceiling or inheritance
 

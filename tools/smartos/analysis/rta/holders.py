@@ -122,13 +122,16 @@ class Holders:
                     above[demand] = term._replace(jitter=jitter)
         holder = section.owner if interference.tight and not section.use.takes else None
         releases, traffic = interference.interrupts(core, priority, holder), interference.traffic()
-        span = self.solve([*releases, *traffic, *above.values()], length + blocked)
+        # Each rise of its priority starts a walk, past the timers of those above and its own.
+        walkers = [*above, section.owner] if section.owner.task.priority >= priority else above
+        walks = section.lenders * max((each.walk for each in walkers), default=0) * bool(holder)
+        span = self.solve([*releases, *traffic, *above.values()], length + blocked + walks)
         if self._per_request:  # where a hold's few transfers meet less than all the traffic
             span = min(span, self._per_request(section, priority, asleep))
         if span >= HORIZON:
             return Delay(UNBOUNDED, {})
         # The waiter is charged the traffic of its whole window, this span's included.
-        ns = blocked + busy_window.demand([*releases, *above.values()], span)
+        ns = blocked + walks + busy_window.demand([*releases, *above.values()], span)
         if not interference.tight:
             return Delay(ns, {})
         causes: dict[Cause, int] = {e: busy_window.demand([t], span) for e, t in above.items()}

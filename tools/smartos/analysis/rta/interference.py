@@ -31,7 +31,7 @@ class Interference:
         self.senders = senders if tight else []  # those whose traffic depends on their responses
         self._pooled_traffic = _pooled(senders) if senders and not tight else []
         self._waiters = {core: _highest_waiters(found) for core, found in self.cores.items()}
-        self._interrupts: dict[tuple[int, int, frozenset[str]], list[Term]] = {}
+        self._interrupts: dict[tuple[int, int, frozenset[str], Demand | None], list[Term]] = {}
         self._preemptions: dict[Demand, Term] = {}
         self._traffic: list[Term] | None = None
 
@@ -73,19 +73,21 @@ class Interference:
     def interrupts(self, core: int, priority: int, holder: Demand | None = None) -> list[Term]:
         """The timers' work for a core's tasks of at least this priority. If work of this priority
         can wait for a kernel lock, each release and each handler also costs it a ticket. A `holder`
-        that takes no other lock meanwhile does not wait for one."""
+        that takes no other lock meanwhile does not wait for one, and if it has no other cause than
+        its period, no timer of its own is set."""
         holding = holder.task.owner if holder else ""
         waiters = frozenset(e for at, e in self._waiters[core] if priority <= at and e != holding)
-        if (core, priority, waiters) not in self._interrupts:
+        awake = holder if holder and holder.takes_turns else None
+        if (key := (core, priority, waiters, awake)) not in self._interrupts:
             above = [each for each in self.cores[core] if each.task.priority >= priority]
             walk = max((each.walk for each in above), default=0)
-            terms = self._interrupts[core, priority, waiters] = []
-            for each in above:
+            terms = self._interrupts[key] = []
+            for each in (each for each in above if each is not awake):
                 task, cost = each.task, each.release + each.walks * walk
                 # A task's own interrupts come only while it sleeps, or just before an unlock.
                 if cost := cost + each.lost_ticket * bool(waiters - {task.owner}):
                     terms.append(Term(cost, task.period, task.jitter, Part.OVERHEAD))
-        return self._interrupts[core, priority, waiters]
+        return self._interrupts[key]
 
     def interrupts_of(self, demand: Demand) -> list[Term]:
         """In its busy window. The IPI of any task goes before a software interrupt."""

@@ -82,6 +82,12 @@ def _solve(system: TaskSet, stop_at_miss: bool, earlier: Sequence[int]) -> tuple
     if solver.optimistic and not complete:
         solver = _Solver(system, optimistic=False, earlier=earlier)
         complete = solver.settle(stop_at_miss)
+    # One task with no bound has no bound on its traffic. Then its core is charged per request.
+    last = solver
+    while complete and (core := last.first_to_flood()):
+        last = _Solver(system, optimistic=False, earlier=earlier, flooded=last.flooded | {core})
+        last.settle(stop_at_miss=False)
+        solver.take_lesser(last)
     return solver, complete
 
 
@@ -91,8 +97,15 @@ class _Solver:
     `optimistic` solver takes the traffic of a set that meets all its deadlines, and its bounds hold
     only if they do meet them."""
 
-    def __init__(self, system: TaskSet, optimistic: bool, earlier: Sequence[int] = ()) -> None:
-        """`earlier` are the responses with less jitter, from which these can start."""
+    def __init__(
+        self,
+        system: TaskSet,
+        optimistic: bool,
+        earlier: Sequence[int] = (),
+        flooded: frozenset[int] = frozenset(),
+    ) -> None:
+        """`earlier` are the responses with less jitter, from which these can start. The traffic of
+        `flooded` cores is taken to have no bound."""
         self.system, self.tasks = system, system.everything
         self.assumed = [each.jitter + each.wcet for each in self.tasks]  # responses
         for index, response in enumerate(earlier):
@@ -106,10 +119,10 @@ class _Solver:
         self.model = costs.cost_model(system) if system.overheads else None
         has_mutexes = any(each.kind in SLEEPING for each in system.locks)
         by_traffic = None
+        self.flooded = flooded | {each.core for each in self.tasks if each.jitter >= HORIZON}
         has_accesses = small and any(each.bus_accesses for each in self.tasks)
         if self.model and (self.uses or has_accesses) and self._knows_all_traffic():
-            flooded = frozenset(each.core for each in self.tasks if each.jitter >= HORIZON)
-            by_traffic = self.model.by_traffic(system, flooded)
+            by_traffic = self.model.by_traffic(system, self.flooded)
         elif self.model and self.uses and has_mutexes and system.chip.cores > 1:
             by_traffic = replace(self.model, tickets_per_request=False)
         self.optimistic = optimistic and by_traffic is not None and has_mutexes and not small
@@ -121,12 +134,31 @@ class _Solver:
             self.contexts.append(Context(system, by_traffic, self.assumed, self.tight, first))
         self.is_coupled = bool(self.uses) or len(self.contexts) > 1
         self.crowded = levels.Levels(self.contexts[0])
+        self._earlier_effort = 0
         self._refining = 0  # the effort of windows for single tasks of crowded cores
         self._reasons: dict[tuple[int, int], tuple[str, Share]] = {}  # by the id of a `Response`
 
     @property
     def effort(self) -> int:
-        return sum(each.interference.steps for each in self.contexts) + 60 * len(self.tasks)
+        steps = sum(each.interference.steps for each in self.contexts)
+        return steps + 60 * len(self.tasks) + self._earlier_effort
+
+    def first_to_flood(self) -> int:
+        """The core of the first task that has lost its bound, and with it the bound on its traffic,
+        if other cores can still gain by that of the rest. Otherwise 0."""
+        context = self.contexts[-1]
+        if not context.per_request or not self._knows_all_traffic() or self.effort > EFFORT_LIMIT:
+            return 0
+        senders = {each.task.name: each.task.core for each in context.interference.senders}
+        first = next((senders[name] for name in self.given_up if name in senders), 0)
+        return first * (len(set(senders.values())) > 1)
+
+    def take_lesser(self, other: "_Solver") -> None:
+        """Both have settled, so the bounds of both hold."""
+        self._earlier_effort += other.effort
+        for index, found in other.found.items():
+            if found.ns < self.found[index].ns:
+                self.found[index] = found
 
     def _knows_all_traffic(self) -> bool:
         """Whether a core waits for the bus only while another makes an access that the set has.
