@@ -6,7 +6,7 @@
 #include <dev/pwm.h>
 #include <stdatomic.h>
 
-OS_PERIODIC_TASK(speed_loop, 2, 256, 20, OS_MS(1000) / SPEED_HZ, OS_US(500));
+OS_PERIODIC_TASK(speed_loop, 2, 256, 20, OS_MS(1000) / SPEED_HZ, OS_US(250));
 
 OS_CREATE_LATEST(orders, sizeof(Orders_t));
 OS_CREATE_LATEST(status, sizeof(Status_t));

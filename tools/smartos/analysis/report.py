@@ -220,7 +220,7 @@ def _suggestion(findings: Findings) -> list[str]:
 def to_text(findings: Findings) -> str:
     analysis = findings.analysis
     system, chip = analysis.system, analysis.system.chip
-    overheads = "measured overheads" if system.overheads else "no overheads"
+    overheads = "with overheads" if system.overheads else "no overheads"
     lines = [f"{chip}, {chip.clock_hz / 1e6:g} MHz, {overheads}", ""]
     lines += [*_tables(findings), *_paths(findings)]
     everyone = wholes((*analysis.bounds, *analysis.interrupts))

@@ -53,7 +53,7 @@ def large(kind: str, shape: Shape = SHAPES["slow"]) -> TaskSet:
 
 
 class Crowd(NamedTuple):
-    """The shape of a set on one core, with periods of 10 to 200 s and measured overheads."""
+    """The shape of a set on one core, with periods of 10 to 200 s and overheads."""
 
     percent_busy: int
     priorities: int = HIGHEST_PRIORITY

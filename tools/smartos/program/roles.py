@@ -18,6 +18,7 @@ SERVICES = named(r"os_(lock|sched|queue|list|timer|soft_timer|irq|requests?|mute
 SERVICE_WAITS = named(r"os_queue_wait\w*")
 LOCK_SERVICES = named(r"os_lock_\w+")
 
+COPY_A_MESSAGE = ("sendUntil", "receiveUntil")  # from or to their fourth argument
 SWITCHES = named("arch_(switch|preempt)")
 AFTER_A_LOST_TICKET = named("preempt_and_retry")
 SORTS_TIMERS = named("sort")  # only if two have one priority
@@ -71,6 +72,8 @@ class Member(Enum):
     CORE = "Task_t.core"
     NEXT = "Task_t.next"
     TIMEOUT = "Task_t.timer.when"
+    TIMED = "Task_t.timed"
+    BUFFER = "Task_t.buffer"
     SERVING = "OsLock_t.serving"
     AWAITED_LOCK = "OsCore_t.awaited_lock"
     FIRST_WAITER = "OsQueue_t.first"

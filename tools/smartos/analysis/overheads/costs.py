@@ -31,6 +31,7 @@ kernel_costs.json from that of a reference program.
 
 Only an application can have these:
 
+    far_handover                what tasks outside their banks add to a handover of the FPU
     deferred_timer              the deferred-work task's run for a timeout, without its `expire`
     lock_timeout                all that the timeout of a wait for a lock takes on its own core
     loan_review, loan_end       all that a loan's timer takes, if it drops no lender and if it does

@@ -11,6 +11,7 @@ from smartos.analysis.overheads.costs import NESTED, PER_LOCK, most
 from smartos.analysis.overheads.operations import Operations, Rows
 from smartos.analysis.wcet.executor import Code, Exhausted
 from smartos.analysis.wcet.image import Image
+from smartos.analysis.wcet.kernel_memory import has_far_tasks
 from smartos.analysis.wcet.kernel_run import NoBoundError
 
 
@@ -96,4 +97,7 @@ class ProgramCosts:
                 rows = self._once(_of_sleeping_locks, locking, RESOURCE in kinds)
                 yield {NESTED.format(e) if is_nested else e: row for e, row in rows.items()}
 
-        return self._guarded(groups()) | _steps(plain, locking)
+        rows = self._guarded(groups()) | _steps(plain, locking)
+        if system.chip.fpu and system.chip.memory == "local" and has_far_tasks(self._image):
+            rows["far_handover"] = costs.FLOAT_HANDOVER_OVER_THE_BUS
+        return rows

@@ -132,6 +132,8 @@ class _Charges:
         self.handover = FLOAT_HANDOVER[system.chip.memory] if system.chip.fpu else Cost()
         if system.chip.fpu and self.has_background and not self.shared:
             self.handover = self.handover.plus(FLOAT_HANDOVER_OVER_THE_BUS)
+        else:
+            self.handover = self.handover.plus(model.costs["far_handover"])
         for task in {each.owner: each for each in system.tasks}.values():
             bisect.insort(self.priorities[task.core], task.priority)
         self.owners: dict[int, set[str]] = defaultdict(set)  # each core's tasks and handlers

@@ -229,6 +229,8 @@ class Jobs:
         timers = self._timers[actor.core]
         if actor.routine.stack_escapes:  # another core may meet the driver there
             call = replace(call, on_stack=())
+        dropped = sum(any(_can_time_out(e) or e.objects for e in own) for own in rivals)
+        call = replace(call, meets_timeouts=bool(dropped))
         work = self._analyser.kernel_path(
             entry, actor.core, call, not actor.task, len(rivals), timers
         )
@@ -237,10 +239,12 @@ class Jobs:
         kind = known.object.name if known.object else ""
         tickets = sum(count for each, count in work.accesses.items() if each.is_atomic)
         if kind in _ONE_QUEUE:  # a task locks again after each waiter that it drops
-            dropped = sum(any(_can_time_out(e) or e.objects for e in own) for own in rivals)
             tickets = min(tickets, 1 + dropped * bool(actor.task))
         masked = kind in _ALWAYS_MASKED or not actor.task
-        return self._transfers.of_kernel(work, actor.core, masked), max(tickets, 1)
+        load = self._transfers.of_kernel(work, actor.core, masked)
+        if kind == "mailbox" and (message := call.arguments[3]):
+            load = load.plus(self._transfers.of_message(work, actor, message))
+        return load, max(tickets, 1)
 
     def _call(self, actor: Actor, call: Call, count: int, job: Job) -> list[Use]:
         """Notes what a call does to others. Returns its sections."""

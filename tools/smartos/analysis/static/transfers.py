@@ -95,6 +95,11 @@ class Transfers:
     def of_kernel(self, work: Work, core: int, masked: bool = True) -> Load:
         return self._load(work, core, masked, can_stall=True)
 
+    def of_message(self, work: Work, actor: Actor, address: int | None) -> Load:
+        """What other cores add to a call's copy of a message in its own bank."""
+        places = {e: n for e, n in work.places.items() if e.addresses and address in e.addresses}
+        return self._refusals(Work(places=places), actor, True) if self._is_local else Load()
+
     def _load(self, work: Work, core: int, masked: bool, can_stall: bool) -> Load:
         cycles, accesses = work.cycles, []
         for access, number in work.accesses.items():

@@ -113,7 +113,7 @@ class Analyser:
         timers: int | None = None,
     ) -> Stretch:
         """The same, with its longest path or with why it has no bound."""
-        passed = call and (call.arguments, call.timeout, call.on_stack)
+        passed = call and (call.arguments, call.timeout, call.on_stack, call.meets_timeouts)
         key = address, core, in_handler, waiters, timers, passed
         if key not in self._kernel_paths:
             entry = Entry(address, core, True, in_handler)

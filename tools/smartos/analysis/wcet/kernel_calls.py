@@ -253,10 +253,14 @@ class KernelCalls:
             offset, size = roles.Member.LISTED_OBJECT.offset(kernel), kernel.layouts.size("Wait_t")
             rows = (add(state.registers[A0], offset + size * each) for each in range(words[1]))
             objects = tuple(state.facts.constant(run.memory.load(state, each, 4)) for each in rows)
-        arguments = (*words, *[None] * (8 - count))
+        if known.name in roles.COPY_A_MESSAGE:
+            words += [None, state.facts.constant(state.registers[A0 + 3])]
+        arguments = (*words, *[None] * (8 - len(words)))
         timeout, ns = times.classify(known, state, self._periods)
         passed = state.registers[A0 : A0 + 8] if known.header.startswith("dev/") else []
         on_stack = tuple(n for n, each in enumerate(passed) if stack_offsets(each, state.facts))
+        if known.name in roles.COPY_A_MESSAGE:
+            on_stack = (3,) * bool(stack_offsets(state.registers[A0 + 3], state.facts))
         site = run.site(frame.site)
         return Call(known, site, arguments, timeout, ns, objects, frame.entry, on_stack)
 

@@ -24,13 +24,12 @@ from smartos.chip.arbiters import ATOMIC_CYCLE, SINGLE_CYCLE
 
 _ROOM = 0x200  # for each made-up object
 _SIZES = (1, 2, 4)
-_MAKERS_OF_TASKS = ("createTask", "createTimer")
 _CLINT = memory_map.load().regions["clint"]
 _OWN_TIMER = {  # core 1 reaches these without the crossbar
     _CLINT.base + each.offset + word
     for each in _CLINT.registers
     if each.name in ("msip", "mtimecmp")
-    for word in range(0, each.stride, 4)
+    for word in range(0, each.stride or 4, 4)
 }
 # In a tally: bus cycles of the data port, and the cycles with a slave to itself.
 TRANSFERS, EXCLUSIVE = "transfers", "exclusive"
@@ -78,6 +77,11 @@ def objects(image: Image) -> Objects:
     )
 
 
+def has_far_tasks(image: Image) -> bool:
+    """Whether it can make tasks at run time, whose memory need not be in their cores' banks."""
+    return not image.program.symbols.keys().isdisjoint(("createTask", "createTimer"))
+
+
 class Knowledge(NamedTuple):
     invariants: Invariants
     followed: frozenset[int]  # members that only this core changes, while interrupts are masked
@@ -94,8 +98,7 @@ class KernelMemory(Memory):
         self._knowledge, self._is_atomic = known, False
         self._span = range(made.core[0], made.other_locks[-1] + _ROOM)
         far = made.remote + made.waiters + made.lock + made.other_locks
-        # The memory of a task that is made at run time can be anywhere.
-        self._has_far_stacks = not image.program.symbols.keys().isdisjoint(_MAKERS_OF_TASKS)
+        self._has_far_stacks = has_far_tasks(image)
         far += (made.caller + made.local + made.neighbours) * self._has_far_stacks
         self._far = {each // _ROOM for each in far}
         self.loaded: dict[int, set[int]] = {}  # by instruction: the addresses of members

@@ -7,6 +7,7 @@ timer or message that can be on it.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from smartos.analysis.wcet import kernel_words, library
 from smartos.analysis.wcet.executor import Code, Executor, Frame
@@ -25,6 +26,9 @@ from smartos.program.riscv import A0
 from smartos.program.roles import Member
 
 _EFFORT = 100_000
+_DRIVER_EFFORT = (
+    25_000  # its loops that wait for a device would use up any, and still have no bound
+)
 _CALLERS_FRAMES = between(0, 1 << 20)  # above the stack pointer
 _MOST_RECURSION = 1  # an update of a priority may start once more, for a task that has just woken
 
@@ -64,6 +68,8 @@ class KernelPath:
         if paused := self._image.program.symbols.get(roles.PAUSED_CORES):
             memory.known[paused] = 0
         run = Executor(self._code, self._entry, memory, self, _EFFORT)
+        if self._call and self._call.api.header.startswith("dev/"):
+            run.effort, run.most_steps = _DRIVER_EFFORT, 4 * _DRIVER_EFFORT
         run.meters.starts_masked = self._entry.is_handler or None
         state = run.first_state()
         if self._call:
@@ -81,6 +87,8 @@ class KernelPath:
             state.registers[number] = state.registers[number] if word is None else word
         for number in call.on_stack:
             state.registers[A0 + number] = add(STACK_TOP.value, unknown(_CALLERS_FRAMES))
+        if call.api.name in roles.COPY_A_MESSAGE:  # whose slow paths keep that in the task
+            memory.known[self._own(Member.BUFFER)] = state.registers[A0 + 3]
         kind, time = self._kind, call.api.time
         if time is not None and time < 7 and call.timeout in (Timeout.TRY, Timeout.FOREVER):
             word = MASK * (call.timeout is Timeout.FOREVER)
@@ -92,7 +100,8 @@ class KernelPath:
             queue = self._image.kernel.layouts.member(f"{kind.type}.{kind.queue}").offset
             first = self._object + queue + self._offset(Member.FIRST_WAITER)
             if self._waiters:
-                memory.short_lists[first] = self._offset(Member.NEXT)
+                zeros = [Member.NEXT] + [Member.TIMED] * (not call.meets_timeouts)
+                memory.short_lists[first] = [self._offset(each) for each in zeros]
             else:
                 memory.known[first] = 0
 
@@ -169,6 +178,8 @@ class KernelPath:
         ):
             state.registers[A0 + 2] = unknown(between(0, most))
         results = library.call(run, state, frame)
+        if is_copy and results is None and len(frame.limits) == 3:
+            return _copy(run, state, frame)
         if results is None and not frame.limits and frame.entry in self._image.kernel.code:
             graph = self._code.graphs.at(frame.entry)
             is_own = roles.ON_OWN_TIMERS.fullmatch(name) or roles.ON_OWN_READY_LIST.fullmatch(name)
@@ -189,6 +200,14 @@ class KernelPath:
             return run.enter(state, frame)
         finally:
             run.memory.known = before
+
+
+def _copy(run: Executor, state: State, frame: Frame) -> list[State]:
+    """`memcpy` goes by words between a few bytes at each end, or else by bytes alone."""
+    start, words, rest = sorted(frame.limits)
+    cases = {rest: min(frame.limits[rest], 2)}, {start: 0, words: 0}
+    frames = (replace(frame, limits={**frame.limits, **each}) for each in cases)
+    return [result for each in frames for result in run.enter(state, each)]
 
 
 def _follows_links(graph: Graph, loop: Loop) -> bool:

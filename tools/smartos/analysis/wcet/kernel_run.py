@@ -226,7 +226,7 @@ class _Run(Executor):
             super()._run_block(graph, loop, block, state, out)
 
     def read_csr(self, op: Instruction, registers: list[Value]) -> None:
-        if op.rd and op.csr in self._case.csrs:
+        if op.rd and op.csr and op.csr in self._case.csrs:
             registers[op.rd] = one_of(self._case.csrs[op.csr])
         if op.csr == _SHADOW and op.name == "csrrci":
             registers[GP] = one_of(self._case.interrupted)

@@ -79,7 +79,7 @@ class Memory:
         # the words that are taken to be at some addresses.
         self.slave_of_pointer: Callable[[int], str] | None = None
         self.known: dict[Value, Value] = {}
-        self.short_lists: dict[Value, int] = {}  # of one element at most: their link's offset
+        self.short_lists: dict[Value, list[int]] = {}  # of one element at most: where that has 0
         self._crossbar = timing.load().crossbar[image.chip.memory]
         own = {"rom", f"bank {entry.core}", *([STACK] if entry.stack_in_bank else [])}
         self._local = own if image.chip.memory == "local" else set()
@@ -147,7 +147,7 @@ class Memory:
             value = self.known[address]
         elif self.short_lists and address in self.short_lists:
             value = unknown()
-            self.known[add(value, self.short_lists[address])] = 0
+            self.known |= {add(value, each): 0 for each in self.short_lists[address]}
         elif isinstance(address, int):
             value = self._load_data(state, address, size)
         elif offsets := stack_offsets(address, facts):

@@ -71,7 +71,8 @@ class Call:
     ns: int = 0
     objects: tuple[int | None, ...] | None = None  # those in the list of `waitAnyUntil`, if known
     entry: int = 0  # of the kernel's function
-    on_stack: tuple[int, ...] = ()  # a driver's arguments that point into the caller's stack
+    on_stack: tuple[int, ...] = ()  # a driver's arguments, or a message, in the caller's stack
+    meets_timeouts: bool = True  # another waiter of its object may have one, or be a proxy
 
 
 class Cause(Enum):
