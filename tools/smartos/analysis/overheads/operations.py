@@ -15,7 +15,6 @@ from smartos.analysis.wcet.executor import Code
 from smartos.analysis.wcet.kernel_cases import Cases
 from smartos.analysis.wcet.kernel_invariants import (
     CLOCK,
-    HELD_LOCKS,
     NULL,
     Facts,
     Invariants,
@@ -25,13 +24,13 @@ from smartos.analysis.wcet.kernel_invariants import (
 from smartos.analysis.wcet.kernel_memory import EXCLUSIVE, TRANSFERS, Pointer
 from smartos.analysis.wcet.kernel_run import Result, Scaled
 from smartos.analysis.wcet.tally import FETCHES, Tally
+from smartos.program import internals
 from smartos.program.names import Symbol
 from smartos.program.priorities import HANDLER_PRIORITY
 from smartos.program.riscv import Interrupt
 
 Rows = dict[str, Cost]
 
-_SWITCH = "arch_(switch|preempt)"
 _STEPS = ("ready_step", "timer_step", "queue_step", "irq_step")
 _TIMED_CALLS = {"mutex_lock_until", "getResourceUntil"}
 _SHORT_CALLS = ("raiseInterrupt", "watchdogFeed", "enableInterrupt", "disableInterrupt")
@@ -71,7 +70,7 @@ class Operations:
             {
                 e.key: n
                 for e, n in each.counts.items()
-                if isinstance(e, Scaled) and e.step == HELD_LOCKS
+                if isinstance(e, Scaled) and e.step == internals.HELD_LOCKS
             }
             for each in found
         ]
@@ -117,32 +116,32 @@ class Operations:
         for function in ("sleepFor", "sleepUntil"):
             ends += [each.whole for each in call(function, Situation(), argument=())]
 
-        def timer(never: str, left_out: str = "sort") -> Cost:
+        def timer(never: str, left_out: str = internals.TIMER_SORT) -> Cost:
             situation = Situation(always=self._expiring((wake,)))
             return self._row(self.cases.interrupt(Interrupt.TIMER, situation, never, left_out))
 
         # One that expires no timer may switch too, but only for an earlier one that did not.
-        idle = f"{Symbol.TIMER_WAKE.value}|{_SWITCH}"
+        idle = f"{Symbol.TIMER_WAKE.value}|{internals.SWITCH}"
         return {
             "job": self._row(*ends),
             "release": timer(""),
             "top_release": timer("" if self.cases.is_small else Symbol.TIMER_WALK.value),
-            "timer_walk": timer(f"os_timer_stop|{idle}"),
-            "timer_sort": timer(f"os_timer_stop|{idle}", left_out=""),
+            "timer_walk": timer(f"{internals.TIMER_STOP}|{idle}"),
+            "timer_sort": timer(f"{internals.TIMER_STOP}|{idle}", left_out=""),
         }
 
     def _handler(self, cause: Interrupt, awaited: Pointer) -> Cost:
         """One that wakes a task also switches, which that task's release is charged."""
         core = self.cases.of_core
         always = {core(each): NULL for each in ("wake_list", "wake_backlog", "priority_updates")}
-        always[core("handle_external")] = (self._symbols.get("os_irq_handle_external", 0),)
+        always[core("handle_external")] = (self._symbols.get(internals.EXTERNAL_INTERRUPT, 0),)
         situation = Situation(always=always, at_first={core("awaited_lock"): awaited})
-        return self._row(self.cases.interrupt(cause, situation, _SWITCH))
+        return self._row(self.cases.interrupt(cause, situation, internals.SWITCH))
 
     @cached_property
     def _handlers(self) -> dict[Interrupt, Cost]:
         causes = [Interrupt.SOFTWARE] + [Interrupt.DOORBELL] * self.cases.has_shadow_set
-        causes += [Interrupt.EXTERNAL] * ("os_irq_handle_external" in self._symbols)
+        causes += [Interrupt.EXTERNAL] * (internals.EXTERNAL_INTERRUPT in self._symbols)
         return {each: self._handler(each, NULL) for each in causes}
 
     def of_handlers(self) -> Rows:
@@ -155,7 +154,7 @@ class Operations:
 
     def of_wakes(self) -> Rows:
         situation = Situation(self._made.local, {self.cases.of_core("software_pending"): NULL})
-        never = "os_priority_take_updates"
+        never = Symbol.PRIORITY_TAKE_UPDATES.value
         return {"ipi": self._row(self.cases.interrupt(Interrupt.SOFTWARE, situation, never))}
 
     def of_waits(self) -> Rows:
@@ -168,7 +167,7 @@ class Operations:
         return {
             "spin_iteration": self._row(one),
             "core_step": most([self._row(self.cases.wait(2, 0b110)).plus(self._row(one), -1)]),
-            "new_ticket": self._row(self.cases.wait(3, 0b10, False, "preempt_and_retry")),
+            "new_ticket": self._row(self.cases.wait(3, 0b10, False, internals.PREEMPTED_WAIT)),
             "preempted_ticket": self._row(self.cases.wait(3, 0b10, False)),
             "step_aside": most(pauses),
         }
@@ -195,16 +194,16 @@ class Operations:
             self.cases.of_core("level"): (HANDLER_PRIORITY,),
             Member(self._invariants.own_tasks(), "Task_t.timer.priority"): range(HANDLER_PRIORITY),
         }
-        return self._row(self.cases.deferred(Situation(always=always), "os_timer_stop"))
+        return self._row(self.cases.deferred(Situation(always=always), internals.TIMER_STOP))
 
     def of_updates(self) -> Rows:
         core, local = self.cases.of_core, self._made.local
         always = {core("priority_updates"): NULL + local, core("software_pending"): NULL}
         update, deferring = (
             self.cases.interrupt(
-                Interrupt.SOFTWARE, Situation(local, always), f"os_sched_drain_wakes|{e}"
+                Interrupt.SOFTWARE, Situation(local, always), f"{Symbol.WAKE_LIST_DRAIN.value}|{e}"
             )
-            for e in ("update_waiter", "os_priority_apply_update")
+            for e in (internals.UPDATES_A_WAITER, Symbol.PRIORITY_UPDATE.value)
         )
         rows, start = self._rows("update", [update]), self._row(deferring)
         rows |= self._rows("deferred_work", self._deferred({core("deferred_updates"): local}))
@@ -219,33 +218,33 @@ class Operations:
         facts = {**self._expiring(expire), self.cases.of_core("deferred_updates"): NULL, **facts}
         situation = Situation(self._made.local, facts)
         start = self.cases.interrupt(
-            Interrupt.TIMER, situation, f"os_mutex_open|open_and_unlink|{never}"
+            Interrupt.TIMER, situation, f"{internals.OPENS_A_MUTEX}|{never}"
         )
-        rows = self._rows(name, self._deferred(facts, f"os_sched_block|{never}"))
+        rows = self._rows(name, self._deferred(facts, f"{internals.BLOCK}|{never}"))
         return rows | {name: rows[name].plus(self._row(start)).plus(self._deferred_end)}
 
     def of_deferred_timers(self) -> Rows:
         """Without the timer's own `expire`."""
-        if "os_timer_suspend" not in self._symbols:
+        if internals.TIMED_WAIT not in self._symbols:
             return {}
         application = (self._image.application_start,)  # which no case enters
         facts = {**self._expiring(application), self.cases.of_core("deferred_updates"): NULL}
-        found = self.cases.deferred(Situation(always=facts), "os_sched_block")
+        found = self.cases.deferred(Situation(always=facts), internals.BLOCK)
         return {"deferred_timer": self._row(found).plus(self._deferred_end)}
 
     def of_timed_locks(self) -> Rows:
         made, image = self._made, self._image
         if not self._invariants.has_timed_locks:
             return {}
-        time_out = self.cases.taken_by(self._symbols.get("os_mutex_acquire_until"))
+        time_out = self.cases.taken_by(self._symbols.get(internals.TIMED_LOCK))
         waits = {
             Member(self._invariants.own_tasks(made.local), "Task_t.blocked_on"): NULL + made.lock
         }
         rows = self._deferred_timer("lock_timeout", time_out, waits) if time_out else {}
-        if not (table := self._symbols.get("os_optional_loans")):
+        if not (table := self._symbols.get(internals.LOANS)):
             return rows
         expire = self.cases.taken_by(image.read(table, 4))  # of `notice`
-        rows |= self._deferred_timer("loan_review", expire, {}, "drop")
+        rows |= self._deferred_timer("loan_review", expire, {}, internals.DROPS_A_LENDER)
         rows |= self._deferred_timer("loan_end", expire, {})
         for function in ("mutex_unlock", "releaseResource"):
             list(self._unlocks(function))
@@ -256,7 +255,8 @@ class Operations:
     def of_spinlocks(self) -> Rows:
         calls = {"spin_lock": "spinlock_lock", "spin_unlock": "spinlock_unlock"}
         found = (
-            (name, self.cases.call(e, Situation(), "take_nested")) for name, e in calls.items()
+            (name, self.cases.call(e, Situation(), internals.NESTED_SPIN))
+            for name, e in calls.items()
         )
         return {name: self._row(each.whole) for name, results in found for each in results}
 
@@ -267,7 +267,7 @@ class Operations:
             ("unlock", self._unlocks("mutex_unlock"), "handing"),
         ]
         if has_resources:
-            quick_put = self.cases.call("releaseResource", self._holding(()), "os_mutex_release")
+            quick_put = self.cases.call("releaseResource", self._holding(()), internals.SLOW_UNLOCK)
             calls += [
                 ("slow_get", self._locks("getResource", "getResourceUntil"), "held"),
                 ("slow_put", self._unlocks("releaseResource"), "handing"),
@@ -289,7 +289,9 @@ class Operations:
     def _owned_by(self, owner: Pointer) -> Situation:
         """The caller is about to lock."""
         made = self._made
-        situation = Situation(owner, swapped={Member(made.lock, "OsMutex_t.owner"): owner or NULL})
+        situation = Situation(
+            owner, swapped={Member(made.lock, f"{internals.MUTEX}.owner"): owner or NULL}
+        )
         if self._is_nested:
             return situation
         always = {Member(made.caller, "Task_t.lenders"): NULL}
@@ -299,7 +301,7 @@ class Operations:
         return replace(situation, always=always, at_first=at_first)
 
     def _locks(self, *functions: str) -> Iterator[Result]:
-        lock = Member(self._made.lock, "OsMutex_t.lock")
+        lock = Member(self._made.lock, f"{internals.MUTEX}.lock")
         for function in (each for each in functions if each not in self._unused):
             for owner in ((), self._made.local, self._made.remote):
                 yield from self.cases.call(function, self._owned_by(owner), section=lock)
@@ -308,7 +310,7 @@ class Operations:
         """They switch only for an interrupt, which has then been charged that."""
         for function in sorted({"getResource", "getResourceUntil"} - self._unused):
             yield from self.cases.call(
-                function, self._owned_by(()), "os_mutex_acquire_until", _SWITCH
+                function, self._owned_by(()), internals.TIMED_LOCK, internals.SWITCH
             )
 
     def _holding(self, heir: Pointer) -> Situation:

@@ -13,7 +13,7 @@ from smartos.analysis.wcet.ranges import between
 from smartos.analysis.wcet.sharing import Words
 from smartos.analysis.wcet.tally import Tally
 from smartos.chip import memory_map
-from smartos.program import names, roles
+from smartos.program import internals, names, roles
 from smartos.program.names import Symbol
 from smartos.program.riscv import A0, GP, Csr, Interrupt
 from smartos.program.state import Phase
@@ -23,8 +23,8 @@ _OTHER_SET, _VECTOR = _CSRS["other_set"]["number"], _CSRS["irq_vector"]["number"
 _S0, _S1 = 8, 9  # in the shadow set: the core and its idle task
 _RETRIES, _WINDOW = 8, 16  # the kernel's OS_LOCK_RETRIES and OS_LOCK_WINDOW
 # No case comes to these: a long search is charged by its steps, and task control is not modelled.
-_ELSEWHERE = r"os_list_search_on|os_control_\w+|report_unlock"
-_APART = "sort|os_lock_wait"  # these have rows of their own
+_ELSEWHERE = f"{internals.LONG_SEARCH}|{internals.TASK_CONTROL}"
+_APART = f"{internals.TIMER_SORT}|{Symbol.LOCK_WAIT.value}"  # these have rows of their own
 
 
 class Cases:
@@ -39,7 +39,7 @@ class Cases:
         self.edges: set[tuple[int, int]] = set()
 
     def of_core(self, member: str) -> Member:
-        return Member(self._made.core, f"OsCore_t.{member}")
+        return Member(self._made.core, f"{internals.CORE}.{member}")
 
     def taken_by(self, function: int | None) -> Pointer:
         """The kernel's functions whose address it takes, such as a timer's `expire`."""
@@ -93,17 +93,19 @@ class Cases:
         has a bit for each core that has paused a wait."""
         if not (entry := self._symbols.get(Symbol.LOCK_WAIT.value)):
             return None
-        lock = Member(self._made.lock, "OsLock_t.issued")  # which is its first member
+        lock = Member(self._made.lock, f"{internals.LOCK}.issued")  # which is its first member
         retries = (*range(_RETRIES + 1), *range(_WINDOW + 1, _WINDOW + _RETRIES + 1))
         registers = {GP: self._made.caller, A0: self._invariants.addresses(lock), A0 + 2: retries}
         case = Case(entry, registers, is_masked=True, lock=self._words_of(lock), most_reads=reads)
         word = self._symbols.get(roles.PAUSED_CORES)
         situation = Situation(running=self._made.caller, is_quiet=is_quiet)
-        return self._run(case, situation, never, "sort", {word: paused} if word else {}).whole
+        return self._run(
+            case, situation, never, internals.TIMER_SORT, {word: paused} if word else {}
+        ).whole
 
     def _words_of(self, lock: Member) -> tuple[int, int]:
         at = self._invariants.addresses(lock)
-        members = (Member(at, f"OsLock_t.{each}") for each in ("issued", "serving"))
+        members = (Member(at, f"{internals.LOCK}.{each}") for each in ("issued", "serving"))
         (issued,), (serving,) = map(self._invariants.addresses, members)
         return issued, serving
 
@@ -116,7 +118,7 @@ class Cases:
     def _fixed(self) -> dict[int, int]:
         """A core on which `setTimeSlice` is called has no bounds, so this is no such core."""
         image, running = self._image, self._image.kernel.phase_value(Phase.RUNNING)
-        is_unused = "setTimeSlice" in self._symbols and "os_slice_offer" not in self._symbols
+        is_unused = "setTimeSlice" in self._symbols and internals.SLICE_OFFER not in self._symbols
         slices = self._symbols.get(Symbol.SLICES.value) if is_unused else None
         unused = dict.fromkeys(image.symbols.extent(slices) if slices else (), 0)
         return unused | {names.address(image.program, Symbol.PHASE): running}

@@ -11,18 +11,12 @@ from smartos.analysis.wcet.image import Image
 from smartos.analysis.wcet.kernel_memory import KernelMemory, Knowledge, Pointer, objects
 from smartos.analysis.wcet.kernel_run import Hooks, Kind, NoBoundError, Walk
 from smartos.analysis.wcet.state import State
+from smartos.program import internals
 from smartos.program.roles import named
 
 NULL: Pointer = (0,)
-CLOCK, HELD_LOCKS = "clock", "held locks"  # steps that have no row of their own
+CLOCK = "clock"  # the step of reading it again, which has no row
 _STAMPS = (0, 1)  # with OS_STAMP_UNTIMED or not, and no OS_STAMP_KEPT
-# The debug data has these types only if one of these functions is linked.
-_USERS = {
-    "Resource_t": ("getResource", "getResourceUntil", "releaseResource"),
-    "OsMutex_t": ("os_mutex_acquire", "os_mutex_release"),
-    "OsPeriodic_t": ("os_periodic_begin",),
-}
-
 # Only the core itself changes these, with interrupts masked; or whoever has the lock that it has.
 _FOLLOWED_OF_A_CORE = (
     *("ready", "interrupted", "preempt_count", "timers", "wake_backlog", "awaited_lock"),
@@ -32,23 +26,8 @@ _FOLLOWED_OF_A_TASK = (
     *("effective_priority", "state", "timed", "lenders", "resources"),
     *("timer.link", "timer.expire", "timer.priority", "timer.when"),
 )
-# The step that a function's loops take. With no name, `overheads` charges each round as something
-# else: a wait or a new start as the rival's section, and a task that an IPI brings as an IPI.
-_STEPS = {
-    named(r"os_timer_walk|sort"): "timer_step",
-    named(r"os_sched_(insert|remove|make_ready|\w+_priority)|move|os_timer_add"): "ready_step",
-    named(r"os_list_\w+"): "queue_step",
-    named(r"os_board_claim_irq"): "irq_step",
-    named(r"os_wait_graph_has_cycle"): HELD_LOCKS,
-    named("run_jobs"): "job",
-    named("os_deferred_main"): "deferred_work",
-    named("finish_unlock"): "drop",
-    named(r"arch_await\w+|os_mutex_(open|hand_over|acquire)"): "",
-    named(r"os_sched_drain_wakes|os_priority_take_updates"): "",
-}
-# An interrupt goes back once it has paused a wait, and a case limits the rounds of a wait.
-_FEW_ROUNDS = named("arch_interrupt|os_lock_wait")
-_OF_SLICES = named("follow|pause_slice|was_preempted")
+_STEPS = {named(functions): step for functions, step in internals.STEPS.items()}
+_FEW_ROUNDS, _OF_SLICES = named(internals.FEW_ROUNDS), named(internals.OF_SLICES)
 
 
 class Member(NamedTuple):
@@ -93,7 +72,7 @@ class Invariants:
         self._links_of_borrowers = self.addresses(Member(self._tasks, "Task_t.next_borrower"))
 
     def addresses(self, member: Member) -> Pointer:
-        user = _USERS.get(member.path.partition(".")[0])
+        user = internals.USERS_OF_TYPES.get(member.path.partition(".")[0])
         if user and self._image.program.symbols.keys().isdisjoint(user):
             return ()
         return tuple(each + self._layouts.member(member.path).offset for each in member.objects)
@@ -110,11 +89,11 @@ class Invariants:
 
     def _of_cores(self, own: Pointer) -> Facts:
         made, timers = self.objects, self.addresses(Member(own, "Task_t.timer"))
-        links = self.addresses(Member(made.core, "OsCore_t.timers"))
-        links += self.addresses(Member(timers, "OsTimer_t.lower"))
-        links += self.addresses(Member(timers, "OsTimer_t.next"))
+        links = self.addresses(Member(made.core, f"{internals.CORE}.timers"))
+        links += self.addresses(Member(timers, f"{internals.TIMER}.lower"))
+        links += self.addresses(Member(timers, f"{internals.TIMER}.next"))
         found: dict[Member, Iterable[int]] = {
-            Member(made.core, f"OsCore_t.{name}"): words
+            Member(made.core, f"{internals.CORE}.{name}"): words
             for name, words in {
                 "ready": own,
                 "interrupted": own,
@@ -133,9 +112,9 @@ class Invariants:
             }.items()
         }
         return found | {
-            Member(timers, "OsTimer_t.next"): NULL + timers,
-            Member(timers, "OsTimer_t.lower"): NULL + timers,
-            Member(timers, "OsTimer_t.link"): NULL + links,
+            Member(timers, f"{internals.TIMER}.next"): NULL + timers,
+            Member(timers, f"{internals.TIMER}.lower"): NULL + timers,
+            Member(timers, f"{internals.TIMER}.link"): NULL + links,
         }
 
     def _of_tasks(self, own: Pointer) -> Facts:
@@ -151,7 +130,7 @@ class Invariants:
             Member(own, "Task_t.next_update"): NULL + own,
             Member(own, "Task_t.next_borrower"): NULL + made.neighbours + made.caller + made.local,
             Member(own, "Task_t.periodic"): made.own_data,
-            Member(made.own_data, "OsPeriodic_t.jobs"): made.own_data,
+            Member(made.own_data, f"{internals.PERIODIC}.jobs"): made.own_data,
             Member(made.waiters + made.remote, "Task_t.next"): NULL + made.waiters,
             Member(made.waiters, "Task_t.blocked_on"): locks,
             Member(everyone, "Task_t.lenders"): NULL + made.waiters,
@@ -159,7 +138,7 @@ class Invariants:
             Member(everyone, "Task_t.resources"): NULL + locks,
             Member(locks, "Resource_t.next"): NULL + locks * self._is_nested,
             # Only an owner's is looked at, and one that waits for anything else has no bound.
-            Member(everyone, "Task_t.state"): range(constant("OS_ON_MUTEX") + 1),
+            Member(everyone, "Task_t.state"): range(constant(internals.ON_MUTEX) + 1),
             Member(made.local, "Task_t.blocked_on"): NULL + locks,
             Member(made.waiters, "Task_t.buffer"): self.addresses(
                 Member(made.waiters, "Task_t.next")
@@ -186,10 +165,10 @@ class Invariants:
     def knowledge(self, situation: Situation) -> Knowledge:
         made, own = self.objects, self.own_tasks(situation.other)
         single = made.caller + made.local + made.remote + made.deferred
-        followed = [Member(made.core, f"OsCore_t.{each}") for each in _FOLLOWED_OF_A_CORE]
+        followed = [Member(made.core, f"{internals.CORE}.{each}") for each in _FOLLOWED_OF_A_CORE]
         followed += [Member(single, f"Task_t.{each}") for each in _FOLLOWED_OF_A_TASK]
         followed += [Member(single, "Task_t.next_lender")] * (not self._is_nested)
-        private = [Member(made.core, "OsCore_t.preempt_count")]
+        private = [Member(made.core, f"{internals.CORE}.preempt_count")]
         private += [Member(made.caller, f"Task_t.{e}") for e in ("resources", "timer.expire")]
         at_first = dict(situation.at_first)
         if situation.running:
@@ -203,9 +182,9 @@ class Invariants:
         )
 
     def hooks(self, situation: Situation) -> Hooks:
-        (ready,) = self.addresses(Member(self.objects.core, "OsCore_t.ready"))
+        (ready,) = self.addresses(Member(self.objects.core, f"{internals.CORE}.ready"))
         states = self.addresses(Member(situation.running, "Task_t.state"))
-        (count,) = self.addresses(Member(self.objects.core, "OsCore_t.preempt_count"))
+        (count,) = self.addresses(Member(self.objects.core, f"{internals.CORE}.preempt_count"))
 
         def unmasked(memory: KernelMemory, state: State, has_come: bool) -> None:
             """A task that runs unmasked and can be preempted is the head of the ready list."""
@@ -213,7 +192,7 @@ class Invariants:
                 memory.forget_shared(state)
             if situation.running and memory.word(state, count) == 0:
                 memory.set_word(state, ready, situation.running[0])
-                memory.set_word(state, states[0], self._layouts.constant("OS_READY"), size=1)
+                memory.set_word(state, states[0], self._layouts.constant(internals.READY), size=1)
 
         return Hooks(self._walk, unmasked)
 
@@ -226,8 +205,8 @@ class Invariants:
         if loop.members.intersection(self._links_of_borrowers):
             return Walk("borrower_step", self._borrowers)
         if loop.members.intersection(self._links_of_locks):
-            return Walk(HELD_LOCKS, is_exact=not self._is_nested)
-        is_loan = self.has_timed_locks and self._borrowers and "os_timer_add" in loop.function
+            return Walk(internals.HELD_LOCKS, is_exact=not self._is_nested)
+        is_loan = self.has_timed_locks and self._borrowers and internals.TIMER_ADD in loop.function
         if is_loan or _OF_SLICES.fullmatch(loop.function):  # these are nobody's own timers
             cores = [each.core for each in self._image.kernel.declared_tasks]
             return Walk("ready_step", max(map(cores.count, cores), default=0))

@@ -21,6 +21,7 @@ from smartos.analysis.wcet.values import Facts, Value, one_of, unknown
 from smartos.analysis.wcet.variables import Variables
 from smartos.chip import memory_map
 from smartos.chip.arbiters import ATOMIC_CYCLE, SINGLE_CYCLE
+from smartos.program import internals
 
 _ROOM = 0x200  # for each made-up object
 _SIZES = (1, 2, 4)
@@ -68,7 +69,7 @@ def objects(image: Image) -> Objects:
     stride = banks.stride or 0
     free = iter(range(banks.base + stride // 2, banks.base + stride, _ROOM))
     own = ("handler", "idle", "deferred")
-    offsets = (image.kernel.layouts.member(f"OsCore_t.{each}").offset for each in own)
+    offsets = (image.kernel.layouts.member(f"{internals.CORE}.{each}").offset for each in own)
     return Objects(
         (banks.base,),
         (banks.base + stride, banks.base + 2 * stride),
