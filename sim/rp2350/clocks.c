@@ -33,9 +33,10 @@ static struct generator {
     [ADC] = {&clk_adc, 4, .auxiliary = {&plls[1], &plls[0], &rosc, &xosc}},
 };
 
+/* pico-sdk sets ENABLE on clk_ref and clk_sys too, where it does nothing. */
 #define GENERATOR(name, control, divisor)                                        \
     {"CLK_" #name "_CTRL", AT(name, CTRL), .stored = (control),                  \
-     .status = (name) > SYS ? ENABLED : 0},                                      \
+     .status = (name) > SYS ? ENABLED : ENABLE},                                 \
         {"CLK_" #name "_DIV", AT(name, DIV), .stored = (divisor), .reset = ONE}, \
     {                                                                            \
         "CLK_" #name "_SELECTED", AT(name, SELECTED), .status = 0xf, .reset = 1  \

@@ -374,9 +374,10 @@ static enum verdict decode_compressed(struct hart *hart, uint32_t half)
             return FOR_UNICORN;
         /* fall through */
     case 0x8000:
-    case 0xa002:
-        blame(hart);
-        refuse("0x%04x is of Zcb or Zcmp, which the model leaves out", half);
+    case 0xa002: {
+        enum cause cause = compressed_execute(hart, half);
+        return cause ? trap(hart, cause) : DONE;
+    }
     default: /* Unicorn finds the illegal ones */
         return half == IS_C_EBREAK ? trap(hart, BREAKPOINT) : FOR_UNICORN;
     }

@@ -10,7 +10,8 @@ enum { MSTATUS_MIE = BIT(3), MSTATUS_MPIE = BIT(7), MSTATUS_MPP = 3 << 11 };
 enum { SOFTWARE_IRQ = 3, TIMER_IRQ = 7, EXTERNAL_IRQ = 11 };
 
 enum cause {
-    FETCH_FAULT = 1,
+    NO_TRAP, /* no fetch can be misaligned */
+    FETCH_FAULT,
     ILLEGAL_INSTRUCTION,
     BREAKPOINT,
     LOAD_MISALIGNED,
@@ -119,6 +120,9 @@ static inline bool pmp_allows(const struct pmp *pmp, uint32_t address, unsigned 
 
 /* bitmanip.c: false if the instruction is not of Zba, Zbb, Zbs, Zbkb or Xh3bextm. */
 bool bitmanip_compute(uint32_t instruction, uint32_t a, uint32_t b, uint32_t *result);
+
+/* compressed.c: for the encodings that Zcb and Zcmp share out. */
+enum cause compressed_execute(struct hart *hart, uint32_t half);
 
 /* schedule.c */
 

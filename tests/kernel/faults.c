@@ -12,7 +12,11 @@
 const int chosen = -1;
 
 OS_TASK(victim, 2, 200, 10);
+#if OS_CORES > 2
 OS_TASK(bystander, 3, 128, 10);
+#else
+OS_TASK(bystander, 1, 128, 10);
+#endif
 OS_CREATE_MUTEX(a);
 OS_CREATE_MUTEX(b);
 OS_CREATE_SPINLOCK(it);
@@ -30,12 +34,12 @@ static void (*in_handler)(void);
 
 #define CASE(name, kind, task) __attribute__((noipa)) static void name(void)
 
-static void raise_with(void (*body)(void)) { in_handler = body; raiseInterrupt(4); sleepUntil(FOREVER); }
+static void raise_with(void (*body)(void)) { in_handler = body; raiseInterrupt(OS_CORES); sleepUntil(FOREVER); }
 #define HANDLER_CASE(name, kind) \
     static void name##_body(void); static void name(void) { raise_with(name##_body); } \
     __attribute__((noipa)) static void name##_body(void)
 
-OS_IRQ_HANDLER(on_four, 4, IRQ_SOFTWARE) { in_handler(); }
+OS_IRQ_HANDLER(on_four, OS_CORES, IRQ_SOFTWARE) { in_handler(); }
 
 CASE(recursion, "stack overflow", victim) { volatile int depth = 0; if (!zero) recursion(); (void)depth; } /* here */
 CASE(large_frame, "stack overflow", victim) { volatile char big[20000]; big[0] = 0; sleepFor(MOMENT); (void)big[0]; } /* here */

@@ -120,6 +120,16 @@ static void check_bit_manipulation(void)
     assert(I_TYPE(1, 0x600, 0) == 32 && I_TYPE(1, 0x604, 0x180) == -128u);
 }
 
+/* cm.push {ra, s0-s1}, -32; cm.mvsa01 s0, s1; c.lh a0, 2(s0); c.mul a0, s1; c.not a0;
+ * c.sb a0, 1(s0); cm.popret {ra, s0-s1}, 32 */
+static void check_zcb_and_zcmp(void)
+{
+    static const uint16_t code[] = {0xb866, 0xac26, 0x8468, 0x9d45, 0x9d75, 0x8848, 0xbe66};
+    words[0] = 0xFFFD0000;
+    assert(((int (*)(volatile void *, int))(uintptr_t)code)(words, 5) == 14);
+    assert(words[0] == 0xFFFD0E00);
+}
+
 /* `li a0, value` and `ret`, by a store and then by the DMA. */
 static void check_code_that_changes(void)
 {
@@ -166,6 +176,7 @@ OS_TASKENTRY(test)
     check_interrupt_priorities();
     check_spinlocks();
     check_bit_manipulation();
+    check_zcb_and_zcmp();
     check_code_that_changes();
     check_the_boot_roms_flash_calls();
     exit(0);

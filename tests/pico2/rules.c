@@ -174,9 +174,6 @@ static void break_a_rule_of_the_cores(void)
     RULE ("mstatus.MPRV is for user mode") {
         CSR_DO(csrrs, mstatus, 1 << 17);
     }
-    RULE ("0xb842 is of Zcb or Zcmp") {
-        __asm__ volatile(".insn 0xb842");
-    }
     RULE ("mtvec: a table of vectors at 0x20000020 is not aligned") {
         CSR_PUT(mtvec, 0x20000021);
     }

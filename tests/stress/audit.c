@@ -14,6 +14,7 @@ void stand_still(void)
         return;
     *last = number;
     arch_fetch_add(&stopped, 1);
+    os_board_notify_waiters();
     arch_await(&ended, number);
     arch_fence();
 }
@@ -45,5 +46,6 @@ void audit(void)
     check_world(&world);
 
     arch_fetch_add(&ended, 1);
+    os_board_notify_waiters();
     exitCritical(saved);
 }

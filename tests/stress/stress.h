@@ -24,7 +24,7 @@ enum {
 };
 
 /* About as long as a few calls take, so that timeouts meet wake-ups. QEMU's clock is the host's. */
-#define ON_QEMU (BOARD_NS_PER_TICK > 1)
+#define ON_QEMU (BOARD_NS_PER_TICK == 100)
 #define MOMENT  (ON_QEMU ? 64000U : (unsigned)(2000 * 1000000000ULL / SOC_CLOCK_HZ))
 
 /* What has not happened in this time never will. */

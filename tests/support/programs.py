@@ -37,14 +37,18 @@ def _name(path, folder):
     return path.relative_to(folder).with_suffix("")
 
 
-def each_run(folder, pattern="*.c*"):
-    """Decorates a test of `path` and `options`, so that it has each run of each program."""
-    runs = [
+def runs(folder, pattern="*.c*"):
+    """Each run of each program, as parameters `path` and `options`."""
+    return [
         pytest.param(path, _arguments(text), id=f"{_name(path, folder)} {text[:40]}".strip())
         for path in sorted(folder.glob(pattern))
         for text in _directives(path, "run") or [""]
     ]
-    return pytest.mark.parametrize(("path", "options"), runs)
+
+
+def each_run(folder, pattern="*.c*"):
+    """Decorates a test of `path` and `options`, so that it has each run of each program."""
+    return pytest.mark.parametrize(("path", "options"), runs(folder, pattern))
 
 
 def check(path, options):

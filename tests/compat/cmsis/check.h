@@ -42,7 +42,7 @@ static inline osThreadId_t spawn(int core, int priority, osThreadFunc_t function
     osThreadAttr_t attr = {.attr_bits = osThreadJoinable,
                            .stack_size = 256,
                            .priority = (osPriority_t)priority,
-                           .affinity_mask = osThreadProcessor(core - 1)};
+                           .affinity_mask = osThreadProcessor((core - 1) % OS_CORES)};
     osThreadId_t id = osThreadNew(function, (void *)argument, &attr);
     assert(id);
     return id;

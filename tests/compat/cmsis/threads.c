@@ -116,7 +116,8 @@ static void ticks(void)
         uint32_t count = osKernelGetSysTimerCount();
         Time_t now = getTime();
         assert(now - tick * OS_MS(1) < OS_US(20) && osKernelGetTickCount() == tick);
-        assert((uint32_t)(now / CYCLES(1)) - count + 8 < 64);
+        assert((uint32_t)(now * (SOC_CLOCK_HZ / 1000000) / 1000) - count + 8 <
+               (BOARD_NS_PER_TICK == 1 ? 64 : 256));
     }
     sleepUntil(++tick * OS_MS(1) - OS_US(30));
     assert(osKernelGetTickCount() == tick - 1);
@@ -281,7 +282,7 @@ static void affinity(void)
     assert(steps_were("3"));
 }
 
-OS_TASK(native, 4, 256, 100);
+OS_TASK(native, OS_CORES, 256, 100);
 
 OS_TASKENTRY(native)
 {
@@ -296,7 +297,8 @@ static void with_a_native_task(void)
 {
     osThreadId_t id = findTask("native");
     assert(!strcmp(osThreadGetName(id), "native") && osThreadGetStackSize(id) == 1024);
-    assert(osThreadGetPriority(id) == osPriorityISR && osThreadGetAffinityMask(id) == 8);
+    assert(osThreadGetPriority(id) == osPriorityISR &&
+           osThreadGetAffinityMask(id) == osThreadProcessor(OS_CORES - 1));
     assert(osThreadSetAffinityMask(id, 1) == osErrorResource);
     assert(osThreadJoin(id) == osErrorResource && !osThreadFlagsSet(id, 4));
     assert(osThreadFlagsWait(2, 0, 5) == 2);
@@ -311,13 +313,14 @@ static void test(void *unused)
     assert(steps_were("abc"));
     OK(osThreadResume(early));
     OK(osThreadJoin(early));
-    assert(steps_were("3"));
+    assert(steps_were(OS_CORES > 2 ? "3" : "1"));
     kernel();
     ticks();
     lives();
     own_memory();
     scheduling();
-    affinity();
+    if (OS_CORES >= 4)
+        affinity();
     with_a_native_task();
     puts("done"); /* and the run ends with its last thread */
 }
@@ -334,7 +337,7 @@ int main(void)
     OK(osThreadDetach(spawn(1, LOW, note, 'b')));
     OK(osThreadDetach(spawn(1, LOW, note, 'c')));
     assert(osThreadGetState(early) == osThreadReady && osDelay(1) == osError && steps_were(""));
-    OK(osThreadSetAffinityMask(early, osThreadProcessor(2)));
+    OK(osThreadSetAffinityMask(early, osThreadProcessor(2 % OS_CORES)));
     OK(osThreadSuspend(early));
     osKernelStart();
     return 1;

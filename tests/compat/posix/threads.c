@@ -333,23 +333,24 @@ static void policies(void)
 static void affinity(void)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-    cpu_set_t set = only(2), got;
-    pthread_t id = started(1, 0, wait_at_gate, 0);
+    enum { LAST = OS_CORES - 1 };
+    cpu_set_t set = only(LAST), got;
+    pthread_t id = started(LAST - 1, 0, wait_at_gate, 0);
     OK(pthread_setaffinity_np(id, sizeof set, &set));
     assert(!pthread_getaffinity_np(id, sizeof got, &got) && CPU_EQUAL(&got, &set));
     OK(sem_post(&gate));
-    assert(joined(id) == 2);
+    assert(joined(id) == LAST);
 
     OK(sched_setaffinity(0, sizeof set, &set));
-    assert(getCoreId() == 3);
+    assert(getCoreId() == OS_CORES);
     OK(pthread_create(&id, NULL, wait_at_gate, NULL));
     OK(sem_post(&gate));
-    assert(joined(id) == 2);
+    assert(joined(id) == LAST);
 
     set = only(0);
     OK(pthread_mutex_lock(&mutex));
     OK(sched_setaffinity(0, sizeof set, &set));
-    assert(sched_getcpu() == 2);
+    assert(sched_getcpu() == LAST);
     OK(pthread_mutex_unlock(&mutex));
     assert(sched_getcpu() == 0);
     CPU_CLR(0, &set);

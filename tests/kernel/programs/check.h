@@ -12,7 +12,7 @@
 #define CYCLES(n) ((n) * (1000000000LL / SOC_CLOCK_HZ))
 
 /* Long enough for any core to do what it was just asked to. QEMU's clock is the host's. */
-#define ON_QEMU (BOARD_NS_PER_TICK > 1)
+#define ON_QEMU (BOARD_NS_PER_TICK == 100)
 #define MOMENT  (ON_QEMU ? OS_MS(20) : OS_US(200))
 
 /* A core that exists. */

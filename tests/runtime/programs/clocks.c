@@ -88,7 +88,7 @@ OS_TASKENTRY(task)
     assert(before < to_ns(day) + 1000 && to_ns(day) <= getTime());
     assert(!clock_getres(CLOCK_REALTIME, &step) && to_ns(step) == 1000);
     assert(!clock_getres(CLOCK_MONOTONIC, NULL) && !clock_getres(CLOCK_MONOTONIC, &step));
-    assert(to_ns(step) == (ON_QEMU ? 100 : SECOND / SOC_CLOCK_HZ));
+    assert(to_ns(step) == (ON_QEMU ? BOARD_NS_PER_TICK : SECOND / SOC_CLOCK_HZ));
     if (ON_QEMU)
         return;
 

@@ -89,8 +89,8 @@ OS_TASKENTRY(test)
     static uint32_t stacks[4][128];
     for (int index = 0; index < 4; index++) {
         static const int priorities[] = {1, 5, 9, 7};
-        createTask(&tasks[index], "user", 2 + index % 3, stacks[index], 128, priorities[index],
-                   use_slow, nullptr);
+        createTask(&tasks[index], "user", 2 + index % (OS_CORES - 1), stacks[index], 128,
+                   priorities[index], use_slow, nullptr);
         if (!index)
             takeSemaphore(&semaphore_begun);
     }

@@ -59,7 +59,8 @@ OS_TASKENTRY(declared)
     if (getCoreId() != 1)
         return;
     for (int skipped = 0; skipped < CREATED; skipped++) {
-        createTask(&created, "created", 3, stack + skipped, 507 - 2 * skipped, 5, look, NULL);
+        createTask(&created, "created", OS_CORES, stack + skipped, 507 - 2 * skipped, 5, look,
+                   NULL);
         joinTaskUntil(&created, FOREVER);
     }
     raiseInterrupt(2);

@@ -61,7 +61,8 @@ OS_TASKENTRY(test)
     static uint32_t stack[256];
     for (int core = 1; core <= 3; core++) {
         createTask(
-            &task, "user", core, stack, 256, 4, core < 3 ? use : [](void *) {}, nullptr);
+            &task, "user", (core - 1) % OS_CORES + 1, stack, 256, 4, core < 3 ? use : [](void *) {},
+            nullptr);
         joinTaskUntil(&task, FOREVER);
         assert(steps_were(core < 3 ? "ABCbca" : "") && !mallinfo().uordblks);
     }

@@ -340,8 +340,9 @@ class Kernel:
             return None
         row = self._core(task.core)["callback"]
         whole = range(row, row + self.layouts.size("OsCallback_t"))
+        is_in_rom = any(0 <= row - start < len(data) for start, data in self.program.blocks())
         with contextlib.suppress(LookupError):
-            if row < self.ram_start and self.symbols.extent(row) == whole:
+            if is_in_rom and self.symbols.extent(row) == whole:
                 return self.routine(row)
         return None
 

@@ -24,8 +24,8 @@ bool steps_were(const char *expected)
 TaskHandle_t spawn(int core, UBaseType_t priority, TaskFunction_t entry, void *argument)
 {
     TaskHandle_t task;
-    assert(xTaskCreateAffinitySet(entry, "helper", 160, argument, priority, 1U << (core - 1),
-                                  &task) == pdPASS);
+    assert(xTaskCreateAffinitySet(entry, "helper", 160, argument, priority,
+                                  1U << (core - 1) % OS_CORES, &task) == pdPASS);
     return task;
 }
 

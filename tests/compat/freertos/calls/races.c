@@ -239,7 +239,7 @@ void test_storm(void)
         else if (action == 2)
             vTaskSuspend(victim);
         if (action >= 2)
-            vTaskCoreAffinitySet(victim, 1U << next_random(&state) % 4);
+            vTaskCoreAffinitySet(victim, 1U << next_random(&state) % OS_CORES);
         sleepFor(CYCLES(next_random(&state) % 2000));
         vTaskResume(victim);
     }

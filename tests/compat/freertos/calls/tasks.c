@@ -109,7 +109,8 @@ static void check_descriptions(void)
     assert(!strcmp(pcTaskGetName(NULL), "tester") && eTaskGetState(self) == eRunning);
     assert(xTaskGetHandle("IDLE") == idle && eTaskGetState(idle) == eReady);
     assert(xTaskGetCurrentTaskHandleForCore(0) == self && portGET_CORE_ID() == 0);
-    assert(xTaskGetCurrentTaskHandleForCore(2) == xTaskGetIdleTaskHandleForCore(2));
+    assert(xTaskGetCurrentTaskHandleForCore(OS_CORES - 1) ==
+           xTaskGetIdleTaskHandleForCore(OS_CORES - 1));
 
     TaskStatus_t list[3], own;
     vTaskGetInfo(NULL, &own, pdTRUE, eInvalid);
