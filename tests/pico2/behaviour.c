@@ -102,7 +102,8 @@ static void check_interrupt_priorities(void)
 
 static void check_spinlocks(void)
 {
-    assert(AT(SIO + 0x120) == 1 << 8 && AT(SIO + 0x120) == 0);
+    assert(AT(SIO + 0x120) == 1 << 8);
+    assert(AT(SIO + 0x120) == 0);
     AT(SIO + 0x1a0) = 0; /* erratum E2 */
     assert(AT(SIO + 0x120) == 1 << 8);
 }
