@@ -134,3 +134,10 @@ void os_slice_offer(Time_t ns)
 {
     set_length(ns, true);
 }
+
+void os_slice_pass_on(const Task_t *next)
+{
+    OsSlices_t *own = &slices[arch_core_index()];
+    if (own->task == (uintptr_t)os_self)
+        own->task = (uintptr_t)next;
+}

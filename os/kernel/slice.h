@@ -12,4 +12,8 @@ bool os_slice_applies(const Task_t *task, bool by_default) __attribute__((weak))
  * running task has no slice, it asks again about that. Any context. */
 void os_slice_offer(Time_t ns);
 
+/* With interrupts masked, for a task that yields to an equal without a walk through the timers:
+ * `next` gets the rest of its slice. */
+void os_slice_pass_on(const Task_t *next);
+
 #endif

@@ -21,6 +21,7 @@ RUNS = {
     "parallel_filter": {},
     "race": {},
     "gateway": {},
+    "freertos": {},
 }
 
 

@@ -1,7 +1,7 @@
 /* Changing the core of a task that exists.
  *
  * Each core has a *mover*, a task above all of the layer's, which hands tasks on. Until move.h
- * allows that for a task, the mover looks at it again each tick.
+ * allows that for a task, the mover keeps looking at it.
  *
  * Only a program that calls `vTaskCoreAffinitySet` links this file, and so has movers. */
 #include <compat/common/move.h>
@@ -59,13 +59,16 @@ static bool move(TaskHandle_t task)
 
 OS_TASK_EACH_CORE(os_mover, 96, OS_MAX_PRIORITY);
 
-/* Its pauses differ by a few cycles, so that it cannot keep finding a loop at the same place. */
+/* Its pauses double, up to a tick. They also differ by a few cycles, so that it cannot keep finding
+ * a loop at the same place. */
 OS_TASKENTRY(os_mover)
 {
     unsigned core = arch_core_index();
+    uint32_t pause = 0;
     for (bool has_more = false;;) {
-        Time_t pause = OS_FREERTOS_TICK_NS + rounds[core] % 64 * 20;
-        waitEventUntil(&mover_work[core], has_more ? getTimeAfter(pause) : FOREVER);
+        Time_t until = has_more ? getTimeAfter(pause + rounds[core] % 64 * 20) : FOREVER;
+        pause = waitEventUntil(&mover_work[core], until) ? OS_US(100) : 2 * pause;
+        pause = configMIN(pause, OS_FREERTOS_TICK_NS);
         os_freertos_slice_time();
         has_more = false;
         vTaskSuspendAll();

@@ -10,6 +10,7 @@
 #include <compat/freertos/wait.h>
 #include <kernel/control.h>
 #include <kernel/inherit.h>
+#include <kernel/slice.h>
 #include <libs/streams.h>
 
 static OsLock_t scheduler_lock;
@@ -130,8 +131,8 @@ void vPortEnableInterrupts(void)
     do_what_was_put_off();
 }
 
-/* The kernel's `yield` would also start a new time slice. Here the one that is running is left to
- * end, which starts another. The caller is the head of the ready list. */
+/* The kernel's `yield` would start a new time slice. Here the next task gets the rest of this one,
+ * as it gets the rest of the tick in FreeRTOS. The caller is the head of the ready list. */
 void vPortYield(void)
 {
     uintptr_t saved = arch_mask();
@@ -144,6 +145,8 @@ void vPortYield(void)
         self->next = last->next;
         last->next = self;
         core->ready = next;
+        if (configUSE_TIME_SLICING)
+            os_slice_pass_on(next);
         arch_switch(next);
         return;
     }

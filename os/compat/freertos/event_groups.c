@@ -124,9 +124,12 @@ EventBits_t xEventGroupSync(EventGroupHandle_t group, EventBits_t own_bits, Even
 EventBits_t xEventGroupSetBits(EventGroupHandle_t group, EventBits_t bits)
 {
     uint32_t set = checked(group, bits);
+    os_freertos_watch_turn();
     uintptr_t saved = os_freertos_lock(&group->waiters.queue);
     os_requests_serve(&group->waiters, saved, (group->bits |= set) | IS_SET);
-    return ARCH_PEEK(group->bits);
+    uint32_t result = ARCH_PEEK(group->bits);
+    os_freertos_check_turn();
+    return result;
 }
 
 EventBits_t xEventGroupClearBits(EventGroupHandle_t group, EventBits_t bits)

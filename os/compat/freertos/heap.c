@@ -1,10 +1,16 @@
 /* `pvPortMalloc` and its kin: first fit, with neighbours merged, under the scheduler's lock. It is
  * not `malloc`, which has a mutex: FreeRTOS programs allocate in critical sections.
  *
- * A task takes more memory here than in FreeRTOS, and a program's configTOTAL_HEAP_SIZE must still
- * be enough. So that setting is a budget, which the excess is not charged to, and the arena is
- * larger. All of this is weak: an application may bring its own heap. */
+ * configTOTAL_HEAP_SIZE is a budget, and there is more memory behind it:
+ *
+ *   - A task takes more here than in FreeRTOS. The excess is not charged, so the setting is still
+ *     enough.
+ *   - Each core's bank has an arena for that core's tasks. With their stacks and registers there,
+ *     they keep off the bus. A task that finds no room in it goes with all else, in `ucHeap`.
+ *
+ * All of this is weak: an application may bring its own heap. */
 #include <compat/freertos/layer.h>
+#include <kernel/each_core.h>
 #include <string.h>
 
 #define WEAK __attribute__((weak))
@@ -27,8 +33,27 @@ static uint8_t
     ucHeap[configTOTAL_HEAP_SIZE + configMIN(configTOTAL_HEAP_SIZE / 2, SOC_SHARED_RAM_BYTES / 8)];
 #endif
 
+/* Half of what a bank has beyond the needs of the kernel and `main`. A board with guards has no
+ * faster memory, and nothing there would stop an overflow short of the core's state. POSIX threads
+ * take that room for themselves. */
+#ifdef OS_FREERTOS_BANK_BYTES
+#define BANK_BYTES (OS_FREERTOS_BANK_BYTES)
+#elif configAPPLICATION_ALLOCATED_HEAP || BOARD_STACK_GUARD_WORDS || defined OS_API_POSIX || \
+    SOC_BANK_BYTES <= 16384
+#define BANK_BYTES 0
+#else
+#define BANK_BYTES configMIN(sizeof ucHeap, (SOC_BANK_BYTES - 16384) / 2)
+#endif
+
+/* Boot does not clear the section of stacks. */
+#define DEFINE(core, unused)                                                                     \
+    static uint8_t bank_heap_##core[((core) <= configNUMBER_OF_CORES) * BANK_BYTES] OS_SECTION_( \
+        ".bss.os_stack." #core)
+OS_EACH_CORE_(DEFINE, 0);
+
 static bool is_ready;
-static Chunk_t *free_chunks;
+static uint8_t *bank_arenas[1 + OS_CORES];
+static Chunk_t *free_chunks[1 + OS_CORES]; /* of all else, and then of each bank */
 static size_t budget, lowest_budget, allocations, frees;
 
 static Chunk_t *beyond(const void *address, size_t bytes)
@@ -36,9 +61,19 @@ static Chunk_t *beyond(const void *address, size_t bytes)
     return (Chunk_t *)((char *)address + bytes);
 }
 
+static Chunk_t **list_of(const Chunk_t *chunk)
+{
+    for (unsigned core = 1; BANK_BYTES && core <= configNUMBER_OF_CORES; core++) {
+        uintptr_t start = (uintptr_t)bank_arenas[core];
+        if ((uintptr_t)chunk >= start && (uintptr_t)chunk < start + BANK_BYTES)
+            return &free_chunks[core];
+    }
+    return &free_chunks[0];
+}
+
 static void put_back(Chunk_t *chunk)
 {
-    Chunk_t *before = NULL, *after = free_chunks;
+    Chunk_t **list = list_of(chunk), *before = NULL, *after = *list;
     for (; after && after < chunk; after = after->next)
         before = after;
     if (after && beyond(chunk, chunk->bytes) == after) {
@@ -50,7 +85,7 @@ static void put_back(Chunk_t *chunk)
         before->bytes += chunk->bytes;
         before->next = after;
     } else {
-        *(before ? &before->next : &free_chunks) = chunk;
+        *(before ? &before->next : list) = chunk;
     }
 }
 
@@ -70,15 +105,19 @@ static void lock(void)
 {
     vTaskSuspendAll();
     if (!is_ready) {
+#define LIST(core, unused) bank_arenas[core] = bank_heap_##core
+        OS_EACH_CORE_(LIST, 0);
+        for (unsigned core = 1; core <= configNUMBER_OF_CORES; core++)
+            add_region(bank_arenas[core], BANK_BYTES);
         size_t bytes = add_region(ucHeap, sizeof ucHeap);
         lowest_budget = budget = configMIN(bytes, configTOTAL_HEAP_SIZE);
         is_ready = true;
     }
 }
 
-static Chunk_t *take(size_t bytes, size_t charge)
+static Chunk_t *take(Chunk_t **link, size_t bytes, size_t charge)
 {
-    Chunk_t **link = &free_chunks, *chunk;
+    Chunk_t *chunk;
     while ((chunk = *link) && chunk->bytes < bytes)
         link = &chunk->next;
     if (!chunk || charge > budget)
@@ -102,7 +141,9 @@ WEAK void *pvPortMalloc(size_t bytes)
     lock();
     if (bytes && bytes < SIZE_MAX / 2) {
         size_t whole = (bytes + sizeof *chunk + ALIGNMENT - 1) & -ALIGNMENT;
-        chunk = take(whole, whole - (os_freertos_self.uncharged & -ALIGNMENT));
+        size_t charge = whole - (os_freertos_self.uncharged & -ALIGNMENT);
+        chunk = take(&free_chunks[os_freertos_self.heap_core], whole, charge);
+        chunk = chunk ? chunk : take(&free_chunks[0], whole, charge);
     }
     traceMALLOC(chunk ? chunk + 1 : NULL, bytes);
     xTaskResumeAll();
@@ -147,7 +188,7 @@ WEAK void vPortGetHeapStats(HeapStats_t *stats)
 {
     size_t count = 0, largest = 0, smallest = SIZE_MAX;
     lock();
-    for (const Chunk_t *chunk = free_chunks; chunk; chunk = chunk->next, count++) {
+    for (const Chunk_t *chunk = free_chunks[0]; chunk; chunk = chunk->next, count++) {
         largest = configMAX(largest, chunk->bytes);
         smallest = configMIN(smallest, chunk->bytes);
     }

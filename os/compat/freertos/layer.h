@@ -62,6 +62,7 @@ typedef struct {
     uint16_t criticals;   /* how deeply it has nested `taskENTER_CRITICAL` */
     uint16_t suspensions; /* and `vTaskSuspendAll` */
     uint16_t uncharged;   /* bytes of its present `pvPortMalloc`: see heap.c */
+    uint8_t heap_core;    /* likewise: from 1, the core of the task that it is for, or 0 */
     bool unmasks;         /* at the end of its critical section */
 } OsFreeRtosLocal_t;
 extern ARCH_TASK_LOCAL(OsFreeRtosLocal_t, os_freertos_self);
@@ -87,6 +88,23 @@ ARCH_INLINE Task_t *os_freertos_task(TaskHandle_t handle)
 ARCH_INLINE bool os_freertos_may_block(void)
 {
     return arch_is_unmasked() && !os_self->core->preempt_count;
+}
+
+/* These two go around a step that may wake a higher task. If that has run, the caller's turn among
+ * its equals is over, as in FreeRTOS. The kernel would keep the rest of its time slice, and a task
+ * that mostly makes others work would then hold its equals up for many ticks. */
+
+ARCH_INLINE void os_freertos_watch_turn(void)
+{
+    if (configUSE_TIME_SLICING && arch_is_unmasked())
+        ARCH_WRITE(ARCH_WAS_INTERRUPTED(os_self), 0);
+}
+
+ARCH_INLINE void os_freertos_check_turn(void)
+{
+    if (configUSE_TIME_SLICING && os_freertos_may_block() &&
+        ARCH_READ(ARCH_WAS_INTERRUPTED(os_self)))
+        vPortYield();
 }
 
 /* The last step of a `FromISR` call that has succeeded. */

@@ -6,6 +6,7 @@
 #include <compat/freertos/queues.h>
 #include <kernel/crowd.h>
 #include <kernel/inherit.h>
+#include <kernel/task_control.h>
 
 OS_REPLACES(os_crowd_borrow);
 
@@ -28,12 +29,24 @@ static bool await_fill(SemaphoreHandle_t mutex, OsFreeRtosTimeout_t *timeout)
     return true;
 }
 
+/* The kernel's try refuses start-up code. */
 ARCH_INLINE bool try_lock(SemaphoreHandle_t mutex)
 {
-    os_self->mutexes++;
+    if (!os_core_runs_alone())
+        return os_mutex_try_lock(&mutex->mutex);
     bool is_taken = os_mutex_acquire(&mutex->mutex.mutex, OS_WAIT_NONE, 0);
-    os_self->mutexes -= !is_taken;
+    os_self->mutexes += is_taken;
     return is_taken;
+}
+
+/* The kernel has counted a mutex that the task has not got. One that is to end ends here. */
+static void uncount(void)
+{
+    uintptr_t saved = arch_mask();
+    os_self->mutexes--;
+    if (os_control.is_watched)
+        os_control_notify(os_self);
+    os_sched_reschedule(saved);
 }
 
 /* One wait, which a suspension may cut short. */
@@ -47,7 +60,7 @@ ARCH_INLINE bool lock(SemaphoreHandle_t mutex, OsFreeRtosTimeout_t *timeout)
     mutex_lock(&mutex->mutex);
     if (os_freertos_end_wait(timeout, SUCCESS))
         return true;
-    os_self->mutexes--;
+    uncount();
     return false;
 }
 

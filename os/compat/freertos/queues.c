@@ -55,12 +55,14 @@ static __attribute__((noinline)) BaseType_t end_send_in_set(QueueHandle_t queue,
     os_freertos_release(&queue->waiters.queue);
     if (waiter)
         os_sched_wake(waiter);
-    os_self->core->preempt_count++;
-    os_sched_reschedule(saved);
+    if (arch_was_unmasked(saved))
+        os_irq_open_window();
     os_freertos_tell_set(set, queue);
-    arch_mask();
-    os_self->core->preempt_count--;
-    return os_sched_reschedule(saved);
+    bool is_preempted = os_self->core->ready != os_self && arch_was_unmasked(saved);
+    os_sched_reschedule(saved);
+    if (configUSE_TIME_SLICING && is_preempted && os_freertos_may_block())
+        vPortYield(); /* as in `os_freertos_check_turn` */
+    return pdPASS;
 }
 
 /* With the queue locked, after an item has gone in: counts it, unlocks and wakes. */

@@ -27,11 +27,20 @@ OS_FREERTOS_FITS(struct StreamBufferDef_t, StaticStreamBuffer_t);
 
 /* The ring. */
 
+/* Any task may ask, so the two places are read as they were at one time. The reader is slower than
+ * this loop, and with interrupts masked cannot go all the way round meanwhile. */
 size_t xStreamBufferBytesAvailable(StreamBufferHandle_t buffer)
 {
     OS_FREERTOS_REQUIRE(buffer);
-    size_t tail = ARCH_READ(buffer->tail), head = ARCH_READ(buffer->head);
-    arch_fence();
+    uintptr_t saved = arch_mask();
+    size_t tail, head;
+    do {
+        tail = ARCH_READ(buffer->tail);
+        arch_fence();
+        head = ARCH_READ(buffer->head);
+        arch_fence();
+    } while (OS_RARELY(tail != ARCH_READ(buffer->tail)));
+    arch_restore(saved);
     return head >= tail ? head - tail : head + buffer->size - tail;
 }
 
@@ -131,7 +140,7 @@ static BaseType_t wake(StreamBufferHandle_t buffer, End_t end, BaseType_t *woken
     }
     *link = waiter->next;
     os_freertos_release(&buffer->waiters.queue);
-    os_sched_wake_one(waiter, saved);
+    os_freertos_wake(waiter, saved);
     os_freertos_note_woken(woken);
     return pdTRUE;
 }

@@ -74,8 +74,9 @@ BaseType_t xTaskCreateAffinitySet(TaskFunction_t entry, const char *name,
     os_freertos_reap();
     os_freertos_self.uncharged =
         configMIN(extra + sizeof(StaticTask_t) - CHARGED_BYTES, UINT16_MAX);
+    os_freertos_self.heap_core = os_freertos_first_core(cores) + 1;
     StackType_t *stack = os_freertos_allocate(words * sizeof *stack + sizeof(StaticTask_t));
-    os_freertos_self.uncharged = 0;
+    os_freertos_self.uncharged = os_freertos_self.heap_core = 0;
     if (!stack)
         return errCOULD_NOT_ALLOCATE_REQUIRED_MEMORY;
     TaskHandle_t task = (TaskHandle_t)(stack + words);
@@ -198,7 +199,9 @@ void vTaskResume(TaskHandle_t handle)
 {
     OS_FREERTOS_REQUIRE(handle);
     park_again(&handle->task);
+    os_freertos_watch_turn();
     resumeTask(&handle->task);
+    os_freertos_check_turn();
 }
 
 BaseType_t xTaskResumeFromISR(TaskHandle_t handle)

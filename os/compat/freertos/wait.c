@@ -29,8 +29,8 @@ uint64_t os_freertos_tick_now(void)
 Time_t os_freertos_time_of(uint64_t tick)
 {
     uint32_t ahead = ARCH_READ(skipped);
-    if (tick < ahead)
-        return 0;
+    if (tick <= ahead)
+        return 1; /* which has passed */
     if (sizeof(TickType_t) == sizeof tick && tick >= FOREVER / OS_FREERTOS_TICK_NS - 1)
         return FOREVER - 1;
     return (tick - ahead) * OS_FREERTOS_TICK_NS + ARCH_READ(phase_ns);
@@ -43,7 +43,7 @@ Time_t os_freertos_deadline(OsFreeRtosTimeout_t *timeout)
             return FOREVER;
         timeout->tick = os_time_add(os_freertos_tick_now(), timeout->ticks);
     }
-    return os_freertos_time_of(timeout->tick);
+    return timeout->time = os_freertos_time_of(timeout->tick);
 }
 
 /* Waiting. */
@@ -83,6 +83,7 @@ void os_freertos_take_interruption(OsFreeRtosTimeout_t *timeout)
 {
     unsigned why = ARCH_READ(os_freertos_self.interruption);
     ARCH_WRITE(os_freertos_self.interruption, OS_FREERTOS_GIVE_UP);
+    timeout->time = 0;
     if (why == OS_FREERTOS_GIVE_UP ||
         (why == OS_FREERTOS_SUSPENSION && timeout->ends_at_suspension))
         timeout->ticks = 0;
@@ -109,7 +110,7 @@ bool os_freertos_wait(OsFreeRtosWaiters_t *waiters, uintptr_t saved, OsFreeRtosT
         return false;
     }
     OS_CHECK(arch_was_unmasked(saved), OS_WRONG_CONTEXT);
-    if (!is_untimed && !timeout->tick) { /* too slow to work out under the lock */
+    if (!is_untimed && !timeout->time) { /* too slow to work out under the lock */
         os_freertos_unlock(queue, saved);
         os_freertos_deadline(timeout);
         return true;
@@ -122,9 +123,17 @@ bool os_freertos_wait(OsFreeRtosWaiters_t *waiters, uintptr_t saved, OsFreeRtosT
     waiters->ops = &ops;
     os_self->key = key;
     os_freertos_begin_wait(OS_FREERTOS_RESTS, is_untimed);
-    Time_t time = is_untimed ? FOREVER : os_freertos_time_of(timeout->tick);
+    Time_t time = is_untimed ? FOREVER : timeout->time;
     os_freertos_end_wait(timeout, os_queue_wait_at(queue, saved, time, state, place));
     return true;
+}
+
+BaseType_t os_freertos_wake_among_equals(Task_t *waiter, uintptr_t saved)
+{
+    ARCH_WRITE(ARCH_WAS_INTERRUPTED(os_self), 0);
+    os_sched_wake_one(waiter, saved);
+    os_freertos_check_turn();
+    return pdPASS;
 }
 
 /* Delays. */

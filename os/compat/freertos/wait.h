@@ -57,6 +57,7 @@ typedef struct {
     TickType_t ticks;        /* 0 once the caller is to give up */
     bool ends_at_suspension; /* see OS_FREERTOS_SUSPENSION */
     uint64_t tick;           /* at which it ends, or 0 until that has been worked out */
+    Time_t time;             /* likewise */
 } OsFreeRtosTimeout_t;
 
 /* Without `vTaskSuspend`, FreeRTOS takes portMAX_DELAY for a number. With 16 bits that shows. */
@@ -105,13 +106,24 @@ ARCH_INLINE Task_t *os_freertos_pop(OsQueue_t *queue, uint32_t key)
     return waiter;
 }
 
-/* That, and then unlocks, wakes the waiter and restores `saved`. Returns pdPASS. */
+/* `os_sched_wake_one`, after which a caller that has been preempted goes behind its equals: see
+ * `os_freertos_check_turn`. */
+BaseType_t os_freertos_wake_among_equals(Task_t *waiter, uintptr_t saved);
+ARCH_INLINE BaseType_t os_freertos_wake(Task_t *waiter, uintptr_t saved)
+{
+    if (configUSE_TIME_SLICING && arch_was_unmasked(saved) &&
+        OS_RARELY(os_self->last_equal != os_self))
+        return os_freertos_wake_among_equals(waiter, saved);
+    return os_sched_wake_one(waiter, saved);
+}
+
+/* `os_freertos_pop`, and then unlocks, wakes the waiter and restores `saved`. Returns pdPASS. */
 ARCH_INLINE BaseType_t os_freertos_unlock_and_wake(OsQueue_t *queue, uintptr_t saved, uint32_t key)
 {
     Task_t *waiter = os_freertos_pop(queue, key);
     os_freertos_release(queue);
     if (waiter)
-        return os_sched_wake_one(waiter, saved);
+        return os_freertos_wake(waiter, saved);
     arch_restore(saved);
     return pdPASS;
 }

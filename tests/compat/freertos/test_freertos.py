@@ -1,13 +1,20 @@
 """The FreeRTOS layer: each call, its races, its settings, what it refuses and what it costs."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from smartos.bench import _masking
 from smartos.bench import kernel as bench
+from smartos.build import application, firmware
+from smartos.chip import generate
+from smartos.chip.settings import make_chip
+from smartos.host import external, process
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
+from support.harness import TARGET_FLAGS
 
 HERE = Path(__file__).parent
 CALLS, LAYER = HERE / "calls", ROOT / "os/compat/freertos"
@@ -50,6 +57,16 @@ def test_no_function_goes_untested():
 @pytest.mark.parametrize("stride", [12, pytest.param(1, marks=pytest.mark.soak)])
 def test_races(run_app, stride):
     run_parts(run_app, "races storm", stride)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(("slices", "most"), [(0, 600), (1, 850)])
+def test_masked_time_in_the_storm(run_app, slices, most):
+    defines = [f"configUSE_TIME_SLICING={slices}"]
+    run = run_parts(run_app, "storm", 24, defines=defines, logs=["retire"])
+    worst = max(_masking.stretches(run.logs["retire"], run.outcome.memory))
+    print(f"interrupts were masked for up to {worst} cycles")
+    assert 200 < worst <= most
 
 
 @pytest.mark.parametrize(
@@ -98,6 +115,40 @@ def test_what_is_not_supported_stops_the_build_with_its_name(run_app, tmp_path):
         run_app(tmp_path, api=["freertos"])
     for name in settings:
         assert re.search(rf"error: .*{name.rstrip('()')}", str(error.value))
+
+
+def test_a_call_that_is_not_supported_is_named(tmp_path):
+    calls = ["vTaskGetRunTimeStats(0)", "vTaskStepTick(1)", "vCoRoutineSchedule()"]
+    source = tmp_path / "main.c"
+    source.write_text(
+        f"#include <croutine.h>\n#include <task.h>\nvoid f(void) {{ {'; '.join(calls)}; }}"
+    )
+    generate.write(tmp_path, generate.headers(make_chip()))
+    folders = [f"-I{LAYER}/include", f"-I{tmp_path}/include"]
+    with pytest.raises(process.ToolFailed) as error:
+        process.run(
+            [external.path("riscv-gcc"), *TARGET_FLAGS, *folders, "-c", source], cwd=tmp_path
+        )
+    for call in calls:
+        assert re.search(rf"error: .*{call.partition('(')[0]}", error.value.output)
+
+
+def test_a_project_keeps_its_tree_and_its_copy_of_freertos(tmp_path):
+    kernel = (
+        "tasks.c queue.c include/FreeRTOS.h portable/MemMang/heap_4.c examples/a/FreeRTOSConfig.h"
+    )
+    own = ["Core/Src/main.c", "Core/Src/queue.c", "os/CMSIS_RTOS/glue.c"]
+    for name in [*own, "Core/Inc/FreeRTOSConfig.h", *(f"os/{each}" for each in kernel.split())]:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    (tmp_path / "smartos.toml").write_text('api = ["freertos"]\nsources = ["**/*.c"]\n')
+    app = application.load(tmp_path, {})
+    assert sorted(app.sources) == [tmp_path / name for name in own]
+    assert firmware.compile_flags(app)[-1] == f"-I{tmp_path}/Core/Inc"
+    (tmp_path / "Core/FreeRTOSConfig.h").touch()
+    with pytest.raises(UserError, match=r"both .* have a FreeRTOSConfig\.h"):
+        firmware.compile_flags(app)
+    assert firmware.compile_flags(replace(app, cflags=("-I", "Core")))[-1] == f"-I{tmp_path}/Core"
 
 
 def test_each_row_takes_fewer_instructions_than_freertos():

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from smartos.build import freertos
 from smartos.chip import devices, models, peripherals, pico2, settings
 from smartos.host.errors import UserError, suggestion
 from smartos.host.paths import matching
@@ -81,6 +82,8 @@ def load(
         sources = _own_sources(folder) if listed is None else listed
     for_host = {path for each in chosen.chip.models for path in each.files()}
     sources = tuple(each for each in sources if each.resolve() not in for_host)
+    if "freertos" in chosen.chip.api:
+        sources = tuple(each for each in sources if not freertos.is_replaced(each))
     if not sources:
         raise UserError(
             f"{path} has no sources: add a .c file, list `sources` in {SETTINGS_FILE}, "

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from smartos.build import build_errors, memory_use
+from smartos.build import build_errors, freertos, memory_use
 from smartos.build.application import Application
 from smartos.build.placement.link import RECORD_SUFFIX
 from smartos.build.placement.plan import Entry
@@ -229,12 +229,13 @@ def _complete(code: Path, folder: Path) -> None:
 def compile_flags(application: Application) -> list[str]:
     """The application's own flags for the compiler."""
     folders = [application.folder, application.folder / "include"]
-    return [
-        "-Wall",
-        *(f"-I{folder}" for folder in folders),
-        *_own_flags(application),
-        *(f"-D{each}" for each in application.defines),
-    ]
+    flags = ["-Wall", *(f"-I{folder}" for folder in folders), *_own_flags(application)]
+    # Naming it even if it is on the path rebuilds a program that has just been given one.
+    if "freertos" in application.chip.api and (
+        config := freertos.config_folder(flags, application.sources, application.path)
+    ):
+        flags.append(f"-I{config}")
+    return [*flags, *(f"-D{each}" for each in application.defines)]
 
 
 def _own_flags(application: Application) -> list[str]:

@@ -1,4 +1,4 @@
-/* The heap of FreeRTOS. An application may bring its own, such as one of the heap_N.c files. */
+/* The heap of FreeRTOS. An application may bring its own, such as FreeRTOS's heap_4. */
 #ifndef PORTABLE_H
 #define PORTABLE_H
 

@@ -47,13 +47,16 @@ typedef uint32_t TickType_t;
 #define portBYTE_ALIGNMENT      16
 #define portBYTE_ALIGNMENT_MASK 15
 
-#define portTASK_FUNCTION_PROTO(name, argument) void name(void *(argument))
-#define portTASK_FUNCTION(name, argument)       void name(void *(argument))
-#define portINLINE                              __inline
-#define portFORCE_INLINE                        __inline __attribute__((always_inline))
-#define portDONT_DISCARD                        __attribute__((used))
-#define portNOP()                               __asm__ volatile("nop")
-#define portMEMORY_BARRIER()                    __atomic_thread_fence(__ATOMIC_SEQ_CST)
+/* NOLINTBEGIN(bugprone-macro-parentheses): C++ warns of those around a parameter. */
+#define portTASK_FUNCTION_PROTO(name, argument) void name(void *argument)
+#define portTASK_FUNCTION(name, argument)       void name(void *argument)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+#define portINLINE           __inline
+#define portFORCE_INLINE     __inline __attribute__((always_inline))
+#define portDONT_DISCARD     __attribute__((used))
+#define portNOP()            __asm__ volatile("nop")
+#define portMEMORY_BARRIER() __atomic_thread_fence(__ATOMIC_SEQ_CST)
 
 OS_FREERTOS_BEGIN_
 

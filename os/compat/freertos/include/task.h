@@ -187,7 +187,9 @@ uint32_t ulTaskGenericNotifyValueClear(TaskHandle_t task, UBaseType_t index, uin
 void vApplicationIdleHook(void);
 void vApplicationPassiveIdleHook(void);
 void vApplicationTickHook(void);
+#if configCHECK_FOR_STACK_OVERFLOW
 void vApplicationStackOverflowHook(TaskHandle_t task, char *name);
+#endif
 
 /* Not supported. */
 

@@ -117,7 +117,7 @@ static void check_waiters(void)
     vTaskDelay(2);
     assert(xQueueSend(queue, "1", 0) && xQueueSend(queue, "2", 0) && xQueueSend(queue, "3", 5));
     vTaskDelay(2);
-    assert(steps_were("123"));
+    assert(steps_were("231")); /* the first wakes the sender, which ends its turn */
 
     assert(xQueueSend(queue, "1", 0) && xQueueSend(queue, "2", 0));
     TIMES_OUT(xQueueSend(queue, "3", 2), 2);
@@ -147,9 +147,8 @@ static void check_semaphores(void)
 
 static void select_member(void *set)
 {
-    step(xQueueSelectFromSet(set, portMAX_DELAY) == semaphore && xSemaphoreTake(semaphore, 0)
-             ? 'm'
-             : '-');
+    while (xQueueSelectFromSet(set, portMAX_DELAY) == semaphore && xSemaphoreTake(semaphore, 0))
+        step('m');
 }
 
 static void check_sets(void)
@@ -165,9 +164,9 @@ static void check_sets(void)
     assert(!xQueueAddToSet(queue, other) && !xQueueAddToSet(mutex, set));
     assert(xSemaphoreTake(mutex, 0) && xQueueAddToSet(mutex, set));
     TIMES_OUT(xQueueSelectFromSet(set, 1), 1);
-    spawn(1, HIGH, select_member, set);
-    xSemaphoreGive(semaphore);
-    assert(steps_were("m"));
+    TaskHandle_t selector = spawn(1, HIGH, select_member, set);
+    assert(xSemaphoreGive(semaphore) && xSemaphoreGive(semaphore) && steps_were("mm"));
+    vTaskDelete(selector);
     assert(xQueueOverwrite(queue, "a") && xQueueOverwrite(queue, "b") && xSemaphoreGive(mutex));
     assert(xQueueSelectFromSet(set, 0) == queue && xQueueSelectFromSetFromISR(set) == mutex);
     assert(!xQueueSelectFromSet(set, 0) && !xQueueRemoveFromSet(queue, set));
@@ -241,7 +240,11 @@ void test_mutexes(void)
         assert(xQueueSend(other_mutex, NULL, 0) && uxTaskPriorityGet(NULL) == TESTER);
         assert(xSemaphoreTake(mutex, 0));
     }
-    assert(xSemaphoreGive(mutex) && xQueueReset(mutex));
+    TaskHandle_t doomed = spawn(1, HIGH, take_and_give, for_ever); /* it never gets the mutex */
+    vTaskSuspend(doomed);
+    assert(xSemaphoreGive(mutex));
+    vTaskDelete(doomed);
+    assert(steps_were("") && xQueueReset(mutex));
     TIMES_OUT(xSemaphoreTake(mutex, 1), 1);
     spawn(1, HIGH, take_and_give, for_ever);
     assert(in_handler(fill_in_handler) && steps_were("t"));
@@ -436,6 +439,29 @@ static void check_messages(void)
     vMessageBufferDelete(buffer);
 }
 
+static void watch_level(void *unused)
+{
+    (void)unused;
+    for (;;)
+        assert(xStreamBufferBytesAvailable(buffer) % 3 == 0);
+}
+
+/* A third task sees a level that the buffer has had, wherever it is preempted. */
+static void check_levels(void)
+{
+    char bytes[3] = "";
+    buffer = xStreamBufferCreate(7, 1);
+    TaskHandle_t watcher = spawn(1, LOW, watch_level, NULL);
+    for (int cycles = 0; cycles < 80; cycles++) {
+        sleepFor(CYCLES(900 + cycles));
+        for (int round = 0; round < 3; round++) /* which moves both ends on by one */
+            assert(xStreamBufferSend(buffer, bytes, 3, 0) &&
+                   xStreamBufferReceive(buffer, bytes, 3, 0));
+    }
+    vTaskDelete(watcher);
+    vStreamBufferDelete(buffer);
+}
+
 void test_buffers(void)
 {
     char got[9];
@@ -473,6 +499,7 @@ void test_buffers(void)
     assert(xStreamBufferSend(buffer, "d", 1, 0) && steps_were("4"));
     vStreamBufferDelete(buffer);
     check_messages();
+    check_levels();
 }
 
 /* Timers. */

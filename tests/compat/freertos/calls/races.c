@@ -103,11 +103,12 @@ OS_FAULT_HOOK(race)
 /* Returns whether the waiter has had the offer. */
 static bool race(int offset)
 {
-    enum { LEAD = 800, SETTLING = 1100 };
-    Time_t moment = getTime() + CYCLES(race_is == AT_ARRIVAL ? LEAD + 250 : LEAD + SETTLING);
+    enum { LEAD = 800 };
+    int settling = kind == MUTEX ? 2600 : 1100; /* for the waiter to block */
+    Time_t moment = getTime() + CYCLES(race_is == AT_ARRIVAL ? LEAD + 250 : LEAD + settling);
     if (race_is == AT_TIMEOUT)
         moment += TICK_NS - (moment - tick_began) % TICK_NS;
-    moments[WAITER] = race_is == AT_ARRIVAL ? moment : moment - CYCLES(SETTLING);
+    moments[WAITER] = race_is == AT_ARRIVAL ? moment : moment - CYCLES(settling);
     moments[WAKER] = moment + CYCLES(offset);
     moments[RIVAL] = moment;
     int roles = race_is >= AT_ABORT ? ROLES : RIVAL;

@@ -80,6 +80,9 @@ static void check_control(void)
     assert(eTaskGetState(target) == eSuspended && !xTaskAbortDelay(target));
     vTaskResume(target);
     assert(in_handler(resume_target) && steps_were("rr"));
+    spawn(1, TESTER, note, (void *)'e'); /* a task that wakes a higher one ends its turn */
+    vTaskResume(target);
+    assert(steps_were("re"));
     vTaskPrioritySet(target, configMAX_PRIORITIES + 5);
     assert(uxTaskPriorityGet(target) == configMAX_PRIORITIES - 1);
     vTaskDelete(target);
@@ -226,6 +229,12 @@ void test_time(void)
     vTaskDelay(4);
     assert(counts[0] > counts[1] * 3 / 4 && counts[1] > counts[0] * 3 / 4);
     vTaskDelete(one);
+    vTaskPrioritySet(NULL, LOW); /* a yield gives away the rest of a turn, and no more */
+    Time_t turn_began = getTime();
+    burnFor(TICK_NS / 2);
+    taskYIELD();
+    assert(getTime() - turn_began < TICK_NS + OS_US(50));
+    vTaskPrioritySet(NULL, TESTER);
     vTaskDelete(other);
 }
 
