@@ -24,6 +24,19 @@ def measured(*words):
     return analyze("--measured", *words)
 
 
+def everyone(result):
+    return result["tasks"] | {each["name"]: each for each in result["interrupts"]}
+
+
+def assert_holds_in_its_run(result):
+    assert result["schedulable"], result
+    hard = {name: each for name, each in everyone(result).items() if each["deadline_ns"]}
+    for name, each in hard.items():
+        assert 0 < each["in_run_ns"] <= each["response_ns"] <= each["deadline_ns"], name
+        assert each["basis"] == "static"
+    return hard
+
+
 def without_places(result):
     return [re.sub(r" \([^()]+:\d+\)$", "", each) for each in result["doubts"]]
 

@@ -3,25 +3,12 @@
 import shutil
 
 import pytest
-from applications import HERE, analyze, place_of
+from applications import HERE, analyze, assert_holds_in_its_run, everyone, place_of
 
 from smartos.host.paths import ROOT
 
 WAITS, SLOW_PATH = HERE / "waits.c", HERE / "slow_path.c"
 US = 1000
-
-
-def everyone(result):
-    return result["tasks"] | {each["name"]: each for each in result["interrupts"]}
-
-
-def assert_holds_in_its_run(result):
-    assert result["schedulable"], result
-    hard = {name: each for name, each in everyone(result).items() if each["deadline_ns"]}
-    for name, each in hard.items():
-        assert 0 < each["in_run_ns"] <= each["response_ns"] <= each["deadline_ns"], name
-        assert each["basis"] == "static"
-    return hard
 
 
 def test_each_way_of_waiting(tmp_path):
@@ -45,8 +32,8 @@ def test_each_way_of_waiting(tmp_path):
     ("fault", "task", "why", "others"),
     [
         ("BAD_FLOOD", "source", "it can wait for room in work", "listener looper button"),
-        ("BAD_IN_TURN", "worker", "it waits for different things in turn", "listener looper"),
-        ("BAD_BLOCK", "counter", "it can wait for a block", "source worker flagged"),
+        ("BAD_IN_TURN", "worker", "it waits for different things in turn", "looper"),
+        ("BAD_BLOCK", "counter", "takeBlockUntil can wait: not every block", "source worker"),
         ("BAD_KEPT", "flagged", "flags that it is not seen to consume", "source worker listener"),
         ("BAD_ABOVE", "looper", "it is delayed by spinner", "source worker flagged counter"),
     ],

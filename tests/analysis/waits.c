@@ -76,7 +76,7 @@ OS_TASKENTRY(worker)
         mutex_unlock(&mutex_outer);
         setFlags(&flags_ready, 1);
 #ifdef BAD_IN_TURN
-        sleepFor(OS_US(10));
+        waitEvent(&event_edge);
 #endif
     }
 }
@@ -94,6 +94,10 @@ OS_TASKENTRY(counter)
         mutex_lock(&mutex_outer);
         burnFor(OS_US(50));
         mutex_unlock(&mutex_outer);
+#ifdef BAD_BLOCK
+        if (getTime() & 64)
+            continue;
+#endif
         if (block)
             giveBlock(&pool_blocks, block);
     }

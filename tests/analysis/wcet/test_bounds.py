@@ -178,6 +178,16 @@ def test_the_kernels_calls_keep_within_their_own_bounds():
     assert {name for name, _, _ in calls} == made
 
 
+@pytest.mark.parametrize("defines", [(), pytest.param(["DOUBLES"], marks=pytest.mark.soak)])
+def test_numbers_and_strings_in_ram_are_printed_and_read_within_their_bounds(defines):
+    run = run_app(HERE / "texts.c", defines=defines, logs=["retire"], timeout="100ms")
+    assert run.exit == 0, run
+    analyser, routines = witness.analyse(run.program)
+    for name, seen in witness.follow(run, analyser, routines).items():
+        bounds, times = zip(*seen.ratios, strict=True)
+        assert not seen.wrong and max(bounds) < 25 * max(times), name
+
+
 def test_each_function_in_the_kernels_data_is_named_for_a_member_that_it_calls():
     program = elf.load(build_app(HERE.parents[2] / "examples/gateway"))
     analyser = Analyser(program, make_chip(**program.settings))

@@ -21,6 +21,11 @@ LOCK_SERVICES = named(r"os_lock_\w+")
 COPY_A_MESSAGE = ("sendUntil", "receiveUntil")  # from or to their fourth argument
 SWITCHES = named("arch_(switch|preempt)")
 AFTER_A_LOST_TICKET = named("preempt_and_retry")
+# The inline functions whose store takes a ticket of a kernel lock, or releases that lock.
+LOCK_STEPS = {"os_lock_take_ticket": "take", "os_lock_try_acquire": "take"}
+LOCK_STEPS |= {"os_lock_release": "release"}
+MUTEX_CALLS = named("mutex_(lock|lock_until|unlock)")
+WAITS_FOR_ONE = named("wait_for_one")  # of `waitAnyUntil`, which may have to call it again
 SORTS_TIMERS = named("sort")  # only if two have one priority
 # These two keep to the timers, or to the ready list, of the core that runs them.
 ON_OWN_TIMERS = named(r"os_timer_\w+|sort|follow_priority")
@@ -46,6 +51,7 @@ STARTS_A_TIMEOUT = {
 _KEPT_IN = {
     "expire": EXPIRIES,
     "wake": named("wake"),
+    "take": named("take"),
     "waker": named("os_sched_wake|os_crowd_wake_waiter"),
 }
 OF_EACH_KIND = named("match|grant|may_leave")  # each kind of object has these in its own file
@@ -58,6 +64,9 @@ TABLE_SECTIONS = (".os_tables", ".init_array", ".fini_array")
 # task that is not periodic and for one that is, what they call once that entry has returned.
 TASK_FRAMES = ("os_task_main", "run_jobs")
 AFTER_AN_ENTRY = (("os_task_wind_up",), ("sleepUntil", "os_lock_wait"))
+# What `forget_task` calls to outlast a search for a deadlock, and an update that an IPI would make.
+BEFORE_THE_END = named("os_wait_graph_await_readers|os_priority_take_updates")
+FORGETS_A_TASK = ("forget_task", "os_task_reap")  # at its end, if tasks are created or joined
 PAUSED_CORES = "os_lock_paused_cores"
 HANDLER_ROW = "OsCallback_t"  # the type in which a driver describes its handler
 
@@ -79,7 +88,7 @@ class Member(Enum):
     FIRST_WAITER = "OsQueue_t.first"
     MESSAGE_BYTES = "Mailbox_t.bytes"
     MAILBOX_CAPACITY = "Mailbox_t.fresh_slots"  # until its first message
-    LISTED_OBJECT = "Wait_t.object"
+    TIMER_CALLBACK = "SoftTimer_t.callback"
     RING_SLOTS = "Ring_t.slots"
     RING_BYTES = "Ring_t.bytes"
     RING_CAPACITY = "Ring_t.capacity"

@@ -223,7 +223,9 @@ class _Charges:
             nap = release.plus(sort).plus(self._operation("job", core))
             demand.nap = nap.time + demand.lost_ticket + self._walk(core, 0).time
         # A task with no bound names no trigger, but it may wait for any object that it uses.
-        may_wait = task.no_bound and any(e.lock.kind == KERNEL for e in demand.sections)
+        # So may one that sleeps inside its job.
+        has_objects = any(each.lock.kind == KERNEL for each in demand.sections)
+        may_wait = has_objects and bool(task.no_bound or task.sleeps)
         if task.triggered_by or may_wait:  # on one core too, to wake a higher task may take an IPI
             ipi = self._operation("ipi", core, higher).plus(step_aside)
             release = Charge(*map(max, release, ipi))

@@ -2,8 +2,9 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from smartos.analysis.wcet.image import Image
 from smartos.analysis.wcet.results import Entry, Routine
@@ -13,6 +14,14 @@ from smartos.program.priorities import HANDLER_PRIORITY
 from smartos.program.state import DeclaredTask, RoutineKind
 from smartos.program.state import Routine as Callback
 from smartos.program.timing_facts import Source, TimingFacts
+
+
+class Creation(NamedTuple):
+    """Of one task, at run time."""
+
+    task: DeclaredTask
+    entry: Entry
+    creator_core: int  # 0 for start-up code
 
 
 @dataclass(eq=False)
@@ -25,6 +34,8 @@ class Actor:
     handler: Callback | None = None
     deadline: int | None = None
     is_driver: bool = False
+    creator_core: int = 0  # of the task that creates it, if one does
+    inner_waits: frozenset[int] = frozenset()  # the sites of timed waits that end no job
     routine: Routine = field(init=False)  # which a driver's handler lacks
 
     @property
@@ -34,6 +45,11 @@ class Actor:
     @property
     def priority(self) -> int:
         return self.task.priority if self.task else HANDLER_PRIORITY
+
+    @property
+    def address(self) -> int:
+        """What tells it from all others."""
+        return self.task.address if self.task else self.entry.address
 
     @property
     def is_startup(self) -> bool:
@@ -48,7 +64,7 @@ class Actor:
         return Source.of(self.handler) if self.handler else None
 
 
-def declared(image: Image, facts: TimingFacts) -> list[Actor]:
+def find(image: Image, facts: TimingFacts, creations: Sequence[Creation]) -> list[Actor]:
     kernel, found, names = image.kernel, [], Counter[str]()
 
     def unique(name: str) -> str:
@@ -65,7 +81,10 @@ def declared(image: Image, facts: TimingFacts) -> list[Actor]:
     known = {each.entry.address for each in found}
     known |= {each.entry for each in kernel.routines(RoutineKind.FAULT_HOOK)}
     for address in sorted(image.table_entries - known):  # constructors among them
-        found.append(Actor(unique(image.name(address)), Entry(address, 1, False, True)))
+        found.append(Actor(unique(image.shown(address)), Entry(address, 1, False, True)))
+    for task, entry, core in creations:
+        deadline = facts.deadlines.get(task.name)
+        found.append(Actor(unique(task.name), entry, task, None, deadline, creator_core=core))
     return found
 
 

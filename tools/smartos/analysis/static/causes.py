@@ -13,24 +13,16 @@ window. But nothing limits how long a signal waits there, so such a task can hav
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
 from smartos.analysis.model import ONCE, Mailbox, Task
 from smartos.analysis.static.actors import Actor
-from smartos.analysis.static.jobs import (
-    ENABLE,
-    RAISE,
-    TIMEOUT,
-    WRITE,
-    Job,
-    Jobs,
-    calls_of,
-    is_sleep,
-)
+from smartos.analysis.static.jobs import ENABLE, RAISE, WRITE, Job, Jobs
 from smartos.analysis.static.objects import Key, Objects
+from smartos.analysis.static.waits import WITH_A_TIMEOUT, calls_of, is_sleep, kind_of, recurring
 from smartos.analysis.taskfile import MOST_COUNT
 from smartos.analysis.wcet.results import Call, Segment, Timeout
 from smartos.chip import memory_map
@@ -38,7 +30,9 @@ from smartos.program.timing_facts import Rate, Source
 
 MOST_PARTS = 100  # of one task
 _CONSUME = 2  # FLAGS_CONSUME
-_COUNTED = ("event", "semaphore", "receive", "flags", "any", "timer")  # waits that take one signal
+# The waits that end once at most for each signal.
+_COUNTED = ("event", "semaphore", "receive", "flags", "any", "timer", "condition", "barrier")
+_IN_PLACE_OF = "a semaphore or a mailbox counts each signal, and would have a bound"
 
 
 class Cause(NamedTuple):
@@ -70,6 +64,7 @@ class Code:
     rate: Rate | None = None  # of a handler: declared, or else measured
     is_declared: bool = False
     in_chain: bool = False
+    stands_for: Key | None = None  # if it is one of the kernel's own interrupts: their cause
     parts: list[Part] = field(default_factory=list)
 
     @cached_property
@@ -92,7 +87,7 @@ class Causes:
         self._open.append(code)
         try:
             if reasons := [each for _, job in code.jobs for each in job.no_bound]:
-                raise _NoRateError(reasons[0])
+                raise _NoRateError(self._unchecked_condition(code) or reasons[0])
             found = list(self._of_handler(code) if code.actor.handler else self._of_task(code))
             if len(found) > MOST_PARTS:
                 raise _NoRateError(f"it has over {MOST_PARTS} causes")
@@ -103,6 +98,15 @@ class Causes:
         finally:
             self._open.pop()
         return code.parts
+
+    def _unchecked_condition(self, code: Code) -> str:
+        """A loop that waits only while a predicate is false can go round with no wait."""
+        segments = [each for each, _ in code.jobs if each and each.repeated]
+        for call in (e for each in segments for e in each.ends if kind_of(e) == "condition"):
+            assert call
+            place = self._jobs.place(call.site)
+            return f"nothing limits how often it gets past {call.api.name}{place}: {_IN_PLACE_OF}"
+        return ""
 
     @staticmethod
     def _nominal(code: Code) -> Cause:
@@ -133,7 +137,7 @@ class Causes:
             deadline=min(deadline or cause.period, ONCE),
             bus_accesses=job.load.accesses,
             uses=tuple(job.uses),
-            pinned=any(self._objects.is_mask(each.lock) for each in job.uses),
+            pinned=job.masks,
             burst=min(cause.burst, MOST_COUNT),
             triggered_by=cause.trigger,
             best_effort=not deadline,
@@ -165,13 +169,14 @@ class Causes:
         if any(segment and segment.after for segment, _ in code.jobs):
             raise _NoRateError("it makes a call that can wait, which is a fault")
         line, causes = actor.handler.source, []
+        is_dma = line == memory_map.load().irq["dma"]
         if code.rate:
             causes.append(Cause("at its rate", min(code.rate.interval, ONCE), code.rate.burst))
-        if actor.entry.address == 0:  # it stands for the timeouts of one task's locks
-            causes += self._signals(Key(TIMEOUT, line), sporadic=True)
+        if code.stands_for:
+            causes += self._signals(code.stands_for, sporadic=True)
         elif actor.source.core and not code.rate:
             causes += self._signals(Key(RAISE, actor.core))
-        elif not code.is_declared and (code.rate or line == memory_map.load().irq["dma"]):
+        elif not code.is_declared and (code.rate or actor.is_driver or is_dma):
             causes += self._starts(code, line)
         elif not code.rate:
             name = f"IRQ_{actor.handler.name.upper()}" if actor.is_driver else actor.handler.name
@@ -197,7 +202,7 @@ class Causes:
                 if job.signals[key] and not task.no_bound:
                     cause = Cause(f"from {task.owner}", task.period, job.signals[key], task.name)
                     found.append(cause._replace(sporadic=True))
-        elif not (found := list(self._signals(key, sporadic=True))):
+        elif not (found := list(self._signals(key, sporadic=True))) and not code.actor.is_driver:
             raise _NoRateError(
                 f"nothing limits its rate: declare OS_IRQ_RATE({code.actor.name}, interval, burst)"
             )
@@ -211,23 +216,27 @@ class Causes:
         waits = list(dict.fromkeys(each.after for each, _ in segments if each.after))
         if code.actor.is_periodic:
             if waits:
-                place = self._jobs.place(waits[0].site)
-                raise _NoRateError(f"it calls {waits[0].api.name} inside its job{place}")
+                raise _NoRateError(self._inside_its_job(waits[0]))
             yield self._nominal(code), code.whole
             return
-        yield from self._timed(segments, waits)
+        again = recurring([each for each, _ in segments])
+        # What has no rate does no harm if the task comes to it only once.
+        single = {e for e in waits if e not in again and not is_sleep(e) and not _is_counted(e)}
+        yield from self._timed(code.actor, segments, again, single)
+        segments = [each for each in segments if each[0].after not in single]
         by_key: dict[Key, Job] = {}
         for segment, job in segments:
             for key in (
                 self._awaited(segment.after) if segment.after and not segment.timed_out else ()
             ):
                 by_key[key] = job.either(by_key.get(key, job))
-        is_steady = len({frozenset(self._awaited(each)) for each in waits}) == 1
+        is_steady = not single and len({frozenset(self._awaited(each)) for each in waits}) == 1
         if by_key and not is_steady and (code.actor.deadline or code.in_chain):
             places = "".join(dict.fromkeys(self._jobs.place(each.site) for each in waits[:3]))
             raise _NoRateError(
                 f"it waits for different things in turn{places}, so nothing limits how long a "
-                "cause waits for it"
+                f"cause waits for it: wait for all of them in waitAnyUntil, or for the others "
+                "with a timeout"
             )
         for key, job in by_key.items():
             causes = list(self._causes(key))
@@ -239,6 +248,11 @@ class Causes:
                 causes.append(Cause(f"left in {self._objects.name(key)}", burst=backlog, key=key))
             yield from ((each, job) for each in causes)
 
+    def _inside_its_job(self, call: Call) -> str:
+        is_timed = call.timeout is Timeout.AFTER
+        advice = "leave that to a task with no deadline" if is_timed else WITH_A_TIMEOUT
+        return f"it calls {call.api.name} inside its job{self._jobs.place(call.site)}: {advice}"
+
     def _awaited(self, call: Call) -> list[Key]:
         """None for a sleep."""
         assert call.api.wait
@@ -249,16 +263,24 @@ class Causes:
         )
         if kind == "sleep":
             return []
-        if kind not in _COUNTED and not (call.api.paced and len(keys) == 1):
-            raise _NoRateError(f"nothing limits how often {call.api.name} returns{place}")
-        consumes = kind == "flags" and (call.arguments[2] or 0) & _CONSUME
-        if any(each.kind == "flags" for each in keys) and not consumes:
+        if not _is_counted(call) or (call.api.paced and len(keys) != 1):
+            advice = "call it with a time of 0 from a periodic task, or give this one no deadline"
+            raise _NoRateError(f"nothing limits how often {call.api.name} returns{place}: {advice}")
+        if kind == "any" and any(each.kind == "pool" for each in keys):
+            advice = "give it a constant list, with no pool"
+            raise _NoRateError(f"nothing limits how often {call.api.name} returns{place}: {advice}")
+        hows = [each.how for each in call.objects or () if each.kind == "flags"]
+        hows += [call.arguments[2]] * (kind == "flags")
+        if not all((each or 0) & _CONSUME for each in hows):
             raise _NoRateError(
                 f"flags that it is not seen to consume can end its wait at once{place}"
             )
         return keys
 
     def _causes(self, key: Key) -> Iterator[Cause]:
+        if key.kind == "barrier":
+            yield from self._rounds(key)
+            return
         if key.kind != "timer":
             yield from self._signals(key)
             return
@@ -284,6 +306,24 @@ class Causes:
         if periods := periods - {0}:
             yield Cause("at its period", min(*periods, ONCE), sporadic=True)
 
+    def _rounds(self, key: Key) -> Iterator[Cause]:
+        """If each round of a barrier needs all of its users, it needs one that comes to it inside a
+        job, and ends within that job."""
+        own = [each for each in self._codes if not each.actor.is_driver]
+        keys = {e.actor: [k for c in calls_of(e.actor) for k in self._objects.keys(c)] for e in own}
+        users = [each for each in own if any(map(key.meets, keys[each.actor]))]
+        users = [each for each in users if not each.actor.is_startup]
+        parties = self._objects.initial(key, "Barrier_t.parties")
+        leaders = [e for e in users if _signals(e, key) and not any(map(_ends_at_barrier, e.jobs))]
+        if not leaders or None in parties or min(filter(None, parties), default=0) < len(users):
+            raise _NoRateError(
+                f"nothing limits how often the barrier {self._objects.name(key)} opens: let every "
+                "round need all of its users, and one of them be periodic, with a timeout"
+            )
+        for task, job, _ in self.parts(leaders[0]):
+            if count := _count(job, key):
+                yield Cause(f"from {task.owner}", task.period, count, task.name, key=key)
+
     def _backlog(self, key: Key, is_steady: bool) -> int:
         """The signals that can be in an object with no job under way for them."""
         if key.kind == "semaphore":
@@ -292,37 +332,44 @@ class Causes:
                 raise _NoRateError(f"nothing limits the count of {self._objects.name(key)}")
             return max(filter(None, counts), default=0)
         if key.kind == "mailbox" and not is_steady:
-            if not (capacity := self.capacity(key)):
+            if not (capacity := self._objects.capacity(key)):
                 raise _NoRateError(f"the capacity of {self._objects.name(key)} is unknown")
             return capacity + len(self._codes)  # a sender that waits has one more
         if key.kind == "flags" and self._objects.is_set_up_again(key):
             raise _NoRateError(f"{self._objects.name(key)} can be set up again with bits set")
         return int(not is_steady or (key.kind == "flags" and self._objects.is_set_up(key)))
 
-    def capacity(self, key: Key) -> int | None:
-        values = self._objects.initial(key, "Mailbox_t.fresh_slots")
-        return values.pop() if len(values) == 1 else None
-
     def _timed(
-        self, segments: Sequence[tuple[Segment, Job]], waits: Sequence[Call]
+        self,
+        actor: Actor,
+        segments: Sequence[tuple[Segment, Job]],
+        again: set[Call],
+        single: set[Call],
     ) -> Iterator[tuple[Cause, Job]]:
         """The jobs that follow a sleep or a timeout, and those that run once."""
-        recurring, once = _recurring([each for each, _ in segments]), []
+        once, waits = [], [each.after for each, _ in segments if each.after]
         by_time: dict[tuple[Timeout, int], Job] = {}
         for segment, job in segments:
             call, following = segment.after, {e and (e.timeout, e.ns) for e in segment.ends}
+            if call in single:
+                once.append((True, job))
+                continue
+            if not call and actor.creator_core:
+                self._check_first_time(segment, again)
             if call and (call.timeout is Timeout.FOREVER or segment.timed_out is False):
                 continue
             time = call and (call.timeout, call.ns)
-            if call not in recurring:
+            if call not in again:
                 # A first pass that the loop's own wait follows is one of the loop's jobs.
                 time = following.pop() if call and len(following) == 1 else None
                 if not time or not time[1] or not all(map(is_sleep, segment.ends)):
                     once.append((bool(call), job))
                     continue
             assert call and time
-            is_alone = all(is_sleep(e) and (e.timeout, e.ns) == time for e in recurring)
-            if not time[1] or (time[0] is Timeout.EVERY and not is_alone):
+            others = [e for e in again if not is_sleep(e) or (e.timeout, e.ns) != time]
+            if time[0] is Timeout.EVERY and (waiting := [e for e in others if not is_sleep(e)]):
+                raise _NoRateError(self._inside_its_job(min(waiting, key=lambda each: each.site)))
+            if not time[1] or (time[0] is Timeout.EVERY and others):
                 place = self._jobs.place(call.site)
                 raise _NoRateError(
                     f"nothing limits how soon the time of {call.api.name} comes again{place}: "
@@ -339,6 +386,16 @@ class Causes:
                 )
                 yield cause, reduce(Job.either, jobs)
 
+    def _check_first_time(self, first: Segment, again: set[Call]) -> None:
+        """Of a task that another creates, and that so may start at any time."""
+        has_fixed_times = any(each.timeout is Timeout.EVERY for each in again)
+        for call in filter(None, filter(is_sleep, first.ends)):
+            if has_fixed_times and call.timeout is not Timeout.AFTER:
+                raise _NoRateError(
+                    f"the first time of {call.api.name} can have long passed when the task is "
+                    f"created{self._jobs.place(call.site)}: count from the clock, as getTime()"
+                )
+
     # Mailboxes
 
     def mailboxes(self) -> Iterator[Mailbox]:
@@ -350,14 +407,26 @@ class Causes:
             receivers = [each for each in parts if each.key and each.key.meets(box)]
             # Only a receiver that names the box and the destination is sure to get a message.
             sure = {each.key for each in receivers if each.key and None not in each.key}
-            is_served = all(key in sure for key in sent if key.meets(box)) and self.capacity(box)
+            is_served = all(
+                key in sure for key in sent if key.meets(box)
+            ) and self._objects.capacity(box)
             senders = (
                 code.actor.name
                 for code in self._codes
                 if code.actor.task and any(each.meets(box) for each in code.whole.needs_room)
             )
             names = tuple(each.task.name for each in receivers) if is_served else ()
-            yield Mailbox(self._objects.name(box), self.capacity(box) or 1, names, tuple(senders))
+            yield Mailbox(
+                self._objects.name(box), self._objects.capacity(box) or 1, names, tuple(senders)
+            )
+
+
+def _is_counted(call: Call) -> bool:
+    return kind_of(call) in _COUNTED or call.api.paced
+
+
+def _ends_at_barrier(job: tuple[Segment | None, Job]) -> bool:
+    return bool(job[0]) and any(kind_of(each) == "barrier" for each in job[0].ends)  # type: ignore[union-attr]
 
 
 def _count(job: Job, key: Key) -> int:
@@ -366,18 +435,3 @@ def _count(job: Job, key: Key) -> int:
 
 def _signals(code: Code, key: Key) -> bool:
     return bool(_count(code.whole, key))
-
-
-def _recurring(segments: Sequence[Segment]) -> set[Call]:
-    """The waits that the task can come to again."""
-    following: Mapping[Call | None, set[Call]] = defaultdict(set)
-    for each in segments:
-        following[each.after].update(filter(None, each.ends))
-    found = set()
-    for call in filter(None, list(following)):
-        reached, todo = set[Call](), [call]
-        while todo:
-            todo += (new := following[todo.pop()] - reached)
-            reached |= new
-        found |= reached & {call}
-    return found

@@ -149,7 +149,10 @@ def _with_a_run(
 
 def _responses(program: Program, run: Run) -> dict[str, int]:
     subjects = {(each.entry, each.actor.core): each for each in (*run.tasks, *run.handlers)}
-    found = (
-        (e.name, subjects.get((e.entry.address, e.core))) for e in program.actors if e.deadline
-    )
-    return {name: ns for name, each in found if each and (ns := run.worst_response(each))}
+    created = {(e.name, e.actor.core): e for e in run.tasks if e.entry is None}
+    found = {
+        e.name: subjects.get((e.entry.address, e.core)) or created.get((e.name, e.core))
+        for e in program.actors
+        if e.deadline
+    }
+    return {name: ns for name, each in found.items() if each and (ns := run.worst_response(each))}

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from smartos.analysis.findings import MEASURED, STATIC, Code, Step
 from smartos.analysis.model import ONCE, Chain, Task, TaskSet
 from smartos.analysis.overheads.program_costs import ProgramCosts
-from smartos.analysis.static import actors, causes, transfers
+from smartos.analysis.rta import nesting
+from smartos.analysis.static import actors, causes, discovery, transfers, waits
 from smartos.analysis.static.actors import Actor
-from smartos.analysis.static.jobs import RAISE, TIMEOUT, Job, Jobs, calls_of, ends_job
+from smartos.analysis.static.calls import Calls
+from smartos.analysis.static.jobs import RAISE, TIMEOUT, Job, Jobs
 from smartos.analysis.static.objects import Key, Objects
 from smartos.analysis.static.timeouts import Locker
+from smartos.analysis.static.waits import calls_of
 from smartos.analysis.wcet.analyser import Analyser
 from smartos.analysis.wcet.results import Entry, Segment, Timeout
 from smartos.chip import memory_map
@@ -23,10 +27,10 @@ from smartos.program.state import Routine
 from smartos.program.timing_facts import Rate, Source
 
 BURN_ROUND = 40  # cycles: what two more rounds of `burnFor` take, which each interrupt can cost it
-_OUTSIDE = {
-    Action.CREATE: "which starts a task that the analysis does not follow",
-    Action.CONTROL: "which controls a task: the analysis does not model that",
-}
+_NO_LINE = 1 << 32
+_CONTROLS = "which controls a task: the analysis does not model that"
+_IN_ORDER = "take them in one order everywhere"
+_UNNESTED = "unlock the outer one first, make the inner a spinlock, or keep its users on one core"
 
 
 @dataclass(frozen=True)
@@ -52,15 +56,8 @@ class Program:
         self.analyser = Analyser(program, chip)
         self.image = image = self.analyser.image
         self.facts = timing_facts.read(image.kernel)
-        self.actors = actors.declared(image, self.facts)
-        by_entry = {each.entry: each for each in self.actors}
-        routines = self.analyser.analyse(
-            [each.entry for each in self.actors],
-            lambda entry, call: ends_job(by_entry[entry], call),
-        )
-        for each in self.actors:
-            each.routine = routines[each.entry]
         self._drivers = actors.drivers(image)
+        self.actors, self._refusals = discovery.find(self.analyser, self.facts)
         calls = {call.api.name for each in self.actors for call in calls_of(each)}
         is_complete = all(each.routine.is_complete for each in self.actors)
         self._costs = ProgramCosts(image, calls if is_complete else None)
@@ -76,9 +73,10 @@ class Program:
             objects.note(calls_of(each), each.is_startup)
         ends = list(self._dma_ends())
         moved = transfers.Transfers(self.image, self.actors, ends)
-        jobs = Jobs(self.analyser, self.actors, objects, moved, self._costs)
+        calls = Calls(self.analyser, self.actors, objects, moved, self._costs)
+        jobs = Jobs(self.image, self.actors, objects, moved, calls)
         codes = [self._code(each, jobs, measured) for each in self.actors]
-        codes += self._kernel_handlers(codes, jobs, objects)
+        codes += self._kernel_handlers(codes, jobs, calls, objects)
         chains = tuple(self._chains(codes))
         for code in codes:
             code.in_chain = any(code.actor.name in each.tasks for each in chains)
@@ -103,8 +101,8 @@ class Program:
                 "the application has no deadline: declare one with OS_PERIODIC_TASK, OS_DEADLINE "
                 "or OS_CHAIN"
             )
-        system = replace(system, locks=locks, unmodelled=tuple(dict.fromkeys(outside)))
-        system = self._costs.charged(system)
+        system = self._with_lines_of_nesting(replace(system, locks=locks), jobs, objects)
+        system = self._costs.charged(replace(system, unmodelled=tuple(dict.fromkeys(outside))))
         own = [each for each in running if each.actor in self.actors]
         known = {each.actor.name: self._describe(each, measured) for each in own}
         return Derived(system, known, list(self._small_stacks(known)))
@@ -120,7 +118,7 @@ class Program:
         return causes.Code(actor, found, declared or measured.rates.get(actor), bool(declared))
 
     def _kernel_handlers(
-        self, codes: Sequence[causes.Code], jobs: Jobs, objects: Objects
+        self, codes: Sequence[causes.Code], jobs: Jobs, calls: Calls, objects: Objects
     ) -> Iterator[causes.Code]:
         """A driver's interrupt goes to the core of a task that waits for it."""
         attached: dict[tuple[Routine, int], None] = {}
@@ -133,24 +131,27 @@ class Program:
             name = f"the driver {driver.name}" + f" on core {core}" * (not is_alone)
             actor = Actor(name, Entry(driver.entry, core, True, True), None, driver, is_driver=True)
             rate = self.facts.rates.get(Source(driver.source))
-            yield causes.Code(actor, [(None, jobs.of_driver(actor))], rate, is_declared=True)
-        for task, core, name, load in jobs.timeouts.of_locks(
-            self._lockers(codes, objects), objects
-        ):
-            row = Routine(name, 0, core, task.entry.address)
-            actor = Actor(name, Entry(0, core, True, True), None, row, is_driver=True)
-            yield causes.Code(actor, [(None, Job(load))])
+            # Transfers say how many interrupts they cause. Any other use needs a declared rate.
+            every = (each for own in self.actors for each in calls_of(own))
+            is_known = all(waits.is_transfer(e) for e in every if driver in objects.drivers_of(e))
+            is_known = is_known and not rate and all(e.routine.is_complete for e in self.actors)
+            yield causes.Code(actor, [(None, jobs.of_driver(actor))], rate, not is_known)
+        lockers = self._lockers(codes, objects)
+        for task, core, name, load in calls.timeouts.of_locks(lockers, objects):
+            yield _interrupt(name, core, Job(load), Key(TIMEOUT, task.address))
+        for task in (each for each in self.actors if each.creator_core not in (0, each.core)):
+            job = Job(calls.row("ipi", task.core))
+            yield _interrupt(f"the start of {task.name}", task.core, job, None, Rate(ONCE, 1))
 
     @staticmethod
     def _lockers(codes: Sequence[causes.Code], objects: Objects) -> Iterator[Locker]:
         for code in (each for each in codes if each.actor.task):
-            timed = (e for e in calls_of(code.actor) if e.api.does is Action.LOCK)
-            timed = (e for e in timed if e.timeout not in (Timeout.TRY, Timeout.FOREVER))
-            keys = [
-                e for call in timed for key in objects.keys(call) for e in objects.candidates(key)
-            ]
+            timed = [each for each in calls_of(code.actor) if waits.can_time_out(each)]
+            locks = (key for e in timed if e.api.does is Action.LOCK for key in objects.keys(e))
+            keys = [each for key in locks for each in objects.candidates(key)]
+            keys += [each for call in timed for each in objects.claims(call)]
             uses = [use for _, job in code.jobs for use in job.uses]
-            is_timed = code.whole.signals[Key(TIMEOUT, code.actor.entry.address)]
+            is_timed = code.whole.signals[Key(TIMEOUT, code.actor.address)]
             yield Locker(code.actor, uses, {objects.lock(each) for each in keys if is_timed})
 
     def _chains(self, codes: Sequence[causes.Code]) -> Iterator[Chain]:
@@ -182,6 +183,28 @@ class Program:
             if not actor.routine.is_complete and "dmaCopy" in self.image.program.symbols:
                 yield None
 
+    def _with_lines_of_nesting(self, system: TaskSet, jobs: Jobs, objects: Objects) -> TaskSet:
+        """`rta` refuses some nested locks, but knows of no line."""
+
+        def explained(old: Task, new: Task) -> Task:
+            if old.no_bound or not new.no_bound:
+                return new
+            sites = (
+                each.site
+                for actor in self.actors
+                for segment in actor.routine.segments
+                for each in segment.sections
+                for key in objects.candidates(Key(each.kind, each.lock))
+                if each.inside
+                and new.no_bound.startswith(f"{actor.name} takes {objects.name(key)} ")
+            )
+            place = "".join(map(jobs.place, islice(sites, 1)))
+            advice = _IN_ORDER if new.no_bound.endswith("cycle") else _UNNESTED
+            return replace(new, no_bound=f"{new.no_bound}{place}: {advice}")
+
+        refused = nesting.refused(system)
+        return replace(refused, tasks=tuple(map(explained, system.tasks, refused.tasks)))
+
     def _with_burns(self, parts: Sequence[Task], jobs: Jobs) -> Iterator[Task]:
         burning = {e.core for e in self.actors if any(w.burnt for w in transfers.works(e))}
         owners = {core: {each.owner for each in parts if each.core == core} for core in burning}
@@ -193,19 +216,19 @@ class Program:
 
     def _outside(self, codes: Sequence[causes.Code], jobs: Jobs) -> Iterator[str]:
         """What can delay a task of any core in a way that the set has no place for."""
+        for name, call, why, advice in self._refusals:
+            yield f"{name} calls {call.api.name} {why}{jobs.place(call.site)}: {advice}"
         for actor in self.actors:
-            for call in calls_of(actor):
-                does = Action.CREATE if call.api.name == "createTimer" else call.api.does
-                if does in _OUTSIDE:
-                    place = jobs.place(call.site)
-                    yield f"{actor.name} calls {call.api.name}, {_OUTSIDE[does]}{place}"
+            for call in (each for each in calls_of(actor) if each.api.does is Action.CONTROL):
+                yield f"{actor.name} calls {call.api.name}, {_CONTROLS}{jobs.place(call.site)}"
             timer = memory_map.load().regions["clint"]
             for at, is_write in (e for work in transfers.works(actor) for e in work.places):
                 if is_write and at and 0 <= at.start - timer.base < timer.window:
                     yield f"{actor.name} writes the kernel's timer registers"
         if lost := next((each for each in self.actors if not each.routine.is_complete), None):
             for known in self.image.kernel.calls.values():
-                if known.does in (*_OUTSIDE, Action.SET_PRIORITY, Action.SCHEDULE):
+                alters = known.does in (Action.CONTROL, Action.SET_PRIORITY, Action.SCHEDULE)
+                if alters or known.does is Action.CREATE or known.name == "createTimer":
                     yield f"code of {lost.name} that could not be followed may call {known.name}"
         served = {each.source for each in self.actors}
         for code in (each for each in codes if not each.actor.is_startup):
@@ -231,9 +254,23 @@ class Program:
     def _small_stacks(self, code: Mapping[str, Code]) -> Iterator[str]:
         for actor in self.actors:
             words = actor.task and code[actor.name].stack_words
-            if actor.task and words and words > actor.task.stack_words:
+            if (
+                actor.task
+                and words
+                and actor.task.stack_words > 0
+                and words > actor.task.stack_words
+            ):
                 room = actor.task.stack_words
                 yield f"{actor.name} can need {words} words of stack, and has {room}"
+
+
+def _interrupt(
+    name: str, core: int, job: Job, cause: Key | None, rate: Rate | None = None
+) -> causes.Code:
+    """One of the kernel's own, which any task of the core can meet."""
+    row = Routine(name, 0, core, (cause.address if cause else 0) or _NO_LINE)
+    actor = Actor(name, Entry(0, core, True, True), None, row, is_driver=True)
+    return causes.Code(actor, [(None, job)], rate, is_declared=True, stands_for=cause)
 
 
 def _voids(codes: Sequence[causes.Code]) -> Iterator[Task]:

@@ -12,6 +12,7 @@ from smartos.analysis.application import task_set, waits
 from smartos.analysis.application.run import Run, Subject
 from smartos.analysis.static.actors import Actor
 from smartos.analysis.static.derive import Measurements, Program
+from smartos.analysis.static.waits import kind_of
 from smartos.analysis.wcet import results
 from smartos.analysis.wcet.results import MASK, Cause, Place, Section, Segment, Stretch, Work
 from smartos.program import names
@@ -25,6 +26,10 @@ WAIT_NS = 50_000  # more than any wait's call takes
 def needs_times(actor: Actor) -> bool:
     found = [each for segment in actor.routine.segments for each in segment.unbounded]
     is_hopeless = any(each.cause is Cause.POLL for each in found)
+    repeated = (each for segment in actor.routine.segments for each in segment.repeated)
+    is_hopeless |= any(
+        each.api.wait and not each.api.wait.in_job and kind_of(each) for each in repeated
+    )
     return bool(found) and not is_hopeless and not actor.is_startup and actor.routine.is_complete
 
 

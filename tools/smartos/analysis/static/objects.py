@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import NamedTuple
 
-from smartos.analysis.model import CRITICAL, KERNEL, KINDS, RESOURCE, Lock
+from smartos.analysis.model import CRITICAL, KERNEL, KINDS, MUTEX, RESOURCE, Lock
 from smartos.analysis.wcet.image import Image
-from smartos.analysis.wcet.results import Call, Timeout
+from smartos.analysis.wcet.results import Call, Listed, Timeout
 from smartos.chip import memory_map
 from smartos.program import api
 from smartos.program.api import Action
@@ -15,6 +15,9 @@ from smartos.program.priorities import HIGHEST_PRIORITY
 from smartos.program.state import Routine
 
 DEVICE, SERVICE, TASKS = "device", "service", "tasks"  # as kinds, beside those of spec/api.toml
+CLAIM = "claim"  # as a kind: the mutex with which a driver's callers take turns at its device
+_LISTABLE = ("semaphore", "event", "flags", "mailbox", "pool")
+_FLASHES = ("flash", "parameters")  # their memory may be on an SPI bus
 
 
 class Key(NamedTuple):
@@ -52,7 +55,7 @@ class Objects:
             for key in self.keys(call):
                 self._known[key.kind].add(key.address)
                 if call.api.does is Action.INIT:
-                    value = call.arguments[2 if key.kind == "mailbox" else 1]
+                    value = call.arguments[2 if key.kind in ("mailbox", "pool") else 1]
                     self._set_up[key].add(value)
                     self._set_up_again |= {key} if value != 0 and not in_startup else set()
 
@@ -68,15 +71,17 @@ class Objects:
         if known.does not in (Action.USE, Action.WAIT) or known.header.startswith("kernel/"):
             return []
         if known.header:
+            first = call.records[0][0] if call.records else first  # an SPI target's bus
             return [Key(DEVICE, each) for each in self._lines(known, first)]
         return [Key(SERVICE, first if known.name.startswith("os_lock") else None)]
 
-    def _listed(self, address: int | None) -> Iterator[Key]:
-        """An object of a list is known only by its name. Any can be behind another name."""
-        name = self._kernel.object_name(address) if address else ""
-        kinds = [api.load().objects[each] for each in ("semaphore", "event", "flags", "mailbox")]
-        for kind in [each for each in kinds if name.startswith(each.prefixes)] or kinds:
-            yield Key(kind.name, address)
+    @staticmethod
+    def _listed(entry: Listed | None) -> Iterator[Key]:
+        if entry and entry.kind:
+            has_detail = entry.kind in ("mailbox", "flags")
+            yield Key(entry.kind, entry.address, entry.key if has_detail else None)
+        else:
+            yield from (Key(each, entry.address if entry else None) for each in _LISTABLE)
 
     def _lines(self, call: api.Call, handle: int | None) -> list[int]:
         folder, device = PurePath(call.header).parent.name, PurePath(call.header).stem
@@ -85,7 +90,17 @@ class Objects:
         if handle is not None and handle in self._handles:
             return [self._handles[handle].line]
         ours = [each for each in self._image.chip.peripherals if each.type]
-        return [each.line for each in [e for e in ours if e.type == device] or ours]
+        types = ("flash", "spi") if device in _FLASHES else (device,)
+        return [each.line for each in [e for e in ours if e.type in types] or ours]
+
+    def claims(self, call: Call) -> list[Key]:
+        """The drivers' mutexes that it can take."""
+        device = PurePath(call.api.header).stem
+        if not call.api.wait or not (
+            device in ("spi", "i2c", *_FLASHES) or "Send" in call.api.name
+        ):
+            return []
+        return [Key(CLAIM, each.address) for each in self.keys(call)]
 
     def drivers_of(self, call: Call) -> list[Routine]:
         """Those whose interrupts it can bring to the caller's core. A driver of the application's
@@ -99,10 +114,11 @@ class Objects:
         return [each for each in found if each]
 
     def name(self, key: Key) -> str:
-        if key.kind == DEVICE:
+        if key.kind in (DEVICE, CLAIM):
             lines = {line: name for name, line in memory_map.load().irq.items()}
             lines |= {each.line: each.name for each in self._image.chip.peripherals}
-            return f"the device {lines.get(key.address or 0, '')}".strip()
+            noun = "device" if key.kind == DEVICE else "bus"
+            return f"the {noun} {lines.get(key.address or 0, '')}".strip()
         if key.kind == TASKS:
             return "the tasks' figures"
         if key.address is None:
@@ -126,6 +142,7 @@ class Objects:
             while any(each.name == name for each in self.locks.values()):
                 name = f"{key.kind} {name}"
             kind = key.kind if key.kind in (*KINDS, CRITICAL) else KERNEL
+            kind = MUTEX if key.kind == CLAIM else kind
             self.locks[key[:2]] = Lock(name, kind, self._ceiling(key) if kind == RESOURCE else 0)
         return self.locks[key[:2]].name
 
@@ -138,6 +155,10 @@ class Objects:
 
     def is_set_up_again(self, key: Key) -> bool:
         return any(each.meets(key) for each in self._set_up_again)
+
+    def capacity(self, box: Key) -> int | None:
+        values = self.initial(box, "Mailbox_t.fresh_slots")
+        return values.pop() if len(values) == 1 else None
 
     def _ceiling(self, key: Key) -> int:
         values = self.initial(key, "Resource_t.ceiling")

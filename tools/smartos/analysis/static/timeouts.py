@@ -61,7 +61,9 @@ class Timeouts:
             for e in taken
             if e in image.kernel_callbacks and roles.EXPIRIES.fullmatch(image.name(e))
         }
-        on_timer = replace(call, arguments=(None,) * 8, timeout=Timeout.UNKNOWN, on_stack=())
+        on_timer = replace(
+            call, arguments=(None,) * 8, timeout=Timeout.UNKNOWN, on_stack=(), records=()
+        )
         load = Load()
         for each in sorted(taken):
             work = self._analyser.kernel_path(each, core, on_timer, True, waiters, timers)

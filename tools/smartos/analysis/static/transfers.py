@@ -80,6 +80,7 @@ class Transfers:
         running = [each for each in actors if not each.is_startup]
         copied = {(each and image.symbols.extent(each)) or None for each in dma}
         self._remote = {core: set(copied) for core in self._banks}
+        self._off_bank = {each.core for each in actors if not each.entry.stack_in_bank}
         self._can_stall = False  # a bank's core makes atomics there, which others can meet
         for actor in running:
             for work in works(actor):
@@ -89,23 +90,24 @@ class Transfers:
                 self._can_stall |= any(e.is_atomic and e.slave in own for e in work.accesses)
 
     def of_code(self, work: Work, actor: Actor, masked: bool = False) -> Load:
-        load = self._load(work, actor.core, masked, self._can_stall)
+        load = self._load(work, actor.core, masked, self._can_stall, actor.entry.stack_in_bank)
         return load.plus(self._refusals(work, actor, masked)) if self._is_local else load
 
     def of_kernel(self, work: Work, core: int, masked: bool = True) -> Load:
-        return self._load(work, core, masked, can_stall=True)
+        return self._load(work, core, masked, True, core not in self._off_bank)
 
     def of_message(self, work: Work, actor: Actor, address: int | None) -> Load:
         """What other cores add to a call's copy of a message in its own bank."""
         places = {e: n for e, n in work.places.items() if e.addresses and address in e.addresses}
         return self._refusals(Work(places=places), actor, True) if self._is_local else Load()
 
-    def _load(self, work: Work, core: int, masked: bool, can_stall: bool) -> Load:
+    def _load(self, work: Work, core: int, masked: bool, can_stall: bool, in_bank: bool) -> Load:
         cycles, accesses = work.cycles, []
         for access, number in work.accesses.items():
             plain = arbiters.ATOMIC_CYCLE if access.is_atomic else arbiters.SINGLE_CYCLE
             slowest = 0
-            for slave, wait in self._slaves(access.slave, core):
+            is_far = access.slave == results.STACK and not in_bank and self._is_local
+            for slave, wait in self._slaves(results.MEMORY if is_far else access.slave, core):
                 if slave in (BANKS, MEMORY) and self._is_local and access.slave != "clint":
                     wait = arbiters.BANK_STALL * can_stall
                 elif access.is_atomic:

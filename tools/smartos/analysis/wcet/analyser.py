@@ -5,17 +5,20 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 from smartos.analysis.wcet import kernel_words, variables
+from smartos.analysis.wcet.call_paths import CallPath
 from smartos.analysis.wcet.executor import Code, Executor, Exhausted
+from smartos.analysis.wcet.holds import LockSites
 from smartos.analysis.wcet.image import Image
 from smartos.analysis.wcet.kernel_calls import KernelCalls
-from smartos.analysis.wcet.kernel_paths import KernelPath
 from smartos.analysis.wcet.kernel_pointers import KernelPointers
 from smartos.analysis.wcet.memory import Memory
 from smartos.analysis.wcet.meters import End
+from smartos.analysis.wcet.premises import Premises
 from smartos.analysis.wcet.results import (
     Call,
     Cause,
@@ -24,7 +27,6 @@ from smartos.analysis.wcet.results import (
     Routine,
     Section,
     Segment,
-    Stretch,
     Unbounded,
     Work,
     waits,
@@ -32,7 +34,7 @@ from smartos.analysis.wcet.results import (
 from smartos.analysis.wcet.sharing import View
 from smartos.analysis.wcet.stacks import Stacks
 from smartos.analysis.wcet.state import State
-from smartos.analysis.wcet.tally import PRINTED, Meter, Opening, Start, Tally, plain
+from smartos.analysis.wcet.tally import PRINTED, Meter, Opening, Repeated, Start, Tally, plain
 from smartos.analysis.wcet.variables import Variables
 from smartos.analysis.wcet.world import Runner, World
 from smartos.chip.settings import Chip
@@ -44,7 +46,7 @@ EFFORT = 200_000  # the instructions of one entry that are run one by one, befor
 _OVERTIME = 2_500_000
 _FRAMES = 20_000  # of Python's own: it takes several for each call and loop that is open
 # With these linked, the kernel or the library may run a function that it was given as a pointer.
-_STARTERS = ("createTask", "createTimer", "atexit", "signal", "__cxa_atexit")
+_STARTERS, _CREATORS = {"atexit", "signal", "__cxa_atexit"}, {"createTask", "createTimer"}
 
 
 class Analyser:
@@ -54,9 +56,21 @@ class Analyser:
         self.image = Image(program, chip)
         self.code, self._effort = Code(self.image), effort
         self._pointers = KernelPointers(self.image)
+        self._sites = LockSites(self.image)
         self._stacks = Stacks(self.image, self.code.graphs, self._pointers)
-        self._kernel_paths: dict[tuple[object, ...], Stretch] = {}
-        self._fixed = kernel_words.fixed(self.image)
+        self._kernel_paths: dict[tuple[object, ...], Segment] = {}
+        self.assume(Premises())
+
+    def assume(self, premises: Premises) -> None:
+        """For all that is asked from now on."""
+        self.premises, self._kernel_paths = premises, {}
+        self._fixed = kernel_words.fixed(self.image) | premises.words(self.image)
+
+    def is_off_bank(self, core: int) -> bool:
+        """Whether a task of this core has its Task_t or its stack outside the core's bank."""
+        return any(
+            each.core == core and not each.stack_in_bank for each in self.premises.created or ()
+        )
 
     @cached_property
     def _variables(self) -> Variables:
@@ -111,15 +125,22 @@ class Analyser:
         in_handler: bool,
         waiters: int | None,
         timers: int | None = None,
-    ) -> Stretch:
+    ) -> Segment:
         """The same, with its longest path or with why it has no bound."""
-        passed = call and (call.arguments, call.timeout, call.on_stack, call.meets_timeouts)
+        passed = call and replace(call, site=0, ns=0)
         key = address, core, in_handler, waiters, timers, passed
         if key not in self._kernel_paths:
-            entry = Entry(address, core, True, in_handler)
-            run, state = KernelPath(self.code, self._pointers, entry, call, waiters, timers).start(
-                self._fixed
+            entry = Entry(address, core, True, in_handler, not self.is_off_bank(core))
+            path = CallPath(
+                self.code,
+                self._pointers,
+                entry,
+                call,
+                (waiters, timers),
+                self.premises,
+                self._sites,
             )
+            run, state = path.start(self._fixed)
             with _python_tuned():
                 _complete(run, state)
             self._kernel_paths[key] = _routine(run).segments[0]
@@ -141,14 +162,15 @@ class Analyser:
             lines = (
                 self.image.symbols.lines(address) if address >= self.image.application_start else []
             )
-            elsewhere = Line(self.image.name(address), "", 0, False)
+            elsewhere = Line(self.image.shown(address), "", 0, False)
             cycles[next((each for each in lines if each.in_application), elsewhere)] += count
         return cycles.most_common()
 
     def _runners(self, entries: Sequence[Entry]) -> Iterator[Runner]:
         tables = self.image.table_entries
-        counts = Counter(entries)
-        yield from (Runner(e, True, e.address in tables and counts[e] == 1) for e in counts)
+        counts, created = Counter(entries), self.premises.created or ()
+        for each, count in counts.items():
+            yield Runner(each, True, count == 1 and (each.address in tables or each in created))
         given = {each[:2] for each in entries}
         declared = [each for group in self.declared().values() for each in group]
         yield from (Runner(each, False, True) for each in declared if each[:2] not in given)
@@ -159,7 +181,11 @@ class Analyser:
     def _callbacks(self, runs: list[Executor]) -> Iterator[Runner]:
         """The functions that the kernel may run by name, or be given at run time."""
         found, linked = self.image.callbacks, self.image.program.symbols
-        if all(each.is_complete for each in runs) and linked.keys().isdisjoint(_STARTERS):
+        starters = _STARTERS | (_CREATORS if self.premises.created is None else set())
+        if all(each.is_complete for each in runs) and linked.keys().isdisjoint(starters):
+            calls = (e for run in runs for t in run.meters.readings.values() for e in t.counts)
+            made = (e for e in calls if isinstance(e, Call) and e.api.name in _CREATORS)
+            found -= {each.arguments[6 + (each.api.name == "createTimer")] for each in made}
             found -= {target for each in runs for _, target in each.edges}
         for address in sorted(found | self.image.called_by_kernel):
             if address >= self.image.application_start:
@@ -170,9 +196,9 @@ class Analyser:
         memory = Memory(self.image, self._variables, self._fixed, entry, view)
         ends = partial(ends_segment, entry) if runner.is_wanted else None
         effort = self._effort if runner.is_wanted else self._effort // 4
-        run = Executor(
-            self.code, entry, memory, KernelCalls(self.image, self._stacks, ends), effort
-        )
+        callees = KernelCalls(self.image, self._stacks, ends, self.premises)
+        run = Executor(self.code, entry, memory, callees, effort)
+        run.peaks = [0] * len(self.premises.ledgers)
         run.overtime = _OVERTIME * runner.is_wanted
         _complete(run, run.first_state())
         return run
@@ -214,6 +240,7 @@ def _stretch(tally: Tally) -> dict[str, Any]:
         "printed": tally.counts.get(PRINTED, 0),
         "unbounded": tuple(each for each in tally.counts if isinstance(each, Unbounded)),
         "path": tally.profile(),
+        "repeated": frozenset(each.call for each in tally.counts if isinstance(each, Repeated)),
     }
 
 
@@ -246,4 +273,4 @@ def _routine(run: Executor) -> Routine:
     segments = tuple(sorted(segments, key=lambda each: each.after is not None))
     stack = None if run.lowest is None else -run.lowest
     facts = run.is_complete, run.rounds, frozenset(run.edges), run.memory.stack_escapes
-    return Routine(run.entry, segments, stack, *facts)
+    return Routine(run.entry, segments, stack, *facts, tuple(run.peaks))

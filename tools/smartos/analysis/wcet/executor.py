@@ -98,6 +98,7 @@ class Executor:
         self.is_complete, self.is_exhausted = True, False
         self.is_patient = False  # it prints a text, so it goes on round by round
         self.is_strict = False  # it raises Exhausted at the first thing that has no bound
+        self.peaks: list[int | None] = []  # of the states' balances
         self.rounds: dict[int, int | None] = {}
         self.edges: set[tuple[int, int]] = set()
         self.summarised: set[tuple[Executor, int]] = set()  # whose edges to a caller are there
@@ -109,7 +110,9 @@ class Executor:
         state.registers[LAST_WAKE : LAST_WAKE + 2] = [0, 0]
         state.facts, state.held, state.start = Facts({}), (), Start(None)
         state.set_meters({Start(None): Tally()})
-        state.floats = {}
+        state.floats, state.balances = {}, (0,) * len(self.peaks)
+        if self.entry.argument is not None:
+            state.registers[A0] = self.entry.argument
         self.memory.begin(state)
         return state
 
@@ -117,6 +120,13 @@ class Executor:
         frame = Frame(self.entry.address, self.entry.address, 0, state.registers[SP])
         for each in self._invoke(state, frame):
             self.meters.end(each, self.unbounded)
+            if self.entry.repeats:
+                self.repeat(state.balances, each.balances)
+
+    def repeat(self, before: tuple[int, ...], after: tuple[int, ...]) -> None:
+        """For code that changes the balances so, any number of times."""
+        rows = zip(self.peaks, before, after, strict=True)
+        self.peaks = [peak if new <= old else None for peak, old, new in rows]
 
     def site(self, pc: int) -> int:
         """The place in the application's own code that has led here."""

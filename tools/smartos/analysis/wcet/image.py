@@ -12,10 +12,12 @@ from smartos.chip.settings import Chip
 from smartos.program import decoder, elf, names, roles
 from smartos.program.decoder import Instruction
 from smartos.program.kernel import Kernel
+from smartos.program.layout import Layouts
 from smartos.program.names import Symbol
 
 _ALLOCATED, _EXECUTABLE = 0x2, 0x4  # in sh_flags
 _MEMORY_END = memory_map.load().regions["boot"].base
+_LONGEST_TEXT = 100
 # Code with a symbol of its own, which is still part of the function that jumps to it.
 _PART = re.compile(r"__riscv_restore_\d+|.*\.cold(\.\d+)?")
 
@@ -49,8 +51,14 @@ class Image:
         self.instruction = cache(self._instruction)
         self.is_function = cache(self._is_function)
         self.name = cache(self.symbols.function)
+        self.layouts_at = cache(self._layouts_at)
         self.jump_tables = cache(self._jump_tables)
         self.addresses_in = cache(self._addresses_in)
+
+    def _layouts_at(self, function: int) -> Layouts:
+        """The types that a library's function knows. Raises LookupError if it has no debug data."""
+        dwarf = self.program.parsed().get_dwarf_info()
+        return Layouts(dwarf, range(self.kernel.code.start, self.application_start), [function])
 
     def read(self, address: int, size: int) -> int | None:
         """What memory holds at reset."""
@@ -59,6 +67,19 @@ class Image:
                 start = address - addresses.start
                 return int.from_bytes(data[start : start + size], "little") if data else 0
         return None
+
+    def text(self, address: int) -> str:
+        """The string that is there at reset."""
+        found = bytearray()
+        while len(found) < _LONGEST_TEXT and (byte := self.read(address + len(found), 1)):
+            found.append(byte)
+        return found.decode(errors="replace")
+
+    def shown(self, function: int) -> str:
+        """Its name as the source has it, which for C++ is not its symbol's."""
+        name = self.name(function)
+        lines = self.symbols.lines(function) if name.startswith("_Z") else []
+        return lines[-1].function.removesuffix("()") if lines else name
 
     def _instruction(self, address: int) -> Instruction:
         """Code outside ROM counts as no instruction: it may change, and has no row of cycles."""

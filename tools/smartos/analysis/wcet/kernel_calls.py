@@ -10,17 +10,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from smartos.analysis.wcet import library, printing, summaries, times
+from smartos.analysis.wcet import float_printing, ledgers, library, printing, summaries, times
+from smartos.analysis.wcet.arguments import Arguments
 from smartos.analysis.wcet.executor import Executor, Exhausted, Frame
 from smartos.analysis.wcet.graph import Graph, Loop
 from smartos.analysis.wcet.image import Image
-from smartos.analysis.wcet.memory import stack_offsets
+from smartos.analysis.wcet.premises import Premises
 from smartos.analysis.wcet.ranges import HALF, MASK, WORD, between
 from smartos.analysis.wcet.results import Call, Cause, Place, Timeout, waits
 from smartos.analysis.wcet.stacks import Stacks
-from smartos.analysis.wcet.state import LAST_CLOCK, LAST_WAKE, State, holds_stack_address
+from smartos.analysis.wcet.state import LAST_CLOCK, LAST_WAKE, State
 from smartos.analysis.wcet.tally import BURNT, PRINTED, Start
-from smartos.analysis.wcet.values import Value, add, is_from_stack, unknown
+from smartos.analysis.wcet.values import Value, is_from_stack, unknown
 from smartos.program import api, names, roles
 from smartos.program.api import Action
 from smartos.program.names import Symbol
@@ -30,16 +31,10 @@ _ENTERED = {Action.COMPUTE, Action.READ_PINS, Action.PRINT, Action.MARK, Action.
 _ENTERED |= {Action.MASK, Action.UNMASK, Action.LOCK_CONSOLE, Action.UNLOCK_CONSOLE}
 _LIBC_LOCK = re.compile(r"__retarget_lock_(acquire|release)(_recursive)?")
 _LIBC_LOCK_CYCLES = 40  # of os/libs/libc_locks.c, around the mutex's own call
-# Calls on these kinds of object write nothing of the application's, but for a receiver's buffers.
-_SELF_CONTAINED = {"mutex", "resource", "spinlock", "semaphore", "event", "condition", "flags"}
-_SELF_CONTAINED |= {"barrier", "mailbox", "timer"}
+_GUARD = re.compile(r"__cxa_guard_(acquire|release)")
+_GUARD_CYCLES = 150  # of os/libs/cxx_statics.c, which each core can make another wait for
 # Waits whose result is 0 if, and only if, their time has come.
 _FAIL_WITH_0 = ("semaphore", "event", "condition", "send", "receive", "flags", "pool", "join")
-# How many arguments say what a call acts on, where that is not just its object.
-_NAMING = {"sendUntil": 2, "receiveUntil": 2, "waitFlagsUntil": 3, "setFlags": 2, "clearFlags": 2}
-_NAMING |= {"waitCondition": 2, "waitConditionUntil": 2, "startTimer": 5, "dmaCopy": 3}
-_NAMING |= {"waitAnyUntil": 2, "setTaskPriority": 2, "yield": 0, "sleepUntil": 0, "sleepFor": 0}
-_NAMING |= {"initSemaphore": 2, "initResource": 2, "initFlags": 2, "initMailbox": 3}
 _MOST_CANDIDATES = 32
 _LIBRARY_STEPS = 80_000
 
@@ -58,6 +53,7 @@ def counted_calls(image: Image) -> dict[int, api.Call]:
         found[reader] = replace(spec.calls["uartReadUntil"], until=None)
     for address, call in image.kernel.calls.items():
         is_channel = call.object and call.object.name in ("ring", "latest")
+        is_channel = is_channel and call.does is not Action.INIT
         if call.wait or not (call.does in _ENTERED or is_channel):
             found[address] = call
     return found
@@ -67,12 +63,16 @@ class KernelCalls:
     """The `Callees` of an application's task or handler."""
 
     def __init__(
-        self, image: Image, stacks: Stacks, ends_segment: Callable[[Call], bool] | None
+        self,
+        image: Image,
+        stacks: Stacks,
+        ends_segment: Callable[[Call], bool] | None,
+        premises: Premises,
     ) -> None:
         """With no `ends_segment`, the run is only for what the code writes."""
         self._is_timed = ends_segment is not None
         self._image, self._stacks, self._ends_segment = image, stacks, ends_segment or waits
-        self._counted = counted_calls(image)
+        self._counted, self._premises = counted_calls(image), premises
         self._console_put = names.find(image.program, Symbol.UART_PUT)
         self._stream_put = next(
             (
@@ -84,6 +84,8 @@ class KernelCalls:
         )
         self._printers = {"printf", "printfx", *names.spellings(Symbol.PUTS)}
         self._keeps_to_itself = cache(partial(library.keeps_to_itself, kernel=self._counted))
+        self._widened: set[Value] = set()  # the high words of the doubles that were floats
+        self._has_floats: dict[int, bool] = {}  # by site: its present call prints only such
         self._periods: set[int] = set()
         self._hopeless: dict[tuple[int, int], Cause] = {}
         self._needs_lock = names.find(image.program, Symbol.CONSOLE_NEEDS_LOCK)
@@ -110,21 +112,36 @@ class KernelCalls:
             state.recent.spend(entry, _LIBC_LOCK_CYCLES)
             call = api.load().calls["mutex_lock" if found[1] == "acquire" else "mutex_unlock"]
             return self._count(run, state, frame, call)
+        if found := _GUARD.fullmatch(name):
+            return self._guard(run, state, frame, found[1] == "acquire")
         if entry == self._console_put:  # the wait for room is charged by the byte
             state.recent.count(PRINTED)
             frame.limits = {each.head: 0 for each in run.code.graphs.at(entry).loops}
             return None
         if entry == self._stream_put:
-            return summaries.charge(run, state, frame, {}, prints=True)
-        if frame.site >= self._image.application_start and name in self._printers:
+            return summaries.charge(run, state, frame, summaries.Given(prints=True))
+        is_outermost = frame.site >= self._image.application_start
+        if is_outermost and (at := printing.FORMATS.get(name)) is not None:
+            self._has_floats[frame.site] = printing.has_only_floats(run, state, at, self._widened)
+            for number, room in printing.rooms(run, state, at).items() if at else ():
+                state.registers[number] = run.memory.string(state.registers[number], room)
+        if is_outermost and name in self._printers:
             return self._print(run, state, frame, name)
+        if name == float_printing.NAME:
+            is_float = self._has_floats.get(run.site(frame.site), False)
+            printed = float_printing.call(run, state.copy(), frame, is_float)
+            if printed is None and run.is_strict:
+                raise Exhausted(run.site(frame.site), Cause.LOOP)
+            return printed
         if entry == self._needs_lock:
             is_held = run.meters.holds(state, "mutex", state.facts.constant(state.registers[A0]))
             return [_returning(each, int(not is_held)) for each in run.enter(state, frame)]
         if not (known := self._image.kernel.calls.get(entry)):
             results = library.call(run, state, frame)
-            is_outermost = frame.site >= self._image.application_start
-            return self._try(run, state, frame) if results is None and is_outermost else results
+            results = self._try(run, state, frame) if results is None and is_outermost else results
+            if name == "__extendsfdf2":
+                self._widened.update(each.registers[A0 + 1] for each in results or ())
+            return results
         if known.does is Action.BURN:
             self._burn(run, state, frame)
         results = run.enter(state, frame)
@@ -132,15 +149,38 @@ class KernelCalls:
             times.note_result(known.name, state, each)
         return results
 
-    def _print(self, run: Executor, state: State, frame: Frame, name: str) -> list[State]:
+    def _guard(self, run: Executor, state: State, frame: Frame, acquires: bool) -> list[State]:
+        """Whoever constructs a function's static object holds its guard as a mutex."""
+        guard, calls = state.registers[A0], api.load().calls
+        state.recent.spend(frame.entry, _GUARD_CYCLES * run.image.chip.cores)
+        if run.entry.is_handler:
+            if acquires and run.entry.repeats:
+                why, advice = "it can wait for a static object's constructor", "make that a global"
+                state.recent.count(run.unbounded(Cause.POLL, frame.site, why, advice))
+            run.reach(state.registers[SP], state.facts, self._stacks.of_function(frame.entry))
+            return [run.skip(state)]
+        (state,) = self._count(
+            run, state, frame, calls["mutex_lock" if acquires else "mutex_unlock"]
+        )
+        if not acquires:
+            return [state]
+        built = state.copy()
+        built.registers[A0] = guard
+        (built,) = self._count(run, built, frame, calls["mutex_unlock"])
+        return [state, _returning(built, 0)]
+
+    def _print(self, run: Executor, state: State, frame: Frame, name: str) -> list[State] | None:
         is_format, results = name.startswith("printf"), list[State]()
         for case in printing.cases(run, state, is_format) if self._is_timed else ():
-            if (found := summaries.charge(run, state.copy(), frame, case, prints=True)) is None:
+            given = summaries.Given(*case, prints=True, variant=self._has_floats.get(frame.site))
+            if (found := summaries.charge(run, state.copy(), frame, given)) is None:
                 results = []
                 break
             results += found
         if results:
             return results
+        if not is_format and self._is_timed and printing.room_of(run, state, 0):
+            return None
         console = names.find(self._image.program, Symbol.CONSOLE_MUTEX)
         locks = name != "printfx" and console and not run.meters.holds(state, "mutex", console)
         if locks:
@@ -209,9 +249,10 @@ class KernelCalls:
         frame.limits = {each.head: 2 for each in run.code.graphs.at(frame.entry).loops}
 
     def _count(self, run: Executor, state: State, frame: Frame, known: api.Call) -> list[State]:
-        call = self._describe(run, state, frame, known)
+        arguments = Arguments(run, state, known, self._premises)
+        call = arguments.describe(frame, self._periods)
         run.reach(state.registers[SP], state.facts, self._stacks.of_call(call))
-        self._forget_results(run, state, known)
+        arguments.forget_results()
         registers, meters = state.registers, run.meters
         if known.name == "sleepUntil":
             registers[LAST_WAKE : LAST_WAKE + 2] = registers[A0 : A0 + 2]
@@ -229,7 +270,9 @@ class KernelCalls:
         run.skip(state)
         outcomes: list[tuple[State, bool | None]] = [(state, None)]
         is_lock = known.does is Action.LOCK
-        if is_lock or (ends_segment and known.wait and known.wait.name in _FAIL_WITH_0):
+        if changes := ledgers.successes(self._premises.ledgers, call):
+            outcomes = self._with_blocks(run, state, call, changes)
+        elif is_lock or (ends_segment and known.wait and known.wait.name in _FAIL_WITH_0):
             outcomes = [(state, False)]
             if call.timeout is not Timeout.FOREVER:
                 outcomes.append((_returning(state.copy(), 0), True))
@@ -244,64 +287,22 @@ class KernelCalls:
                 meters.lock(each, "mutex", mutex, call.site)
         return [each for each, _ in outcomes]
 
-    def _describe(self, run: Executor, state: State, frame: Frame, known: api.Call) -> Call:
-        count = _NAMING.get(known.name, 1)
-        words = [state.facts.constant(each) for each in state.registers[A0 : A0 + count]]
-        objects = None
-        if known.wait and known.wait.name == "any" and words[1] and words[1] <= _MOST_CANDIDATES:
-            kernel = self._image.kernel
-            offset, size = roles.Member.LISTED_OBJECT.offset(kernel), kernel.layouts.size("Wait_t")
-            rows = (add(state.registers[A0], offset + size * each) for each in range(words[1]))
-            objects = tuple(state.facts.constant(run.memory.load(state, each, 4)) for each in rows)
-        if known.name in roles.COPY_A_MESSAGE:
-            words += [None, state.facts.constant(state.registers[A0 + 3])]
-        arguments = (*words, *[None] * (8 - len(words)))
-        timeout, ns = times.classify(known, state, self._periods)
-        passed = state.registers[A0 : A0 + 8] if known.header.startswith("dev/") else []
-        on_stack = tuple(n for n, each in enumerate(passed) if stack_offsets(each, state.facts))
-        if known.name in roles.COPY_A_MESSAGE:
-            on_stack = (3,) * bool(stack_offsets(state.registers[A0 + 3], state.facts))
-        site = run.site(frame.site)
-        return Call(known, site, arguments, timeout, ns, objects, frame.entry, on_stack)
-
-    def _forget_results(self, run: Executor, state: State, known: api.Call) -> None:
-        """Forgets the memory that a call may write, and notes the addresses that it may keep."""
-        arguments, memory = state.registers[A0 : A0 + 8], run.memory
-        keeps = known.does in (Action.INIT, Action.CREATE) or known.name == "createTimer"
-        is_contained = (known.object and known.object.name in _SELF_CONTAINED) or (
-            known.does in (Action.RAISE, Action.ENABLE, Action.SET_PRIORITY, Action.SCHEDULE)
-            or known.name in ("sleepUntil", "sleepFor", "yield")
-            or roles.LOCK_SERVICES.fullmatch(known.name)
-        )
-        if known.name == "receiveUntil":
-            for each in arguments[2:4]:
-                self._forget_object(run, state, each)
-        elif known.name == "sendUntil":
-            if self._holds_stack_address(run, state, arguments[3]):
-                memory.escape(state)
-        elif keeps or not is_contained:
-            memory.forget_data(state)
-            if keeps and any(map(is_from_stack, arguments)):
-                memory.escape(state)
-            for each in filter(is_from_stack, arguments):
-                if self._holds_stack_address(run, state, each):
-                    memory.forget_stack(state, -WORD, 0)
-                self._forget_object(run, state, each)
-
-    def _holds_stack_address(self, run: Executor, state: State, address: Value) -> bool:
-        if not is_from_stack(address):
-            return False
-        cells = state.stack.between(*run.stack_extent(state, address))
-        return state.stack.is_lossy or any(holds_stack_address(each) for _, each in cells)
-
-    def _forget_object(self, run: Executor, state: State, address: Value) -> None:
-        """From an address to the end of its variable."""
-        if is_from_stack(address):
-            run.memory.forget_stack(state, *run.stack_extent(state, address))
-        if address and not stack_offsets(address, state.facts):
-            low, high, _ = state.facts.range(address).view()
-            end = max(high, self._image.symbols.extent(high).stop - 1)
-            run.memory.forget_data(state, between(low, end))
+    @staticmethod
+    def _with_blocks(
+        run: Executor, state: State, call: Call, changes: list[ledgers.Change]
+    ) -> list[tuple[State, bool | None]]:
+        """Each way for it to end, and whether that is a timeout."""
+        is_list = call.api.name == "waitAnyUntil"
+        found: list[tuple[State, bool | None]] = []
+        for index, change in enumerate(changes):
+            result: Value = (index if call.objects else unknown()) if is_list else 1
+            if call.api.name == "takeBlockUntil":
+                result = unknown(between(1, MASK))
+            found.append((_returning(state.copy(), result), False))
+            ledgers.enter(run, found[-1][0], change)
+        if call.timeout is not Timeout.FOREVER:
+            found.append((_returning(state, MASK * is_list), True))
+        return found
 
 
 def _returning(state: State, result: Value) -> State:

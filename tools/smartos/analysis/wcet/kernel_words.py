@@ -42,6 +42,10 @@ def _declared(image: Image, kind: api.ObjectKind) -> Iterator[int]:
             yield start
 
 
+def declared(image: Image, kind: str) -> list[int]:
+    return list(_declared(image, api.load().objects[kind]))
+
+
 def resources(image: Image) -> int | None:
     """The most that a task can hold, or None if some are made at run time."""
     if "initResource" in image.program.symbols:

@@ -6,7 +6,7 @@ from collections.abc import Container
 from smartos.analysis.wcet import summaries
 from smartos.analysis.wcet.executor import Code, Executor, Frame
 from smartos.analysis.wcet.floats import FA0
-from smartos.analysis.wcet.graph import Graph
+from smartos.analysis.wcet.graph import Graph, Loop
 from smartos.analysis.wcet.induction import MOST_ROUNDS
 from smartos.analysis.wcet.memory import stack_offsets
 from smartos.analysis.wcet.ranges import HALF
@@ -25,7 +25,7 @@ _MATHS = re.compile(
 _TO_STRING = re.compile(r"v?sn?(printf|scanf)")
 _LINKS = (RA, 5)  # millicode returns through t0
 
-# The most times round any loop of these functions of libm.
+# The most times round any loop of these functions of the C library.
 _ROUNDS = {
     # A bit of the result each, or of a subnormal's leading zeros.
     **dict.fromkeys(("sqrtf", "ilogbf", "logbf"), 32),
@@ -33,6 +33,8 @@ _ROUNDS = {
     # A step of the exponent each, from the largest number to the least subnormal.
     **dict.fromkeys(("fmodf", "remquof"), 127 + 149 + 1),
     **dict.fromkeys(("fmod", "remquo"), 1023 + 1074 + 1),
+    # A factor of 5 each, in 64 bits.
+    **dict.fromkeys(("atof_engine", "atod_engine", "pow5Factor"), 28),
     # An element each, of arrays of 3 and of 20.
     **dict.fromkeys(("rem_pio2f", "rem_pio2"), 3),
     **dict.fromkeys(("kernel_rem_pio2f", "kernel_rem_pio2"), 20),
@@ -44,6 +46,12 @@ _LENGTHS = dict.fromkeys(
 _LENGTHS |= {"strnlen": 1, "bzero": 1, "mempcpy": 2}
 # These stop at the end of a string. The number is the argument that points at it.
 _STRINGS = {"strlen": 0, "strchr": 0, "strrchr": 0, "strcmp": 0, "strcpy": 1, "stpcpy": 1}
+_STRINGS |= {"puts": 0, "fputs": 0}
+# These read a number from the string at their first argument, in their loops that load bytes.
+_PARSERS = re.compile(r"strto(u?ll?|[fd])|ato(i|ll?)")
+# Their other loops shift a hexadecimal number into place, by 4 bits for each digit and by its
+# exponent. They stop reading that once it is beyond the largest, by 4 times the mantissa's bits.
+_SHIFTS = {"strtof": 10 * (128 + 4 * 24) + 74, "strtod": 10 * (1024 + 4 * 53) + 138}
 
 
 def call(run: Executor, state: State, frame: Frame) -> list[State] | None:
@@ -52,7 +60,7 @@ def call(run: Executor, state: State, frame: Frame) -> list[State] | None:
     if graph.loops:
         frame.limits = _limits(run, state, name.removeprefix("__").removeprefix("ieee754_"), graph)
     if frame.entry in run.image.libraries and _is_worth_a_summary(name, state):
-        return summaries.charge(run, state, frame, {}, prints=False)
+        return summaries.charge(run, state, frame, summaries.Given())
     return None
 
 
@@ -88,7 +96,7 @@ def _is_worth_a_summary(name: str, state: State) -> bool:
     return bool(_MATHS.fullmatch(name)) and not (name in ("sinf", "cosf") and FA0 in state.floats)
 
 
-def _room(run: Executor, state: State, address: Value) -> int | None:
+def room(run: Executor, state: State, address: Value) -> int | None:
     """The most bytes from an address to the end of its variable, or of its frame."""
     if stack_offsets(address, state.facts):
         start, end = run.stack_extent(state, address)
@@ -98,20 +106,29 @@ def _room(run: Executor, state: State, address: Value) -> int | None:
     return extent.stop - low if high in extent else None
 
 
+def _loads_bytes(graph: Graph, loop: Loop) -> bool:
+    own = (graph.blocks[each] for each in loop.blocks if each not in loop.inner)
+    return any(op.name in ("lb", "lbu") for block in own for _, op in block.code)
+
+
 def _limits(run: Executor, state: State, name: str, graph: Graph) -> dict[int, int]:
     heads = [each.head for each in graph.loops]
     if name in _ROUNDS:
         return dict.fromkeys(heads, _ROUNDS[name])
     arguments = state.registers[A0:]
     if name in _STRINGS:  # a string ends within its variable
-        room = _room(run, state, arguments[_STRINGS[name]])
-        return {} if room is None else dict.fromkeys(heads, room)
+        most = room(run, state, arguments[_STRINGS[name]])
+        return {} if most is None else dict.fromkeys(heads, most)
+    if _PARSERS.fullmatch(name) and (most := room(run, state, arguments[0])) is not None:
+        others = _SHIFTS[name] + 4 * most if name in _SHIFTS else None
+        limits = {e.head: most if _loads_bytes(graph, e) else others for e in graph.loops}
+        return {head: each for head, each in limits.items() if each is not None}
     if name not in _LENGTHS:
         return {}
     length = state.facts.range(arguments[_LENGTHS[name]]).view()
     most = length.high
-    if length.step and (room := _room(run, state, arguments[0])) is not None:
-        most = min(most, room)
+    if length.step and (space := room(run, state, arguments[0])) is not None:
+        most = min(most, space)
     if most > (MOST_ROUNDS if length.step else HALF):
         return {}
     if (

@@ -18,9 +18,9 @@ from smartos.analysis.wcet.graph import Graph, Loop
 from smartos.analysis.wcet.induction import Induction, rounds_left
 from smartos.analysis.wcet.memory import NO_POLL
 from smartos.analysis.wcet.meters import End, Readings
-from smartos.analysis.wcet.results import Cause, Unbounded
+from smartos.analysis.wcet.results import Call, Cause, Unbounded
 from smartos.analysis.wcet.state import Frontier, State
-from smartos.analysis.wcet.tally import Carried, Meter, Tally
+from smartos.analysis.wcet.tally import Carried, Meter, Repeated, Tally
 
 if TYPE_CHECKING:
     from smartos.analysis.wcet.executor import Executor
@@ -174,6 +174,8 @@ class _Run:
             return self._summarise(previous, state)
         if back and back.held != state.held:
             self._refuse_locks(state)
+        if back:
+            executor.repeat(state.balances, back.balances)
         polls = polls and not (back and back.facts.tests - state.facts.tests)
         at_head = self._at_head(
             state.read_meters(), back.read_meters() if back else {}, left, polls
@@ -220,6 +222,8 @@ class _Run:
             )
             if rounds is None:
                 total.count(replace(self._explain(polls), iteration=through[meter].work()))
+                for call in (each for each in through[meter].counts if isinstance(each, Call)):
+                    total.count(Repeated(call))
                 self._executor.meters.record(meter, End.NEVER, total)
         return result
 

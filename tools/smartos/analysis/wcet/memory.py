@@ -78,6 +78,9 @@ class Memory:
         # For the kernel's own paths: the slave that an instruction's unknown pointer leads to, and
         # the words that are taken to be at some addresses.
         self.slave_of_pointer: Callable[[int], str] | None = None
+        self.on_store: Callable[[State, int, bool], None] | None = (
+            None  # given whether it is atomic
+        )
         self.known: dict[Value, Value] = {}
         self.short_lists: dict[Value, list[int]] = {}  # of one element at most: where that has 0
         self._crossbar = timing.load().crossbar[image.chip.memory]
@@ -100,11 +103,19 @@ class Memory:
         state.data = Cells(lambda address: self._initial(address, 4), {}, False)
         state.data.overwrite(_unknown_pages(self._view.changed.keys() - self._view.shared))
 
+    def string(self, address: Value, room: int) -> Value:
+        """The same address, marked so that the string there ends within so many bytes."""
+        marked = add(address, Symbol(between(0, 0)).value)
+        self.known[add(marked, room - 1)] = 0
+        return marked
+
     # Counting
 
     def count(
         self, state: State, pc: int, address: Value, size: int, is_write: bool, is_atomic: bool
     ) -> None:
+        if self.on_store and is_write:
+            self.on_store(state, pc, is_atomic)
         addresses: Range | int | str
         if isinstance(address, int):
             addresses = address

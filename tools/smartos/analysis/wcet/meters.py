@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 from smartos.analysis.wcet.ranges import MASK as ALL_BITS
 from smartos.analysis.wcet.ranges import between
-from smartos.analysis.wcet.results import MASK, Call, Cause, Unbounded
+from smartos.analysis.wcet.results import HOLD, MASK, Call, Cause, Unbounded
 from smartos.analysis.wcet.state import Held, State
 from smartos.analysis.wcet.tally import Meter, Opening, Start, Tally, plain
 from smartos.analysis.wcet.values import Value, add, unknown
@@ -50,7 +50,7 @@ class Meters:
     def end(self, state: State, explain: Callable[[Cause, int, str], Unbounded]) -> None:
         """At the entry's return."""
         for meter in map(plain, state.meters):
-            if isinstance(meter, Opening):
+            if isinstance(meter, Opening) and meter.kind != HOLD:
                 what = "interrupts may stay masked" if meter.kind == MASK else "a lock may be kept"
                 state.recent.count(explain(Cause.HELD, meter.site, f"{what} until the return"))
         self._stop(state, lambda _: True, End.RETURN)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from smartos.program import api
 
 STACK, MEMORY, UNKNOWN = "stack", "memory", "unknown"  # as `Access.slave`
-MASK = "mask"  # as `Section.kind`
+MASK, HOLD = "mask", "hold"  # as `Section.kind`; the second is of a kernel lock, in the kernel
+TRANSFERS = ("dev/spi.h", "dev/i2c.h", "drv/dma.h")  # the headers whose waits end by themselves
 
 
 class Entry(NamedTuple):
@@ -19,6 +20,7 @@ class Entry(NamedTuple):
     repeats: bool  # called again after it returns, as a periodic task's or a handler is
     is_handler: bool = False  # it starts with interrupts masked
     stack_in_bank: bool = True  # as that of a task from `createTask` need not be
+    argument: int | None = None  # of such a task, if it is known
 
 
 class Access(NamedTuple):
@@ -60,6 +62,15 @@ class Timeout(Enum):
     UNKNOWN = auto()
 
 
+class Listed(NamedTuple):
+    """An entry in the list of `waitAnyUntil`. The kind of its object is empty if it is unknown."""
+
+    kind: str
+    address: int | None
+    key: int | None
+    how: int | None
+
+
 @dataclass(frozen=True)
 class Call:
     """A call of the kernel that the analysis counts, and does not enter."""
@@ -69,10 +80,11 @@ class Call:
     arguments: tuple[int | None, ...] = ()  # a0 to a7: the known ones that say what it acts on
     timeout: Timeout = Timeout.FOREVER
     ns: int = 0
-    objects: tuple[int | None, ...] | None = None  # those in the list of `waitAnyUntil`, if known
+    objects: tuple[Listed, ...] | None = None  # None if the list is unknown, or it has none
     entry: int = 0  # of the kernel's function
     on_stack: tuple[int, ...] = ()  # a driver's arguments, or a message, in the caller's stack
     meets_timeouts: bool = True  # another waiter of its object may have one, or be a proxy
+    records: tuple[tuple[int | None, ...], ...] = ()  # the words at its first arguments, if needed
 
 
 class Cause(Enum):
@@ -107,6 +119,7 @@ class Stretch:
     printed: int  # the most bytes for the console, each a call of `os_console_put`
     unbounded: tuple[Unbounded, ...]
     path: Mapping[int, int]  # the cycles of each instruction on the longest path
+    repeated: frozenset[Call]  # those of `calls` that are in a loop with no bound
 
 
 @dataclass(frozen=True)
@@ -141,6 +154,7 @@ class Routine:
     loops: Mapping[int, int | None]  # by head: the most times round, or None
     edges: frozenset[tuple[int, int]]  # each jump, call and return, but in a library with no bound
     stack_escapes: bool = True  # other code may come by an address in its stack
+    peaks: tuple[int | None, ...] = ()  # see ledgers.py; None if it can keep ever more blocks
 
 
 def waits(call: Call) -> bool:

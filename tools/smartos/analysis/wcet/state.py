@@ -153,6 +153,7 @@ class Held(NamedTuple):
 
 class State:
     __slots__ = (
+        "balances",
         "data",
         "escaped",
         "facts",
@@ -172,6 +173,7 @@ class State:
     data: Cells  # the variables that only this task writes
     escaped: int  # other code may write the stack from this offset up
     held: tuple[Held, ...]
+    balances: tuple[int, ...]  # of blocks: see ledgers.py
     start: Start | None  # of the segment, if all the paths agree
     # For the segment and each open section, the cost since it began: its meter's, then `recent`.
     meters: Mapping[Meter, Tally]
@@ -182,7 +184,7 @@ class State:
         other.registers, other.facts = self.registers.copy(), self.facts.copy()
         other.stack, other.data, other.escaped = self.stack.copy(), self.data.copy(), self.escaped
         other.floats, other.held, other.start = self.floats, self.held, self.start
-        other.meters, other.recent = self.meters, self.recent.copy()
+        other.meters, other.recent, other.balances = self.meters, self.recent.copy(), self.balances
         return other
 
     def read_meters(self) -> dict[Meter, Tally]:
@@ -210,6 +212,8 @@ class State:
         result = self.merged(other, Join(self.facts, other.facts, facts))
         result.facts, result.floats = facts, floats.hull(self.floats, other.floats)
         result.start = self.start if self.start == other.start else None
+        if self.balances != other.balances:
+            result.balances = tuple(map(max, self.balances, other.balances))
         if self.meters is other.meters:
             result.recent = result.recent.either(other.recent)
         else:
@@ -249,7 +253,7 @@ class Join:
 
 class Frontier:
     """States that wait at addresses. Those at one address are joined, unless they hold different
-    locks or are in different segments: a later branch may well tell those apart."""
+    locks or blocks, or are in different segments: a later branch may well tell those apart."""
 
     def __init__(self) -> None:
         self.waiting: dict[int, list[State]] = {}
@@ -257,7 +261,8 @@ class Frontier:
     def add(self, address: int, state: State) -> None:
         states = self.waiting.setdefault(address, [])
         for index, other in enumerate(states):
-            if other.held == state.held and other.start == state.start:
+            is_alike = other.held == state.held and other.balances == state.balances
+            if is_alike and other.start == state.start:
                 states[index] = other.join(state)
                 return
         states.append(state)

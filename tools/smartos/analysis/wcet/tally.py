@@ -96,6 +96,12 @@ class Opening(NamedTuple):
     inside: tuple[tuple[str, int | None], ...]
 
 
+class Repeated(NamedTuple):
+    """As a key of `counts`: this call is in a loop with no bound."""
+
+    call: Call
+
+
 class Carried(NamedTuple):
     """A meter that was running at a loop's head, and has been set to 0 there."""
 
