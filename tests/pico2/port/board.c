@@ -92,8 +92,10 @@ static void check_priority(void)
 static void check_lines(void)
 {
     static uint32_t from[512], to[512];
-    for (int turn = 0; turn < 3; turn++)
+    for (int turn = 0; turn < 3; turn++) {
         dmaCopy(to, from, sizeof to);
+        raiseInterrupt(2); /* after which no `mret` undoes the first interrupt's level */
+    }
     disableInterrupt(IRQ_DMA);
     Time_t start = getTime();
     giveSemaphore(&semaphore_go);
