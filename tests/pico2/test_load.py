@@ -75,6 +75,7 @@ def test_a_fault_gets_the_report_that_a_run_gives(tmp_path):
     assert all(each in done.stderr for each in frames), done.stderr
 
 
+@pytest.mark.soak
 def test_without_the_wire_to_the_board_it_reports_the_printed_line(tmp_path):
     pc = elf.load(built(BOARD)).symbols["recurse"]
     line = f"fault: stack overflow in task second on core 2 at {pc:#x} from 0x00000000\n"

@@ -6,8 +6,6 @@ import itertools
 from functools import cache
 from pathlib import Path
 
-import pytest
-
 from support import programs
 from support.harness import build_app, run_app
 
@@ -25,15 +23,15 @@ def test_the_board(path, options):
     programs.check(path, options)
 
 
-def run_driver(name, **options):
-    run = run_app(built(HERE / "drivers"), stdin=name[0], timeout="2s", **options)
+def run_drivers(letters, **options):
+    run = run_app(built(HERE / "drivers"), stdin=f"{letters}.", timeout="2s", **options)
     assert (run.exit, run.outcome.reason) == (0, "exit"), run
     return run
 
 
-@pytest.mark.parametrize("name", ["adc", "flash", "gpio", "i2c", "spi", "uart"])
-def test_a_driver_works_and_leaves_the_core_to_a_lower_task(name):
-    run_driver(name, fail_on_miss=True)
+def test_the_drivers_work_and_leave_the_core_to_a_lower_task():
+    """The ADC comes last, since it leaves its trigger running."""
+    run_drivers("fgisua", fail_on_miss=True)
 
 
 def pulses(rows, pin, bit=0, level=1):
@@ -44,7 +42,7 @@ def pulses(rows, pin, bit=0, level=1):
 
 
 def test_the_pwm_keeps_its_duties_and_its_dead_time():
-    rows = list(csv.DictReader(io.StringIO(run_driver("pwm", logs=["pin"]).logs["pin"].decode())))
+    rows = list(csv.DictReader(io.StringIO(run_drivers("p", logs=["pin"]).logs["pin"].decode())))
     high, low = ([pulses(rows, f"bridge.{pin}", bit) for bit in (0, 1)] for pin in ("out", "out_n"))
     assert [round(end - start, -1) for start, end in high[0][:10]] == [12_000] * 10
     assert [round(end - start, -1) for start, end in low[0][1:10]] == [37_000] * 9

@@ -1,4 +1,4 @@
-/* The first byte of the input chooses a driver. */
+/* Each letter of the input chooses a driver, up to a full stop. */
 #include "cases.h"
 #include <drv/uart.h>
 
@@ -40,8 +40,7 @@ OS_TASKENTRY(test)
     static const char letters[] = "afgipsu";
     static void (*const cases[])(void) = {check_adc, check_flash, check_gpio, check_i2c,
                                           check_pwm, check_spi,   check_uart};
-    char letter;
-    uartReadUntil(&letter, 1, FOREVER);
-    cases[strchr(letters, letter) - letters]();
+    for (char letter; uartReadUntil(&letter, 1, FOREVER) && letter != '.';)
+        cases[strchr(letters, letter) - letters]();
     exit(0);
 }

@@ -4,7 +4,6 @@
  * run: board="pico2" stdin="d"
  * run: board="pico2" stdin="p"
  * run: board="pico2" stdin="i"
- * run: board="pico2" stdin="0" fault="access fault" at="null"
  * run: board="pico2" stdin="r" fault="access fault" at="to rom"
  * run: board="pico2" stdin="g" fault="stack overflow in task second"
  * run: board="pico2" stdin="w" fault="watchdog in task second on core 2" output="hook"
@@ -136,7 +135,7 @@ OS_TASKENTRY(second)
         check_priority();
     if (chosen == 'i')
         check_lines();
-    if (chosen == '0' || chosen == 'h')
+    if (chosen == 'h')
         zero = WORD(zero + 0x24); /* null */
     if (chosen == 'r')
         dmaCopy((void *)&constant, (const void *)&zero, sizeof constant); /* to rom */
