@@ -10,7 +10,7 @@ OS_REPLACES(os_control_serve);
 static void leave_join(Task_t *task)
 {
     OsQueue_t *queue = task->queue;
-    uintptr_t ticket = os_lock_acquire(&queue->lock, ARCH_UNMASKED);
+    uintptr_t ticket = os_lock_acquire_slow(&queue->lock, ARCH_UNMASKED);
     bool left = os_list_remove(&queue->first, task);
     if (left)
         ARCH_WRITE(task->joining, NULL);
@@ -45,7 +45,7 @@ static __attribute__((noinline)) void serve_note(Task_t *task, OsCmsisTask_t *lo
         os_lock_release(lock, lock->serving);
         time_out(task, object);
         os_irq_open_window();
-        os_lock_acquire(lock, ARCH_UNMASKED);
+        os_lock_acquire_slow(lock, ARCH_UNMASKED);
     } while (local->to_end);
 }
 
@@ -86,7 +86,7 @@ void os_cmsis_end_wait(Task_t *task)
     if (!os_cmsis_is_waiting(task))
         return;
     uintptr_t saved = arch_mask();
-    os_lock_acquire(&task->joiners.lock, saved);
+    os_lock_acquire_slow(&task->joiners.lock, saved);
     end_wait(task, ARCH_READ(os_cmsis_task_of(task)->awaited), saved);
 }
 
@@ -94,12 +94,12 @@ void os_cmsis_end_wait(Task_t *task)
  * the registry with that lock held, so this may take the two in the other order. */
 static Task_t *find_waiter(const void *object, uintptr_t saved)
 {
-    os_lock_acquire(&os_registry_lock, saved);
+    os_lock_acquire_slow(&os_registry_lock, saved);
     Task_t *task = NULL;
     unsigned restarts = 0;
     for (size_t index = 0; (task = os_cmsis_next_task(index, task));) {
         if (os_cmsis_is_waiting(task) && ARCH_READ(os_cmsis_task_of(task)->awaited) == object) {
-            os_lock_acquire(&task->joiners.lock, ARCH_MASKED);
+            os_lock_acquire_slow(&task->joiners.lock, ARCH_MASKED);
             break;
         }
         index = os_cmsis_pause_walk(&os_registry_lock, saved, &restarts) ? index + 1 : 0;

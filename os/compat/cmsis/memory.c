@@ -13,7 +13,7 @@ static OsCmsisRetired_t *retired;
 static OsCmsisRetired_t *exchange(OsCmsisRetired_t *block)
 {
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock_acquire(&lock, saved);
+    uintptr_t ticket = os_lock_acquire_slow(&lock, saved);
     OsCmsisRetired_t *list = retired;
     if (block)
         block->next = list;

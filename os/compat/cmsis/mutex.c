@@ -41,7 +41,7 @@ OS_API osMutexId_t osMutexNew(const osMutexAttr_t *attr)
         return NULL;
     mutex->attributes = attr ? attr->attr_bits : 0;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock_acquire(&list_lock, saved);
+    uintptr_t ticket = os_lock_acquire_slow(&list_lock, saved);
     if ((mutex->next = mutexes))
         mutexes->link = &mutex->next;
     mutex->link = &mutexes;
@@ -176,7 +176,7 @@ OS_API osStatus_t osMutexDelete(osMutexId_t mutex_id)
     if (status != osOK || !mutex)
         return status;
     uintptr_t saved = arch_mask();
-    uintptr_t ticket = os_lock_acquire(&list_lock, saved);
+    uintptr_t ticket = os_lock_acquire_slow(&list_lock, saved);
     if ((*mutex->link = mutex->next))
         mutex->next->link = mutex->link;
     os_lock_release(&list_lock, ticket);
@@ -208,7 +208,7 @@ static void abandon(OsMutex_t *mutex)
 static Mutex_t *find_own(void)
 {
     uintptr_t saved = arch_mask();
-    os_lock_acquire(&list_lock, saved);
+    os_lock_acquire_slow(&list_lock, saved);
     Mutex_t *mutex = mutexes;
     for (unsigned restarts = 0; mutex && owner_of(mutex) != os_self;)
         mutex = os_cmsis_pause_walk(&list_lock, saved, &restarts) ? mutex->next : mutexes;

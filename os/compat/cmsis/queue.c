@@ -3,79 +3,20 @@
  * Messages are handed over. A put copies straight to a waiting receiver, and a get fills the slot
  * that it has freed from a waiting sender. So the waiters of an empty queue are all receivers, and
  * those of any other are all senders. A waiter's `buffer` is its message, and its `key` that
- * message's priority.
- *
- * As in the kernel's ready list, the first slot of each priority knows the last. */
-#include <compat/cmsis/object.h>
+ * message's priority. */
+#include <compat/cmsis/queue.h>
 #include <compat/cmsis/wait.h>
 #include <kernel/control.h>
 #include <string.h>
 
-enum { NONE = UINT16_MAX, RECEIVES = 256, AGAIN = 257 };
-
-typedef struct {
-    uint16_t next;
-    uint16_t last_equal;
-    uint8_t priority;
-} Slot_t;
-
-typedef struct {
-    OsCmsisObject_t object;
-    char *messages;
-    Slot_t *slots;
-    uint32_t size;
-    uint32_t stride;
-    uint16_t capacity;
-    uint16_t count;
-    uint16_t first;  /* the slot that leaves next, or NONE */
-    uint16_t newest; /* the slot that was freed last, while `count` is below `used` */
-    uint16_t used;   /* the slots from this index on were never filled */
-} Queue_t;
-_Static_assert(sizeof(Queue_t) <= OS_CMSIS_MESSAGE_QUEUE_CB_SIZE &&
-                   OS_CMSIS_MESSAGE_QUEUE_SIZE(1, 0) == sizeof(Slot_t),
-               "<cmsis_os2_sizes.h>");
-
-static void insert(Queue_t *queue, const void *message, uint8_t priority)
-{
-    Slot_t *slots = queue->slots;
-    uint16_t index = queue->newest, *link = &queue->first;
-    if (queue->count++ == queue->used)
-        index = queue->used++;
-    else
-        queue->newest = slots[index].next;
-    while (*link != NONE && slots[*link].priority > priority)
-        link = &slots[slots[*link].last_equal].next;
-    if (*link != NONE && slots[*link].priority == priority) {
-        Slot_t *equal = &slots[*link];
-        link = &slots[equal->last_equal].next;
-        equal->last_equal = index;
-    }
-    slots[index] = (Slot_t){*link, index, priority};
-    *link = index;
-    memcpy(queue->messages + index * queue->stride, message, queue->size);
-}
-
-/* Returns the message's priority. */
-static uint8_t extract(Queue_t *queue, void *message)
-{
-    uint16_t index = queue->first;
-    Slot_t *slot = &queue->slots[index];
-    queue->first = slot->next;
-    if (slot->last_equal != index)
-        queue->slots[slot->next].last_equal = slot->last_equal;
-    slot->next = queue->newest;
-    queue->newest = index;
-    queue->count--;
-    memcpy(message, queue->messages + index * queue->stride, queue->size);
-    return slot->priority;
-}
+enum { RECEIVES = 256, AGAIN = 257 };
 
 /* Only a caller that has paused on its way into the queue is matched. It may have a waiter of the
  * other kind to wake by then, so it starts again. */
 static uint32_t match(OsRequests_t *waiters, const Task_t *waiter, uint32_t view)
 {
     (void)view;
-    const Queue_t *queue = (Queue_t *)waiters;
+    const OsCmsisQueue_t *queue = (OsCmsisQueue_t *)waiters;
     return waiter->key == RECEIVES ? queue->count : queue->capacity - queue->count;
 }
 
@@ -95,21 +36,21 @@ OS_API osMessageQueueId_t osMessageQueueNew(uint32_t msg_count, uint32_t msg_siz
     uint64_t room = attr ? attr->mq_size : 0, stride = ((uint64_t)msg_size + 3) / 4 * 4;
     if (given && room < msg_count * stride)
         stride = msg_size;
-    uint64_t bytes = msg_count * stride, slot_bytes = msg_count * sizeof(Slot_t);
-    if (!bytes || msg_count > NONE || (given ? room < bytes : room))
+    uint64_t bytes = msg_count * stride, slot_bytes = msg_count * sizeof(OsCmsisSlot_t);
+    if (!bytes || msg_count > OS_CMSIS_NO_SLOT || (given ? room < bytes : room))
         return NULL;
     bool has_slots = given && room >= bytes + slot_bytes && !(((uintptr_t)given + bytes) % 2);
     uint64_t extra = has_slots ? 0 : given ? slot_bytes : bytes + slot_bytes;
-    Queue_t *queue = os_cmsis_create(OS_CMSIS_QUEUE, sizeof *queue, attr, extra);
+    OsCmsisQueue_t *queue = os_cmsis_create(OS_CMSIS_QUEUE, sizeof *queue, attr, extra);
     if (!queue)
         return NULL;
     char *own = os_cmsis_extra(&queue->object, sizeof *queue);
     queue->messages = given ? given : own;
-    queue->slots = (Slot_t *)(given && !has_slots ? own : queue->messages + bytes);
+    queue->slots = (OsCmsisSlot_t *)(given && !has_slots ? own : queue->messages + bytes);
     queue->size = msg_size;
     queue->stride = stride;
     queue->capacity = msg_count;
-    queue->first = NONE;
+    queue->first = OS_CMSIS_NO_SLOT;
     return queue;
 }
 
@@ -118,7 +59,7 @@ OS_API const char *osMessageQueueGetName(osMessageQueueId_t mq_id)
     return os_cmsis_name_of(mq_id, OS_CMSIS_QUEUE);
 }
 
-static int32_t put(Queue_t *queue, const void *message, uint8_t priority, Time_t time)
+static int32_t put(OsCmsisQueue_t *queue, const void *message, uint8_t priority, Time_t time)
 {
     OsRequests_t *waiters = &queue->object.waiters;
     uintptr_t saved = os_cmsis_lock(waiters);
@@ -133,7 +74,7 @@ static int32_t put(Queue_t *queue, const void *message, uint8_t priority, Time_t
         os_self->key = priority;
         return os_cmsis_block(waiters, &service, saved, time, OS_ON_PUT);
     }
-    insert(queue, message, priority);
+    os_cmsis_queue_insert(queue, message, priority);
     os_requests_unlock(waiters, saved);
     return osOK;
 }
@@ -141,7 +82,7 @@ static int32_t put(Queue_t *queue, const void *message, uint8_t priority, Time_t
 OS_API osStatus_t osMessageQueuePut(osMessageQueueId_t mq_id, const void *msg_ptr, uint8_t msg_prio,
                                     uint32_t timeout)
 {
-    Queue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
+    OsCmsisQueue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
     if (!queue || !msg_ptr || (timeout && os_cmsis_in_interrupt()))
         return osErrorParameter;
     Time_t time = os_cmsis_deadline(timeout);
@@ -152,10 +93,10 @@ OS_API osStatus_t osMessageQueuePut(osMessageQueueId_t mq_id, const void *msg_pt
 }
 
 /* With a slot free: fills it from `sender`, unless that is NULL, and unlocks. */
-static void refill(Queue_t *queue, Task_t *sender, uintptr_t saved)
+static void refill(OsCmsisQueue_t *queue, Task_t *sender, uintptr_t saved)
 {
     if (sender) {
-        insert(queue, sender->buffer, sender->key);
+        os_cmsis_queue_insert(queue, sender->buffer, sender->key);
         os_cmsis_wake(&queue->object.waiters, sender, saved);
     } else {
         os_requests_unlock(&queue->object.waiters, saved);
@@ -163,7 +104,7 @@ static void refill(Queue_t *queue, Task_t *sender, uintptr_t saved)
 }
 
 /* Returns the message's priority, or an error. */
-static int32_t get(Queue_t *queue, void *message, Time_t time)
+static int32_t get(OsCmsisQueue_t *queue, void *message, Time_t time)
 {
     OsRequests_t *waiters = &queue->object.waiters;
     uintptr_t saved = os_cmsis_lock(waiters);
@@ -173,7 +114,7 @@ static int32_t get(Queue_t *queue, void *message, Time_t time)
         os_self->key = RECEIVES;
         return os_cmsis_block(waiters, &service, saved, time, OS_ON_GET);
     }
-    uint8_t priority = extract(queue, message);
+    uint8_t priority = os_cmsis_queue_extract(queue, message);
     refill(queue, waiter, saved);
     return priority;
 }
@@ -181,7 +122,7 @@ static int32_t get(Queue_t *queue, void *message, Time_t time)
 OS_API osStatus_t osMessageQueueGet(osMessageQueueId_t mq_id, void *msg_ptr, uint8_t *msg_prio,
                                     uint32_t timeout)
 {
-    Queue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
+    OsCmsisQueue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
     if (!queue || !msg_ptr || (timeout && os_cmsis_in_interrupt()))
         return osErrorParameter;
     Time_t time = os_cmsis_deadline(timeout);
@@ -197,39 +138,40 @@ OS_API osStatus_t osMessageQueueGet(osMessageQueueId_t mq_id, void *msg_ptr, uin
 
 OS_API uint32_t osMessageQueueGetCapacity(osMessageQueueId_t mq_id)
 {
-    const Queue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
+    const OsCmsisQueue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
     return queue ? queue->capacity : 0;
 }
 
 OS_API uint32_t osMessageQueueGetMsgSize(osMessageQueueId_t mq_id)
 {
-    const Queue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
+    const OsCmsisQueue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
     return queue ? queue->size : 0;
 }
 
 OS_API uint32_t osMessageQueueGetCount(osMessageQueueId_t mq_id)
 {
-    const Queue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
+    const OsCmsisQueue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
     return queue ? ARCH_READ(queue->count) : 0;
 }
 
 OS_API uint32_t osMessageQueueGetSpace(osMessageQueueId_t mq_id)
 {
-    const Queue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
+    const OsCmsisQueue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
     return queue ? queue->capacity - ARCH_READ(queue->count) : 0;
 }
 
 /* Waiting senders then fill it, one in each locked section. The first does so before the unlock,
  * so the queue is never empty while they wait. Returns whether there may be more. */
-static bool reset_step(Queue_t *queue, bool is_first)
+static bool reset_step(OsCmsisQueue_t *queue, bool is_first)
 {
-    uintptr_t saved = os_cmsis_lock(&queue->object.waiters);
-    Task_t *sender = os_cmsis_first_waiter(&queue->object.waiters, saved);
+    uintptr_t saved = arch_mask();
+    os_requests_lock(&queue->object.waiters, saved);
+    Task_t *sender = os_cmsis_drop_overdue(&queue->object.waiters, saved);
     if (!queue->count || (!is_first && queue->count == queue->capacity))
         sender = NULL;
     if (is_first) {
         queue->count = queue->used = 0;
-        queue->first = NONE;
+        queue->first = OS_CMSIS_NO_SLOT;
     }
     bool has_more = sender && sender->next;
     refill(queue, sender, saved);
@@ -240,7 +182,7 @@ OS_API osStatus_t osMessageQueueReset(osMessageQueueId_t mq_id)
 {
     if (os_cmsis_in_interrupt())
         return osErrorISR;
-    Queue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
+    OsCmsisQueue_t *queue = os_cmsis_object(mq_id, OS_CMSIS_QUEUE);
     if (!queue)
         return osErrorParameter;
     bool is_task = !os_core_in_handler();

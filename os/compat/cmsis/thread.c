@@ -35,7 +35,11 @@ osStatus_t os_cmsis_check_thread(osThreadId_t id)
     if (os_cmsis_in_interrupt())
         return osErrorISR;
     Task_t *task = os_cmsis_task_by_id(id);
-    return !task ? osErrorParameter : is_ending(task) ? osErrorResource : osOK;
+    if (!task)
+        return osErrorParameter;
+    /* A handler's `osThreadGetId` may give one of the kernel's own tasks. */
+    bool is_kernels = task == &task->core->idle || task == &task->core->deferred;
+    return is_kernels || is_ending(task) ? osErrorResource : osOK;
 }
 
 int os_cmsis_choose_core(uint32_t mask)

@@ -71,7 +71,7 @@ OS_API uint32_t osThreadGetStackSpace(osThreadId_t thread_id)
 static uint32_t enumerate(osThreadId_t *ids, uint32_t most)
 {
     uintptr_t saved = arch_mask();
-    os_lock_acquire(&os_registry_lock, saved);
+    os_lock_acquire_slow(&os_registry_lock, saved);
     Task_t *task = NULL;
     uint32_t count = 0;
     unsigned restarts = 0;

@@ -34,7 +34,7 @@ static SoftTimer_t daemon;
 static uintptr_t lock_timers(void)
 {
     uintptr_t saved = arch_mask();
-    os_lock_acquire(&lock, saved);
+    os_lock_acquire_slow(&lock, saved);
     return saved;
 }
 

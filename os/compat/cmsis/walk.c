@@ -11,7 +11,7 @@ bool os_cmsis_pause_walk(OsLock_t *lock, uintptr_t saved, unsigned *restarts)
     os_lock_release(lock, ticket);
     arch_restore(saved);
     arch_mask();
-    bool is_unchanged = os_lock_acquire(lock, saved) == ticket + 1;
+    bool is_unchanged = os_lock_acquire_slow(lock, saved) == ticket + 1;
     *restarts += !is_unchanged;
     return is_unchanged;
 }

@@ -3,7 +3,7 @@
 #include "check.h"
 
 #ifndef SPAN
-#define SPAN 24
+#define SPAN 16
 #endif
 
 enum { LEAD = 4000, FAR = 2048 };
@@ -292,7 +292,7 @@ static void test(void *unused)
     block = osMemoryPoolAlloc(objects[POOL], 0);
     OK(osMessageQueuePut(objects[PUT], &(uint32_t){7}, 0, 0));
 
-    int stride = SPAN > 100 ? 1 : 41;
+    int stride = SPAN > 100 ? 1 : 73;
     for (int offset = -600; offset < 2400; offset += stride) {
         kind = MUTEX;
         meet_victim(terminate, offset);

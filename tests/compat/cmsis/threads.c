@@ -252,7 +252,10 @@ static void wander(void *unused)
 {
     (void)unused;
     osMutexId_t mutex = osMutexNew(NULL);
+    volatile float seed = 3;
+    float kept = seed * seed; /* in a register of the FPU, if there is one */
     OK(osThreadSetAffinityMask(osThreadGetId(), osThreadProcessor(2)));
+    assert(kept == 9);
     note_core(NULL);
     OK(osMutexAcquire(mutex, 0));
     OK(osThreadSetAffinityMask(osThreadGetId(), osThreadProcessor(3)));
@@ -293,6 +296,18 @@ OS_TASKENTRY(native)
     OK(osDelay(osWaitForever));
 }
 
+static void note_interrupted(void)
+{
+    other = osThreadGetId();
+}
+
+static void interrupt_core_1(void *unused)
+{
+    (void)unused;
+    settle();
+    raiseInterrupt(1);
+}
+
 static void with_a_native_task(void)
 {
     osThreadId_t id = findTask("native");
@@ -304,6 +319,11 @@ static void with_a_native_task(void)
     assert(osThreadFlagsWait(2, 0, 5) == 2);
     OK(osThreadTerminate(id));
     assert(osThreadGetState(id) == osThreadTerminated);
+
+    handler_work = note_interrupted;
+    id = spawn(2, LOW, interrupt_core_1, 0);
+    OK(osThreadJoin(id));
+    assert(!strcmp(osThreadGetName(other), "idle") && osThreadTerminate(other) == osErrorResource);
 }
 
 static void test(void *unused)

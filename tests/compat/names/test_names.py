@@ -79,18 +79,21 @@ def test_a_deadlock_through_all_three_and_its_figures(smartos, program):
         assert re.search(f"^{line}$", report, re.M), (line, report)
 
 
+FAULTS = {
+    "cmsis": f"access fault in task Sensor on core 2 at {place('BAD_MESSAGE')}",
+    "freertos": f"bad argument in task Diner on core 1 at {place('BAD_QUEUE')}",
+    "posix": f"deadlock in task renamed on core 2 at {place('RELOCKS')}",
+}
+
+
+# The deadlock above is placed through the other two as well.
 @pytest.mark.parametrize(
-    ("ending", "headline"),
-    [
-        ("f", f"bad argument in task Diner on core 1 at {place('BAD_QUEUE')}"),
-        ("c", f"access fault in task Sensor on core 2 at {place('BAD_MESSAGE')}"),
-        ("p", f"deadlock in task renamed on core 2 at {place('RELOCKS')}"),
-    ],
-    ids=["freertos", "cmsis", "posix"],
+    "layer",
+    ["cmsis", *(pytest.param(each, marks=pytest.mark.soak) for each in ("freertos", "posix"))],
 )
-def test_a_fault_in_a_layer_is_placed_at_the_call(run_app, program, ending, headline):
-    run = run_app(program, stdin=ending)
-    assert re.match(f"fault: {headline}\n", run.stderr), run
+def test_a_fault_in_a_layer_is_placed_at_the_call(run_app, program, layer):
+    run = run_app(program, stdin=layer[0])
+    assert re.match(f"fault: {FAULTS[layer]}\n", run.stderr), run
 
 
 @pytest.mark.soak
