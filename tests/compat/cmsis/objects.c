@@ -117,7 +117,7 @@ static void delete_under_an_overdue_waiter(void)
     OK(osSemaphoreDelete(object));
     memset(object, 0xFF, OS_CMSIS_SEMAPHORE_CB_SIZE);
     OK(osThreadJoin(id));
-    assert(steps_were("t"));
+    assert(steps_were("t") && *(uint32_t *)object == UINT32_MAX);
 }
 
 static void await_flags(void *options)

@@ -43,6 +43,14 @@ def test_so_does_an_unsupported_attribute():
     assert "osThreadZone_is_not_supported" in message
 
 
+def test_so_does_a_setting_that_only_rtx_config_has(tmp_path):
+    (tmp_path / "main.c").write_text("#include <cmsis_os2.h>\nint main(void) {}\n")
+    (tmp_path / "RTX_Config.h").write_text("#define OS_TICK_FREQ 100\n#define OS_STACK_SIZE 256\n")
+    with pytest.raises(UserError, match="changes OS_TICK_FREQ") as raised:
+        harness.build_app(tmp_path, api=API)
+    assert "OS_STACK_SIZE" not in str(raised.value)
+
+
 def test_the_guides_program(run_app):
     text = (ROOT / "docs/guides/cmsis-rtos2.md").read_text()
     run = run_app(re.search(r"```c\n(.*?)```", text, re.S)[1], api=API, timeout="1s")

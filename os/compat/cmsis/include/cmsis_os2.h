@@ -9,6 +9,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#if __has_include(<RTX_Config.h>)
+#include <cmsis_os2_rtx_config.h>
+#endif
+
 #ifndef __NO_RETURN
 #define __NO_RETURN __attribute__((__noreturn__))
 #endif
