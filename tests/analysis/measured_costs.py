@@ -18,7 +18,7 @@ from smartos.analysis.binary.disassembly import Code
 from smartos.analysis.overheads.costs import Cost
 from smartos.analysis.simulation import driver
 from smartos.host.errors import UserError
-from smartos.program import elf, names, riscv
+from smartos.program import elf, internals, names, riscv
 from smartos.program.decoder import decode
 from smartos.program.names import Symbol
 from smartos.run.outcome import RunOptions
@@ -69,6 +69,7 @@ class _Operation:
     tasks: int = 0  # that it has woken or updated: its row is the cost for one
     walks: bool = False  # whether it has been in the walk through the timers
     switches: bool = False
+    sorts: bool = False
     function: str = ""  # that it is in
     # At each address: the cost so far, and that of the instruction there.
     seen: dict[int, tuple[Cost, Cost]] = field(default_factory=dict)
@@ -173,8 +174,13 @@ class _Reader:
             if section.opened:
                 section.start = section.start.plus(cost).plus(section.opened, -1)
             section.opened = cost
+        elif instruction == "csrrsi" and function == _HAND_OVER and not section.opened:
+            operation.section = None  # it has waited, and starts again
+        elif instruction == "amoxor.w" and function == _HAND_OVER:
+            section.opened = cost  # the next store unlocks
         elif instruction == "sw" and function.startswith(section.last_function):
-            section.end = cost
+            if function != _HAND_OVER or (section.opened and not section.end):
+                section.end = cost
         elif section.end and function in _AFTER_SECTIONS:
             held = section.end.plus(section.start, -1)
             self.note(section.name, held._replace(exclusive=0))
@@ -201,6 +207,7 @@ class _Reader:
             operation.switches |= function in (Symbol.RESUME.value, Symbol.SWITCH.value)
             if function == Symbol.PRIORITY_TAKE_UPDATES.value:
                 operation.name = "update"
+            operation.sorts |= function.partition(".")[0] == internals.TIMER_SORT
             operation.walks |= function == Symbol.TIMER_WALK.value
             operation.tasks += pc == self._symbols[Symbol.TIMER_WAKE.value]
             operation.tasks += (
@@ -232,7 +239,10 @@ class _Reader:
                 raise UserError(f"the kernel has changed: a wait in `{operation.name}` has no end")
             if operation.name == "release" and not operation.tasks:
                 # One that switches does that for an earlier interrupt, which is charged for it.
-                operation.name = "release" if operation.switches else "timer_walk"
+                operation.name = "timer_sort" if operation.sorts else "timer_walk"
+                operation.name = "release" if operation.switches else operation.name
+            elif operation.name == "get" and operation.switches:
+                return  # likewise
             elif operation.name == "release" and not operation.walks:
                 self.note("top_release", operation.cost)
             tasks = max(operation.tasks, 1)

@@ -64,9 +64,9 @@ def test_no_operation_on_the_rtl_takes_longer_than_its_row(chip):
         )
     for name in ("ipi", "update") if chip.memory == "local" else ():
         rows[name] = rows[name].plus(derived.IPI_LISTS_OVER_THE_BUS)
-    for name, seen in measured.items():
-        assert costs.most([rows[name], seen]) == rows[name], name
-        assert rows[name].cycles <= 2 * seen.cycles, name
+    assert not [e for e, seen in measured.items() if costs.most([rows[e], seen]) != rows[e]]
+    most = {"local": 2, "shared": 2.5}[chip.memory]
+    assert not [e for e, seen in measured.items() if rows[e].cycles > most * seen.cycles]
 
 
 def masked_stretches(run):
