@@ -114,6 +114,14 @@ uint32_t io_inputs(void)
     return overridden(from_pads, in_override);
 }
 
+bool io_has_interrupts(void)
+{
+    uint32_t any = 0;
+    for (unsigned at = INTE; at < INTE + 4 * WORDS; at += 4)
+        any |= REG(&io_block, PROC0 + at) | REG(&io_block, PROC1 + at);
+    return any;
+}
+
 bool io_sense(enum function function, uint32_t pins)
 {
     return io_inputs() & io_selected(function, pins);

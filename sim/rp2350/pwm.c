@@ -1,5 +1,5 @@
 /* The PWM's twelve slices (data sheet 12.5), free-running, with an alarm for each edge and wrap. */
-#include "rp2350.h"
+#include "hart.h"
 
 enum { CSR = 0x00, DIV = 0x04, CTR = 0x08, CC = 0x0c, TOP = 0x10, STRIDE = 0x14, SLICES = 12 };
 enum { EN = 0xf0, INTR = 0xf4, INTE = 0xf8, INTF = 0xfc, INTS = 0x100, IRQ_STRIDE = 12 };
@@ -81,13 +81,19 @@ static void update(struct slice *slice)
             next = rise;
     }
     io_drive(FUNCTION_PWM, pins, levels, pins);
-    uint32_t enabled = REG(&pwm_block, INTE) | REG(&pwm_block, INTE + IRQ_STRIDE);
-    slice->event.is_passive = REG(&pwm_block, INTR) & BIT(index) && !(enabled & BIT(index)) &&
-                              !dma_listens_to(DREQ_PWM + index);
     if (*own(slice, CSR) & ENABLE)
         alarm_at_count(&slice->event, &slice->clock, slice->start + next);
     else
         alarm_cancel(&slice->event);
+}
+
+/* By its interrupt, by the DMA, or by a pin that a core awaits or polls. */
+static bool may_wake(void *context)
+{
+    unsigned index = (unsigned)((struct slice *)context - slices);
+    uint32_t enabled = REG(&pwm_block, INTE) | REG(&pwm_block, INTE + IRQ_STRIDE);
+    return (enabled & ~REG(&pwm_block, INTR) & BIT(index)) || dma_listens_to(DREQ_PWM + index) ||
+           io_has_interrupts() || harts[0].state == POLLING || harts[1].state == POLLING;
 }
 
 static void ring(void *context)
@@ -141,12 +147,9 @@ static void write(struct block *self, uint32_t offset, uint32_t data, uint32_t o
     }
     REG(self, INTR) &= ~data;
     uint32_t enabled = REG(self, EN);
-    for (struct slice *slice = slices; slice < slices + SLICES; slice++) {
+    for (struct slice *slice = slices; offset == EN && slice < slices + SLICES; slice++) {
         *own(slice, CSR) = (*own(slice, CSR) & ~ENABLE) | (enabled >> (slice - slices) & ENABLE);
-        if (offset == EN)
-            configure(slice);
-        else if (slice->clock.hz)
-            update(slice);
+        configure(slice);
     }
     update_interrupts(self);
 }
@@ -154,8 +157,8 @@ static void write(struct block *self, uint32_t offset, uint32_t data, uint32_t o
 static void reset(struct block *self)
 {
     for (struct slice *slice = slices; slice < slices + SLICES; slice++) {
-        slice->event.ring = ring;
-        slice->event.context = slice;
+        alarm_cancel(&slice->event);
+        slice->event = (struct alarm){ring, slice, .is_passive = true, .may_wake = may_wake};
         clock_derive(&slice->clock, NULL, 0, 0);
         slice->start = clock_count(&slice->clock);
         configure(slice);

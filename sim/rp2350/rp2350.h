@@ -104,6 +104,7 @@ void io_drive(enum function function, uint32_t pins, uint32_t levels, uint32_t e
 uint32_t io_selected(enum function function, uint32_t pins);
 bool io_sense(enum function function, uint32_t pins);
 uint32_t io_inputs(void);
+bool io_has_interrupts(void); /* whether any pin's is enabled */
 
 /* Takes the pads' levels again, after any change on either side of them. */
 void io_update(void);

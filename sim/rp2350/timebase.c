@@ -148,7 +148,7 @@ picoseconds alarms_next(void)
 picoseconds alarms_next_waking(void)
 {
     const struct alarm *alarm = alarms;
-    while (alarm && alarm->is_passive)
+    while (alarm && alarm->is_passive && !(alarm->may_wake && alarm->may_wake(alarm->context)))
         alarm = alarm->next;
     return alarm ? alarm->when : END_OF_TIME;
 }

@@ -50,7 +50,8 @@ bool clock_depends_on(const struct clock *clock, const struct clock *source);
 struct alarm {
     void (*ring)(void *context);
     void *context;
-    bool is_passive; /* it cannot wake a core, so it does not keep a run alive */
+    bool is_passive;                 /* it cannot wake a core, so it does not keep a run alive */
+    bool (*may_wake)(void *context); /* for one of which that is not always so */
 
     bool is_set;
     picoseconds when;

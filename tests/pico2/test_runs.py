@@ -57,6 +57,25 @@ def test_leds_follow_inputs_at_the_programs_own_times():
     assert run.stderr.startswith("fault: stuck\n") and "task follower waits" in run.stderr, run
 
 
+def test_a_pwm_keeps_a_run_alive_only_while_it_can_wake_a_core():
+    source = f"""{HEAD}#include <drv/gpio.h>
+        #include "{Path(__file__).with_name("raw.h")}"
+        OS_CREATE_EVENT(never);
+        OS_TASK(watcher, 1, 200, 5);
+        OS_TASKENTRY(watcher)
+        {{
+            restart(RESET_PWM);
+            AT(PWM + 0x14 + 12) = 1000;
+            AT(PWM + 0x14) = 1;
+            connect(2, 4); /* the first input */
+            for (int edge = 0; edge < 5; edge++)
+                printfx("%d", waitInputUntil(1, EDGE_RISING, FOREVER));
+            waitEvent(&event_never);
+        }}"""
+    run = run_app(source, board="pico2", timeout="1s")
+    assert run.stdout == "11111" and run.stderr.startswith("fault: stuck\n"), run
+
+
 @pytest.mark.parametrize(("limit", "status"), [("time", 0), ("timeout", 124)])
 def test_a_limit_ends_the_run_on_time(limit, status):
     run = run_app(ROOT / "examples/blink", board="pico2", **{limit: "1.25s"})
