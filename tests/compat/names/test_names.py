@@ -74,6 +74,7 @@ def test_a_deadlock_through_all_three_and_its_figures(smartos, program):
         f"  Sensor waits for state.lock, held by renamed, at {place('SENSOR')}",
         *(rf"{lock} +mutex +1 +1 +0 .*" for lock in (r"forks\S+", 'the "bus"', "state.lock")),
         *(rf"{task} +{core} .*%.*" for task, core in (("quitter", 1), ("renamed", 2))),
+        r"mutex 0x\w{8} +mutex +1 +0 .*",
         *(rf"wanderer +{core} +24 .*" for core in (1, 3)),
     ):
         assert re.search(f"^{line}$", report, re.M), (line, report)

@@ -125,9 +125,15 @@ class LayerNames:
         if address in self._objects:
             return self._objects[address]
         held = (name for place, name in self.handles.items() if word(place) == address)
+        return next(held, "") or self._symbol(address)
+
+    def _symbol(self, address: int) -> str:
+        """For a variable of any other type. Of a mangled name it gives the last part."""
         around = self._symbols.function(address)
-        is_named = around and around not in self._spec["heaps"]
-        return next(held, self._symbols.object(address) if is_named else "")
+        if not around or around.startswith(tuple(self._spec["anonymous"])):
+            return ""
+        mangled = re.compile(r"^_Z\w*\D\d+([A-Za-z_]+?)E?(?=\+|$)")
+        return mangled.sub(r"\1", self._symbols.object(address))
 
     def of_object(self, memory: Memory, address: int) -> str:
         def word(place: int) -> int:

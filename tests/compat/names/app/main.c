@@ -80,10 +80,12 @@ static void streamer(void *unused)
     xStreamBufferReceive(bytes, &ending, 1, portMAX_DELAY);
 }
 
-static void *poster(void *unused)
+static void *poster(void *mutex)
 {
+    pthread_mutex_lock(mutex);
+    pthread_mutex_unlock(mutex);
     sem_wait(by_pointer);
-    return unused;
+    return NULL;
 }
 
 static void quitter(void *unused)
@@ -157,6 +159,7 @@ int main(void)
     xTimerStart(xTimerCreate("Blink", 1, pdFALSE, NULL, ring_too), 0);
     pthread_t thread;
     pthread_create(&thread, NULL, worker, NULL);
-    pthread_create(&thread, NULL, poster, NULL);
+    pthread_mutex_t on_the_stack = PTHREAD_MUTEX_INITIALIZER;
+    pthread_create(&thread, NULL, poster, &on_the_stack);
     vTaskStartScheduler();
 }
