@@ -21,6 +21,17 @@ if(_unbuilt)
   add_subdirectory("${_os}/cmake/layers" CMakeFiles/smartos_api)
 endif()
 
+# A project for Linux asks for threads in one of these ways, and has them already.
+if(posix IN_LIST _layers)
+  set(CMAKE_HAVE_PTHREAD_H TRUE)
+  set(CMAKE_HAVE_LIBC_PTHREAD TRUE)
+  foreach(_name pthread rt)
+    if(NOT TARGET ${_name})
+      add_library(${_name} INTERFACE IMPORTED)
+    endif()
+  endforeach()
+endif()
+
 set_property(TARGET smartos PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${_includes})
 target_compile_definitions(smartos INTERFACE ${_layer_definitions})
 target_link_options(smartos INTERFACE LINKER:--undefined=entry_main)

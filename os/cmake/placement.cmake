@@ -1,5 +1,6 @@
 # Runs each executable's link through tools/smartos/build/placement/link.py, which puts a global that
 # one core alone uses into that core's bank. It leaves alone a link that does not use our script.
+# A program with a layer always goes through it, for the sake of tools/smartos/build/own_names.py.
 
 function(_smartos_place target directory)
   get_directory_property(placement DIRECTORY "${directory}" DEFINITION SMARTOS_PLACEMENT)
@@ -12,7 +13,10 @@ function(_smartos_place target directory)
   if(NOT placement MATCHES "^(auto|shared|)$")
     message(FATAL_ERROR "SMARTOS_PLACEMENT must be auto or shared, not '${placement}'")
   elseif(NOT placement STREQUAL "auto" OR NOT marks)
-    return()
+    if(NOT TARGET smartos_api_common OR NOT launcher)
+      return()
+    endif()
+    string(REGEX REPLACE "(/link[.]py') .*" "\\1 -" launcher "${launcher}")
   elseif(NOT launcher)
     message(WARNING "Without python3, all globals of ${target} stay in shared RAM")
     return()

@@ -113,7 +113,7 @@ DESTRUCTOR(overflow_error)
 DESTRUCTOR(range_error)
 DESTRUCTOR(underflow_error)
 
-/* Every `exception_ptr` is null. */
+/* An `exception_ptr` is null or stands for a broken promise, and so owns nothing. */
 
 exception_ptr::exception_ptr(const exception_ptr &) noexcept = default;
 exception_ptr &exception_ptr::operator=(const exception_ptr &) noexcept = default;

@@ -1,6 +1,17 @@
 /* The state that a promise shares with its future, and the two classes for `void`. */
 #include <future>
 
+/* Any pointer but null stands for the error: see include/future. */
+template <> std::exception_ptr std::make_exception_ptr(future_error) noexcept
+{
+    static char broken_promise;
+    exception_ptr error;
+    void *word = &broken_promise;
+    static_assert(sizeof error == sizeof word);
+    __builtin_memcpy(static_cast<void *>(&error), &word, sizeof word);
+    return error;
+}
+
 _LIBCPP_BEGIN_NAMESPACE_STD
 
 void __assoc_sub_state::__on_zero_shared() noexcept
@@ -22,10 +33,16 @@ void __assoc_sub_state::set_value()
     __cv_.notify_all();
 }
 
-/* Only a broken promise comes here, since no exception can be made. */
-void __assoc_sub_state::set_exception(exception_ptr)
+void __assoc_sub_state::set_exception(exception_ptr error)
 {
-    __throw_future_error(future_errc::broken_promise);
+    lock_guard held(__mut_);
+    if (__has_value())
+        __throw_future_error(future_errc::promise_already_satisfied);
+    if (!error) /* from `current_exception`: there would be neither a value nor an error */
+        __throw_future_error(future_errc::broken_promise);
+    __exception_ = error;
+    __state_ |= ready;
+    __cv_.notify_all();
 }
 
 /* The first to wait for deferred work does it, with the mutex unlocked. */
@@ -49,6 +66,8 @@ void __assoc_sub_state::wait()
 void __assoc_sub_state::copy()
 {
     wait();
+    if (__exception_)
+        rethrow_exception(__exception_);
 }
 
 static __assoc_sub_state &valid_state(__assoc_sub_state *state)
@@ -76,7 +95,7 @@ future<void>::~future()
 
 void future<void>::get()
 {
-    valid_state(__state_).wait();
+    valid_state(__state_).copy();
     release(exchange(__state_, nullptr));
 }
 
@@ -98,13 +117,19 @@ promise<void>::promise() : __state_(new __assoc_sub_state)
 promise<void>::~promise()
 {
     if (__state_ && __state_->use_count() > 1 && !__state_->__has_value())
-        __throw_future_error(future_errc::broken_promise);
+        set_exception(
+            make_exception_ptr(future_error(make_error_code(future_errc::broken_promise))));
     release(__state_);
 }
 
 future<void> promise<void>::get_future()
 {
     return future<void>(&valid_state(__state_));
+}
+
+void promise<void>::set_exception(exception_ptr error)
+{
+    valid_state(__state_).set_exception(error);
 }
 
 void promise<void>::set_value()

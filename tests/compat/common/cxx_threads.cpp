@@ -1,10 +1,13 @@
 /* C++'s threads, locks and futures on the POSIX layer, across the cores.
  *
- * run: cflags="-std=c++20"
+ * run: cflags="-std=c++20" stdin="-"
+ * run: cflags="-std=c++20" stdin="n" fault="assertion" at="number"
+ * run: cflags="-std=c++20" stdin="v" fault="assertion" at="nothing"
  */
 #include <barrier>
 #include <cassert>
 #include <condition_variable>
+#include <cstdio>
 #include <future>
 #include <kernel/task.h>
 #include <latch>
@@ -98,12 +101,29 @@ static void futures()
     assert(caller.get() == std::this_thread::get_id());
 }
 
+/* A promise may be dropped. Only to read its future would throw. */
+static void broken_promises()
+{
+    auto number = std::promise<int>().get_future();
+    auto nothing = std::promise<void>().get_future();
+    assert(number.wait_for(0s) == std::future_status::ready);
+    nothing.wait();
+    switch (getchar()) {
+    case 'n':
+        number.get(); /* number */
+        break;
+    case 'v':
+        nothing.get(); /* nothing */
+    }
+}
+
 /* A global's constructor runs before any task. */
 static std::recursive_mutex early;
 static bool locked_early = bool(std::unique_lock(early));
 
 int main()
 {
+    broken_promises();
     assert(locked_early && std::thread::hardware_concurrency() == OS_CORES);
     excludes<std::mutex>();
     excludes<std::recursive_mutex>();

@@ -1,6 +1,6 @@
 /* The C++ standard library with no setting: one use of each part that needs os/cxx or the kernel.
  *
- * run: cflags="-std=c++17"
+ * run: cflags="-std=c++17 -Werror"
  * run: cflags="-std=c++20 -O0"
  */
 #include <algorithm>
@@ -59,6 +59,9 @@ static void strings()
     assert("n" + std::to_string(INT64_MIN) + std::to_string(0U) == "n-92233720368547758080");
     assert(std::to_string(UINT64_MAX) == "18446744073709551615");
     assert(std::to_string(-1.5) == "-1.500000");
+    std::string grown = "abc"s + std::to_string(5);
+    assert(grown.insert(1, "a text that is too long to be kept in the string").size() == 52);
+    assert((std::unordered_map<std::string, int>{{grown, 1}}.at(grown) == 1));
     size_t used = 0;
     assert(std::stoi(" -ffx", &used, 16) == -255 && used == 4 && std::stod("2.5e1") == 25);
     std::runtime_error error("a text that is too long to be kept in the string"s), copy("");

@@ -42,6 +42,7 @@ def _shortened(output: str) -> str:
     output = _FAILED_CHECK.sub(r"\g<place>: error: \g<what>", output)
     output = re.sub(r"^\S*/ld: ", "ld: ", output, flags=re.MULTILINE)
     output = re.sub(r"CMakeFiles/linked\.elf\.dir/[^:\n]*?([^/:\n]+)\.obj", r"\1", output)
+    output = re.sub(r"/\S*/own_names_\d+/([^/:\n]+?)\.obj", r"\1", output)
     return output.replace("collect2: error: ld returned 1 exit status\n", "")
 
 

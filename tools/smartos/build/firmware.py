@@ -39,6 +39,7 @@ _LIBRARY, _COMMANDS = "libsmartos_kernel.a", "compile_commands.json"
 _SETTINGS_HEADER, _SETTINGS_RECORD = "include/soc/settings.h", "settings.S"
 _LINK_OUTPUT = "link.txt"  # of the last link, if that can stand for the next
 _TAKES_PATH = ("-I", "-L", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
+_FOR_THREADS = ("-pthread", "-lpthread", "-lrt")  # which the POSIX layer stands for
 _NAMES_NO_FILE = re.compile(r"-([DUIOfmg]|std=|W(?!l,))")
 # Settings that CMake would take from the environment, where they are meant for the host's compiler.
 _HOST_SETTINGS = ("CFLAGS", "CXXFLAGS", "ASMFLAGS", "LDFLAGS", "CMAKE_BUILD_TYPE")
@@ -119,7 +120,7 @@ def _build(application: Application, board: str) -> Firmware:
 
 
 def _placement_sources() -> list[Path]:
-    return sorted((PACKAGE / "build/placement").glob("*.py"))
+    return [*sorted((PACKAGE / "build/placement").glob("*.py")), PACKAGE / "build/own_names.py"]
 
 
 def _record_failed(folder: Path) -> None:
@@ -230,6 +231,9 @@ def compile_flags(application: Application) -> list[str]:
     """The application's own flags for the compiler."""
     folders = [application.folder, application.folder / "include"]
     flags = ["-Wall", *(f"-I{folder}" for folder in folders), *_own_flags(application)]
+    # As on Linux, "threads.h" is the program's own if it has one. The other layers replace theirs.
+    if tuple(application.chip.api) == ("posix",):
+        flags += [f"-iquote{folder}" for folder in folders]
     # Naming it even if it is on the path rebuilds a program that has just been given one.
     if "freertos" in application.chip.api and (
         config := freertos.config_folder(flags, application.sources, application.path)
@@ -242,6 +246,8 @@ def _own_flags(application: Application) -> list[str]:
     """`cflags`, with paths taken from the application's folder, as the compiler runs elsewhere."""
     flags: list[str] = []
     for flag in application.cflags:
+        if flag in _FOR_THREADS and "posix" in application.chip.api:
+            continue
         joined = re.fullmatch(r"(-[IL])(.+)", flag)
         if flags and flags[-1] in _TAKES_PATH and (application.folder / flag).exists():
             flags.append(str(application.folder / flag))

@@ -131,6 +131,8 @@ def _thrown(fault: Fault, lines: Sequence[Line]) -> str:
     """The C++ library aborts in a function that is named after what it would throw."""
     library = itertools.takewhile(lambda line: not line.in_application, lines)
     for line in library if fault.kind is FaultKind.ASSERTION else ():
+        if line.function.startswith("std::rethrow_exception"):  # which has only a broken promise
+            return "it would throw std::future_error"
         if found := re.match(
             r"(?:void )?std::(?:__1::)?(?:__throw_(\w+)|terminate\b)", line.function
         ):

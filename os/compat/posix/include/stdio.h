@@ -15,6 +15,14 @@ void flockfile(FILE *);
 int ftrylockfile(FILE *);
 void funlockfile(FILE *);
 
+/* The lock nests, so these may take it again. */
+#ifndef putc_unlocked
+#define getc_unlocked(stream)            getc(stream)
+#define getchar_unlocked()               getc(stdin)
+#define putc_unlocked(character, stream) putc(character, stream)
+#define putchar_unlocked(character)      putc(character, stdout)
+#endif
+
 #ifdef __cplusplus
 }
 #endif

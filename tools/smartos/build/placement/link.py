@@ -3,7 +3,8 @@
     python3 link.py SCRIPT COMMAND...
 
 Whether a program links is never decided here: if the trial link fails, or the command does not use
-SCRIPT, the command runs as it is. The record of a link goes beside its output.
+SCRIPT, the command runs with no placement. The record of a link goes beside its output.
+Before all that, own_names.py keeps the program's names apart from the kernel's.
 """
 
 import json
@@ -18,11 +19,13 @@ from pathlib import Path
 if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).resolve().parents[3]))
 
+from smartos.build import own_names
 from smartos.build.placement.plan import MARK, Entry, Planner
 from smartos.build.placement.trial import Elf, NoSymbols, Trial
 from smartos.host import errors, outputs
 
 RECORD_SUFFIX = ".placement.json"
+NO_SCRIPT = "-"
 
 _TRIAL_FLAGS = "-Wl,--emit-relocs,--strip-debug,--discard-none,--no-demangle"
 _OVERFLOW = re.compile(r"region `bank(\d+)' overflowed by (\d+) byte")
@@ -97,24 +100,30 @@ def _one_a_line(entries: Sequence[Entry]) -> str:
     return "[" + ",".join(f"\n{json.dumps(each)}" for each in entries) + "\n]\n"
 
 
-def main(script: str, command: Sequence[str]) -> int:
-    text = Path(script).read_text("latin-1")
-    if "-o" not in command or not {script, f"-T{script}"} & {*command} or not MARK.search(text):
-        return subprocess.run(command).returncode
-    with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
-        link = _Link(script, command, Path(scratch))
-        try:
-            result, entries = _place(link, text)
-        except Exception as error:  # such as another linker's map: the program still builds
-            sys.stderr.write(f"warning: globals stay in shared RAM: placement failed, {error!r}\n")
-            result, entries = link.run(), []
-        except BaseException:
-            link.output.unlink(missing_ok=True)  # or make would take the trial for the program
-            raise
+def _link_placed(script: str, text: str, command: Sequence[str], scratch: Path) -> int:
+    link = _Link(script, command, scratch)
+    try:
+        result, entries = _place(link, text)
+    except Exception as error:  # such as another linker's map: the program still builds
+        sys.stderr.write(f"warning: globals stay in shared RAM: placement failed, {error!r}\n")
+        result, entries = link.run(), []
+    except BaseException:
+        link.output.unlink(missing_ok=True)  # or make would take the trial for the program
+        raise
     outputs.write(Path(f"{link.output}{RECORD_SUFFIX}"), _one_a_line(entries))
     sys.stdout.buffer.write(result.stdout)
     sys.stderr.buffer.write(result.stderr)
     return result.returncode
+
+
+def main(script: str, command: Sequence[str]) -> int:
+    """`script` is NO_SCRIPT where all globals stay in shared RAM."""
+    text = "" if script == NO_SCRIPT else Path(script).read_text("latin-1")
+    with tempfile.TemporaryDirectory(prefix="smartos-") as scratch:
+        command = own_names.separated(command, Path(scratch))
+        if "-o" in command and {script, f"-T{script}"} & {*command} and MARK.search(text):
+            return _link_placed(script, text, command, Path(scratch))
+        return subprocess.run(command).returncode
 
 
 if __name__ == "__main__":
