@@ -11,6 +11,7 @@ from task_sets import system, task
 from smartos.analysis import bus
 from smartos.analysis.model import Access
 from smartos.chip import arbiters
+from smartos.host.textfile import read_toml
 
 TARGET = 1.5
 
@@ -110,6 +111,29 @@ def test_a_run_of_accesses_is_one_that_no_other_task_of_the_core_breaks():
     assert waits() == waits(("lower", 1, 4)) == 100 * 2 + 4
     assert waits(("higher", 1, 6)) == 100 * 4
     assert waits(("ranked", 4, 2)) == 100 * 6
+
+
+MESSAGES = """
+#include <arch/message_passing.h>
+#include <kernel/smartos.h>
+OS_CREATE_MAILBOX(box, 4, 4);
+OS_ON_CORE(2) _Atomic int count;
+OS_PERIODIC_TASK(a, 1, 128, 30, OS_MS(1), OS_MS(1));
+OS_PERIODIC_TASK(b, 2, 128, 30, OS_MS(1), OS_MS(1));
+OS_TASKENTRY(a) { int word = 1; send(&mailbox_box, 2, 1, &word); }
+OS_TASKENTRY(b) { int word; receive(&mailbox_box, 2, NULL, &word); MORE; }
+"""
+
+
+@pytest.mark.parametrize(("more", "clocks"), [("", 2), ("count++", 2 + arbiters.BANK_STALL)])
+def test_a_mailboxs_call_meets_a_stall_only_where_a_bank_has_atomics(tmp_path, more, clocks):
+    source, written = tmp_path / "messages.c", tmp_path / "set.toml"
+    source.write_text(MESSAGES.replace("MORE", more))
+    sender = analyze(source, "--strict", "--time", "2ms", "-o", written)["tasks"]["a"]
+    assert sender["in_run_ns"] <= sender["response_ns"]
+    accesses = read_toml(written)["task"][0]["bus_accesses"]
+    pointed_at = (each for each in accesses if each["slave"] == "memory")
+    assert max(pointed_at, key=lambda each: each["count"])["clocks"] == clocks
 
 
 def ratio(*defines, arbiter="bounded", time="7500us"):

@@ -147,16 +147,24 @@ class Calls:
         found = self._analyser.kernel_stretch(entry, core, call, not actor.task, waiters, timers)
         if found.unbounded:
             return None
-        whole = self._transfers.of_kernel(found.work, core, masked)
+        is_plain = call is not None and self._is_plain(call)
+        whole = self._transfers.of_kernel(found.work, core, masked, is_plain)
         copy = Load()
         if call and call.api.name in roles.COPY_A_MESSAGE and call.arguments[3]:
             copy = self._transfers.of_message(found.work, actor, call.arguments[3])
         whole = whole.plus(copy)
         for each in found.sections:
-            return CallCost(
-                whole, self._transfers.of_kernel(each.work, core).plus(copy), each.count
-            )
+            hold = self._transfers.of_kernel(each.work, core, is_plain=is_plain)
+            return CallCost(whole, hold.plus(copy), each.count)
         return CallCost(whole, whole, 1)
+
+    def _is_plain(self, call: Call) -> bool:
+        """Whether all that it loads and stores in the banks is of tasks, timers and messages. The
+        kernel makes atomics there only on a `wake_list`, on objects, and for `waitAnyUntil`."""
+        kind, address = call.api.object.name if call.api.object else "", call.arguments[0]
+        if kind not in _ONE_QUEUE or address is None or self._transfers.is_in_a_bank(address):
+            return False
+        return "waitAnyUntil" not in self._image.program.symbols
 
     def row(self, name: str, core: int) -> Load:
         cycles, transfers = costs.table(self._chip)[name][:2]

@@ -93,8 +93,17 @@ class Transfers:
         load = self._load(work, actor.core, masked, self._can_stall, actor.entry.stack_in_bank)
         return load.plus(self._refusals(work, actor, masked)) if self._is_local else load
 
-    def of_kernel(self, work: Work, core: int, masked: bool = True) -> Load:
-        return self._load(work, core, masked, True, core not in self._off_bank)
+    def of_kernel(self, work: Work, core: int, masked: bool = True, is_plain: bool = False) -> Load:
+        """A bank stalls an access only while its core makes an atomic on that very word. If the
+        work `is_plain`, it loads and stores no word on which the kernel does so."""
+        in_bank, is_plain = core not in self._off_bank, is_plain and not self._can_stall
+        free = {e: n for e, n in work.accesses.items() if is_plain and not e.is_atomic}
+        rest = {e: n for e, n in work.accesses.items() if e not in free}
+        load = self._load(Work(work.cycles, rest), core, masked, True, in_bank)
+        return load.plus(self._load(Work(0, free), core, masked, False, in_bank))
+
+    def is_in_a_bank(self, address: int) -> bool:
+        return any(address in each for each in self._banks.values())
 
     def of_message(self, work: Work, actor: Actor, address: int | None) -> Load:
         """What other cores add to a call's copy of a message in its own bank."""
