@@ -30,7 +30,7 @@ OS_ZEROED_IN_SHARED_RAM static uint32_t word;
 #define ACCESS "lw zero, %0\n"
 #endif
 
-OS_PERIODIC_TASK(victim, 1, 128, 20, OS_MS(4), OS_MS(4));
+OS_PERIODIC_TASK(victim, 1, 128, 20, OS_MS(THEIRS > 20 ? 4 : 2), OS_MS(4));
 OS_TASKENTRY(victim)
 {
     /* The arbiter falls into one of several cycles, so each job starts in another way. */
