@@ -24,7 +24,7 @@ def from_git(sources):
     return f"git+{sources.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [from_wheel, from_git])
+@pytest.mark.parametrize("package", [from_wheel, pytest.param(from_git, marks=pytest.mark.soak)])
 def test_new_run_and_test_work_once_installed(package, tmp_path):
     sources, home = tmp_path / "sources", tmp_path / "own environment"
     shutil.copytree(ROOT, sources, ignore=shutil.ignore_patterns(".git", "__pycache__", ".*_cache"))

@@ -21,7 +21,9 @@ OS_TASKENTRY(only)
 """
 
 
-@pytest.mark.parametrize("name", ["races", "object_races", "mailbox", "slices"])
+@pytest.mark.parametrize(
+    "name", ["races", "mailbox", "slices", pytest.param("object_races", marks=pytest.mark.soak)]
+)
 def test_it_does_the_same(name):
     programs.check(PROGRAMS / f"{name}.c", {"small_kernel": True})
 

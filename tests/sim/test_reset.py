@@ -18,7 +18,7 @@ GARBAGE = {
 }
 
 
-@pytest.mark.parametrize("memory", ["local", "shared"])
+@pytest.mark.parametrize("memory", ["local", pytest.param("shared", marks=pytest.mark.soak)])
 def test_no_run_depends_on_an_unknown_value(monkeypatch, memory):
     options = {"logs": ["gpio", "retire"], "gpio_input": [(1_500_001, 1)], "timeout": "5ms"}
     program = random_program.generate(1, random_program.PLACES[:4], rounds=1, gap_bits=15)
