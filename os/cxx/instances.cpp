@@ -2,13 +2,15 @@
 #include <algorithm>
 #include <string>
 
-#if _LIBCPP_VERSION >= 170000
 _LIBCPP_BEGIN_NAMESPACE_STD
 
+#if _LIBCPP_VERSION >= 150000
 #define INSTANTIATE(...) template __VA_ARGS__;
 _LIBCPP_STRING_V1_EXTERN_TEMPLATE_LIST(INSTANTIATE, char)
 template string operator+(const char *, const string &);
+#endif
 
+#if _LIBCPP_VERSION >= 170000
 /* With a comparison of its own, `sort` does not come back here. */
 template <class Compare, class Iterator> void __sort(Iterator first, Iterator last, Compare)
 {
@@ -28,6 +30,12 @@ SORT_BOTH(long long)
 SORT(float)
 SORT(double)
 SORT(long double)
+#elif _LIBCPP_VERSION >= 150000
+/* Pointers are sorted as these numbers. include/__algorithm/sort.h makes the other instances. */
+using WordOrder = __less<uintptr_t> &;
+template void __sort<WordOrder, uintptr_t *>(uintptr_t *, uintptr_t *, WordOrder);
+template bool __insertion_sort_incomplete<WordOrder, uintptr_t *>(uintptr_t *, uintptr_t *,
+                                                                  WordOrder);
+#endif
 
 _LIBCPP_END_NAMESPACE_STD
-#endif

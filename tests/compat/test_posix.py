@@ -65,6 +65,41 @@ def test_a_missing_call_fails_the_build_and_says_why():
     assert {name for line in noted for name in line.split(", ")} == set(names.split())
 
 
+def test_a_header_without_its_layer_names_the_setting():
+    with pytest.raises(UserError, match=re.escape('set api = ["posix"]')):
+        harness.build_app("#include <pthread.h>\n")
+
+
+def test_a_programs_own_header_comes_before_the_layers(tmp_path):
+    (tmp_path / "include").mkdir()
+    (tmp_path / "include/threads.h").write_text("enum { OWN = 6 };\n")
+    (tmp_path / "main.c").write_text('#include "threads.h"\nint main(void) { return OWN; }\n')
+    assert harness.run_app(tmp_path, api=["posix"], timeout="10ms").exit == 6
+
+
+@pytest.mark.soak
+def test_a_cmake_project_for_linux(smartos, tmp_path):
+    external.require("cmake", "ninja")
+    (tmp_path / "chip.toml").write_text('api = ["posix"]\n')
+    (tmp_path / "own.c").write_text("int getTime(void) { return 6; }\n")
+    (tmp_path / "main.c").write_text("int getTime(void);\nint main(void) { return getTime(); }\n")
+    (tmp_path / "CMakeLists.txt").write_text("""
+        cmake_minimum_required(VERSION 3.20)
+        project(app C)
+        find_package(SmartOS REQUIRED)
+        find_package(Threads REQUIRED)
+        add_library(own STATIC own.c)
+        add_executable(app.elf main.c)
+        target_link_libraries(app.elf PRIVATE own SmartOS::kernel Threads::Threads pthread rt)
+    """)
+    made = smartos("generate", tmp_path / "chip", "--settings", tmp_path / "chip.toml")
+    assert made.returncode == 0
+    toolchain = f"-DCMAKE_TOOLCHAIN_FILE={tmp_path}/chip/toolchain.cmake"
+    process.run(["cmake", "-GNinja", "-Bbuild", toolchain], cwd=tmp_path)
+    process.run(["cmake", "--build", "build"], cwd=tmp_path)
+    assert harness.run_app(tmp_path / "build/app.elf", timeout="10ms").exit == 6
+
+
 def test_the_guides_program():
     text = (ROOT / "docs/guides/posix.md").read_text()
     run = harness.run_app(

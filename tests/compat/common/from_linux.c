@@ -8,6 +8,7 @@
 #include <assert.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #define OWN __attribute__((noipa))
 
@@ -29,8 +30,23 @@ OWN void setTaskPriority(void)
     calls++;
 }
 
+/* It goes on from main's seeds. */
+static void *draw(void *unused)
+{
+    assert(random() == 1647308631 && lrand48() == 585950151 && mrand48() == -907958370);
+    return unused;
+}
+
 int main(void)
 {
+    pthread_t id;
+    srand(5);
+    srand48(5);
+    assert(rand() == 966378722 && drand48() == 0x1.0cb7c5faa202p-1);
+    assert(!pthread_create(&id, NULL, draw, NULL) && !pthread_join(id, NULL));
+    seed48((unsigned short[]){0x330E, 5, 0});
+    assert(drand48() == 0x1.0cb7c5faa202p-1);
+
     struct sched_param parameters = {.sched_priority = 7};
     assert(!sched_yield() && !pthread_setschedparam(pthread_self(), SCHED_FIFO, &parameters));
     assert(!calls && sched_getscheduler(0) == SCHED_FIFO);

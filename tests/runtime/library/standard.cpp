@@ -24,6 +24,7 @@
 #include <optional>
 #include <queue>
 #include <random>
+#include <ranges>
 #include <set>
 #include <span>
 #include <stdexcept>
@@ -47,10 +48,17 @@ static void containers()
     assert(squares.at(9) == 81 && squares.bucket_count() == 197);
     std::sort(numbers.begin(), numbers.end());
     assert(numbers[42] == 42);
+    int *pointers[] = {&numbers[1], &numbers[2], &numbers[0]};
+    std::sort(pointers, pointers + 3);
+    assert(*pointers[0] == 0 && *pointers[2] == 2);
     std::map<std::string, std::deque<int>> named{{"b", {1, 2}}, {"a", {3}}};
     assert(named.begin()->second.back() == 3);
 #if __cplusplus > 201703
     assert(std::span(numbers).subspan(90).front() == 90);
+#endif
+#if __cplusplus > 201703 && _LIBCPP_VERSION >= 160000
+    std::ranges::sort(numbers, std::greater());
+    assert((numbers | std::views::filter([](int each) { return each % 7 == 0; })).front() == 98);
 #endif
 }
 

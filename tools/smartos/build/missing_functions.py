@@ -1,4 +1,5 @@
-"""Says why a function that the C library's headers declare does not link, and what to do."""
+"""Says why a function that the C library's headers declare does not link, or a layer's header is
+not found, and what to do."""
 
 import re
 
@@ -31,6 +32,11 @@ _REASONS = {
     ),
     r"(pthread|clock)_getcpuclockid": "no clock counts one task's time. `run --stats` shows it",
 }
+_LAYER_HEADERS = {
+    "posix": "pthread|semaphore|threads",
+    "freertos": "FreeRTOS",
+    "cmsis-rtos2": "cmsis_os2",
+}
 
 
 def notes(output: str) -> list[str]:
@@ -40,4 +46,8 @@ def notes(output: str) -> list[str]:
         reason: [name for name in missing if re.fullmatch(pattern, name)]
         for pattern, reason in _REASONS.items()
     }
-    return [f"note: {', '.join(names)}: {reason}" for reason, names in kinds.items() if names]
+    lines = [f"note: {', '.join(names)}: {reason}" for reason, names in kinds.items() if names]
+    for api, headers in _LAYER_HEADERS.items():
+        if found := re.search(rf"error: ((?:{headers})\.h): No such file", output):
+            lines.append(f'note: {found[1]} is in a layer: set api = ["{api}"] in smartos.toml')
+    return lines

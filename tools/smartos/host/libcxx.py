@@ -21,7 +21,7 @@ FOLDER_VARIABLE = "SMARTOS_LIBCXX"
 def wanted_version() -> int:
     """Each libc++ needs a GCC of its own time."""
     gcc = int(external.version("riscv-gcc").partition(".")[0])
-    return 14 if gcc <= 12 else 18 if gcc == 13 else 19
+    return 14 if gcc <= 11 else 16 if gcc == 12 else 18 if gcc == 13 else 19
 
 
 def _version_in(folder: Path) -> int | None:
