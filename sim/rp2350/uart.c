@@ -44,7 +44,7 @@ static struct uart {
         unsigned count; /* of bits that have begun */
         uint64_t start; /* the frame's first cycle */
     } out, in;
-    bool was_high; /* the RX pin */
+    bool has_rx, was_high; /* the RX pin */
     unsigned polls;
     struct alarm sent, sampled, timeout;
     struct culprit writer, enabler;
@@ -239,6 +239,12 @@ void uarts_see_pins(void)
 {
     for (struct block *self = uart_blocks; self < uart_blocks + 2; self++) {
         struct uart *uart = state_of(self);
+        /* With no pin, RX is low, which the receiver takes for a start bit. */
+        bool has_rx = selected_pins(self, true);
+        if (has_rx && !uart->has_rx && is_enabled(self, RXE) && !(REG(self, CR) & LBE))
+            refuse("%s gets its RX pin after UARTCR has enabled it, so it may receive a stray byte",
+                   self->name);
+        uart->has_rx = has_rx;
         bool falls = uart->was_high && !rx_level(self);
         uart->was_high = rx_level(self);
         if (!falls || uart->sampled.is_set || !is_enabled(self, RXE) || REG(self, CR) & LBE)
@@ -338,6 +344,7 @@ static void reset(struct block *self)
         .sent = {end_bit, .context = self},
         .sampled = {sample_bit, .context = self},
         .timeout = {time_out, .context = self},
+        .has_rx = selected_pins(self, true),
     };
     drive(self, true);
     update(self);

@@ -378,6 +378,10 @@ static void break_a_rule_of_the_uarts(void)
         start_uart1();
         AT(UART1) = 'x';
     }
+    RULE ("UART1 gets its RX pin after UARTCR has enabled it") {
+        start_uart1();
+        PIN(21) = 2;
+    }
     RULE ("the terminal sends, but GP1 does not have the UART") {
         PIN(1) = 5;
         AT(UART0 + 0x38) = 0x10;

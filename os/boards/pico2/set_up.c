@@ -43,9 +43,9 @@ static void reset_sio(void)
 
 static void start_pins(void)
 {
-    rp_start_uart(0, SOC_BAUD, 0);
     os_pins_connect(CONSOLE_TX, RP_FUNC_UART, OS_PULL_NONE);
     os_pins_connect(CONSOLE_RX, RP_FUNC_UART, OS_PULL_UP); /* idle without an adapter */
+    rp_start_uart(0, SOC_BAUD, 0);
 
     RP(RP_GPIO_OE_SET) = PICO2_LED_PINS;
     os_pins_connect_all(PICO2_LED_PINS, RP_FUNC_SIO, OS_PULL_NONE);

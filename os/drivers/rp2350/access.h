@@ -71,8 +71,12 @@ ARCH_INLINE void rp_set_uart(unsigned unit, uint32_t baud, uint32_t format)
     RP(uart + RP_UART_CR) = RP_UART_CR_UARTEN | RP_UART_CR_TXE | RP_UART_CR_RXE;
 }
 
+/* Its pins come first: with none, RX is low, and the receiver takes that for a start bit. Both pads
+ * were pulled down until then, so the lines get 10 us to rise and to show that they are idle. */
 ARCH_INLINE void rp_start_uart(unsigned unit, uint32_t baud, uint32_t format)
 {
+    for (uint32_t start = RP(RP_MTIME); RP(RP_MTIME) - start < SOC_CLOCK_HZ / 100000;)
+        ;
     rp_end_reset(RP_RESET_UART(unit));
     RP(RP_UART(unit) + RP_UART_IFLS) = RP_UART_IFLS_EIGHTHS;
     rp_set_uart(unit, baud, format);

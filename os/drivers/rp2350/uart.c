@@ -65,11 +65,11 @@ static void connect(unsigned pin, OsPull_t pull)
 
 void os_uart_start(void)
 {
-#define START(name, NAME)                                                       \
-    rp_start_uart(PICO2_##NAME##_UNIT, NAME##_BAUD, uart_##name.format);        \
-    RP_OF(&uart_##name.device, RP_UART_IMSC) = RP_UART_INT_RX | RP_UART_INT_RT; \
-    connect(PICO2_##NAME##_PADS_TX, OS_PULL_NONE);                              \
-    connect(PICO2_##NAME##_PADS_RX, OS_PULL_UP);
+#define START(name, NAME)                                                \
+    connect(PICO2_##NAME##_PADS_TX, OS_PULL_NONE);                       \
+    connect(PICO2_##NAME##_PADS_RX, OS_PULL_UP);                         \
+    rp_start_uart(PICO2_##NAME##_UNIT, NAME##_BAUD, uart_##name.format); \
+    RP_OF(&uart_##name.device, RP_UART_IMSC) = RP_UART_INT_RX | RP_UART_INT_RT;
     SOC_EACH_UART(START)
 }
 
