@@ -2,6 +2,7 @@
  *
  * The native kernel runs before `main` does. So a thread begins by waiting for `osKernelStart`. */
 #include <compat/cmsis/wait.h>
+#include <compat/common/settings.h>
 #include <kernel/control.h>
 #include <kernel/flags.h>
 
@@ -65,6 +66,8 @@ OS_API osStatus_t osKernelStart(void)
         return osErrorISR;
     if (!os_cmsis_can_wait() || ARCH_READ(state) != osKernelReady)
         return osError;
+    OS_TELL_THE_ANALYSER(cmsis, tick_ns, OS_CMSIS_TICK_NS);
+    OS_TELL_THE_ANALYSER(cmsis, slice_ticks, OS_ROBIN_ENABLE ? OS_ROBIN_TIMEOUT : 0);
     setPriority(osPriorityISR + 1);
     ARCH_WRITE(state, osKernelRunning);
     ARCH_WRITE(os_cmsis_starter, NULL);

@@ -3,6 +3,7 @@
  * The kernel's scheduler runs from boot, and `main` is one of its tasks. So the layer's tasks wait
  * at a gate until `vTaskStartScheduler` opens it. The caller of that goes on as the idle task,
  * which keeps its stack, and whatever it has passed to tasks there, alive. */
+#include <compat/common/settings.h>
 #include <compat/freertos/wait.h>
 #include <kernel/clock.h>
 #include <kernel/control.h>
@@ -138,11 +139,25 @@ static void stop_tasks(void)
     xTaskResumeAll();
 }
 
+ARCH_INLINE void tell_the_analyser(void)
+{
+    OS_TELL_THE_ANALYSER(freertos, tick_ns, OS_FREERTOS_TICK_NS);
+    OS_TELL_THE_ANALYSER(freertos, tick_bytes, sizeof(TickType_t));
+    OS_TELL_THE_ANALYSER(freertos, slice_ns, configUSE_TIME_SLICING ? OS_FREERTOS_TICK_NS : 0);
+    OS_TELL_THE_ANALYSER(freertos, priorities, configMAX_PRIORITIES);
+    OS_TELL_THE_ANALYSER(freertos, cores, configTASK_DEFAULT_CORE_AFFINITY & 0xFFFF);
+    OS_TELL_THE_ANALYSER(freertos, tick_hook, configUSE_TICK_HOOK);
+    OS_TELL_THE_ANALYSER(freertos, idle_hook, configUSE_IDLE_HOOK);
+    OS_TELL_THE_ANALYSER(freertos, other_hooks,
+                         configUSE_PASSIVE_IDLE_HOOK || configUSE_DAEMON_TASK_STARTUP_HOOK);
+}
+
 /* Programs often mask interrupts before this, and FreeRTOS unmasks them as its first task starts.
  */
 void vTaskStartScheduler(void)
 {
     OS_CHECK(!os_core_in_handler() && os_freertos_stage == OS_FREERTOS_UNSTARTED, OS_WRONG_CONTEXT);
+    tell_the_analyser();
     while (os_freertos_self.criticals)
         vPortExitCritical();
     arch_unmask();

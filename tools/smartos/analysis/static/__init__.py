@@ -4,6 +4,7 @@ actors      finds all that the kernel runs: tasks, handlers, drivers' handlers a
 created     finds the tasks that are created at run time
 discovery   analyses the code of them all, until that finds nothing new
 waits       tells the waits that end a job from those inside one
+layers      says what FreeRTOS, CMSIS-RTOS2 and POSIX threads add
 objects     names the locks, events and other objects that a call can act on
 transfers   turns code's accesses into bus cycles at each slave
 printing    bounds the waits for the UART

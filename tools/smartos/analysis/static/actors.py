@@ -22,6 +22,7 @@ class Creation(NamedTuple):
     task: DeclaredTask
     entry: Entry
     creator_core: int  # 0 for start-up code
+    layer: str = ""  # that creates it
 
 
 @dataclass(eq=False)
@@ -35,6 +36,8 @@ class Actor:
     deadline: int | None = None
     is_driver: bool = False
     creator_core: int = 0  # of the task that creates it, if one does
+    layer: str = ""  # that has created it
+    tick_ns: int = 0  # of a handler that a layer's tick runs
     inner_waits: frozenset[int] = frozenset()  # the sites of timed waits that end no job
     routine: Routine = field(init=False)  # which a driver's handler lacks
 
@@ -82,9 +85,11 @@ def find(image: Image, facts: TimingFacts, creations: Sequence[Creation]) -> lis
     known |= {each.entry for each in kernel.routines(RoutineKind.FAULT_HOOK)}
     for address in sorted(image.table_entries - known):  # constructors among them
         found.append(Actor(unique(image.shown(address)), Entry(address, 1, False, True)))
-    for task, entry, core in creations:
+    for task, entry, core, layer in creations:
         deadline = facts.deadlines.get(task.name)
-        found.append(Actor(unique(task.name), entry, task, None, deadline, creator_core=core))
+        found.append(
+            Actor(unique(task.name), entry, task, None, deadline, creator_core=core, layer=layer)
+        )
     return found
 
 

@@ -21,8 +21,9 @@ from smartos.analysis.static.transfers import ANYWHERE, Load, Transfers
 from smartos.analysis.static.waits import calls_of, can_wait
 from smartos.analysis.wcet import results
 from smartos.analysis.wcet.analyser import Analyser
-from smartos.analysis.wcet.results import Call, Work
-from smartos.program import roles
+from smartos.analysis.wcet.layers.facts import FREERTOS, HEADER
+from smartos.analysis.wcet.results import Call, Timeout, Work
+from smartos.program import api, roles
 from smartos.program.api import Action
 
 MASKED = Key(CRITICAL, 0)
@@ -81,6 +82,14 @@ class Calls:
         is_there = any(e._replace(detail=None).meets(key) for e in own for key in keys)
         return is_there or not actor.routine.is_complete or any(e.kind == DEVICE for e in keys)
 
+    def _has_other_takers(self, actor: Actor, call: Call) -> bool:
+        others = (e for own in self._actors if own is not actor for e in calls_of(own))
+        return any(
+            each.api.wait == call.api.wait and each.arguments[0] == call.arguments[0]
+            for each in others
+            if call.arguments[0]
+        )
+
     def _has_receiver(self, send: Call) -> bool:
         """Whether each message is a job of some task. `rta` then finds whether there is room."""
         (box,) = self._objects.keys(send)
@@ -104,25 +113,37 @@ class Calls:
                 return Pause(0, 1, why, f"enlarge the pool, or {waits.WITH_A_TIMEOUT}")
         if kind == "send" and self._has_receiver(call):
             return None
+        if call.api.header == HEADER + FREERTOS and self._has_other_takers(actor, call):
+            return Pause(
+                0, 1, "others can take what it is woken for", "give it an object of its own"
+            )
         return timed if waits.is_timed(call) and kind != "control" else None
 
     def cost(self, actor: Actor, call: Call) -> CallCost | None:
         known = call.api
-        if waits.is_sleep(call) or known.does in (Action.LOCK, Action.UNLOCK):
+        if created.creates(call) and known.header.startswith(HEADER):
+            return self.cost(actor, created.shortest(call))  # the rest is told to have no bound
+        is_refused = call.refusal or (known.does is Action.INIT and not known.object)
+        if waits.is_sleep(call) or known.does in (Action.LOCK, Action.UNLOCK) or is_refused:
             return CallCost(Load(), Load(), 0)  # a sleep costs what the end of a periodic job does
+        if known.header.startswith(HEADER) and waits.kind_of(call) == "send":
+            call = replace(call, timeout=Timeout.TRY) if self._has_receiver(call) else call
         rivals = self.rivals(actor, self._objects.keys(call))
         entry = call.entry or self._image.program.symbols.get(known.name, 0)
         waiters = len(self._waits_of if created.creates(call) else rivals)
         if actor.routine.stack_escapes and known.header.startswith("dev/"):
             call = replace(call, on_stack=())  # another core may meet the driver there
         kind = known.object.name if known.object else ""
-        masked = kind in _ALWAYS_MASKED or known.name == "waitAnyUntil" or not actor.task
+        masked = kind in _ALWAYS_MASKED and not known.header.startswith(HEADER)
+        masked = masked or known.name == "waitAnyUntil" or not actor.task
         late = sum(
             any(waits.can_time_out(e) or waits.kind_of(e) == "any" for e in own) for own in rivals
         )
         call = replace(call, meets_timeouts=bool(late))
         if not (cost := self.path(actor, entry, call, waiters, masked)):
             return None
+        if known.header.startswith(HEADER):
+            return cost
         if kind in _ONE_QUEUE:  # a task locks again after each waiter that it drops
             return cost._replace(tickets=min(cost.tickets, 1 + late * bool(actor.task)))
         if known.mutex is not None:  # nothing preempts it while it hands its mutex over
@@ -174,7 +195,7 @@ class Calls:
     def sections(self, actor: Actor, call: Call, count: int) -> list[Use]:
         """One that keeps other tasks of its core out, and inside that its holds of kernel locks."""
         cost, keys = self.cost(actor, call), self._objects.keys(call)
-        if cost and not cost.whole.cycles:
+        if cost and (not cost.whole.cycles or call.api.does is Action.COMPUTE):
             return []
         if created.creates(call) or waits.kind_of(call) == "join":
             keys = [Key(TASKS, 0)]
@@ -212,6 +233,9 @@ class Calls:
         keys = self._objects.keys(call)
         is_remote = any(self._can_meet(e, keys) for e in self._actors if e.core != actor.core)
         waiters, timers = len(self.rivals(actor, keys)), self._timers[actor.core]
+        if call.api.header.startswith(HEADER):  # its queue is a plain one, or one of requests
+            like = "waitEventUntil" if call.api.header == HEADER + FREERTOS else "waitFlagsUntil"
+            call = replace(call, api=api.load().calls[like])
         whole, masked = self.timeouts.of_a_wait(actor, call, waiters, timers, is_remote)
         takes = tuple((each.lock, 1) for each in inner)
         outer = Use(self._objects.lock(MASKED), 1, self.ns(masked.cycles), (), takes)

@@ -86,6 +86,8 @@ class Causes:
             raise _NoRateError(f"{who}, so nothing limits how often it runs")
         self._open.append(code)
         try:
+            if code.actor.task and code.actor.entry.repeats and not code.actor.is_periodic:
+                raise _NoRateError("it runs whenever its core is idle")
             if reasons := [each for _, job in code.jobs for each in job.no_bound]:
                 raise _NoRateError(self._unchecked_condition(code) or reasons[0])
             found = list(self._of_handler(code) if code.actor.handler else self._of_task(code))
@@ -354,7 +356,7 @@ class Causes:
             if call in single:
                 once.append((True, job))
                 continue
-            if not call and actor.creator_core:
+            if call not in again and (call or actor.creator_core):
                 self._check_first_time(segment, again)
             if call and (call.timeout is Timeout.FOREVER or segment.timed_out is False):
                 continue
@@ -386,14 +388,16 @@ class Causes:
                 )
                 yield cause, reduce(Job.either, jobs)
 
-    def _check_first_time(self, first: Segment, again: set[Call]) -> None:
-        """Of a task that another creates, and that so may start at any time."""
+    def _check_first_time(self, before: Segment, again: set[Call]) -> None:
+        """For code that can start at any time: after a wait, or in a task that another creates."""
         has_fixed_times = any(each.timeout is Timeout.EVERY for each in again)
-        for call in filter(None, filter(is_sleep, first.ends)):
-            if has_fixed_times and call.timeout is not Timeout.AFTER:
+        if not has_fixed_times or (is_sleep(before.after) and _is_absolute(before.after)):
+            return
+        for call in filter(None, filter(is_sleep, before.ends)):
+            if call.timeout is not Timeout.AFTER:
                 raise _NoRateError(
-                    f"the first time of {call.api.name} can have long passed when the task is "
-                    f"created{self._jobs.place(call.site)}: count from the clock, as getTime()"
+                    f"the first time of {call.api.name} can have long passed"
+                    f"{self._jobs.place(call.site)}: read the clock just before the loop"
                 )
 
     # Mailboxes
@@ -419,6 +423,10 @@ class Causes:
             yield Mailbox(
                 self._objects.name(box), self._objects.capacity(box) or 1, names, tuple(senders)
             )
+
+
+def _is_absolute(call: Call | None) -> bool:
+    return bool(call and call.api.until is not None)
 
 
 def _is_counted(call: Call) -> bool:

@@ -14,9 +14,11 @@ from smartos.analysis.static import waits
 from smartos.analysis.static.actors import Actor, Creation
 from smartos.analysis.wcet.arguments import STACKS
 from smartos.analysis.wcet.image import Image
+from smartos.analysis.wcet.layers.facts import HEADER
 from smartos.analysis.wcet.results import Call, Entry
+from smartos.program import api
 from smartos.program.api import Action
-from smartos.program.priorities import HIGHEST_PRIORITY
+from smartos.program.priorities import HIGHEST_PRIORITY, LOWEST_PRIORITY
 from smartos.program.state import DeclaredTask
 
 MOST_TASKS = 256
@@ -60,9 +62,12 @@ def _in_bank(image: Image, core: int, start: int | None) -> bool:
 
 
 def _creation(image: Image, creator: Actor, call: Call) -> Creation | None:
-    if call.api.name == "createTask":
+    layer = call.api.header.removeprefix(HEADER) * call.api.header.startswith(HEADER)
+    if call.api.does is Action.CREATE:
         task, name, core, stack, words, priority, entry, argument = call.arguments
         named_for = entry
+        if layer and not priority:  # start-up code counts as `main`
+            priority = creator.priority if creator.task else LOWEST_PRIORITY
     else:  # its task runs a function of the kernel's, with the timer as the argument
         argument, task, name, core, stack, words, priority, named_for = call.arguments
         taken = image.addresses_in(image.symbols.extent(call.entry))
@@ -76,8 +81,11 @@ def _creation(image: Image, creator: Actor, call: Call) -> Creation | None:
     text = image.text(name) if name and name in image.rom else ""
     text = text if text.isprintable() and text.strip() else image.shown(named_for)
     declared = DeclaredTask(task or 0, text, core, priority, words or 0, entry, None)
+    handle = (task or 0) * bool(layer)
     creator_core = 0 if creator.is_startup else creator.core
-    return Creation(declared, Entry(entry, core, False, False, is_near, argument), creator_core)
+    return Creation(
+        declared, Entry(entry, core, False, False, is_near, argument, handle), creator_core, layer
+    )
 
 
 def find(image: Image, actors: Sequence[Actor]) -> Found:
@@ -100,10 +108,12 @@ def find(image: Image, actors: Sequence[Actor]) -> Found:
 def shortest(call: Call) -> Call:
     """With a small stack. It masks interrupts for as long as any, since it paints that unmasked. If
     the thread-local data do not fit, this one faults before it takes a lock."""
-    words = (
-        _SMALL_STACK if n == STACKS[call.api.name] + 1 else e for n, e in enumerate(call.arguments)
-    )
-    return replace(call, arguments=tuple(words))
+    known = api.load().calls["createTask"] if call.api.does is Action.CREATE else call.api
+    words = [*call.arguments]
+    words[STACKS[known.name] + 1] = _SMALL_STACK
+    if known != call.api:  # a layer's: it chooses the memory, the function and perhaps the priority
+        words = [None, None, words[2], None, _SMALL_STACK, words[5] or None, None, None]
+    return replace(call, api=known, arguments=tuple(words))
 
 
 def _with_addresses(creations: Sequence[Creation]) -> Iterator[Creation]:

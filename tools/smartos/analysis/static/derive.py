@@ -8,7 +8,7 @@ from smartos.analysis.findings import MEASURED, STATIC, Code, Step
 from smartos.analysis.model import ONCE, Chain, Task, TaskSet
 from smartos.analysis.overheads.program_costs import ProgramCosts
 from smartos.analysis.rta import nesting
-from smartos.analysis.static import actors, causes, discovery, transfers, waits
+from smartos.analysis.static import actors, causes, discovery, layers, transfers, waits
 from smartos.analysis.static.actors import Actor
 from smartos.analysis.static.calls import Calls
 from smartos.analysis.static.jobs import RAISE, TIMEOUT, Job, Jobs
@@ -27,7 +27,6 @@ from smartos.program.state import Routine
 from smartos.program.timing_facts import Rate, Source
 
 BURN_ROUND = 40  # cycles: what two more rounds of `burnFor` take, which each interrupt can cost it
-_NO_LINE = 1 << 32
 _CONTROLS = "which controls a task: the analysis does not model that"
 _IN_ORDER = "take them in one order everywhere"
 _UNNESTED = "unlock the outer one first, make the inner a spinlock, or keep its users on one core"
@@ -60,6 +59,10 @@ class Program:
         self.actors, self._refusals = discovery.find(self.analyser, self.facts)
         calls = {call.api.name for each in self.actors for call in calls_of(each)}
         is_complete = all(each.routine.is_complete for each in self.actors)
+        is_complete = is_complete and not self.analyser.layers.linked  # which make others
+        cores = {each.core for each in self.actors}
+        slices = {e: layers.slice_ns(self.analyser.layers, self.actors, e) for e in sorted(cores)}
+        self._slices = {core: ns for core, ns in slices.items() if ns}
         self._costs = ProgramCosts(image, calls if is_complete else None)
 
     @property
@@ -68,13 +71,13 @@ class Program:
 
     def derive(self, measured: Measurements | None = None) -> Derived:
         measured = measured or Measurements({}, {}, {})
-        objects = Objects(self.image, self._drivers)
+        objects = Objects(self.image, self._drivers, self.analyser.layers)
         for each in self.actors:
             objects.note(calls_of(each), each.is_startup)
         ends = list(self._dma_ends())
         moved = transfers.Transfers(self.image, self.actors, ends)
         calls = Calls(self.analyser, self.actors, objects, moved, self._costs)
-        jobs = Jobs(self.image, self.actors, objects, moved, calls)
+        jobs = Jobs(self.image, self.actors, objects, moved, calls, self._slices)
         codes = [self._code(each, jobs, measured) for each in self.actors]
         codes += self._kernel_handlers(codes, jobs, calls, objects)
         chains = tuple(self._chains(codes))
@@ -115,6 +118,7 @@ class Program:
         if why := measured.no_bound.get(actor):
             found[0][1].no_bound.insert(0, why)
         declared = self.facts.rates.get(actor.source) if actor.source else None
+        declared = Rate(actor.tick_ns, 1) if actor.tick_ns else declared
         return causes.Code(actor, found, declared or measured.rates.get(actor), bool(declared))
 
     def _kernel_handlers(
@@ -139,7 +143,15 @@ class Program:
         lockers = self._lockers(codes, objects)
         for task, core, name, load in calls.timeouts.of_locks(lockers, objects):
             yield _interrupt(name, core, Job(load), Key(TIMEOUT, task.address))
-        for task in (each for each in self.actors if each.creator_core not in (0, each.core)):
+        for core, ns in self._slices.items():
+            # One interrupt ends a slice, and another starts the next. Each priority can have used
+            # nearly all of one before a window begins.
+            job = Job(calls.row("release", core).plus(calls.row("timer_walk", core), 2))
+            levels = len({each.priority for each in self.actors if each.task and each.core == core})
+            yield _interrupt(f"the time slices of core {core}", core, job, None, Rate(ns, 1))
+            name, rate = f"the slices under way on core {core}", Rate(ONCE, levels)
+            yield _interrupt(name, core, job, None, rate)
+        for task in (e for e in self.actors if e.layer or e.creator_core not in (0, e.core)):
             job = Job(calls.row("ipi", task.core))
             yield _interrupt(f"the start of {task.name}", task.core, job, None, Rate(ONCE, 1))
 
@@ -218,9 +230,15 @@ class Program:
         """What can delay a task of any core in a way that the set has no place for."""
         for name, call, why, advice in self._refusals:
             yield f"{name} calls {call.api.name} {why}{jobs.place(call.site)}: {advice}"
+        for why, site, advice in layers.doubts(self.image, self.analyser.layers, self.actors):
+            yield why + jobs.place(site) * bool(site) + f": {advice}" * bool(advice)
         for actor in self.actors:
             for call in (each for each in calls_of(actor) if each.api.does is Action.CONTROL):
-                yield f"{actor.name} calls {call.api.name}, {_CONTROLS}{jobs.place(call.site)}"
+                why, colon, advice = (
+                    call.refusal.partition(": ") if call.refusal else (_CONTROLS, "", "")
+                )
+                head = f"{actor.name} calls {call.api.name}{',' * why.startswith('which')}"
+                yield f"{head} {why}{jobs.place(call.site)}{colon}{advice}"
             timer = memory_map.load().regions["clint"]
             for at, is_write in (e for work in transfers.works(actor) for e in work.places):
                 if is_write and at and 0 <= at.start - timer.base < timer.window:
@@ -268,7 +286,7 @@ def _interrupt(
     name: str, core: int, job: Job, cause: Key | None, rate: Rate | None = None
 ) -> causes.Code:
     """One of the kernel's own, which any task of the core can meet."""
-    row = Routine(name, 0, core, (cause.address if cause else 0) or _NO_LINE)
+    row = Routine(name, 0, core, (cause.address if cause else 0) or layers.NO_LINE)
     actor = Actor(name, Entry(0, core, True, True), None, row, is_driver=True)
     return causes.Code(actor, [(None, job)], rate, is_declared=True, stands_for=cause)
 

@@ -7,7 +7,7 @@ which waits belong inside jobs. Each of those changes the next pass. Most progra
 from collections.abc import Sequence
 from dataclasses import replace
 
-from smartos.analysis.static import actors, created, pools, waits
+from smartos.analysis.static import actors, created, layers, pools, waits
 from smartos.analysis.static.actors import Actor
 from smartos.analysis.static.created import Refusal
 from smartos.analysis.wcet.analyser import Analyser
@@ -26,6 +26,7 @@ def find(analyser: Analyser, facts: TimingFacts) -> tuple[list[Actor], Sequence[
     chained = {name for each in facts.chains for name in each.members}
     for _ in range(MOST_PASSES):
         found = actors.find(image, facts, made.creations)
+        found += layers.hooks(image, analyser.layers)
         for each in found:
             each.inner_waits = inner.get(each.entry, frozenset())
         _analyse(analyser, premises, found)
@@ -52,6 +53,7 @@ def _analyse(analyser: Analyser, premises: Premises, found: Sequence[Actor]) -> 
     )
     for each in found:
         each.routine = routines[each.entry]
+        each.task = None if layers.is_start_up(each) else each.task
 
 
 def _set_up(found: Sequence[Actor]) -> frozenset[Call]:

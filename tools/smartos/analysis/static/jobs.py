@@ -5,7 +5,7 @@ those costs.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from smartos.analysis.model import PERIPHERALS, SLEEPING, UNBOUNDED, Access, Use
@@ -25,6 +25,7 @@ from smartos.program.api import Action
 RAISE, ENABLE, WRITE = "raise", "enable", "write"  # as `Key.kind`
 TIMEOUT = "timeout"  # likewise, with the address of a task
 _ONE_ATOMIC = Work(0, {results.Access(results.MEMORY, True, True): 1})
+_FIRST_STEPS = 3  # a wait for the start, and setting up time slices: as so many contended locks
 _ALTERS_ITS_CORE = (Action.SET_PRIORITY, Action.SCHEDULE)
 
 
@@ -96,7 +97,10 @@ class Jobs:
         objects: Objects,
         transfers: Transfers,
         calls: Calls,
+        sliced: Container[int],
     ) -> None:
+        """`sliced` has the cores on which equals take turns."""
+        self._sliced = sliced
         self._image, self._chip, self._calls = image, image.chip, calls
         self._objects, self._transfers, self.ns = objects, transfers, calls.ns
         self._printing = printing.Printing(image, actors)
@@ -110,7 +114,9 @@ class Jobs:
         return f" ({best})" if best else ""
 
     def of_segment(self, actor: Actor, segment: Segment) -> Job:
-        job = Job(path=segment.path)
+        if actor.is_startup:
+            return self._of_start_up(actor, segment)
+        job = Job(path=segment.path, yields=actor.core in self._sliced)
         job.load, job.sleeps = self._stretch(actor, segment, job.no_bound)
         job.no_bound[:0] = self._reasons(segment)
         if not actor.entry.stack_in_bank:  # so the kernel's work for it is a rival on the bus
@@ -121,7 +127,11 @@ class Jobs:
             kernel.append(
                 Use(self._objects.lock(Key(TASKS, 0)), 1, self.ns(self._calls.held_cycles()), ())
             )
-        if None in segment.ends and actor.task and not actor.is_periodic:
+        if actor.layer and not segment.after:  # the layer's own steps before its function
+            job.load = job.load.plus(self._calls.row("lock", actor.core), _FIRST_STEPS)
+        if actor.tick_ns:  # a timer's interrupt runs it, and starts that timer again
+            job.load = job.load.plus(self._calls.row("release", actor.core), 2)
+        if None in segment.ends and actor.task and not actor.entry.repeats:
             kernel += self._add(job, self._calls.end(actor))
         for section in segment.sections:
             if section.kind != MASK:
@@ -136,6 +146,29 @@ class Jobs:
         used = {each.lock for each in job.uses}
         job.uses = [replace(e, takes=tuple(t for t in e.takes if t[0] in used)) for e in job.uses]
         return job
+
+    def _of_start_up(self, actor: Actor, segment: Segment) -> Job:
+        """Only its signals matter."""
+        job = Job()
+        for call, count in segment.calls.items():
+            self._note_signals(call, count * len(actor.routine.segments), job)
+        for call in () if actor.routine.is_complete else self._all_calls:
+            self._note_signals(call, 1, job)
+        signals = job.signals.total()
+        self._note_writes(segment.work, job)
+        is_endless = any(e.api.signals or e.api.does is Action.RAISE for e in segment.repeated)
+        is_endless |= bool(segment.unbounded) and job.signals.total() > signals
+        if is_endless or not actor.routine.is_complete or waits.recurring(actor.routine.segments):
+            job.no_bound.append("it can signal any number of times")
+        return job
+
+    def _note_signals(self, call: Call, count: int, job: Job) -> None:
+        known = call.api
+        if known.signals or (known.wait and known.wait.name == "barrier"):
+            job.signals.update(dict.fromkeys(self._objects.keys(call), count))
+        if known.does in (Action.RAISE, Action.ENABLE):
+            kind = RAISE if known.does is Action.RAISE else ENABLE
+            job.signals[Key(kind, call.arguments[0])] += count
 
     @staticmethod
     def _add(job: Job, work: tuple[Load, list[Use]], count: int = 1) -> list[Use]:
@@ -198,12 +231,7 @@ class Jobs:
         """Notes what a call does to others. Returns its sections."""
         known, keys, place = call.api, self._objects.keys(call), self.place(call.site)
         wait, pause = waits.kind_of(call), self._calls.pause(actor, call)
-        if known.signals or (known.wait and known.wait.name == "barrier"):
-            job.signals.update(dict.fromkeys(keys, count))
-        if known.does in (Action.RAISE, Action.ENABLE):
-            job.signals[
-                Key(RAISE if known.does is Action.RAISE else ENABLE, call.arguments[0])
-            ] += count
+        self._note_signals(call, count, job)
         if known.does in _ALTERS_ITS_CORE:
             job.voids_core = (
                 f"{actor.name} calls {known.name}, which the analysis does not model{place}"

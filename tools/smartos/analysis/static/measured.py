@@ -35,7 +35,9 @@ def needs_times(actor: Actor) -> bool:
 
 def needs_rate(program: Program, actor: Actor) -> bool:
     source = actor.source
-    return bool(source and not source.core and source not in program.facts.rates)
+    return bool(
+        source and not source.core and not actor.tick_ns and source not in program.facts.rates
+    )
 
 
 class Counts:

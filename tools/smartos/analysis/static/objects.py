@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from smartos.analysis.model import CRITICAL, KERNEL, KINDS, MUTEX, RESOURCE, Lock
 from smartos.analysis.wcet.image import Image
+from smartos.analysis.wcet.layers import facts
+from smartos.analysis.wcet.layers.facts import HANDLE_SPAN, HEADER, Layers
 from smartos.analysis.wcet.results import Call, Listed, Timeout
 from smartos.chip import memory_map
 from smartos.program import api
@@ -17,6 +19,7 @@ from smartos.program.state import Routine
 DEVICE, SERVICE, TASKS = "device", "service", "tasks"  # as kinds, beside those of spec/api.toml
 CLAIM = "claim"  # as a kind: the mutex with which a driver's callers take turns at its device
 _LISTABLE = ("semaphore", "event", "flags", "mailbox", "pool")
+_LAYERS_LOCKS = {facts.CRITICAL_LOCK: "critical sections", facts.THREADS_LOCK: "the threads"}
 _FLASHES = ("flash", "parameters")  # their memory may be on an SPI bus
 
 
@@ -39,7 +42,8 @@ class Key(NamedTuple):
 
 
 class Objects:
-    def __init__(self, image: Image, drivers: Mapping[int, Routine]) -> None:
+    def __init__(self, image: Image, drivers: Mapping[int, Routine], layers: Layers) -> None:
+        self._layers = layers
         self._image, self._kernel, self._drivers = image, image.kernel, drivers
         self._known: dict[str, set[int | None]] = defaultdict(set)  # by kind
         self._set_up: dict[Key, set[int | None]] = defaultdict(set)
@@ -63,6 +67,8 @@ class Objects:
         known, first, second = call.api, *call.arguments[:2]
         if known.wait and known.wait.name == "any":
             return [key for each in call.objects or (None,) for key in self._listed(each)]
+        if known.header.startswith(HEADER) and (known.does is Action.COMPUTE or not known.object):
+            return []
         if known.object:
             has_detail = known.object.name in ("mailbox", "flags") and (known.wait or known.signals)
             return [Key(known.object.name, first, second if has_detail else None)]
@@ -97,7 +103,7 @@ class Objects:
         """The drivers' mutexes that it can take."""
         device = PurePath(call.api.header).stem
         if not call.api.wait or not (
-            device in ("spi", "i2c", *_FLASHES) or "Send" in call.api.name
+            device in ("spi", "i2c", *_FLASHES) or call.api.name == "uartSendUntil"
         ):
             return []
         return [Key(CLAIM, each.address) for each in self.keys(call)]
@@ -123,6 +129,12 @@ class Objects:
             return "the tasks' figures"
         if key.address is None:
             return f"an unknown {key.kind}"
+        if own := _LAYERS_LOCKS.get(key.address):
+            return own
+        if made := self._layers.made.get(handle := key.address & -HANDLE_SPAN):
+            line = next(iter(self._image.symbols.lines(made.site)), "")
+            name = self._layers.names.get(handle, f"the {made.kind} of {line}")
+            return name if handle == key.address else f"a notification of {name}"
         name = self._kernel.object_name(key.address)
         return name.removeprefix(f"{key.kind}_") or name
 
@@ -170,6 +182,8 @@ class Objects:
         """The values above 0 that its definition or an `init...` call gives a member."""
         if key.address is None:
             return {None}
+        if made := self._layers.made.get(key.address & -HANDLE_SPAN):
+            return {made.number} if made.number else set()
         place = self._kernel.layouts.member(member)
         values = {self._image.read(key.address + place.offset, place.size)}
         values |= self._set_up[Key(key.kind, key.address)] | self._set_up[Key(key.kind, None)]

@@ -12,7 +12,7 @@ from smartos.analysis.static.actors import Actor
 from smartos.analysis.wcet.results import TRANSFERS, Call, Segment, Timeout
 from smartos.program.api import Action
 
-KERNELS = ("kernel/", "arch/")  # the folders of its headers
+KERNELS = ("kernel/", "arch/", "compat/")  # the folders of its headers, and of the layers
 WITH_A_TIMEOUT = "give it a timeout that is a constant from the clock, as getTimeAfter(OS_US(200))"
 
 

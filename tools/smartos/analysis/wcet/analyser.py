@@ -16,6 +16,8 @@ from smartos.analysis.wcet.holds import LockSites
 from smartos.analysis.wcet.image import Image
 from smartos.analysis.wcet.kernel_calls import KernelCalls
 from smartos.analysis.wcet.kernel_pointers import KernelPointers
+from smartos.analysis.wcet.layers.facts import HEADER, Layers
+from smartos.analysis.wcet.layers.paths import LayerPath
 from smartos.analysis.wcet.memory import Memory
 from smartos.analysis.wcet.meters import End
 from smartos.analysis.wcet.premises import Premises
@@ -39,10 +41,12 @@ from smartos.analysis.wcet.variables import Variables
 from smartos.analysis.wcet.world import Runner, World
 from smartos.chip.settings import Chip
 from smartos.program import elf
+from smartos.program.api import Action
 from smartos.program.state import RoutineKind
 from smartos.program.symbols import Line
 
 EFFORT = 200_000  # the instructions of one entry that are run one by one, before loops are hurried
+_LAYERS_FRAME = 64  # bytes, of the function from which a layer calls a task's
 _OVERTIME = 2_500_000
 _FRAMES = 20_000  # of Python's own: it takes several for each call and loop that is open
 # With these linked, the kernel or the library may run a function that it was given as a pointer.
@@ -56,6 +60,7 @@ class Analyser:
         self.image = Image(program, chip)
         self.code, self._effort = Code(self.image), effort
         self._pointers = KernelPointers(self.image)
+        self.layers = Layers(self.image)
         self._sites = LockSites(self.image)
         self._stacks = Stacks(self.image, self.code.graphs, self._pointers)
         self._kernel_paths: dict[tuple[object, ...], Segment] = {}
@@ -100,6 +105,10 @@ class Analyser:
             world.settle(runners)
             world.settle(self._callbacks(list(world.runs.values())))
             world.narrow()
+        stored = (each for run in world.runs.values() for each in run.memory.writes.stored.values())
+        for (address, _), words in (each for found in stored for each in (found or {}).items()):
+            for handle in self.layers.made.keys() & (words.choices or ()):
+                self.layers.names.setdefault(handle, self.image.symbols.object(address))
         return {e.entry: _routine(run) for e, run in world.runs.items() if e.is_wanted}
 
     def kernel_path(
@@ -131,7 +140,8 @@ class Analyser:
         key = address, core, in_handler, waiters, timers, passed
         if key not in self._kernel_paths:
             entry = Entry(address, core, True, in_handler, not self.is_off_bank(core))
-            path = CallPath(
+            is_layers = call and call.api.header.startswith(HEADER)
+            path = (partial(LayerPath, self.layers) if is_layers else CallPath)(
                 self.code,
                 self._pointers,
                 entry,
@@ -150,6 +160,7 @@ class Analyser:
         """Of a task's or a handler's whole stack, as `run --stats` counts them."""
         size = routine.stack_bytes
         if size is not None and not routine.entry.is_handler:
+            size += _LAYERS_FRAME * bool(routine.entry.handle)
             size = self._stacks.of_task(size, routine.entry.repeats)
         return None if size is None else -(-size // 4)
 
@@ -168,9 +179,10 @@ class Analyser:
 
     def _runners(self, entries: Sequence[Entry]) -> Iterator[Runner]:
         tables = self.image.table_entries
-        counts, created = Counter(entries), self.premises.created or ()
+        counts, own = Counter(entries), {*(self.premises.created or ())}
+        own.update(each for group in self.declared().values() for each in group)
         for each, count in counts.items():
-            yield Runner(each, True, count == 1 and (each.address in tables or each in created))
+            yield Runner(each, True, count == 1 and (each.address in tables or each in own))
         given = {each[:2] for each in entries}
         declared = [each for group in self.declared().values() for each in group]
         yield from (Runner(each, False, True) for each in declared if each[:2] not in given)
@@ -182,12 +194,15 @@ class Analyser:
         """The functions that the kernel may run by name, or be given at run time."""
         found, linked = self.image.callbacks, self.image.program.symbols
         starters = _STARTERS | (_CREATORS if self.premises.created is None else set())
+        reached = {target for each in runs for _, target in each.edges}
         if all(each.is_complete for each in runs) and linked.keys().isdisjoint(starters):
+            found -= reached
+        by_name = self.image.called_by_kernel - ({linked.get("main")} & reached)
+        by_name -= {each.entry.address for each in runs}
+        if self.premises.created is not None:  # each of those is an entry, or voids every bound
             calls = (e for run in runs for t in run.meters.readings.values() for e in t.counts)
-            made = (e for e in calls if isinstance(e, Call) and e.api.name in _CREATORS)
-            found -= {each.arguments[6 + (each.api.name == "createTimer")] for each in made}
-            found -= {target for each in runs for _, target in each.edges}
-        for address in sorted(found | self.image.called_by_kernel):
+            found -= {_started(each) for each in calls if isinstance(each, Call)}
+        for address in sorted(found | by_name):
             if address >= self.image.application_start:
                 yield Runner(Entry(address, 0, True, stack_in_bank=False), False, False)
 
@@ -196,12 +211,19 @@ class Analyser:
         memory = Memory(self.image, self._variables, self._fixed, entry, view)
         ends = partial(ends_segment, entry) if runner.is_wanted else None
         effort = self._effort if runner.is_wanted else self._effort // 4
-        callees = KernelCalls(self.image, self._stacks, ends, self.premises)
+        callees = KernelCalls(self.image, self._stacks, ends, self.premises, self.layers)
         run = Executor(self.code, entry, memory, callees, effort)
         run.peaks = [0] * len(self.premises.ledgers)
         run.overtime = _OVERTIME * runner.is_wanted
         _complete(run, run.first_state())
         return run
+
+
+def _started(call: Call) -> int | None:
+    """The function that it makes a task or a timer run."""
+    if call.api.name == "createTimer":
+        return call.arguments[7]
+    return call.arguments[6] if call.api.does is Action.CREATE else None
 
 
 def _complete(run: Executor, state: State) -> None:

@@ -1,6 +1,7 @@
 """What a call of the kernel is given, and which of its caller's memory it may write."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from smartos.analysis.wcet import times
 from smartos.analysis.wcet.executor import Executor, Frame
@@ -43,6 +44,8 @@ class Arguments:
 
     def __init__(self, run: Executor, state: State, known: api.Call, premises: Premises) -> None:
         self._run, self._state, self._known, self._premises = run, state, known, premises
+        self._forget = partial(forget, run, state)
+        self._holds_stack_address = partial(holds_stack_addresses, run, state)
         self._values = state.registers[A0 : A0 + 8]
         self._waits = self._rows(0, WAIT_WORDS) if known.name == "waitAnyUntil" else None
         self._parts = self._rows(1, PART_WORDS) if known.name == "spiTransferPartsUntil" else None
@@ -164,25 +167,26 @@ class Arguments:
         found = self._premises.mailbox(self._run.image, address, roles.Member.MESSAGE_BYTES)
         return None if address is None else found
 
-    def _holds_stack_address(self, address: Value, size: int | None) -> bool:
-        if not is_from_stack(address):
-            return False
-        stack = self._state.stack
-        cells = stack.between(*self._extent(address, size))
-        return stack.is_lossy or any(holds_stack_address(each) for _, each in cells)
 
-    def _extent(self, address: Value, size: int | None) -> tuple[int, int]:
-        """In the stack. With no `size`, it reaches to the end of its frame."""
-        start, end = self._run.stack_extent(self._state, address)
-        offsets = stack_offsets(address, self._state.facts)
-        return start, offsets.high + size if offsets and size is not None else end
+def _extent(run: Executor, state: State, address: Value, size: int | None) -> tuple[int, int]:
+    """In the stack. With no `size`, it reaches to the end of its frame."""
+    start, end = run.stack_extent(state, address)
+    offsets = stack_offsets(address, state.facts)
+    return start, offsets.high + size if offsets and size is not None else end
 
-    def _forget(self, address: Value, size: int | None) -> None:
-        """With no `size`, up to the end of its variable."""
-        run, state = self._run, self._state
-        if is_from_stack(address):
-            run.memory.forget_stack(state, *self._extent(address, size))
-        if address and not stack_offsets(address, state.facts):
-            low, high, _ = state.facts.range(address).view()
-            end = run.image.symbols.extent(high).stop if size is None else high + size
-            run.memory.forget_data(state, between(low, min(max(high, end - 1), WORD - 1)))
+
+def holds_stack_addresses(run: Executor, state: State, address: Value, size: int | None) -> bool:
+    if not is_from_stack(address):
+        return False
+    cells = state.stack.between(*_extent(run, state, address, size))
+    return state.stack.is_lossy or any(holds_stack_address(each) for _, each in cells)
+
+
+def forget(run: Executor, state: State, address: Value, size: int | None) -> None:
+    """With no `size`, up to the end of its variable."""
+    if is_from_stack(address):
+        run.memory.forget_stack(state, *_extent(run, state, address, size))
+    if address and not stack_offsets(address, state.facts):
+        low, high, _ = state.facts.range(address).view()
+        end = run.image.symbols.extent(high).stop if size is None else high + size
+        run.memory.forget_data(state, between(low, min(max(high, end - 1), WORD - 1)))

@@ -140,12 +140,23 @@ class CallPath(KernelPath):
     def _charge(self, run: Executor, state: State, frame: Frame) -> list[State] | None:
         """A long call comes to the same services again and again, so each is run once, apart. Only
         those of `waitAnyUntil` write its stack."""
-        known = [state.facts.constant(each) for each in state.registers[A0 : A0 + 8]]
-        known = known[:4] if not self._entries else []
+        if not (summary := self._summary(run, state, frame)):
+            return []
+        self._note_hold(run, state, summary)
+        state.recent = state.recent.then(summary.whole)
+        if self._entries:
+            run.memory.escape(state)
+        return [run.skip(state)]
+
+    def _summary(self, run: Executor, state: State, frame: Frame) -> _Summary | None:
+        known = [state.facts.constant(each) for each in state.registers[A0 : A0 + 4]]
+        known = known * (not self._entries)
         if (key := (frame.entry, holds.is_open(state), *known)) not in self._summaries:
             self._summaries[key] = self._summarise(run, frame, known, holds.is_open(state))
-        if not (summary := self._summaries[key]):
-            return []
+        return self._summaries[key]
+
+    @staticmethod
+    def _note_hold(run: Executor, state: State, summary: _Summary) -> None:
         locked = state.copy()
         holds.begin(locked)
         locked.recent = locked.recent.then(summary.hold)
@@ -154,10 +165,6 @@ class CallPath(KernelPath):
             holds.begin(state)
         else:
             holds.end(run, state)
-        state.recent = state.recent.then(summary.whole)
-        if self._entries:
-            run.memory.escape(state)
-        return [run.skip(state)]
 
     def _summarise(
         self, run: Executor, frame: Frame, known: list[int | None], is_locked: bool

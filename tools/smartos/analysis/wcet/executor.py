@@ -20,7 +20,7 @@ from smartos.analysis.wcet.meters import Meters
 from smartos.analysis.wcet.operations import HOLDS
 from smartos.analysis.wcet.ranges import WORD
 from smartos.analysis.wcet.results import Cause, Entry, Unbounded
-from smartos.analysis.wcet.state import ALL_REGISTERS, LAST_WAKE, UNUSABLE, Frontier, State
+from smartos.analysis.wcet.state import ALL_REGISTERS, LAST_WAKE, MADE, UNUSABLE, Frontier, State
 from smartos.analysis.wcet.tally import FETCHES, Start, Tally
 from smartos.analysis.wcet.values import OPPOSITE, Facts, Symbol, Test, Value, add, unknown
 from smartos.program.decoder import Instruction
@@ -107,7 +107,7 @@ class Executor:
         state = State()
         state.registers = [0, *(unknown() for _ in range(1, ALL_REGISTERS))]
         state.registers[SP : TP + 1] = [STACK_TOP.value, TASK.value, THREAD.value]
-        state.registers[LAST_WAKE : LAST_WAKE + 2] = [0, 0]
+        state.registers[LAST_WAKE : LAST_WAKE + 2], state.registers[MADE] = [0, 0], 0
         state.facts, state.held, state.start = Facts({}), (), Start(None)
         state.set_meters({Start(None): Tally()})
         state.floats, state.balances = {}, (0,) * len(self.peaks)

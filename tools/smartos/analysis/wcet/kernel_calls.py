@@ -15,6 +15,10 @@ from smartos.analysis.wcet.arguments import Arguments
 from smartos.analysis.wcet.executor import Executor, Exhausted, Frame
 from smartos.analysis.wcet.graph import Graph, Loop
 from smartos.analysis.wcet.image import Image
+from smartos.analysis.wcet.layers import calls as layer_calls
+from smartos.analysis.wcet.layers import posix
+from smartos.analysis.wcet.layers.caller import Caller, Outcomes
+from smartos.analysis.wcet.layers.facts import POSIX, Layers
 from smartos.analysis.wcet.premises import Premises
 from smartos.analysis.wcet.ranges import HALF, MASK, WORD, between
 from smartos.analysis.wcet.results import Call, Cause, Place, Timeout, waits
@@ -39,6 +43,12 @@ _MOST_CANDIDATES = 32
 _LIBRARY_STEPS = 80_000
 
 
+def is_counted(call: api.Call) -> bool:
+    is_channel = call.object and call.object.name in ("ring", "latest")
+    is_entered = call.does in _ENTERED or (is_channel and call.does is not Action.INIT)
+    return bool(call.wait) or not is_entered
+
+
 def counted_calls(image: Image) -> dict[int, api.Call]:
     """By the address of their code."""
     spec, found = api.load(), {}
@@ -52,9 +62,7 @@ def counted_calls(image: Image) -> dict[int, api.Call]:
     if reader := names.find(image.program, Symbol.UART_GET):
         found[reader] = replace(spec.calls["uartReadUntil"], until=None)
     for address, call in image.kernel.calls.items():
-        is_channel = call.object and call.object.name in ("ring", "latest")
-        is_channel = is_channel and call.does is not Action.INIT
-        if call.wait or not (call.does in _ENTERED or is_channel):
+        if is_counted(call):
             found[address] = call
     return found
 
@@ -68,11 +76,13 @@ class KernelCalls:
         stacks: Stacks,
         ends_segment: Callable[[Call], bool] | None,
         premises: Premises,
+        layers: Layers,
     ) -> None:
         """With no `ends_segment`, the run is only for what the code writes."""
         self._is_timed = ends_segment is not None
         self._image, self._stacks, self._ends_segment = image, stacks, ends_segment or waits
         self._counted, self._premises = counted_calls(image), premises
+        self._layers = layers
         self._console_put = names.find(image.program, Symbol.UART_PUT)
         self._stream_put = next(
             (
@@ -108,6 +118,12 @@ class KernelCalls:
         if entry in self._counted:
             return self._count(run, state, frame, self._counted[entry])
         name = self._image.name(entry)
+        layer = POSIX if name in posix.CLOCKS else self._layers.at(entry)
+        if layer and frame.site >= self._image.application_start:
+            caller = Caller(run, state, frame, layer, self._layers, self._note)
+            is_plain = partial(self._keeps_to_itself, run.code, entry)
+            if (results := layer_calls.call(caller, is_plain)) is not None:
+                return results
         if found := _LIBC_LOCK.fullmatch(name):
             state.recent.spend(entry, _LIBC_LOCK_CYCLES)
             call = api.load().calls["mutex_lock" if found[1] == "acquire" else "mutex_unlock"]
@@ -251,11 +267,14 @@ class KernelCalls:
     def _count(self, run: Executor, state: State, frame: Frame, known: api.Call) -> list[State]:
         arguments = Arguments(run, state, known, self._premises)
         call = arguments.describe(frame, self._periods)
-        run.reach(state.registers[SP], state.facts, self._stacks.of_call(call))
         arguments.forget_results()
-        registers, meters = state.registers, run.meters
         if known.name == "sleepUntil":
-            registers[LAST_WAKE : LAST_WAKE + 2] = registers[A0 : A0 + 2]
+            state.registers[LAST_WAKE : LAST_WAKE + 2] = state.registers[A0 : A0 + 2]
+        return [each for each, _ in self._note(run, state, call)]
+
+    def _note(self, run: Executor, state: State, call: Call) -> Outcomes:
+        run.reach(state.registers[SP], state.facts, self._stacks.of_call(call))
+        known, registers, meters = call.api, state.registers, run.meters
         kind = known.object.name if known.object else ""
         mutex = call.arguments[known.mutex] if known.mutex is not None else None
         if known.does is Action.UNLOCK:
@@ -285,7 +304,7 @@ class KernelCalls:
                 meters.lock(each, kind, call.arguments[0], call.site)
             if had_mutex:
                 meters.lock(each, "mutex", mutex, call.site)
-        return [each for each, _ in outcomes]
+        return outcomes
 
     @staticmethod
     def _with_blocks(

@@ -54,11 +54,17 @@ class KernelPointers:
         self._image.symbols.look_up(loads)
         return [site, *loads]
 
+    def _calls(self, site: int) -> list[tuple[str, str, str]]:
+        places = (each for pc in self._sources(site) for each in self._lines(pc)[:1])
+        lines = ("".join(_source(name)[number - 1 : number]) for name, number in places)
+        return [each for line in lines for each in roles.POINTER_CALL.findall(line)]
+
+    def members(self, site: int) -> list[str]:
+        return [member for _, _, member in self._calls(site) if member]
+
     def _targets(self, site: int) -> frozenset[int] | None:
         """None if the call is not one of those."""
-        image, calls = self._image, []
-        for name, number in (each for pc in self._sources(site) for each in self._lines(pc)[:1]):
-            calls += roles.POINTER_CALL.findall("".join(_source(name)[number - 1 : number]))
+        image, calls = self._image, self._calls(site)
         found: set[int] = set()
         for table, field, member in calls:
             candidates = set(image.kernel_callbacks)

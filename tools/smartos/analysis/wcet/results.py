@@ -21,6 +21,7 @@ class Entry(NamedTuple):
     is_handler: bool = False  # it starts with interrupts masked
     stack_in_bank: bool = True  # as that of a task from `createTask` need not be
     argument: int | None = None  # of such a task, if it is known
+    handle: int = 0  # of a layer's task
 
 
 class Access(NamedTuple):
@@ -85,6 +86,7 @@ class Call:
     on_stack: tuple[int, ...] = ()  # a driver's arguments, or a message, in the caller's stack
     meets_timeouts: bool = True  # another waiter of its object may have one, or be a proxy
     records: tuple[tuple[int | None, ...], ...] = ()  # the words at its first arguments, if needed
+    refusal: str = ""  # why the analysis cannot model this call of a layer
 
 
 class Cause(Enum):

@@ -22,7 +22,9 @@ from smartos.program.riscv import REGISTERS
 
 PAGE_BYTES = 64
 # Beyond x31: the last time of `sleepUntil` and the last reading of the clock, in two words each.
-LAST_WAKE, LAST_CLOCK, ALL_REGISTERS = REGISTERS, REGISTERS + 2, REGISTERS + 4
+# Then how many handles the layers have given out so far.
+LAST_WAKE, LAST_CLOCK, MADE = REGISTERS, REGISTERS + 2, REGISTERS + 4
+ALL_REGISTERS = MADE + 1
 # A register that the ABI lets no code use: one that is saved for the caller, or lost in a call.
 UNUSABLE = Symbol().value
 _MOST_COMMON_TERMS = 2

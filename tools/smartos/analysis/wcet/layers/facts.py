@@ -1,0 +1,76 @@
+"""Which code is a layer's, how that layer was built, and the objects that its calls have made."""
+
+import bisect
+import re
+from collections.abc import Hashable
+from functools import cached_property
+from typing import NamedTuple
+
+from smartos.analysis.wcet.image import Image
+from smartos.program import layout
+
+FREERTOS, CMSIS, POSIX = "freertos", "cmsis", "posix"
+HEADER = "compat/"  # starts the `header` of a call whose own code is the layer's
+# An address with no memory stands for each handle. A task's notifications follow its own.
+FIRST_HANDLE, HANDLE_SPAN = 0x6000_0000, 256
+CRITICAL_LOCK, THREADS_LOCK = FIRST_HANDLE - 8, FIRST_HANDLE - 4
+# A program with no symbol that starts so uses no layer, and its debug data need not be read.
+_MARKS = re.compile(
+    r"os_(freertos|cmsis|thread|posix)|(pthread|sem|sched|mtx|thrd|cnd)_|[vx](Port|Task)|os[A-Z]"
+)
+_SOURCE = re.compile(rf"(?:^|/)compat/({FREERTOS}|{CMSIS}|{POSIX})/\w+\.c$")
+
+
+class Made(NamedTuple):
+    """An object behind a handle."""
+
+    kind: str  # of spec/api.toml
+    site: int
+    number: int = 0  # of the messages that it has room for, or a semaphore's first count
+    size: int = 0  # of a message
+
+
+class Layers:
+    def __init__(self, image: Image) -> None:
+        self._image = image
+        self._handles: dict[Hashable, int] = {}
+        self.made: dict[int, Made] = {}
+        self.names: dict[int, str] = {}  # by handle, of the variables that hold them
+
+    @cached_property
+    def _units(self) -> tuple[list[int], list[str]]:
+        """Where each unit's code starts, and its layer."""
+        image = self._image
+        if not any(map(_MARKS.match, image.program.symbols)):
+            return [], []
+        dwarf = image.program.parsed().get_dwarf_info()
+        starts = sorted(each for each in layout.code_ranges(dwarf) if each[0] in image.kernel.code)
+        files = {e: layout.name_of(dwarf.get_CU_at(e).get_top_DIE()) for _, e in starts}
+        found = (_SOURCE.search(files[unit]) for _, unit in starts)
+        return [each for each, _ in starts], [each[1] if each else "" for each in found]
+
+    def at(self, function: int) -> str:
+        """The layer that it belongs to, or nothing."""
+        starts, layers = self._units
+        index = bisect.bisect_left(starts, function)
+        return layers[index] if starts[index : index + 1] == [function] else ""
+
+    @cached_property
+    def linked(self) -> set[str]:
+        return set(filter(None, self._units[1]))
+
+    def setting(self, layer: str, name: str) -> int | None:
+        """See OS_TELL_THE_ANALYSER in os/compat/common/settings.h."""
+        return self._settings.get(f"os_{layer}_setting_{name}")
+
+    @cached_property
+    def _settings(self) -> dict[str, int]:
+        table = self._image.program.parsed().get_section_by_name(".symtab")
+        found = (each for each in table.iter_symbols() if each["st_shndx"] == "SHN_ABS")
+        return {each.name: each["st_value"] for each in found}
+
+    def handle(self, key: Hashable, made: Made) -> int:
+        """The same for the same key, in every run."""
+        address = FIRST_HANDLE + HANDLE_SPAN * len(self._handles)
+        self.made[address := self._handles.setdefault((key, made), address)] = made
+        return address
