@@ -41,3 +41,25 @@ STEPS = {
 # An interrupt goes back once it has paused a wait, and a case limits the rounds of a wait.
 FEW_ROUNDS = "arch_interrupt|os_lock_wait"
 OF_SLICES = "follow|pause_slice|was_preempted"  # these pass the priorities of the ready list
+
+LAST_SWITCH, HAND_OVER = "arch_exit_task", "os_mutex_hand_over"
+KIND_OF_ITEM = "os_wait_"  # starts the name of the function that an item of `waitAnyUntil` names
+
+# The C library's printing of floats.
+FORMAT, FORMAT_FLOAT, FORMAT_REPEAT = "OsFormat_t", "os_format_float", "os_format_repeat"
+NEXT_DIGIT = "next_digit"
+DIGIT_STEPS = (NEXT_DIGIT, "has_more", "restart")
+
+# The layers of os/compat. A program with no symbol that starts like one of the first uses none.
+LAYER_SYMBOLS = (
+    r"os_(freertos|cmsis|thread|posix)|(pthread|sem|sched|mtx|thrd|cnd)_|[vx](Port|Task)|os[A-Z]"
+)
+LAYER_SETTING = "os_{layer}_setting_{name}"
+# These follow only from calls that have no model, or from a misuse.
+NEVER_IN_A_LAYER = (
+    r"end_send_in_set|os_freertos_tell_set|await_fill|fill|keep_boost|endTask|os_cmsis_move"
+    r"|take_robust|os_robust_\w+|set_owner_alone|os_thread_adopt|read_calendar"
+)
+OF_FREERTOS_MUTEXES = r"os_freertos_(take|give)_mutex"
+OF_FREERTOS_QUEUES = r"(send|receive)_slow|os_freertos_wait|vTaskDelay"
+SLEEPS_OR_WAKES = r"os_queue_wait\w*|os_sched_wake_one"

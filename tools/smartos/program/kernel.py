@@ -7,11 +7,11 @@ docs/internals/kernel-internals.md explains the structures that it reads.
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from smartos.program import api, context, decoder, elf, names
 from smartos.program.layer_names import LayerNames
-from smartos.program.layout import Layouts, Record
+from smartos.program.layout import Layouts, Record, code_ranges, name_of
 from smartos.program.memory import Memory
 from smartos.program.names import Symbol
 from smartos.program.riscv import GP, PC, REGISTERS, TP, Csr
@@ -117,6 +117,7 @@ class Kernel:
         }
         likely = [entry for entry, call in self.calls.items() if call.object]
         self.layouts = Layouts(self._dwarf, self.code, [self._address(Symbol.EXIT), *likely])
+        self.layouts_at = cache(self._layouts_at)
         self._core_numbers = {
             self._address(Symbol.CORE, number): number
             for number in range(1, program.settings["cores"] + 1)
@@ -126,6 +127,17 @@ class Kernel:
         self.layer_names = (
             LayerNames(program, self.symbols) if program.settings.get("api") else None
         )
+
+    def _layouts_at(self, function: int) -> Layouts:
+        """The types that a library's function knows. Raises LookupError if it has no debug data."""
+        code = range(self.code.start, self._address(Symbol.APPLICATION_START))
+        return Layouts(self._dwarf, code, [function])
+
+    def sources(self) -> list[tuple[int, str]]:
+        """Where each piece of the kernel's code starts, in order, and its source file."""
+        starts = sorted(each for each in code_ranges(self._dwarf) if each[0] in self.code)
+        files = {unit: name_of(self._dwarf.get_CU_at(unit).get_top_DIE()) for _, unit in starts}
+        return [(start, files[unit]) for start, unit in starts]
 
     def _address(self, symbol: Symbol, core: int = 0) -> int:
         return names.address(self.program, symbol, core)

@@ -4,10 +4,10 @@
 #include <kernel/clock.h>
 #include <kernel/timing.h>
 
-OS_DEADLINE(sampler, OS_MS(4));
-OS_DEADLINE(filter, OS_MS(4));
-OS_DEADLINE(logger, OS_MS(12));
-OS_DEADLINE(crunch, OS_MS(12));
+OS_DEADLINE(sampler, OS_MS(8));
+OS_DEADLINE(filter, OS_MS(8));
+OS_DEADLINE(logger, OS_MS(20));
+OS_DEADLINE(crunch, OS_MS(20));
 
 static osMessageQueueId_t samples;
 static osMutexId_t state;
@@ -19,7 +19,7 @@ static void sampler(void *queue)
 {
     uint32_t tick = osKernelGetTickCount();
     for (uint32_t sample[3] = {0};; sample[0]++) {
-        osDelayUntil(tick += 4);
+        osDelayUntil(tick += 8);
         osMessageQueuePut(queue, sample, 0, osWaitForever);
     }
 }
@@ -53,7 +53,7 @@ static void crunch(void *unused)
 {
     (void)unused;
     for (;;) {
-        osDelay(11);
+        osDelay(15);
         if (osMutexAcquire(state, 5) == osOK) {
             burnFor(OS_US(1200));
             osMutexRelease(state);

@@ -7,10 +7,10 @@
 #include <semphr.h>
 #include <task.h>
 
-OS_DEADLINE(sampler, OS_MS(4));
-OS_DEADLINE(filter, OS_MS(4));
-OS_DEADLINE(logger, OS_MS(12));
-OS_DEADLINE(crunch, OS_MS(12));
+OS_DEADLINE(sampler, OS_MS(8));
+OS_DEADLINE(filter, OS_MS(8));
+OS_DEADLINE(logger, OS_MS(20));
+OS_DEADLINE(crunch, OS_MS(20));
 
 static QueueHandle_t samples;
 static SemaphoreHandle_t state;
@@ -21,7 +21,7 @@ static void sampler(void *queue)
 {
     TickType_t last = xTaskGetTickCount();
     for (uint32_t sample[3] = {0};; sample[0]++) {
-        vTaskDelayUntil(&last, pdMS_TO_TICKS(4));
+        vTaskDelayUntil(&last, pdMS_TO_TICKS(8));
         xQueueSend(queue, sample, portMAX_DELAY);
     }
 }
@@ -48,7 +48,7 @@ static void logger(void *unused)
         total++;
         taskEXIT_CRITICAL();
 #ifdef OUTSIDE
-        vTaskSuspend(NULL);                     /* no model */
+        vTaskSuspend(NULL);                      /* no model */
         xSemaphoreGive(xSemaphoreCreateMutex()); /* too late */
 #endif
     }
@@ -58,7 +58,7 @@ static void crunch(void *unused)
 {
     (void)unused;
     for (;;) {
-        vTaskDelay(11);
+        vTaskDelay(15);
         if (xSemaphoreTake(state, 5) == pdTRUE) {
             burnFor(OS_US(1200));
             xSemaphoreGive(state);

@@ -1,5 +1,5 @@
-/* An ordinary program of POSIX threads, but for its deadlines. With OUTSIDE it makes a call that has
- * no bound. */
+/* An ordinary program of POSIX threads, but for its deadlines. With OUTSIDE it makes a call that
+ * has no bound. */
 #define _GNU_SOURCE
 #include <kernel/clock.h>
 #include <kernel/timing.h>

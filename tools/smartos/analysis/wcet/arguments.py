@@ -11,7 +11,7 @@ from smartos.analysis.wcet.ranges import WORD, between
 from smartos.analysis.wcet.results import Call, Listed
 from smartos.analysis.wcet.state import State, holds_stack_address
 from smartos.analysis.wcet.values import Value, add, is_from_stack, scale
-from smartos.program import api, roles
+from smartos.program import api, internals, roles
 from smartos.program.api import Action
 from smartos.program.riscv import A0
 
@@ -103,7 +103,7 @@ class Arguments:
 
     def _listed(self, row: _Row) -> Listed:
         kind, address, key, how = map(self._constant, row[:4])
-        name = self._run.image.name(kind).removeprefix("os_wait_") if kind else ""
+        name = self._run.image.name(kind).removeprefix(internals.KIND_OF_ITEM) if kind else ""
         return Listed(name if name in api.load().objects else "", address, key, how)
 
     def forget_results(self) -> None:

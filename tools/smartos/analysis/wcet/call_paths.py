@@ -21,7 +21,7 @@ from smartos.analysis.wcet.state import State
 from smartos.analysis.wcet.tally import Start, Tally, plain
 from smartos.analysis.wcet.values import Value, add, one_of, unknown
 from smartos.chip import memory_map
-from smartos.program import roles
+from smartos.program import internals, roles
 from smartos.program.api import Action
 from smartos.program.riscv import A0, SP
 from smartos.program.roles import Member
@@ -110,12 +110,12 @@ class CallPath(KernelPath):
         name, file = self._image.name(frame.entry), self._pointers.file(frame.entry)
         if roles.BEFORE_THE_END.fullmatch(name) and roles.FORGETS_A_TASK[0] == self._own_name:
             return [run.skip(state)]
-        if name == "arch_exit_task":  # the last switch, which `rta` charges
+        if name == internals.LAST_SWITCH:  # which `rta` charges
             run.meters.end(state, run.unbounded)
             return []
         if run.frames and not self._is_apart and roles.MUTEX_CALLS.fullmatch(name):
             return [_returning(run, state, one_of((0, 1)))]
-        if run.frames and not self._is_apart and name == "os_mutex_hand_over":
+        if run.frames and not self._is_apart and name == internals.HAND_OVER:
             return [_returning(run, state, 0)]  # with no heir
         if name == "memcpy" and self._name == "dmaCopy" and self._call:
             if self._is_by_engine(self._call):

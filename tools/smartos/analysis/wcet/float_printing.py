@@ -16,11 +16,9 @@ from smartos.analysis.wcet.ranges import WORD, Range
 from smartos.analysis.wcet.results import STACK
 from smartos.analysis.wcet.state import State
 from smartos.analysis.wcet.values import Value, add, subtract, unknown
+from smartos.program.internals import DIGIT_STEPS, FORMAT, FORMAT_REPEAT, NEXT_DIGIT
 from smartos.program.riscv import A0, SP
 
-NAME = "os_format_float"
-_REPEAT, _NEXT_DIGIT = "os_format_repeat", "next_digit"
-_STEPS = (_NEXT_DIGIT, "has_more", "restart")  # each is run once, for all of its calls
 _CHUNK_DIGITS = 4  # `next_digit` loops once for so many, so each call is charged its share
 _MOST_BYTES = 1000
 _HEX_DIGITS = 32  # which `%a` makes if it has no precision
@@ -46,21 +44,21 @@ class _Arithmetic(NamedTuple):
 
         def makes_digits(loop: Loop) -> bool:
             ends = (graph.blocks[each].code[-1] for each in loop.blocks)
-            return any(name(op.target(pc) or 0) == _NEXT_DIGIT for pc, op in ends)
+            return any(name(op.target(pc) or 0) == NEXT_DIGIT for pc, op in ends)
 
-        is_spread = name(entry).partition(".")[0] == _NEXT_DIGIT
+        is_spread = name(entry).partition(".")[0] == NEXT_DIGIT
         limbs = -(-self.limbs // _CHUNK_DIGITS) if is_spread else self.limbs
         return {each.head: self.digits if makes_digits(each) else limbs for each in graph.loops}
 
     def call(self, run: Executor, state: State, frame: Frame) -> list[State] | None:
         run.memory.slave_of_pointer = lambda _: STACK
-        if (name := run.image.name(frame.entry)) == _REPEAT:
+        if (name := run.image.name(frame.entry)) == FORMAT_REPEAT:
             state.registers[A0 + 2] = 0
         elif name in ("memcpy", "memset"):
             return library.call(run, state, frame)
         else:
             frame.limits = self.limits(run, frame.entry)
-            if name.partition(".")[0] in _STEPS and frame.limits:
+            if name.partition(".")[0] in DIGIT_STEPS and frame.limits:  # run once for all calls
                 run.memory.forget_stack(state, -WORD, 0)
                 return summaries.charge(run, state, frame, summaries.Given(variant=self))
         return None
@@ -82,10 +80,13 @@ def _most_bytes(style: str, precision: int, reach: Reach) -> int:
 
 def call(run: Executor, state: State, frame: Frame, is_float: bool) -> list[State] | None:
     """None if the conversion is not known well enough."""
-    layouts, (format_, letter) = run.image.layouts_at(frame.entry), state.registers[A0 : A0 + 2]
+    layouts, (format_, letter) = (
+        run.image.kernel.layouts_at(frame.entry),
+        state.registers[A0 : A0 + 2],
+    )
 
     def member(path: str) -> Value:
-        return add(format_, layouts.member(f"OsFormat_t.{path}").offset)
+        return add(format_, layouts.member(f"{FORMAT}.{path}").offset)
 
     def field(name: str, size: int = 4) -> Range:
         value = run.memory.load(state, member(f"conversion.{name}"), size)
@@ -95,7 +96,7 @@ def call(run: Executor, state: State, frame: Frame, is_float: bool) -> list[Stat
     offsets, graph = stack_offsets(argument, state.facts), run.code.graphs.at(frame.entry)
     ends = (each.code[-1] for each in graph.blocks.values())
     callees = {run.image.name(op.target(pc) or 0): op.target(pc) or 0 for pc, op in ends}
-    if not isinstance(letter, int) or not offsets or offsets.step or _NEXT_DIGIT not in callees:
+    if not isinstance(letter, int) or not offsets or offsets.step or NEXT_DIGIT not in callees:
         return None
     reach = _FLOAT if is_float else _DOUBLE
     style, (least, precision, _) = chr(letter).lower(), field("precision")
@@ -116,7 +117,7 @@ def call(run: Executor, state: State, frame: Frame, is_float: bool) -> list[Stat
     done = state.copy()
     for _ in range(count):
         state.registers[A0 : A0 + 3] = [format_, unknown(), 1]
-        inner = Frame(callees[_REPEAT], frame.site, frame.returns_to, state.registers[SP])
+        inner = Frame(callees[FORMAT_REPEAT], frame.site, frame.returns_to, state.registers[SP])
         state, *others = run.enter(state, inner)
         if others:
             return None

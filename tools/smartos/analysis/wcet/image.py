@@ -12,7 +12,6 @@ from smartos.chip.settings import Chip
 from smartos.program import decoder, elf, names, roles
 from smartos.program.decoder import Instruction
 from smartos.program.kernel import Kernel
-from smartos.program.layout import Layouts
 from smartos.program.names import Symbol
 
 _ALLOCATED, _EXECUTABLE = 0x2, 0x4  # in sh_flags
@@ -51,14 +50,8 @@ class Image:
         self.instruction = cache(self._instruction)
         self.is_function = cache(self._is_function)
         self.name = cache(self.symbols.function)
-        self.layouts_at = cache(self._layouts_at)
         self.jump_tables = cache(self._jump_tables)
         self.addresses_in = cache(self._addresses_in)
-
-    def _layouts_at(self, function: int) -> Layouts:
-        """The types that a library's function knows. Raises LookupError if it has no debug data."""
-        dwarf = self.program.parsed().get_dwarf_info()
-        return Layouts(dwarf, range(self.kernel.code.start, self.application_start), [function])
 
     def read(self, address: int, size: int) -> int | None:
         """What memory holds at reset."""

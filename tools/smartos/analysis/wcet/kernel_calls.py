@@ -26,7 +26,7 @@ from smartos.analysis.wcet.stacks import Stacks
 from smartos.analysis.wcet.state import LAST_CLOCK, LAST_WAKE, State
 from smartos.analysis.wcet.tally import BURNT, PRINTED, Start
 from smartos.analysis.wcet.values import Value, is_from_stack, unknown
-from smartos.program import api, names, roles
+from smartos.program import api, internals, names, roles
 from smartos.program.api import Action
 from smartos.program.names import Symbol
 from smartos.program.riscv import A0, SP
@@ -143,7 +143,7 @@ class KernelCalls:
                 state.registers[number] = run.memory.string(state.registers[number], room)
         if is_outermost and name in self._printers:
             return self._print(run, state, frame, name)
-        if name == float_printing.NAME:
+        if name == internals.FORMAT_FLOAT:
             is_float = self._has_floats.get(run.site(frame.site), False)
             printed = float_printing.call(run, state.copy(), frame, is_float)
             if printed is None and run.is_strict:

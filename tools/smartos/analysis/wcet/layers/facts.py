@@ -7,17 +7,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from smartos.analysis.wcet.image import Image
-from smartos.program import layout
+from smartos.program import internals
 
 FREERTOS, CMSIS, POSIX = "freertos", "cmsis", "posix"
 HEADER = "compat/"  # starts the `header` of a call whose own code is the layer's
 # An address with no memory stands for each handle. A task's notifications follow its own.
 FIRST_HANDLE, HANDLE_SPAN = 0x6000_0000, 256
 CRITICAL_LOCK, THREADS_LOCK = FIRST_HANDLE - 8, FIRST_HANDLE - 4
-# A program with no symbol that starts so uses no layer, and its debug data need not be read.
-_MARKS = re.compile(
-    r"os_(freertos|cmsis|thread|posix)|(pthread|sem|sched|mtx|thrd|cnd)_|[vx](Port|Task)|os[A-Z]"
-)
+_MARKS = re.compile(internals.LAYER_SYMBOLS)
 _SOURCE = re.compile(rf"(?:^|/)compat/({FREERTOS}|{CMSIS}|{POSIX})/\w+\.c$")
 
 
@@ -43,10 +40,8 @@ class Layers:
         image = self._image
         if not any(map(_MARKS.match, image.program.symbols)):
             return [], []
-        dwarf = image.program.parsed().get_dwarf_info()
-        starts = sorted(each for each in layout.code_ranges(dwarf) if each[0] in image.kernel.code)
-        files = {e: layout.name_of(dwarf.get_CU_at(e).get_top_DIE()) for _, e in starts}
-        found = (_SOURCE.search(files[unit]) for _, unit in starts)
+        starts = image.kernel.sources()
+        found = (_SOURCE.search(file) for _, file in starts)
         return [each for each, _ in starts], [each[1] if each else "" for each in found]
 
     def at(self, function: int) -> str:
@@ -61,7 +56,7 @@ class Layers:
 
     def setting(self, layer: str, name: str) -> int | None:
         """See OS_TELL_THE_ANALYSER in os/compat/common/settings.h."""
-        return self._settings.get(f"os_{layer}_setting_{name}")
+        return self._settings.get(internals.LAYER_SETTING.format(layer=layer, name=name))
 
     @cached_property
     def _settings(self) -> dict[str, int]:

@@ -19,18 +19,14 @@ from smartos.analysis.wcet.memory import Memory
 from smartos.analysis.wcet.results import Call, Timeout
 from smartos.analysis.wcet.state import State
 from smartos.analysis.wcet.tally import Tally
-from smartos.program import api, roles
+from smartos.program import api, internals, roles
 from smartos.program.api import Action
 from smartos.program.riscv import A0
 
-# These follow only from calls that have no model, or from a misuse.
-_NEVER = re.compile(
-    r"end_send_in_set|os_freertos_tell_set|await_fill|fill|keep_boost|endTask|os_cmsis_move"
-    r"|take_robust|os_robust_\w+|set_owner_alone|os_thread_adopt|read_calendar"
-)
-_OF_MUTEXES = re.compile(r"os_freertos_(take|give)_mutex")
-_OF_QUEUES = re.compile(r"(send|receive)_slow|os_freertos_wait|vTaskDelay")
-_SWITCHES = re.compile(r"os_queue_wait\w*|os_sched_wake_one")
+_NEVER = re.compile(internals.NEVER_IN_A_LAYER)
+_OF_MUTEXES = re.compile(internals.OF_FREERTOS_MUTEXES)
+_OF_QUEUES = re.compile(internals.OF_FREERTOS_QUEUES)
+_SWITCHES = re.compile(internals.SLEEPS_OR_WAKES)
 
 
 class LayerPath(CallPath):

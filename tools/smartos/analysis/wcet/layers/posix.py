@@ -34,7 +34,7 @@ def _attribute(call: Caller, kind: str, member: str, what: str) -> int:
     """Of those that the second argument points at. The default of each is 0."""
     if not call.values[1]:
         return 0
-    place = call.run.image.layouts_at(call.frame.entry).member(f"{kind}.{member}")
+    place = call.run.image.kernel.layouts_at(call.frame.entry).member(f"{kind}.{member}")
     return call.known(call.load(add(call.values[1], place.offset), place.size), what)
 
 
