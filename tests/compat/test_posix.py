@@ -70,6 +70,7 @@ def test_a_header_without_its_layer_names_the_setting():
         harness.build_app("#include <pthread.h>\n")
 
 
+@pytest.mark.soak
 def test_a_programs_own_header_comes_before_the_layers(tmp_path):
     (tmp_path / "include").mkdir()
     (tmp_path / "include/threads.h").write_text("enum { OWN = 6 };\n")
