@@ -3,122 +3,15 @@
  * Only the writer moves `head` and only the reader `tail`, so bytes are copied with no lock and
  * with interrupts unmasked. An end looks at the ring under the queue's lock before it waits, and
  * the other takes that lock after it has moved, so no wake-up is lost. */
-#include <compat/freertos/wait.h>
-#include <stream_buffer.h>
-#include <string.h>
-
-typedef configMESSAGE_BUFFER_LENGTH_TYPE Length_t;
+#include <compat/freertos/ring.h>
 
 /* A waiter's `key`. */
 typedef enum { WRITER, READER } End_t;
-
-struct StreamBufferDef_t {
-    OsFreeRtosWaiters_t waiters;
-    uint8_t *storage;
-    size_t size;       /* of that: one byte always stays empty */
-    size_t head, tail; /* where the next byte goes, and where the oldest is */
-    size_t trigger;
-    StreamBufferCallbackFunction_t on_send, on_receive;
-    UBaseType_t number, notification_index;
-    uint8_t type;
-    bool is_static;
-};
-OS_FREERTOS_FITS(struct StreamBufferDef_t, StaticStreamBuffer_t);
-
-/* The ring. */
-
-/* Any task may ask, so the two places are read as they were at one time. The reader is slower than
- * this loop, and with interrupts masked cannot go all the way round meanwhile. */
-size_t xStreamBufferBytesAvailable(StreamBufferHandle_t buffer)
-{
-    OS_FREERTOS_REQUIRE(buffer);
-    uintptr_t saved = arch_mask();
-    size_t tail, head;
-    do {
-        tail = ARCH_READ(buffer->tail);
-        arch_fence();
-        head = ARCH_READ(buffer->head);
-        arch_fence();
-    } while (OS_RARELY(tail != ARCH_READ(buffer->tail)));
-    arch_restore(saved);
-    return head >= tail ? head - tail : head + buffer->size - tail;
-}
-
-size_t xStreamBufferSpacesAvailable(StreamBufferHandle_t buffer)
-{
-    size_t bytes = xStreamBufferBytesAvailable(buffer);
-    return buffer->size - 1 - bytes;
-}
-
-ARCH_INLINE size_t header_bytes(const struct StreamBufferDef_t *buffer)
-{
-    return buffer->type == sbTYPE_MESSAGE_BUFFER ? sizeof(Length_t) : 0;
-}
 
 /* A receive gets nothing unless the buffer has more bytes than this. */
 ARCH_INLINE size_t threshold(const struct StreamBufferDef_t *buffer)
 {
     return buffer->type == sbTYPE_STREAM_BATCHING_BUFFER ? buffer->trigger : header_bytes(buffer);
-}
-
-/* These two return the place behind the bytes. */
-
-static size_t put(StreamBufferHandle_t buffer, size_t at, const void *data, size_t bytes)
-{
-    size_t room = buffer->size - at;
-    memcpy(buffer->storage + at, data, configMIN(bytes, room));
-    if (bytes < room)
-        return at + bytes;
-    memcpy(buffer->storage, (const uint8_t *)data + room, bytes - room);
-    return bytes - room;
-}
-
-static size_t get(StreamBufferHandle_t buffer, size_t at, void *data, size_t bytes)
-{
-    size_t room = buffer->size - at;
-    memcpy(data, buffer->storage + at, configMIN(bytes, room));
-    if (bytes < room)
-        return at + bytes;
-    memcpy((uint8_t *)data + room, buffer->storage, bytes - room);
-    return bytes - room;
-}
-
-/* Writes what there is room for, or of a message all or nothing. Returns how much that is. */
-static size_t write_ring(StreamBufferHandle_t buffer, const void *data, size_t bytes)
-{
-    size_t room = xStreamBufferSpacesAvailable(buffer), head = buffer->head;
-    if (header_bytes(buffer)) {
-        Length_t length = bytes;
-        OS_FREERTOS_REQUIRE(length == bytes);
-        if (!bytes || room < sizeof length || room - sizeof length < bytes)
-            return 0;
-        head = put(buffer, head, &length, sizeof length);
-    }
-    bytes = configMIN(bytes, room);
-    head = put(buffer, head, data, bytes);
-    arch_fence();
-    ARCH_WRITE(buffer->head, head);
-    return bytes;
-}
-
-/* A message that is longer than `bytes` stays where it is. */
-static size_t read_ring(StreamBufferHandle_t buffer, void *data, size_t bytes)
-{
-    size_t available = xStreamBufferBytesAvailable(buffer), tail = buffer->tail;
-    if (available <= header_bytes(buffer))
-        return 0;
-    if (header_bytes(buffer)) {
-        Length_t length;
-        tail = get(buffer, tail, &length, sizeof length);
-        if (length > bytes)
-            return 0;
-        bytes = length;
-    }
-    bytes = configMIN(bytes, available);
-    tail = get(buffer, tail, data, bytes);
-    arch_fence();
-    ARCH_WRITE(buffer->tail, tail);
-    return bytes;
 }
 
 /* Waking. An application may do that itself, by a callback or by one of FreeRTOS's macros. */
@@ -171,7 +64,7 @@ BaseType_t xStreamBufferReceiveCompletedFromISR(StreamBufferHandle_t buffer, Bas
 static size_t send(StreamBufferHandle_t buffer, const void *data, size_t bytes, bool from_isr,
                    BaseType_t *woken)
 {
-    bytes = write_ring(buffer, data, bytes);
+    bytes = os_freertos_write_ring(buffer, data, bytes);
     size_t available = xStreamBufferBytesAvailable(buffer);
     if (!bytes || available < buffer->trigger || available <= threshold(buffer))
         return bytes;
@@ -188,7 +81,7 @@ static size_t send(StreamBufferHandle_t buffer, const void *data, size_t bytes, 
 static size_t receive(StreamBufferHandle_t buffer, void *data, size_t bytes, bool from_isr,
                       BaseType_t *woken)
 {
-    bytes = read_ring(buffer, data, bytes);
+    bytes = os_freertos_read_ring(buffer, data, bytes);
     if (!bytes)
         return 0;
     if (buffer->on_receive) {
@@ -332,14 +225,6 @@ BaseType_t xStreamBufferSetTriggerLevel(StreamBufferHandle_t buffer, size_t trig
         return pdFALSE;
     buffer->trigger = trigger;
     return pdTRUE;
-}
-
-size_t xStreamBufferNextMessageLengthBytes(StreamBufferHandle_t buffer)
-{
-    Length_t length = 0;
-    if (xStreamBufferBytesAvailable(buffer) && header_bytes(buffer))
-        get(buffer, buffer->tail, &length, sizeof length);
-    return length;
 }
 
 BaseType_t xStreamBufferIsEmpty(StreamBufferHandle_t buffer)
