@@ -14,14 +14,12 @@ static void await_equal(uintptr_t address, uint32_t mask, uint32_t value)
         ;
 }
 
-/* One that runs may be clocking this very code, so it is left alone (8.2.3). */
+/* One that runs already may be clocking this very code, and these writes leave it running (8.2.7).
+ */
 static void start_crystal(void)
 {
-    if (!(RP(RP_XOSC_STATUS) & RP_XOSC_STATUS_ENABLED)) {
-        RP(RP_XOSC_CTRL) = RP_XOSC_CTRL_DISABLE | RP_XOSC_CTRL_1_15MHZ;
-        RP(RP_XOSC_STARTUP) = CRYSTAL_DELAY;
-        RP(RP_XOSC_CTRL) = RP_XOSC_CTRL_ENABLE | RP_XOSC_CTRL_1_15MHZ;
-    }
+    RP(RP_XOSC_STARTUP) = CRYSTAL_DELAY;
+    RP(RP_XOSC_CTRL) = RP_XOSC_CTRL_ENABLE | RP_XOSC_CTRL_1_15MHZ;
     await_equal(RP_XOSC_STATUS, RP_XOSC_STATUS_STABLE, RP_XOSC_STATUS_STABLE);
 }
 
