@@ -7,6 +7,7 @@ import pytest
 
 from smartos.build import application, uf2
 from smartos.chip import pico2
+from smartos.fpga import boards
 from smartos.host.errors import UserError
 from smartos.host.paths import ROOT
 from smartos.program import elf
@@ -36,9 +37,12 @@ REFUSED = [
     ("[pico2]\nled = []", "unknown key 'led': did you mean 'leds'"),
     ('[pico2]\nleds = ["GP30"]', "no pad 'GP30'"),
     ('[pico2]\nleds = ["GP1"]', "the console and leds are both on GP1"),
+    ('[pico2]\nleds = ["GP5", "GP5"]', "leds has GP5 twice"),
+    (device("spi", 'pads.pico.sck = "GP2"'), "no board 'pico': did you mean 'pico2'"),
+    (device("spi", 'pads.RP2350.sck = "GP2"'), "no board 'rp2350'"),
     (device("encoder"), 'only our own chip can have type = "encoder"'),
     (device("pwm", 'trip = "high"'), "leave out trip"),
-    (device("pwm", "complementary = true"), 'dead_time needs .* align = "center"'),
+    (device("pwm", "complementary = true"), 'dead_time of 1000 ns needs .* align = "center"'),
     (device("pwm", "frequency = 8"), "frequency must be 9 to"),
     (device("pwm", "channels = 2", 'pads.pico2.out = ["GP2", "GP18"]'), "GP18 is on a slice"),
     (device("uart", "rs485 = true"), "leave out rs485"),
@@ -67,6 +71,11 @@ def test_one_file_serves_both_boards(tmp_path):
     assert (ours.cores, ours.fpu, ours.clock_hz, ours.board_settings) == (4, True, 50_000_000, ())
     assert (theirs.cores, theirs.fpu, theirs.clock_hz) == (2, False, 150_000_000)
     assert pico2.wiring(theirs).leds[:3] == (None, 15, None)
+
+
+def test_the_pads_of_other_boards_are_left_to_them(tmp_path):
+    text = device("gpio", *(f'pads.{name}.io = "GP9"' for name in boards.BOARDS))
+    assert pico2.wiring(chip_of(tmp_path, text)).pads == {"it": {"io": (2,)}}
 
 
 def test_free_pads_have_the_functions_of_the_data_sheet(tmp_path):

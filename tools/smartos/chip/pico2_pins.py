@@ -3,6 +3,7 @@
 A pad is the number of a GP. Which functions it has is in the data sheet's section 9.4.
 """
 
+import difflib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -138,7 +139,10 @@ def _check_pwm(values: Mapping[str, Any], clock_hz: int) -> None:
     if not slowest <= values["frequency"] <= fastest:
         raise UserError(f"frequency must be {slowest} to {fastest} on the Pico 2")
     if values["dead_time"] and not (values["complementary"] and values["align"] == "center"):
-        raise UserError('on the Pico 2, dead_time needs complementary = true and align = "center"')
+        raise UserError(
+            f"on the Pico 2, a dead_time of {values['dead_time']} ns needs complementary = true "
+            'and align = "center"'
+        )
     if 2 * values["dead_time"] * values["frequency"] >= 10**9:
         raise UserError("two dead times fill the whole period: lower dead_time or frequency")
 
@@ -161,6 +165,9 @@ def _given(peripheral: Peripheral) -> dict[str, tuple[int, ...]]:
     widths, given = _widths(peripheral), {}
     for board, pin, names in peripheral.pads:
         if board != BOARD:
+            # Free pads in place of those that the user has wired could drive another output.
+            if difflib.get_close_matches(board, (BOARD, "rp2350"), cutoff=0.5):
+                raise UserError(f"pads: there is no board '{board}': did you mean '{BOARD}'?")
             continue
         if pin not in widths:
             hint = suggestion(pin, widths) if widths else "its pads are fixed"
@@ -198,6 +205,8 @@ class _Board:
         self.slices: dict[int, str] = {}
 
     def take(self, pad: int, owner: str) -> int:
+        if self.owners.get(pad) == owner:
+            raise UserError(f"{owner} has GP{pad} twice: move one")
         if pad in self.owners:
             raise UserError(f"{self.owners[pad]} and {owner} are both on GP{pad}: move one")
         self.owners[pad] = owner
