@@ -6,6 +6,9 @@
 #include <libs/heap.h>
 #include <stdlib.h>
 
+/* Of os/libs/libc_locks.c. picolibc 1.8.10 does not declare it. */
+int __retarget_lock_try_acquire_recursive(_LOCK_T lock);
+
 static OsLock_t lock; /* guards `retired` */
 static OsCmsisRetired_t *retired;
 
