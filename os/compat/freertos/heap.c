@@ -167,6 +167,8 @@ WEAK void vPortFree(void *block)
     lock();
     OS_FREERTOS_REQUIRE((uintptr_t)block % ALIGNMENT == 0 && chunk->charge % ALIGNMENT == IN_USE);
     traceFREE(block, chunk->bytes);
+    if (configHEAP_CLEAR_MEMORY_ON_FREE)
+        memset(block, 0, chunk->bytes - sizeof *chunk);
     budget += chunk->charge - IN_USE;
     frees++;
     put_back(chunk);

@@ -28,8 +28,20 @@
 #if defined configINIT_TLS_BLOCK && configUSE_C_RUNTIME_TLS_SUPPORT
 #error "configINIT_TLS_BLOCK is not supported: each task has its thread-local data anyway"
 #endif
+#if configENABLE_HEAP_PROTECTOR
+#error "configENABLE_HEAP_PROTECTOR = 1 is not supported"
+#endif
+#if configUSE_MINIMAL_IDLE_HOOK
+#error "configUSE_MINIMAL_IDLE_HOOK is not supported: it is now configUSE_PASSIVE_IDLE_HOOK"
+#endif
 #ifdef portCLEAN_UP_TCB
 #error "portCLEAN_UP_TCB is not supported"
+#endif
+#if defined portSETUP_TCB || defined portPRE_TASK_DELETE_HOOK || defined portTASK_SWITCH_HOOK
+#error "portSETUP_TCB, portPRE_TASK_DELETE_HOOK and portTASK_SWITCH_HOOK are not supported"
+#endif
+#if configUSE_TICKLESS_IDLE && defined configPRE_SUPPRESS_TICKS_AND_SLEEP_PROCESSING
+#error "configPRE_SUPPRESS_TICKS_AND_SLEEP_PROCESSING is not supported: an idle core sleeps"
 #endif
 #if configUSE_TICKLESS_IDLE &&                                                     \
     (defined portSUPPRESS_TICKS_AND_SLEEP || defined configPRE_SLEEP_PROCESSING || \
@@ -56,6 +68,21 @@ _Static_assert(configMAX_TASK_NAME_LEN >= 1, "configMAX_TASK_NAME_LEN must be 1 
     _Static_assert(sizeof OS_TEXT_(name()) == 1 ||                      \
                        !__builtin_strcmp(OS_TEXT_(name()), #name "()"), \
                    #name " is not supported: use `smartos run --trace`")
+
+/* Tracers define these for all calls, or for those that most programs make. */
+#define REFUSE_AROUND(call)    \
+    REFUSE(traceENTER_##call); \
+    REFUSE(traceRETURN_##call)
+
+REFUSE_AROUND(vTaskDelay);
+REFUSE_AROUND(vTaskDelete);
+REFUSE_AROUND(vTaskStartScheduler);
+REFUSE_AROUND(xQueueGenericSend);
+REFUSE_AROUND(xQueueReceive);
+REFUSE_AROUND(xQueueSemaphoreTake);
+REFUSE_AROUND(xTaskCreate);
+REFUSE_AROUND(xTaskCreateStatic);
+REFUSE_AROUND(xTaskGenericNotify);
 
 REFUSE(traceBLOCKING_ON_QUEUE_PEEK);
 REFUSE(traceBLOCKING_ON_QUEUE_RECEIVE);

@@ -208,6 +208,8 @@ BaseType_t xTaskGetSchedulerState(void)
 
 /* The kernel checks stacks whatever the setting, and an overflow ends the run. */
 #if configCHECK_FOR_STACK_OVERFLOW
+void vApplicationStackOverflowHook(TaskHandle_t task, char *name);
+
 OS_FAULT_HOOK(stack_overflow)
 {
     if (os_fault.kind == OS_STACK_OVERFLOW)

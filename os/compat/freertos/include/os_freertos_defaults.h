@@ -172,6 +172,9 @@
 #ifndef configAPPLICATION_ALLOCATED_HEAP
 #define configAPPLICATION_ALLOCATED_HEAP 0
 #endif
+#ifndef configHEAP_CLEAR_MEMORY_ON_FREE
+#define configHEAP_CLEAR_MEMORY_ON_FREE 0
+#endif
 #ifndef configKERNEL_PROVIDED_STATIC_MEMORY
 #define configKERNEL_PROVIDED_STATIC_MEMORY 0
 #endif

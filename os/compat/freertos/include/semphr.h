@@ -39,6 +39,18 @@ TaskHandle_t xSemaphoreGetMutexHolder(SemaphoreHandle_t mutex);
 #define uxSemaphoreGetCount(semaphore)          uxQueueMessagesWaiting(semaphore)
 #define uxSemaphoreGetCountFromISR(semaphore)   uxQueueMessagesWaiting(semaphore)
 
+/* In FreeRTOS the calls above are macros for these, which wrappers and bindings use. */
+#define xQueueCreateMutex(type)               xQueueGenericCreate(1, 0, type)
+#define xQueueCreateMutexStatic(type, memory) xQueueGenericCreateStatic(1, 0, NULL, memory, type)
+#define xQueueCreateCountingSemaphore         xSemaphoreCreateCounting
+#define xQueueCreateCountingSemaphoreStatic   xSemaphoreCreateCountingStatic
+#define xQueueSemaphoreTake                   xSemaphoreTake
+#define xQueueGiveFromISR                     xSemaphoreGiveFromISR
+#define xQueueTakeMutexRecursive              xSemaphoreTakeRecursive
+#define xQueueGiveMutexRecursive              xSemaphoreGiveRecursive
+#define xQueueGetMutexHolder                  xSemaphoreGetMutexHolder
+#define xQueueGetMutexHolderFromISR           xSemaphoreGetMutexHolder
+
 OS_FREERTOS_END_
 
 #endif

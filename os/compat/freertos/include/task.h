@@ -187,7 +187,7 @@ uint32_t ulTaskGenericNotifyValueClear(TaskHandle_t task, UBaseType_t index, uin
 void vApplicationIdleHook(void);
 void vApplicationPassiveIdleHook(void);
 void vApplicationTickHook(void);
-#if configCHECK_FOR_STACK_OVERFLOW
+#if configCHECK_FOR_STACK_OVERFLOW && defined __cplusplus /* older C has `signed char *name` */
 void vApplicationStackOverflowHook(TaskHandle_t task, char *name);
 #endif
 

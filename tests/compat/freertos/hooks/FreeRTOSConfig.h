@@ -13,6 +13,7 @@
 #define configTIMER_TASK_PRIORITY        3
 #define configSUPPORT_STATIC_ALLOCATION  1
 #define configMESSAGE_BUFFER_LENGTH_TYPE uint8_t
+#define configHEAP_CLEAR_MEMORY_ON_FREE  1
 #define INCLUDE_vTaskSuspend             1
 
 #define configUSE_TICK_HOOK                1

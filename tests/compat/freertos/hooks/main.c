@@ -88,6 +88,11 @@ static void check_heap(void)
     while (count)
         vTaskDelete(tasks[--count]);
 
+    volatile char *secret = pvPortMalloc(40);
+    secret[0] = secret[39] = 1;
+    vPortFree((char *)secret);
+    assert(!secret[0] && !secret[39]);
+
     static uint8_t more[3000];
     vPortDefineHeapRegions((const HeapRegion_t[]){{more, sizeof more}, {NULL, 0}});
     assert((uintptr_t)pvPortMalloc(2900) - (uintptr_t)more < 32);
