@@ -72,6 +72,8 @@ OS_API osStatus_t osKernelStart(void)
     ARCH_WRITE(state, osKernelRunning);
     ARCH_WRITE(os_cmsis_starter, NULL);
     setFlags(&osKernelStart_called, 1);
+    if (os_freertos_start_with_cmsis)
+        os_freertos_start_with_cmsis();
     endTask(os_self);
     __builtin_unreachable();
 }

@@ -60,7 +60,9 @@ void os_cmsis_start_slices(void)
 {
     static uintptr_t started;
     uintptr_t own = (uintptr_t)1 << arch_core_index();
-    if (OS_ROBIN_ENABLE && !(arch_fetch_or(&started, own) & own))
+    if (os_freertos_slice_time)
+        os_freertos_slice_time();
+    else if (OS_ROBIN_ENABLE && !(arch_fetch_or(&started, own) & own))
         setTimeSlice((Time_t)OS_ROBIN_TIMEOUT * OS_CMSIS_TICK_NS);
 }
 

@@ -14,8 +14,10 @@
 #define OS_FREERTOS_REQUIRE(condition) OS_CHECK(condition, OS_BAD_ARGUMENT)
 
 /* Checks that a public type for static memory has the size of the structure that it stands for. */
-#define OS_FREERTOS_FITS(type, memory) \
-    _Static_assert(sizeof(type) == sizeof(memory), "FreeRTOS.h has the wrong size for " #memory)
+#define OS_FREERTOS_FITS(type, memory)                                      \
+    _Static_assert(OS_FREERTOS_WITH_CMSIS ? sizeof(type) <= sizeof(memory)  \
+                                          : sizeof(type) == sizeof(memory), \
+                   "FreeRTOS.h has the wrong size for " #memory)
 
 /* Priorities. FreeRTOS counts from 0, and the kernel's tasks from 1. */
 

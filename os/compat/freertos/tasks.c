@@ -161,6 +161,8 @@ void vTaskDelete(TaskHandle_t handle)
         os_freertos_self.put_off |= OS_FREERTOS_END;
     xTaskResumeAll();
     if (task != os_self) {
+        if (!os_freertos_may_block() && !ARCH_READ(task->mutexes)) /* a holder runs on */
+            os_freertos_evict(task);
         endTask(task);
         os_freertos_reap();
     }

@@ -16,7 +16,8 @@ static uintptr_t skipped;
 
 void os_freertos_start_ticks(void)
 {
-    ARCH_WRITE(phase_ns, os_board_now() % OS_FREERTOS_TICK_NS);
+    if (!OS_FREERTOS_WITH_CMSIS)
+        ARCH_WRITE(phase_ns, os_board_now() % OS_FREERTOS_TICK_NS);
     os_freertos_first_tick = os_freertos_tick_now();
 }
 
@@ -89,6 +90,27 @@ void os_freertos_take_interruption(OsFreeRtosTimeout_t *timeout)
         timeout->ticks = 0;
 }
 
+void os_freertos_evict(Task_t *task)
+{
+    static OsFreeRtosWaiters_t evicted = {.ops = &ops};
+    uintptr_t saved = arch_mask();
+    if (task->core == os_self->core && !os_core_in_handler() && task->state >= OS_ON_REQUEST &&
+        os_wait_ops(task) == &ops && task->timer.link) {
+        OsQueue_t *queue = task->queue;
+        os_lock_acquire_slow(&queue->lock, ARCH_MASKED);
+        bool has_left = os_list_remove(&queue->first, task);
+        os_freertos_release(queue);
+        if (has_left) {
+            os_lock_acquire_slow(&evicted.queue.lock, ARCH_MASKED);
+            task->queue = &evicted.queue;
+            task->next = evicted.queue.first;
+            evicted.queue.first = task;
+            os_freertos_release(&evicted.queue);
+        }
+    }
+    arch_restore(saved);
+}
+
 void os_freertos_interrupt(Task_t *task, OsFreeRtosInterruption_t why)
 {
     OsFreeRtosLocal_t *local = os_freertos_local_of(task);
@@ -96,6 +118,8 @@ void os_freertos_interrupt(Task_t *task, OsFreeRtosInterruption_t why)
     if (ARCH_READ(local->wait) && (state == OS_SLEEPING || state >= OS_ON_MUTEX)) {
         ARCH_WRITE(local->interruption, why);
         abortWait(task);
+        if (!os_freertos_may_block())
+            os_freertos_evict(task);
     }
 }
 
@@ -175,7 +199,7 @@ BaseType_t xTaskDelayUntil(TickType_t *previous, TickType_t period)
 
 TickType_t xTaskGetTickCount(void)
 {
-    if (ARCH_READ(os_freertos_stage) == OS_FREERTOS_UNSTARTED)
+    if (!OS_FREERTOS_WITH_CMSIS && ARCH_READ(os_freertos_stage) == OS_FREERTOS_UNSTARTED)
         return configINITIAL_TICK_COUNT;
     arch_fence();
     return os_freertos_count_of(os_freertos_tick_now());

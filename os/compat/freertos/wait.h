@@ -33,10 +33,11 @@ void os_freertos_start_ticks(void);
 uint64_t os_freertos_tick_now(void);
 Time_t os_freertos_time_of(uint64_t tick);
 
-/* A tick, as the application counts it. */
+/* A tick, as the application counts it. CMSIS-RTOS2 counts from reset. */
 ARCH_INLINE TickType_t os_freertos_count_of(uint64_t tick)
 {
-    return (TickType_t)(tick - os_freertos_first_tick + configINITIAL_TICK_COUNT);
+    uint64_t origin = OS_FREERTOS_WITH_CMSIS ? 0 : os_freertos_first_tick;
+    return (TickType_t)(tick - origin + configINITIAL_TICK_COUNT);
 }
 
 /* A task's `wait`. affinity.c needs to know where in the kernel the task may be. */
@@ -172,6 +173,11 @@ ARCH_INLINE bool os_freertos_end_wait(OsFreeRtosTimeout_t *timeout, Result_t res
     os_freertos_take_interruption(timeout);
     return false;
 }
+
+/* The kernel ends a task, or its wait, only once the caller's critical section is over. Meanwhile
+ * the task must take no wake-up from another, and its object may be deleted. So this moves a waiter
+ * of the caller's core to a queue that nobody wakes. */
+void os_freertos_evict(Task_t *task);
 
 /* Cuts a task's wait short, if it is in one of the layer's. */
 void os_freertos_interrupt(Task_t *task, OsFreeRtosInterruption_t why);

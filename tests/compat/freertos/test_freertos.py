@@ -99,11 +99,21 @@ def test_hooks_and_settings(run_app):
     assert run.stdout == "the timer task begins\ntest has overflowed, by its handle\n"
 
 
+def test_a_generated_project_mixes_it_with_cmsis(run_app):
+    run = run_app(HERE / "with_cmsis", timeout="1s")
+    assert run.stderr.startswith("fault: stack overflow in task defaultTask "), run
+    assert run.stdout == "defaultTask has overflowed\n"
+
+
 def test_what_is_not_supported_stops_the_build_with_its_name(run_app, tmp_path):
     settings = {
         "configUSE_PREEMPTION": 0,
         "configUSE_CO_ROUTINES": 1,
         "configGENERATE_RUN_TIME_STATS": 1,
+        "configENABLE_HEAP_PROTECTOR": 1,
+        "configUSE_MINIMAL_IDLE_HOOK": 1,
+        "portPRE_TASK_DELETE_HOOK()": "count++",
+        "traceENTER_vTaskDelay()": "count++",
         "configNUMBER_OF_CORES": 5,
         "configMAX_PRIORITIES": 300,
         "traceTASK_SWITCHED_IN()": "count++",
@@ -137,13 +147,15 @@ def test_a_project_keeps_its_tree_and_its_copy_of_freertos(tmp_path):
     kernel = (
         "tasks.c queue.c include/FreeRTOS.h portable/MemMang/heap_4.c examples/a/FreeRTOSConfig.h"
     )
-    own = ["Core/Src/main.c", "Core/Src/queue.c", "os/CMSIS_RTOS/glue.c"]
+    own = ["Core/Src/main.c", "Core/Src/queue.c", "os/CMSIS_RTOS/cmsis_os2.c"]
     for name in [*own, "Core/Inc/FreeRTOSConfig.h", *(f"os/{each}" for each in kernel.split())]:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
     (tmp_path / "smartos.toml").write_text('api = ["freertos"]\nsources = ["**/*.c"]\n')
     app = application.load(tmp_path, {})
     assert sorted(app.sources) == [tmp_path / name for name in own]
+    both = application.load(tmp_path, {"api": ["freertos", "cmsis-rtos2"]})
+    assert sorted(both.sources) == [tmp_path / name for name in own[:2]]
     assert firmware.compile_flags(app)[-1] == f"-I{tmp_path}/Core/Inc"
     (tmp_path / "Core/FreeRTOSConfig.h").touch()
     with pytest.raises(UserError, match=r"both .* have a FreeRTOSConfig\.h"):

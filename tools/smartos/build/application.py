@@ -84,6 +84,8 @@ def load(
     sources = tuple(each for each in sources if each.resolve() not in for_host)
     if "freertos" in chosen.chip.api:
         sources = tuple(each for each in sources if not freertos.is_replaced(each))
+    if "cmsis-rtos2" in chosen.chip.api:
+        sources = tuple(each for each in sources if not freertos.is_cmsis_wrapper(each))
     if not sources:
         raise UserError(
             f"{path} has no sources: add a .c file, list `sources` in {SETTINGS_FILE}, "

@@ -21,6 +21,11 @@ def is_replaced(file: Path) -> bool:
     return any(map(_is_kernel, [*roots, file.parent] if file.stem in _KERNEL_SOURCES else roots))
 
 
+def is_cmsis_wrapper(file: Path) -> bool:
+    """Whether it is the file that makes CMSIS-RTOS2 of FreeRTOS, whose place that layer takes."""
+    return file.name == "cmsis_os2.c" and any(map(_is_kernel, file.parents))
+
+
 def config_folder(flags: Sequence[str], sources: Sequence[Path], tree: Path) -> Path | None:
     """Where the program's FreeRTOSConfig.h is, if it has one.
 

@@ -27,22 +27,32 @@
 #define configMIN(a, b) ((a) < (b) ? (a) : (b))
 #define configMAX(a, b) ((a) > (b) ? (a) : (b))
 
-/* Memory for the calls that end in `Static`. Each has the size of the layer's own structure. */
+/* Memory for the calls that end in `Static`. Each has the size of the layer's own structure,
+ * unless it may also be given to CMSIS-RTOS2 as a `cb_mem`, and that needs more. */
+
+#ifdef OS_API_CMSIS
+#include <cmsis_os2_sizes.h>
+#define OS_FREERTOS_WITH_CMSIS       1
+#define OS_FREERTOS_ROOM_(own, kind) configMAX(own, OS_CMSIS_##kind##_CB_SIZE / 4)
+#else
+#define OS_FREERTOS_WITH_CMSIS       0
+#define OS_FREERTOS_ROOM_(own, kind) (own)
+#endif
 
 typedef struct xSTATIC_TCB {
-    void *opaque[75 + 33 * OS_FPU + (configMAX_TASK_NAME_LEN + 3) / 4];
+    void *opaque[OS_FREERTOS_ROOM_(75 + 33 * OS_FPU + (configMAX_TASK_NAME_LEN + 3) / 4, THREAD)];
 } StaticTask_t;
 
 typedef struct xSTATIC_QUEUE {
-    void *opaque[16];
+    void *opaque[OS_FREERTOS_ROOM_(16, MESSAGE_QUEUE)];
 } StaticQueue_t, StaticSemaphore_t;
 
 typedef struct xSTATIC_EVENT_GROUP {
-    void *opaque[10];
+    void *opaque[OS_FREERTOS_ROOM_(10, EVENT_FLAGS)];
 } StaticEventGroup_t;
 
 typedef struct xSTATIC_TIMER {
-    uint64_t opaque[6];
+    uint64_t opaque[OS_FREERTOS_ROOM_(12, TIMER) / 2];
 } StaticTimer_t;
 
 typedef struct xSTATIC_STREAM_BUFFER {

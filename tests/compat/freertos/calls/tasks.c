@@ -294,8 +294,44 @@ static void end_in_section(void *unused)
     step('!');
 }
 
+static void take_and_note(void *semaphore)
+{
+    assert(xSemaphoreTake(semaphore, uxTaskPriorityGet(NULL) == TOP ? portMAX_DELAY : 1000));
+    step(uxTaskPriorityGet(NULL) == TOP ? 'T' : 'h');
+}
+
+/* A waiter that is suspended or deleted in a section has left its object at once. */
+static void check_waiters_in_sections(void)
+{
+    SemaphoreHandle_t semaphore = xSemaphoreCreateBinary();
+    TaskHandle_t top = spawn(1, TOP, take_and_note, semaphore);
+    spawn(1, HIGH, take_and_note, semaphore);
+    taskENTER_CRITICAL();
+    vTaskSuspend(top);
+    xSemaphoreGive(semaphore);
+    taskEXIT_CRITICAL();
+    vTaskDelay(1);
+    assert(steps_were("h"));
+    vTaskResume(top);
+    xSemaphoreGive(semaphore);
+    assert(steps_were("T"));
+
+    top = spawn(1, TOP, take_and_note, semaphore);
+    TaskHandle_t high = spawn(1, HIGH, take_and_note, semaphore);
+    vTaskSuspendAll();
+    vTaskDelete(high);
+    vTaskDelete(top);
+    vSemaphoreDelete(semaphore);
+    uint8_t *reused = memset(pvPortMalloc(sizeof(StaticQueue_t)), 0xFF, sizeof(StaticQueue_t));
+    xTaskResumeAll();
+    vTaskDelay(1);
+    assert(steps_were("") && reused[0] == 0xFF && !memcmp(reused, reused + 1, 15));
+    vPortFree(reused);
+}
+
 void test_sections(void)
 {
+    check_waiters_in_sections();
     vTaskSuspendAll();
     vTaskSuspendAll();
     spawn(1, HIGH, note, (void *)'h');
