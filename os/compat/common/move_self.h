@@ -3,8 +3,8 @@
  * The kernel takes a task's core to be fixed for as long as one of its calls lasts, and while the
  * task owns a mutex. So a task only ever moves itself, between calls, when it owns none. Its stack
  * and its Task_t stay where they are. */
-#ifndef OS_COMPAT_COMMON_MOVE_H
-#define OS_COMPAT_COMMON_MOVE_H
+#ifndef OS_COMPAT_COMMON_MOVE_SELF_H
+#define OS_COMPAT_COMMON_MOVE_SELF_H
 
 #include <kernel/core.h>
 

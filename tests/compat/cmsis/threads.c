@@ -267,8 +267,40 @@ static void wander(void *unused)
     OK(osMutexDelete(mutex));
 }
 
+static volatile uint32_t rounds[2];
+
+static void compute(void *index)
+{
+    for (;;)
+        rounds[(uintptr_t)index]++;
+}
+
+/* They move though they never wait, and take turns on their new core. */
+static void move_computing_threads(void)
+{
+    osThreadId_t ids[] = {start(1, LOW, compute, 0), start(1, LOW, compute, 1)};
+    OK(osDelay(6));
+    uint32_t count = osThreadGetCount();
+    for (int index = 0; index < 2; index++)
+        OK(osThreadSetAffinityMask(ids[index], osThreadProcessor(1)));
+    OK(osDelay(2));
+    uint32_t first = rounds[0], second = rounds[1];
+    Time_t end = getTimeAfter(OS_MS(11));
+    while (rounds[0] == first || rounds[1] == second)
+        assert(getTime() < end);
+    assert(osThreadGetCount() == count);
+    for (int index = 0; index < 2; index++) { /* the mover outlives this one */
+        OK(osThreadSetAffinityMask(ids[index], osThreadProcessor(0)));
+        OK(osThreadTerminate(ids[index]));
+        OK(osThreadJoin(ids[index]));
+    }
+    OK(osDelay(2));
+    assert(osThreadGetCount() == count - 2);
+}
+
 static void affinity(void)
 {
+    move_computing_threads();
     osThreadId_t id = start(1, LOW, wander, 0);
     assert(osThreadGetAffinityMask(id) == 8 && !osThreadGetAffinityMask(tester));
     assert(osThreadSetAffinityMask(id, osThreadProcessor(OS_CORES)) == osErrorParameter);
