@@ -73,9 +73,10 @@ ARCH_INLINE Time_t os_cmsis_deadline(uint32_t timeout)
 void os_cmsis_await_start(void);
 bool os_cmsis_has_started(void);
 
-/* From the FreeRTOS layer, in a program that has both: see its with_cmsis.c. */
+/* From the FreeRTOS layer, in a program that has both: see its layer.h and with_cmsis.c. */
 void os_freertos_start_with_cmsis(void) __attribute__((weak));
 void os_freertos_slice_time(void) __attribute__((weak));
+void os_freertos_unlist_self(void) __attribute__((weak));
 
 /* The task that has called `osKernelInitialize`, until `osKernelStart`. */
 extern Task_t *os_cmsis_starter;

@@ -157,6 +157,8 @@ void os_control_end(void)
             os_cmsis_give_up_mutexes();
         arch_fetch_add(thread->count, -1);
         set_life(thread, OS_CMSIS_ENDING);
+    } else if (os_freertos_unlist_self) {
+        os_freertos_unlist_self();
     }
     os_plain_os_control_end();
 }

@@ -129,6 +129,9 @@ ARCH_INLINE unsigned os_freertos_first_core(UBaseType_t cores)
 /* tasks.c: frees the memory of deleted tasks that have ended. Returns whether others have not. */
 bool os_freertos_reap(void);
 
+/* tasks.c: for a task that CMSIS-RTOS2 is ending, which may be one of the layer's. */
+void os_freertos_unlist_self(void);
+
 /* `pvPortMalloc` and `vPortFree`, such that a program which creates nothing from the heap links
  * neither, though it deletes. */
 void *os_freertos_allocate(size_t bytes);

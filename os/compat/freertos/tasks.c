@@ -150,6 +150,13 @@ static void unlist(TaskHandle_t task)
     }
 }
 
+void os_freertos_unlist_self(void)
+{
+    vTaskSuspendAll();
+    unlist((TaskHandle_t)os_self);
+    xTaskResumeAll();
+}
+
 /* Programs delete their first task inside its critical section. It ends when that does. */
 void vTaskDelete(TaskHandle_t handle)
 {

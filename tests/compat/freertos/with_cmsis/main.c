@@ -41,6 +41,7 @@ static void set_flag(void *unused)
 {
     (void)unused;
     osThreadFlagsSet(default_task, 1);
+    osThreadExit();
 }
 
 static void spin(void *counter)
@@ -80,6 +81,7 @@ static void test(void *unused)
     assert(osThreadFlagsWait(1, osFlagsWaitAny, 2) == 1 && ulTaskNotifyTake(pdTRUE, 3));
     osDelay(2);
     assert(xTaskGetTickCount() == osKernelGetTickCount() && ticks && idles && rings == 1);
+    assert(uxTaskGetNumberOfTasks() == 2); /* the idle task and the timers' */
 
     for (int index = 0; index < 2; index++) /* FreeRTOS's time slices are a tick */
         osThreadNew(spin, (void *)&turns[index], &(osThreadAttr_t){.priority = osPriorityLow});
