@@ -277,6 +277,11 @@ class Causes:
             raise _NoRateError(
                 f"flags that it is not seen to consume can end its wait at once{place}"
             )
+        if kind != "condition" and not all(each.is_exact for each in keys):
+            raise _NoRateError(
+                f"what {call.api.name} waits for can differ each time{place}, so nothing limits "
+                "how many signals wait for it: make its object, mask and destination constants"
+            )
         return keys
 
     def _causes(self, key: Key) -> Iterator[Cause]:
@@ -375,7 +380,7 @@ class Causes:
                 place = self._jobs.place(call.site)
                 raise _NoRateError(
                     f"nothing limits how soon the time of {call.api.name} comes again{place}: "
-                    "add a constant to the last time, or to the clock"
+                    "add a constant to the last time, or to the clock, in a Time_t"
                 )
             by_time[time] = job.either(by_time.get(time, job))
         for (timeout, ns), job in by_time.items():
@@ -407,10 +412,11 @@ class Causes:
         sent = {key for code in self._codes for key in code.whole.signals if key.kind == "mailbox"}
         boxes = {box for key in sent for box in self._objects.candidates(key)}
         parts = [each for code in self._codes for each in code.parts]
+        lasting = [each for code in self._codes if not _can_end(code) for each in code.parts]
         for box in sorted(boxes, key=lambda each: each.address or 0):
             receivers = [each for each in parts if each.key and each.key.meets(box)]
-            # Only a receiver that names the box and the destination is sure to get a message.
-            sure = {each.key for each in receivers if each.key and None not in each.key}
+            # Only a receiver that never ends is sure to get a message.
+            sure = {each.key for each in lasting if each.key and each.key.is_exact}
             is_served = all(
                 key in sure for key in sent if key.meets(box)
             ) and self._objects.capacity(box)
@@ -431,6 +437,10 @@ def _is_absolute(call: Call | None) -> bool:
 
 def _is_counted(call: Call) -> bool:
     return kind_of(call) in _COUNTED or call.api.paced
+
+
+def _can_end(code: Code) -> bool:
+    return any(segment and None in segment.ends for segment, _ in code.jobs)
 
 
 def _ends_at_barrier(job: tuple[Segment | None, Job]) -> bool:

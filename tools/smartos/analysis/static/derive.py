@@ -8,7 +8,7 @@ from smartos.analysis.findings import MEASURED, STATIC, Code, Step
 from smartos.analysis.model import ONCE, Chain, Task, TaskSet
 from smartos.analysis.overheads.program_costs import ProgramCosts
 from smartos.analysis.rta import nesting
-from smartos.analysis.static import actors, causes, discovery, layers, transfers, waits
+from smartos.analysis.static import actors, causes, discovery, late_starts, layers, transfers, waits
 from smartos.analysis.static.actors import Actor
 from smartos.analysis.static.calls import Calls
 from smartos.analysis.static.jobs import RAISE, TIMEOUT, Job, Jobs
@@ -106,6 +106,7 @@ class Program:
             )
         system = self._with_lines_of_nesting(replace(system, locks=locks), jobs, objects)
         system = self._costs.charged(replace(system, unmodelled=tuple(dict.fromkeys(outside))))
+        system = late_starts.delayed(system, running, jobs)
         own = [each for each in running if each.actor in self.actors]
         known = {each.actor.name: self._describe(each, measured) for each in own}
         return Derived(system, known, list(self._small_stacks(known)))

@@ -30,6 +30,12 @@ class Key(NamedTuple):
     address: int | None
     detail: int | None = None  # a mailbox's destination, or the bits of flags; None for any
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether it stands for the same thing in each call."""
+        lacks_detail = self.kind in ("mailbox", "flags") and self.detail is None
+        return self.address is not None and not lacks_detail
+
     def meets(self, other: "Key") -> bool:
         """Whether a signal of the one can end a wait for the other."""
         if self.kind != other.kind or len({self.address, other.address} - {None}) > 1:

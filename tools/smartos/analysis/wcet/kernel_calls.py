@@ -295,8 +295,7 @@ class KernelCalls:
             outcomes = [(state, False)]
             if call.timeout is not Timeout.FOREVER:
                 outcomes.append((_returning(state.copy(), 0), True))
-            if is_lock or call.timeout is not Timeout.FOREVER:
-                _returning(state, 1 if is_lock else unknown(between(1, MASK)))
+            _returning(state, 1 if is_lock else unknown(between(1, MASK)))
         for each, timed_out in outcomes:
             if ends_segment:
                 meters.begin(each, Start(call, timed_out))

@@ -3,7 +3,16 @@
 from smartos.analysis.wcet.ranges import MASK, WORD, between
 from smartos.analysis.wcet.results import Timeout
 from smartos.analysis.wcet.state import LAST_CLOCK, LAST_WAKE, State
-from smartos.analysis.wcet.values import Facts, Symbol, Test, Value, add, subtract, unknown
+from smartos.analysis.wcet.values import (
+    Facts,
+    Symbol,
+    Test,
+    Value,
+    add,
+    subtract,
+    terms_of,
+    unknown,
+)
 from smartos.program import api
 from smartos.program.riscv import A0
 
@@ -57,11 +66,23 @@ def classify(call: api.Call, state: State, periods: set[int]) -> tuple[Timeout, 
         if (ns := _distance(time, registers[place : place + 2], state.facts)) is not None:
             periods |= {ns} if timeout is Timeout.EVERY else set()
             return timeout, ns
+    last = registers[LAST_WAKE : LAST_WAKE + 2]
+    before, now = (_distance(each, _START, state.facts) for each in (last, time))
+    if before is not None and now is not None and now > before:
+        periods.add(now - before)
+        return Timeout.EVERY, now - before
     # A loop's induction may lose the carry. Then the low words must differ as in its first rounds.
-    low = subtract(time[0], registers[LAST_WAKE])
-    if same := [each for each in periods if each & MASK == low]:
+    low = subtract(time[0], last[0])
+    if (same := [each for each in periods if each & MASK == low]) and _can_grow(time[1]):
         return Timeout.EVERY, min(same)
     return Timeout.UNKNOWN, 0
+
+
+def _can_grow(high: Value) -> bool:
+    """A time that is counted in 32 bits has at most a carry or a sign there, and goes back when it
+    wraps."""
+    terms = terms_of(high)
+    return any(each.value != _START[1] and each.range.span > 1 for each, _ in terms)
 
 
 def note_result(name: str, before: State, after: State) -> None:

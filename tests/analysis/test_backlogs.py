@@ -1,0 +1,24 @@
+"""Programs in which signals or releases pile up. None may pass for one whose jobs keep a period."""
+
+from applications import HERE, analyze, place_of
+
+BACKLOGS = HERE / "backlogs.c"
+MS = 1_000_000
+
+
+def test_what_can_pile_up_is_charged_or_refused():
+    result = analyze(BACKLOGS, "--strict", "--time", "5ms")
+    tasks = result["tasks"]
+    for name, words in (
+        ("narrow", "in a Time_t"),
+        ("product", "in a Time_t"),
+        ("by_bit", "can differ each time"),
+        ("by_index", "can differ each time"),
+        ("unborn", "until it is created"),
+    ):
+        why = tasks[name]["no_bound_because"]
+        assert place_of(BACKLOGS, name) in why and words in why, name
+    assert tasks["wide_product"]["response_ns"] and tasks["adds_last"]["response_ns"]
+    assert 3 * MS < tasks["early"]["jitter_ns"] < tasks["early"]["response_ns"]
+    can_fill = {each["name"] for each in result["mailboxes"] if each["can_fill"]}
+    assert can_fill == {"left", "unborn"}
