@@ -23,6 +23,28 @@ TASK(product, 1, 11)
         sleepUntil(start + (uint32_t)(k * 2000000)); /* product */
 }
 
+TASK(rewinds, 1, 12)
+{
+    Time_t next = getStartTime();
+    sleepUntil(next + OS_MS(25));
+    for (;;)
+        sleepUntil(next += OS_MS(1)); /* rewinds */
+}
+
+TASK(armed, 1, 13)
+{
+    Time_t next = getTime();
+    sleepFor(OS_MS(25));
+    for (;;)
+        sleepUntil(next += OS_MS(1)); /* armed */
+}
+
+TASK(past, 1, 1)
+{
+    for (;;)
+        sleepUntil(getTime() - OS_US(10)); /* past */
+}
+
 TASK(wide_product, 1, 20)
 {
     Time_t start = getStartTime();
@@ -51,6 +73,15 @@ TASK(by_index, 2, 11)
 {
     for (;;)
         waitEvent(&events[turn++ & 7]); /* by_index */
+}
+
+/* Its chain can last until another task sets the second bit. */
+OS_CREATE_FLAGS(halves);
+OS_CHAIN(half, OS_MS(20), source, both);
+TASK(both, 2, 20)
+{
+    for (;;)
+        waitFlagsUntil(&flags_halves, 3, FLAGS_ALL | FLAGS_CONSUME, FOREVER);
 }
 
 /* Core 3: receivers that are not always there. */
@@ -100,6 +131,7 @@ OS_TASKENTRY(source)
     static uint32_t count;
     count++;
     setFlags(&flags_channels, 0xFFFF);
+    setFlags(&flags_halves, 1);
     setEvent(&events[-count & 7]);
     send(&mailbox_left, 1, 2, &count);
     send(&mailbox_kept, 1, 2, &count);

@@ -7,11 +7,14 @@ MS = 1_000_000
 
 
 def test_what_can_pile_up_is_charged_or_refused():
-    result = analyze(BACKLOGS, "--strict", "--time", "5ms")
+    result = analyze(BACKLOGS, "--strict", "--time", "1us")
     tasks = result["tasks"]
     for name, words in (
         ("narrow", "in a Time_t"),
         ("product", "in a Time_t"),
+        ("past", "how soon"),
+        ("rewinds", "can have long passed"),
+        ("armed", "can have long passed"),
         ("by_bit", "can differ each time"),
         ("by_index", "can differ each time"),
         ("unborn", "until it is created"),
@@ -20,5 +23,6 @@ def test_what_can_pile_up_is_charged_or_refused():
         assert place_of(BACKLOGS, name) in why and words in why, name
     assert tasks["wide_product"]["response_ns"] and tasks["adds_last"]["response_ns"]
     assert 3 * MS < tasks["early"]["jitter_ns"] < tasks["early"]["response_ns"]
+    assert "how late" in result["chains"][0]["no_bound_because"] and tasks["both"]["response_ns"]
     can_fill = {each["name"] for each in result["mailboxes"] if each["can_fill"]}
     assert can_fill == {"left", "unborn"}

@@ -43,8 +43,8 @@ def explain(
     culprit = worst._replace(ns=0)
     if worst.lock and worst.ns >= HORIZON:
         return (
-            f"there is no bound on how long {worst.task} can keep the lock {worst.lock} "
-            f"from it: {_holder_cause(system, worst.task)}"
+            f"there is no bound on how long {worst.task or 'another task'} can keep the lock "
+            f"{worst.lock} from it: {_holder_cause(system, worst.task)}"
         ), culprit
     if unbounded := [each for each in terms if each.jitter >= HORIZON and each.task]:
         unbounded.sort(key=lambda each: given_up.get(each.task, 0))

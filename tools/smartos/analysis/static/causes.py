@@ -29,7 +29,7 @@ from smartos.chip import memory_map
 from smartos.program.timing_facts import Rate, Source
 
 MOST_PARTS = 100  # of one task
-_CONSUME = 2  # FLAGS_CONSUME
+_ALL, _CONSUME = 1, 2  # FLAGS_ALL, FLAGS_CONSUME
 # The waits that end once at most for each signal.
 _COUNTED = ("event", "semaphore", "receive", "flags", "any", "timer", "condition", "barrier")
 _IN_PLACE_OF = "a semaphore or a mailbox counts each signal, and would have a bound"
@@ -246,9 +246,19 @@ class Causes:
                 raise _NoRateError(
                     f"no code that the analysis has seen signals {self._objects.name(key)}"
                 )
+            if self._needs_more_bits(key, waits):
+                causes = [each._replace(sporadic=True) for each in causes]
             if backlog := self._backlog(key, is_steady):
                 causes.append(Cause(f"left in {self._objects.name(key)}", burst=backlog, key=key))
             yield from ((each, job) for each in causes)
+
+    def _needs_more_bits(self, key: Key, waits: Sequence[Call]) -> bool:
+        """Whether a set of flags can leave the task waiting for another, however late that is."""
+        hows = (how for each in waits for how in _hows(each))
+        if key.kind != "flags" or not any(each & _ALL for each in hows):
+            return False
+        sets = (each for code in self._codes for each in code.whole.signals if each.meets(key))
+        return any((key.detail or 0) & ~(each.detail or 0) for each in sets)
 
     def _inside_its_job(self, call: Call) -> str:
         is_timed = call.timeout is Timeout.AFTER
@@ -271,9 +281,7 @@ class Causes:
         if kind == "any" and any(each.kind == "pool" for each in keys):
             advice = "give it a constant list, with no pool"
             raise _NoRateError(f"nothing limits how often {call.api.name} returns{place}: {advice}")
-        hows = [each.how for each in call.objects or () if each.kind == "flags"]
-        hows += [call.arguments[2]] * (kind == "flags")
-        if not all((each or 0) & _CONSUME for each in hows):
+        if not all(each & _CONSUME for each in _hows(call)):
             raise _NoRateError(
                 f"flags that it is not seen to consume can end its wait at once{place}"
             )
@@ -396,10 +404,10 @@ class Causes:
     def _check_first_time(self, before: Segment, again: set[Call]) -> None:
         """For code that can start at any time: after a wait, or in a task that another creates."""
         has_fixed_times = any(each.timeout is Timeout.EVERY for each in again)
-        if not has_fixed_times or (is_sleep(before.after) and _is_absolute(before.after)):
-            return
+        follows_on = is_sleep(before.after) and _is_absolute(before.after)
+        safe = (Timeout.AFTER, Timeout.EVERY) if follows_on else (Timeout.AFTER,)
         for call in filter(None, filter(is_sleep, before.ends)):
-            if call.timeout is not Timeout.AFTER:
+            if has_fixed_times and call.timeout not in safe:
                 raise _NoRateError(
                     f"the first time of {call.api.name} can have long passed"
                     f"{self._jobs.place(call.site)}: read the clock just before the loop"
@@ -437,6 +445,13 @@ def _is_absolute(call: Call | None) -> bool:
 
 def _is_counted(call: Call) -> bool:
     return kind_of(call) in _COUNTED or call.api.paced
+
+
+def _hows(call: Call) -> list[int]:
+    """Of each of its waits for flags; 0 if that is unknown."""
+    hows = [each.how for each in call.objects or () if each.kind == "flags"]
+    hows += [call.arguments[2]] if kind_of(call) == "flags" else []
+    return [each or 0 for each in hows]
 
 
 def _can_end(code: Code) -> bool:

@@ -1,6 +1,6 @@
 """Says how the time argument of a call was made, from its two words."""
 
-from smartos.analysis.wcet.ranges import MASK, WORD, between
+from smartos.analysis.wcet.ranges import HALF, MASK, WORD, between
 from smartos.analysis.wcet.results import Timeout
 from smartos.analysis.wcet.state import LAST_CLOCK, LAST_WAKE, State
 from smartos.analysis.wcet.values import (
@@ -39,6 +39,8 @@ def _distance(time: Time, earlier: Time, facts: Facts) -> int | None:
         return second - first if second >= first else None
     low, high = subtract(time[0], earlier[0]), subtract(time[1], earlier[1])
     if not isinstance(low, int):
+        return None
+    if (high if isinstance(high, int) else high.constant) >= HALF:  # it is the earlier one
         return None
     if isinstance(high, int):
         return high * WORD if not low else None
