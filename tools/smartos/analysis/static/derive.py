@@ -106,7 +106,7 @@ class Program:
             )
         system = self._with_lines_of_nesting(replace(system, locks=locks), jobs, objects)
         system = self._costs.charged(replace(system, unmodelled=tuple(dict.fromkeys(outside))))
-        system = late_starts.delayed(system, running, jobs)
+        system = late_starts.delayed(system, running, jobs, self.analyser.layers)
         own = [each for each in running if each.actor in self.actors]
         known = {each.actor.name: self._describe(each, measured) for each in own}
         return Derived(system, known, list(self._small_stacks(known)))

@@ -3,7 +3,8 @@
 They wait in their object. If the task is created in its creator's first job, none waits longer than
 that job's response, plus the time until the creator itself exists. So that sum is more jitter for
 each job that a signal causes. It can delay the creator in turn, so it is raised until it holds.
-After a wait of the creator's, nothing limits it.
+After a wait of the creator's, nothing limits it. A layer's calls are numbered, and so can show that
+the signaller is created later still.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,19 +15,22 @@ from smartos.analysis.rta import solver
 from smartos.analysis.static.causes import Code
 from smartos.analysis.static.created import creates
 from smartos.analysis.static.jobs import Jobs
+from smartos.analysis.wcet.layers.facts import Layers
 from smartos.analysis.wcet.results import Call, Segment
 
 _LATCHING = ("event", "semaphore", "mailbox", "flags")
 _ROUNDS = 8
 
 
-def delayed(system: TaskSet, codes: Sequence[Code], jobs: Jobs) -> TaskSet:
+def delayed(system: TaskSet, codes: Sequence[Code], jobs: Jobs, layers: Layers) -> TaskSet:
+    handles = {part.task.name: code.actor.entry.handle for code in codes for part in code.parts}
     waiting = {
         part.task.name: code
         for code in codes
         for part in code.parts
         if code.actor.creator_core and part.task.triggered_by
         if part.key and part.key.kind in _LATCHING
+        if not layers.precedes(code.actor.entry.handle, handles[part.task.triggered_by])
     }
     if not waiting:
         return system
@@ -40,6 +44,7 @@ def delayed(system: TaskSet, codes: Sequence[Code], jobs: Jobs) -> TaskSet:
             f"nothing limits how long signals wait until it is created{jobs.place(next(sites, 0))}"
             ": create it in start-up code, or in a first job that has a bound"
         )
+        why += ", or before those that signal it" * bool(waiting[task.name].actor.layer)
         return replace(task, no_bound=task.no_bound or why)
 
     rounds = 0

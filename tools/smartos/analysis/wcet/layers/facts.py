@@ -27,10 +27,13 @@ class Made(NamedTuple):
     size: int = 0  # of a message
 
 
+Origin = tuple[Hashable, int]  # of an object: who makes it, and how many that has made before
+
+
 class Layers:
     def __init__(self, image: Image) -> None:
         self._image = image
-        self._handles: dict[Hashable, int] = {}
+        self._handles: dict[tuple[Origin, Made], int] = {}
         self.made: dict[int, Made] = {}
         self.names: dict[int, str] = {}  # by handle, of the variables that hold them
 
@@ -64,8 +67,14 @@ class Layers:
         found = (each for each in table.iter_symbols() if each["st_shndx"] == "SHN_ABS")
         return {each.name: each["st_value"] for each in found}
 
-    def handle(self, key: Hashable, made: Made) -> int:
+    def handle(self, key: Origin, made: Made) -> int:
         """The same for the same key, in every run."""
         address = FIRST_HANDLE + HANDLE_SPAN * len(self._handles)
         self.made[address := self._handles.setdefault((key, made), address)] = made
         return address
+
+    def precedes(self, first: int, second: int) -> bool:
+        """Whether the same code makes the objects of these two handles, in this order."""
+        keys = {address: key for (key, _), address in self._handles.items()}
+        one, other = keys.get(first), keys.get(second)
+        return bool(one and other and one[0] == other[0] and one[1] < other[1])
