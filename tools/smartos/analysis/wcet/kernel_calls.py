@@ -84,6 +84,7 @@ class KernelCalls:
         self._counted, self._premises = counted_calls(image), premises
         self._layers = layers
         self._console_put = names.find(image.program, Symbol.UART_PUT)
+        self._console_try_put = names.find(image.program, Symbol.UART_TRY_PUT)
         self._stream_put = next(
             (
                 e
@@ -134,6 +135,10 @@ class KernelCalls:
             state.recent.count(PRINTED)
             frame.limits = {each.head: 0 for each in run.code.graphs.at(entry).loops}
             return None
+        is_in_put = run.frames and run.frames[-1].entry == self._stream_put
+        if entry == self._console_try_put and is_in_put:
+            state.recent.count(PRINTED)  # and so are the sleeps until it succeeds
+            return [_returning(each, 1) for each in run.enter(state, frame)]
         if entry == self._stream_put:
             return summaries.charge(run, state, frame, summaries.Given(prints=True))
         is_outermost = frame.site >= self._image.application_start

@@ -78,7 +78,10 @@ def cases(run: Executor, state: State, is_format: bool) -> list[Case]:
             }
             if each.is_open_string:
                 register = A0 + each.number
-                choices[register] = [_exactly(text) for text in _texts(run, state, register)]
+                texts = _texts(run, state, register)
+                choices[register] = list(
+                    map(_exactly, texts if each.field else _dearest(run, texts))
+                )
                 if not choices[register] and (room := room_of(run, state, each.number)):
                     choices[register], rooms[register] = [_place(state, register)], room
         if not 0 < prod(map(len, choices.values())) <= _MOST_CASES:
@@ -86,6 +89,11 @@ def cases(run: Executor, state: State, is_format: bool) -> list[Case]:
         every = (dict(zip(choices, each, strict=True)) for each in product(*choices.values()))
         found += [Case(each, rooms) for each in every]
     return found
+
+
+def _dearest(run: Executor, texts: list[int]) -> list[int]:
+    """With no padding each byte costs the same, wherever in the ROM it is."""
+    return sorted(texts, key=lambda each: len(_text(run, each)))[-1:]
 
 
 def room_of(run: Executor, state: State, number: int) -> int | None:
