@@ -26,3 +26,10 @@ def test_what_can_pile_up_is_charged_or_refused():
     assert "how late" in result["chains"][0]["no_bound_because"] and tasks["both"]["response_ns"]
     can_fill = {each["name"] for each in result["mailboxes"] if each["can_fill"]}
     assert can_fill == {"left", "unborn"}
+
+
+def test_a_loop_that_counts_from_reset_catches_up_after_a_long_start_up():
+    result = analyze(HERE / "late_start.c", "--strict")
+    loop, victim = result["tasks"]["loop"], result["tasks"]["victim"]
+    assert 5 * MS < loop["jitter_ns"] < 6 * MS
+    assert MS < victim["in_run_ns"] <= victim["response_ns"] and not result["schedulable"]

@@ -91,6 +91,7 @@ class Attempt:
     time: int
     kind: str  # a kind of wait in spec/api.toml
     target: str
+    until: int = 0  # of `sleepUntil`
 
 
 @dataclass(slots=True)

@@ -48,6 +48,7 @@ class Recorder:
     counters: Counters = field(default_factory=Counters)
     tasks: list[Actor] = field(default_factory=list)
     no_kernel: str = ""  # why there are no tasks, if they were wanted
+    start: int = 0  # of the scheduler
     end: int = 0  # when the kernel began to end the run, or else when the run ended
     stopped_by: int = 0  # the signal that has stopped the run
 
@@ -82,7 +83,7 @@ class Recorder:
             if _is_deadlock(program, outcome):
                 tracker.emit_deadlock()
             tracker.locks.read_ceilings(outcome.memory)
-            self.tasks, self.end = tracker.tasks, tracker.ended or 0
+            self.tasks, self.start, self.end = tracker.tasks, tracker.start_time, tracker.ended or 0
         return outcome
 
     def stop(self, number: int, _frame: object = None) -> None:

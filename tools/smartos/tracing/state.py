@@ -23,6 +23,14 @@ class Call:
         return place is not None and not any(self.arguments[place : place + 2])
 
     @property
+    def until(self) -> int:
+        """Its time, if that is absolute."""
+        if (place := self.function.time_argument) is None or self.function.is_relative:
+            return 0
+        low, high = self.arguments[place : place + 2]
+        return high << 32 | low
+
+    @property
     def object(self) -> int:
         """The address of the object whose stores are watched."""
         return self.arguments[self.function.watched_argument]

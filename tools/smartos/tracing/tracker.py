@@ -328,6 +328,10 @@ class Tracker:
         kept = self._jobs.start_time & ~(LOW_WORD << shift)
         self._jobs.start_time = kept | record[WORDS + 1] << shift
 
+    @property
+    def start_time(self) -> int:
+        return self._jobs.start_time
+
     def _phase(self, core: Core, now: int, record: Record) -> None:
         if record[WORDS + 1] == self._kernel.phase_value(Phase.ENDING):
             self._last_wait = self._wait_begun(core.thread, now)
@@ -406,7 +410,8 @@ class Tracker:
         if function.does in _BLOCKING:
             between_jobs = thread.actor.periodic and not thread.job
             if function.wait and not call.is_try and not between_jobs:
-                self._emit(Attempt(thread.actor, now, function.wait, self._target(call)))
+                until = call.until if function.wait == "sleep" else 0
+                self._emit(Attempt(thread.actor, now, function.wait, self._target(call), until))
         elif function.does is Action.MARK:
             self._emit(Mark(thread.actor, now, text))
         elif function.sets_label and (layers := self._kernel.layer_names):

@@ -13,6 +13,7 @@ pools       says whether a pool can run dry
 calls       bounds each call of the kernel, and lists the locks that it holds
 jobs        adds the kernel's calls to each stretch between two waits, and lists its locks
 causes      works out how often each of those runs, and so gives each actor its parts
+first_times finds, in a run, the sleep loops that start from a time that has passed
 late_starts delays the causes of a task that another one has yet to create
 derive      puts the task set together
 measured    fills in, from a run, what the code does not bound

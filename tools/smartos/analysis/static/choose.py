@@ -12,7 +12,8 @@ from smartos.analysis.model import ONCE, TaskSet
 from smartos.analysis.overheads.program_costs import ProgramCosts
 from smartos.analysis.rta import solver
 from smartos.analysis.static import measured
-from smartos.analysis.static.derive import Derived, Program
+from smartos.analysis.static.derive import Derived, Measurements, Program
+from smartos.analysis.static.first_times import FirstTimes
 from smartos.analysis.wcet.image import Image
 from smartos.host.errors import UserError
 from smartos.host.progress import Progress
@@ -30,6 +31,8 @@ SOME_MEASURED = (
     "what is measured comes from one simulated run. Those are not proved worst cases: other inputs "
     "can take longer"
 )
+NO_FIRST_TIME = "slept, so its first time is taken not to have passed: give a longer --time"
+LONGER_RUNS = 3  # each four times the last, until every such loop has begun
 
 
 class Mode(Enum):
@@ -116,11 +119,12 @@ def _with_a_run(
         return Application(derived.system, derived.code, warnings=derived.warnings)
 
     counts: list[measured.Counts] = []
+    first_times = FirstTimes(running * checks)
 
     def extra() -> Extra:
         counts.append(measured.Counts(program, wanted * helps))
         names = [own.name for each in wanted * helps if (own := each.task or each.handler)]
-        return Extra(counts[-1:], counts[-1].points * helps, names)
+        return Extra([counts[-1], first_times], counts[-1].points * helps, names)
 
     periods = [
         e.period for e in derived.system.everything if e.period != ONCE and not e.best_effort
@@ -130,12 +134,19 @@ def _with_a_run(
         options = replace(options, time_ns=measure.boot_time(job.chip) + 2 * min(periods or [1]))
     kernel, longest = program.image.kernel, max(periods, default=0)
     run = measure.long_enough(job, kernel, options, request.console, extra, longest)
+    for _ in range(LONGER_RUNS * (not request.asks_for_a_run)):
+        if first_times.unseen and run.result.outcome.reason == "time":
+            options = replace(options, time_ns=4 * run.result.outcome.time_ns)
+            run = measure.long_enough(job, kernel, options, request.console, extra, longest)
     notes: list[str] = []
+    late = first_times.late(run.recorder.start)
+    if late and not helps:
+        derived = program.derive(Measurements({}, {}, {}, late))
     if helps:
         found, notes = measured.measurements(
             program, wanted, run, counts[-1], request.margin, is_exact
         )
-        derived = program.derive(found)
+        derived = program.derive(replace(found, late=late))
         notes = [ALL_MEASURED if is_exact else SOME_MEASURED] * bool(
             found.segments or found.rates
         ) + notes
@@ -144,7 +155,9 @@ def _with_a_run(
     if run.result.outcome.reason == "fault":
         fault = f"the run ended with a {run.result.message.splitlines()[0]}"
         system = replace(system, unmodelled=(*system.unmodelled, fault))
-    return Application(system, derived.code, _responses(program, run), notes, derived.warnings)
+    unseen = [f"the run ended before {each.name} {NO_FIRST_TIME}" for each in first_times.unseen]
+    warnings = [*derived.warnings, *unseen]
+    return Application(system, derived.code, _responses(program, run), notes, warnings)
 
 
 def _responses(program: Program, run: Run) -> dict[str, int]:

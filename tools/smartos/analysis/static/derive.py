@@ -1,7 +1,7 @@
 """A program's task set, from its code and, where that has no bound, from a run."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from smartos.analysis.findings import MEASURED, STATIC, Code, Step
@@ -39,6 +39,7 @@ class Measurements:
     segments: Mapping[Actor, Sequence[Segment]]  # in place of those of the actor's routine
     rates: Mapping[Actor, Rate]
     no_bound: Mapping[Actor, str]
+    late: Mapping[Actor, int] = field(default_factory=dict)  # see first_times.py
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,11 @@ class Program:
             code.in_chain = any(code.actor.name in each.tasks for each in chains)
         found = causes.Causes(codes, jobs, objects)
         running = [each for each in codes if not each.actor.is_startup]
-        parts = [part.task for each in running for part in found.parts(each)]
+        parts = [
+            _delayed(part.task, measured.late.get(each.actor, 0))
+            for each in running
+            for part in found.parts(each)
+        ]
         parts = [*self._with_burns(parts, jobs), *_voids(codes)]
         system = TaskSet(
             self.image.chip,
@@ -281,6 +286,11 @@ class Program:
             ):
                 room = actor.task.stack_words
                 yield f"{actor.name} can need {words} words of stack, and has {room}"
+
+
+def _delayed(task: Task, ns: int) -> Task:
+    """If it is the part that runs at fixed times."""
+    return task if task.sporadic or task.triggered_by else replace(task, jitter=task.jitter + ns)
 
 
 def _interrupt(
