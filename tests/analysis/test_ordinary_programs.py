@@ -1,12 +1,14 @@
 """Waits inside jobs, transfers, tasks that are created at run time, and C++: each bound holds in a
 run on the RTL, and what has none is named with its line."""
 
+import lzma
 import shutil
 
 import pytest
 from applications import HERE, analyze, assert_holds_in_its_run, place_of
 
 from smartos.host.paths import ROOT
+from support.harness import smartos
 
 INNER, CREATED, CLASSES = (HERE / each for each in ("inner_waits.c", "created.c", "classes.cpp"))
 US = 1000
@@ -82,3 +84,10 @@ def test_classes_templates_and_lambdas():
 def test_a_member_that_a_constructor_takes_from_outside_limits_no_loop():
     result = analyze(CLASSES, "--strict", "--time", "1us", "-DOPEN_LOOP")
     assert place_of(CLASSES, "times") in why(result, "control")
+
+
+def test_a_program_of_the_release_can_only_be_measured(tmp_path):
+    packed = (ROOT / "tests/release/72c8120/elf/motor.elf.xz").read_bytes()
+    (tmp_path / "motor.elf").write_bytes(lzma.decompress(packed))
+    result = smartos("analyze", tmp_path / "motor.elf", "--strict")
+    assert result.returncode == 2 and "leave out --strict" in result.stderr

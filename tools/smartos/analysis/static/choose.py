@@ -65,7 +65,11 @@ class Application:
 def task_set(job: runner.Job, request: Request) -> Application:
     job = replace(job, subject=(built := measure.built(job)))
     declares = timing_facts.has_any(built)
-    is_old = request.mode is Mode.DEFAULT and _has_the_first_kernel(built)
+    is_old = _has_the_first_kernel(built)
+    if is_old and request.mode is Mode.STRICT:
+        raise UserError(
+            "a program of release 0.1.0 can only be measured: build it again, or leave out --strict"
+        )
     if (request.mode is Mode.MEASURED or is_old) and not declares:
         return _all_measured(job, request)
     try:
