@@ -23,6 +23,17 @@ TASK(product, 1, 11)
         sleepUntil(start + (uint32_t)(k * 2000000)); /* product */
 }
 
+TASK(offset, 1, 14)
+{
+    static volatile int sink;
+    Time_t start = getStartTime(), next = start + OS_MS(2);
+    for (uint32_t ns = 2000000;; sink = sink ? 2 : 0) {
+        sleepUntil(next); /* offset */
+        next = start + (ns += 2000000);
+        __asm__ volatile("" : "+r"(sink));
+    }
+}
+
 TASK(rewinds, 1, 12)
 {
     Time_t next = getStartTime();

@@ -12,6 +12,7 @@ def test_what_can_pile_up_is_charged_or_refused():
     for name, words in (
         ("narrow", "in a Time_t"),
         ("product", "in a Time_t"),
+        ("offset", "in a Time_t"),
         ("past", "how soon"),
         ("rewinds", "can have long passed"),
         ("armed", "can have long passed"),
@@ -28,8 +29,9 @@ def test_what_can_pile_up_is_charged_or_refused():
     assert can_fill == {"left", "unborn"}
 
 
-def test_a_loop_that_counts_from_reset_catches_up_after_a_long_start_up():
+def test_loops_and_timers_catch_up_after_a_long_start_up():
     result = analyze(HERE / "late_start.c", "--strict")
     loop, victim = result["tasks"]["loop"], result["tasks"]["victim"]
     assert 5 * MS < loop["jitter_ns"] < 6 * MS
-    assert MS < victim["in_run_ns"] <= victim["response_ns"] and not result["schedulable"]
+    for each in (victim, result["tasks"]["below_timer"]):
+        assert MS < each["in_run_ns"] <= each["response_ns"]

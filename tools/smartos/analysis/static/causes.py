@@ -320,6 +320,17 @@ class Causes:
                 periods.add(high << 32 | low)
         if periods := periods - {0}:
             yield Cause("at its period", min(*periods, ONCE), sporadic=True)
+            if any(not each.trigger for each in starts):
+                yield Cause("behind", burst=-(-self._start_up_ns() // min(periods)), sporadic=True)
+
+    def _start_up_ns(self) -> int:
+        """For as long as this, the calls of a timer that start-up code has started can queue."""
+        reasons: list[str] = []
+        actors = (each.actor for each in self._codes if each.actor.is_startup)
+        ns = sum(self._jobs.start_up_ns(each, reasons) for each in actors)
+        if reasons:
+            raise _NoRateError(f"its calls queue during start-up code, where {reasons[0]}")
+        return ns
 
     def _rounds(self, key: Key) -> Iterator[Cause]:
         """If each round of a barrier needs all of its users, it needs one that comes to it inside a

@@ -147,6 +147,12 @@ class Jobs:
         job.uses = [replace(e, takes=tuple(t for t in e.takes if t[0] in used)) for e in job.uses]
         return job
 
+    def start_up_ns(self, actor: Actor, no_bound: list[str]) -> int:
+        """Of one start-up function, which runs alone."""
+        segments = actor.routine.segments
+        no_bound += (why for each in segments for why in self._reasons(each))
+        return self.ns(sum(self._stretch(actor, each, no_bound)[0].cycles for each in segments))
+
     def _of_start_up(self, actor: Actor, segment: Segment) -> Job:
         """Only its signals matter."""
         job = Job()

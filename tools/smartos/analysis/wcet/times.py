@@ -9,6 +9,7 @@ from smartos.analysis.wcet.values import (
     Test,
     Value,
     add,
+    factor,
     subtract,
     terms_of,
     unknown,
@@ -18,7 +19,8 @@ from smartos.program.riscv import A0
 
 Time = list[Value]  # the low word, then the high one
 
-_START: Time = [Symbol().value, Symbol().value]
+_START_HIGH = Symbol()
+_START: Time = [Symbol().value, _START_HIGH.value]
 
 
 def constant(time: Time, facts: Facts) -> int | None:
@@ -71,11 +73,14 @@ def classify(call: api.Call, state: State, periods: set[int]) -> tuple[Timeout, 
     last = registers[LAST_WAKE : LAST_WAKE + 2]
     before, now = (_distance(each, _START, state.facts) for each in (last, time))
     if before is not None and now is not None and now > before:
-        periods.add(now - before)
+        periods.discard(now - before)  # it is the start plus an offset, which may yet wrap
         return Timeout.EVERY, now - before
     # A loop's induction may lose the carry. Then the low words must differ as in its first rounds.
     low = subtract(time[0], last[0])
-    if (same := [each for each in periods if each & MASK == low]) and _can_grow(time[1]):
+    same = [each for each in periods if each & MASK == low]
+    if isinstance(low, int) and low < HALF and factor(time[1], _START_HIGH):
+        same.append(low)
+    if same and _can_grow(time[1]):
         return Timeout.EVERY, min(same)
     return Timeout.UNKNOWN, 0
 
@@ -84,7 +89,7 @@ def _can_grow(high: Value) -> bool:
     """A time that is counted in 32 bits has at most a carry or a sign there, and goes back when it
     wraps."""
     terms = terms_of(high)
-    return any(each.value != _START[1] and each.range.span > 1 for each, _ in terms)
+    return any(each is not _START_HIGH and each.range.span > 1 for each, _ in terms)
 
 
 def note_result(name: str, before: State, after: State) -> None:
