@@ -4,6 +4,8 @@ call that has none is named with the program's own line."""
 import pytest
 from applications import HERE, analyze, place_of
 
+from smartos.host.paths import ROOT
+
 PROGRAMS = HERE / "layers"
 OTHERS = [pytest.param(each, marks=pytest.mark.soak) for each in ("cmsis", "posix")]
 
@@ -32,3 +34,9 @@ def test_a_call_with_no_model_is_named(layer, task, call):
     reasons = " ".join([*result["doubts"], result["tasks"][task]["no_bound_because"] or ""])
     assert not result["schedulable"]
     assert call in reasons and place_of(PROGRAMS / layer / "main.c", "no model") in reasons
+
+
+@pytest.mark.soak
+def test_tasks_that_move_have_no_bounds():
+    result = analyze(ROOT / "examples/freertos", "--strict")
+    assert any("vTaskCoreAffinitySet" in each for each in result["doubts"])

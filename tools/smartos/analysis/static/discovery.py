@@ -26,6 +26,7 @@ def find(analyser: Analyser, facts: TimingFacts) -> tuple[list[Actor], Sequence[
     chained = {name for each in facts.chains for name in each.members}
     for _ in range(MOST_PASSES):
         found = actors.find(image, facts, made.creations)
+        found = [e for e in found if e.entry.address not in analyser.layers.own_tasks]
         found += layers.hooks(image, analyser.layers)
         for each in found:
             each.inner_waits = inner.get(each.entry, frozenset())

@@ -83,6 +83,8 @@ def doubts(image: Image, layers: Layers, actors: Sequence[Actor]) -> Iterator[Do
     for each in running if starter else ():
         if starter and each.task and each.deadline and not each.layer and each.core == starter.core:
             yield Doubt(f"{each.name} runs beside the start-up code in {starter.name}, on its core")
+    for name in layers.own_tasks.values():
+        yield Doubt(f"it links the layer's task {name}, which the analysis does not model")
     if layers.setting(FREERTOS, "other_hooks"):
         yield Doubt(f"it has {' or '.join(_OTHER_HOOKS)}, which the analysis does not model")
     yield from _of_critical_sections(running)

@@ -98,7 +98,9 @@ class Analyser:
         self, entries: Sequence[Entry], ends_segment: EndsSegment = lambda _, call: waits(call)
     ) -> dict[Entry, Routine]:
         """The rest of the application's code is analysed too, for what it writes."""
-        runners = list(self._runners(entries))
+        runners = [
+            e for e in self._runners(entries) if e.entry.address not in self.layers.own_tasks
+        ]
         world = World(partial(self._run, ends_segment=ends_segment))
         with _python_tuned():
             world.settle(each for each in runners if each.entry.repeats)  # these are mostly short

@@ -57,6 +57,11 @@ class Layers:
     def linked(self) -> set[str]:
         return set(filter(None, self._units[1]))
 
+    @cached_property
+    def own_tasks(self) -> dict[int, str]:
+        """By entry. They are left out, and no bound of a program with one promises anything."""
+        return {e.entry: e.name for e in self._image.kernel.declared_tasks if self.at(e.entry)}
+
     def setting(self, layer: str, name: str) -> int | None:
         """See OS_TELL_THE_ANALYSER in os/compat/common/settings.h."""
         return self._settings.get(internals.LAYER_SETTING.format(layer=layer, name=name))
