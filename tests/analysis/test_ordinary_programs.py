@@ -25,6 +25,7 @@ def test_waits_inside_jobs_lists_pools_conditions_and_barriers():
     assert hard["looper"]["response_ns"] > (900 + 300) * US
 
 
+@pytest.mark.soak
 def test_waits_that_nothing_limits_are_named_with_their_lines():
     result = analyze(INNER, "--strict", "--time", "1us", "-DBAD_WAITS", "-DBAD_NESTING")
     for task, marker, words in (
@@ -44,6 +45,7 @@ def on_devices(tmp_path):
     return shutil.copy(HERE / "device_waits.c", tmp_path)
 
 
+@pytest.mark.soak
 def test_transfers_inside_jobs(on_devices):
     hard = assert_holds_in_its_run(analyze(on_devices, "--strict", "--time", "10ms"))
     assert hard.keys() == {"control", "display", "sensor", "copier"}
@@ -57,6 +59,7 @@ def test_a_transfer_of_any_length_has_no_bound(on_devices):
     assert place_of(HERE / "device_waits.c", "length") in why(result, "copier")
 
 
+@pytest.mark.soak
 def test_tasks_timers_and_objects_that_are_made_at_run_time():
     result = analyze(CREATED, "--strict", "--time", "7ms")
     assert result["tasks"].pop("brief")["meets_deadline"]  # a run counts no job with no cause
@@ -64,9 +67,9 @@ def test_tasks_timers_and_objects_that_are_made_at_run_time():
     assert [each["can_fill"] for each in result["mailboxes"]] == [False]
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(
-    ("marker", "words"),
-    [("again", "again and again"), pytest.param("varying", "not a const", marks=pytest.mark.soak)],
+    ("marker", "words"), [("again", "again and again"), ("varying", "not a const")]
 )
 def test_a_task_that_the_code_does_not_show_voids_every_bound(marker, words):
     doubt = analyze(CREATED, "--strict", "-D", marker.upper())["doubts"][0]
