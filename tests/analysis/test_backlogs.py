@@ -29,6 +29,13 @@ def test_what_can_pile_up_is_charged_or_refused():
     assert can_fill == {"left", "unborn"}
 
 
+def test_a_chain_has_no_bound_where_a_signal_can_be_lost():
+    chains = analyze(HERE / "lost_signals.c", "--strict")["chains"]
+    lost = {each["name"] for each in chains if "how late" in (each["no_bound_because"] or "")}
+    assert lost == {"to_notified", "to_cleared", "to_shared", "to_ending"}
+    assert [each["name"] for each in chains if each["latency_ns"]] == ["to_sure"]
+
+
 def test_loops_and_timers_catch_up_after_a_long_start_up():
     result = analyze(HERE / "late_start.c", "--strict")
     loop, victim = result["tasks"]["loop"], result["tasks"]["victim"]

@@ -32,6 +32,7 @@ MOST_PARTS = 100  # of one task
 _ALL, _CONSUME = 1, 2  # FLAGS_ALL, FLAGS_CONSUME
 # The waits that end once at most for each signal.
 _COUNTED = ("event", "semaphore", "receive", "flags", "any", "timer", "condition", "barrier")
+_LOSE_SIGNALS = ("notifyEvent", "clearEvent", "clearFlags")
 _IN_PLACE_OF = "a semaphore or a mailbox counts each signal, and would have a bound"
 
 
@@ -246,7 +247,7 @@ class Causes:
                 raise _NoRateError(
                     f"no code that the analysis has seen signals {self._objects.name(key)}"
                 )
-            if self._needs_more_bits(key, waits):
+            if self._needs_more_bits(key, waits) or (code.in_chain and self._can_miss(code, key)):
                 causes = [each._replace(sporadic=True) for each in causes]
             if backlog := self._backlog(key, is_steady):
                 causes.append(Cause(f"left in {self._objects.name(key)}", burst=backlog, key=key))
@@ -259,6 +260,17 @@ class Causes:
             return False
         sets = (each for code in self._codes for each in code.whole.signals if each.meets(key))
         return any((key.detail or 0) & ~(each.detail or 0) for each in sets)
+
+    def _can_miss(self, code: Code, key: Key) -> bool:
+        """Whether a signal can start no job of this task, which then finds the data only at some
+        later one: the signal is not kept or is cleared, another takes it, or the task has ended."""
+        running = (e.actor for e in self._codes if not (e.actor.is_driver or e.actor.is_startup))
+        for actor, call in ((actor, call) for actor in running for call in calls_of(actor)):
+            takes = call.api.wait and not call.api.signals and actor is not code.actor
+            loses = call.api.name in _LOSE_SIGNALS or (takes and key.kind != "barrier")
+            if loses and any(map(key.meets, self._objects.keys(call))):
+                return True
+        return key.kind == "condition" or _can_end(code)
 
     def _inside_its_job(self, call: Call) -> str:
         is_timed = call.timeout is Timeout.AFTER
