@@ -196,4 +196,6 @@ def _is_kernel_proper(piece: Piece) -> bool:
 
 @cache
 def _folders_of(name: str) -> list[str]:
-    return [each.parent.name for each in (ROOT / "os").rglob(name)]
+    """The layers have libraries of their own, and files named as the kernel's."""
+    folders = (each.parent for each in (ROOT / "os").rglob(name))
+    return [each.name for each in folders if each.parent.name != "compat"]
