@@ -43,7 +43,10 @@ def _install_tools() -> None:
         raise external.Unavailable(problems)
     for problem in problems.values():
         progress.note(f"the tests that need this tool will be skipped: {problem}")
-    libcxx.require()
+    try:
+        libcxx.require()
+    except UserError as error:
+        progress.note(f"the tests of the C++ library will fail: {error}")
 
 
 def _is_ours(path: Path) -> bool:

@@ -71,7 +71,7 @@ TOOLS = {
         probe=("--specs=picolibc.specs", "-dumpfullversion"),
     ),
     "addr2line": Tool(f"{_CROSS}-addr2line", "run", apt=f"binutils-{_CROSS}"),
-    "objdump": Tool(f"{_CROSS}-objdump", "analyze APP", apt=f"binutils-{_CROSS}"),
+    "objdump": Tool(f"{_CROSS}-objdump", "test", apt=f"binutils-{_CROSS}"),
     "qemu": Tool(
         "qemu-system-riscv32",
         "run --board qemu",
