@@ -61,23 +61,38 @@ class Tally:
         return Work(self.cycles, accesses, places, counts.get(FETCHES, 0), counts.get(BURNT, 0))
 
     def profile(self) -> dict[int, int]:
-        """The cycles of `path`, by address."""
-        runs: Counter[int] = Counter()
-        parts: dict[int, dict[int, int]] = {}
-        waiting = [(self.path, 1)]
-        while waiting:
-            path, outer = waiting.pop()
+        """The cycles of `path`, by address. A part that many calls share is walked once."""
+        runs = Counter({id(self.path): 1})
+        cycles: Counter[int] = Counter()
+        for path in reversed(_parts_first(self.path)):
+            outer = runs[id(path)]
             while path:
                 path, part, times = path
                 if isinstance(part, dict):
-                    parts[id(part)] = part
-                    runs[id(part)] += outer * times
+                    for address, each in part.items():
+                        cycles[address] += outer * times * each
                 else:
-                    waiting.append((part, outer * times))
-        cycles: Counter[int] = Counter()
-        for key, part in parts.items():
-            cycles.update({address: runs[key] * each for address, each in part.items() if each})
-        return dict(cycles)
+                    runs[id(part)] += outer * times
+        return {address: each for address, each in cycles.items() if each}
+
+
+def _parts_first(whole: Path) -> list[Path]:
+    """A path and the paths among its parts, each once, and after all that it has as parts."""
+    order: list[Path] = []
+    seen: set[int] = set()
+    waiting = [(whole, False)]
+    while waiting:
+        path, is_done = waiting.pop()
+        if is_done:
+            order.append(path)
+        elif id(path) not in seen:
+            seen.add(id(path))
+            waiting.append((path, True))
+            while path:
+                path, part, _ = path
+                if not isinstance(part, dict):
+                    waiting.append((part, False))
+    return order
 
 
 class Start(NamedTuple):
