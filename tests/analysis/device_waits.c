@@ -1,4 +1,5 @@
 /* Transfers inside jobs, on the chip of tests/transfers. Two tasks share the SPI bus. */
+/* lint as: tests/transfers/programs/spi.c */
 #include <dev/i2c.h>
 #include <dev/spi.h>
 #include <drv/dma.h>

@@ -2,7 +2,7 @@
 
 A file is for the host if it is in sim/, hw/boards/bench or tests/model, or its `main` takes
 arguments, or it is a model; all others are firmware. One that needs flags from its test driver
-names them in a comment: `lint: -DROUNDS=3`.
+names them in a comment: `lint: -DROUNDS=3`. `lint as: PATH` gives it another program's settings.
 """
 
 import importlib.util
@@ -92,7 +92,8 @@ def firmware_flags(path):
         return kernel_includes(make_chip(api=schema()["api"].choices))
     if {OS, ROOT / "hw/boards/loader"} & set(path.parents):
         return kernel_includes(with_every_type(make_chip()), board_of(path) or "soc")
-    app = application.load(path, {})
+    like = re.search(r"\blint as: (\S+)", path.read_text())
+    app = application.load(ROOT / like[1] if like else path, {})
     return [*kernel_includes(app.chip), *firmware.compile_flags(app), f"-I{ROOT}/tests"]
 
 

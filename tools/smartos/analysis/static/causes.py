@@ -265,7 +265,7 @@ class Causes:
         """Whether a signal can start no job of this task, which then finds the data only at some
         later one: the signal is not kept or is cleared, another takes it, or the task has ended."""
         running = (e.actor for e in self._codes if not (e.actor.is_driver or e.actor.is_startup))
-        for actor, call in ((actor, call) for actor in running for call in calls_of(actor)):
+        for actor, call in ((each, made) for each in running for made in calls_of(each)):
             takes = call.api.wait and not call.api.signals and actor is not code.actor
             loses = call.api.name in _LOSE_SIGNALS or (takes and key.kind != "barrier")
             if loses and any(map(key.meets, self._objects.keys(call))):
