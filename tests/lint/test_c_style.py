@@ -27,6 +27,8 @@ from support.devices import on_the_pico2, with_every_type
 from support.harness import TARGET_FLAGS
 
 WARNINGS = ("-O2", "-Wall", "-Wextra", "-Werror")
+# How far clang's analyser follows each function's paths. Every check runs with either.
+QUICK_STEPS, USUAL_STEPS = 25_000, 225_000
 OS = ROOT / "os"
 CXX_LIBRARY = files(".cpp", under=[OS / "cxx"])
 MODEL = ROOT / "tests/model"
@@ -132,7 +134,8 @@ def test_the_cxx_library_has_no_warnings(tmp_path):
 
 
 @each([path for path in files(".c", ".cpp") if path not in CXX_LIBRARY])
-def test_no_warnings(path):
+@pytest.mark.parametrize("steps", [QUICK_STEPS, pytest.param(USUAL_STEPS, marks=pytest.mark.soak)])
+def test_no_warnings(path, steps):
     text = path.read_text()
     flags = [standard(path), *shlex.split(" ".join(re.findall(r"\blint: (-[^*\n]*)", text)))]
     if MODEL in path.parents:
@@ -152,6 +155,7 @@ def test_no_warnings(path):
     stage = ["-fsyntax-only"] if is_shallow else ["-S", "-o", os.devnull]
     checks = ["--checks=-clang-analyzer-*"] * is_shallow
     check(*compiler, *flags, *WARNINGS, *stage, path)
+    flags += ["-Xclang", "-analyzer-config", "-Xclang", f"max-nodes={steps}"]
     check(external.path("clang-tidy"), "--quiet", *checks, path, "--", *target, *flags)
 
 

@@ -10,6 +10,7 @@ A `run:` line may also have these:
 
     defines="A B=2" cflags="-O0 -g"    for the compiler
     output="text"                      all of this run's output
+    soak=True                          CI leaves this run out
     exit=3                             its status
     fault="deadlock" at="name"         it ends in this fault, on the line that has `/* name */`
 """
@@ -37,10 +38,16 @@ def _name(path, folder):
     return path.relative_to(folder).with_suffix("")
 
 
+def _run(path, text, name):
+    options = _arguments(text)
+    marks = [pytest.mark.soak] * options.pop("soak", False)
+    return pytest.param(path, options, id=name, marks=marks)
+
+
 def runs(folder, pattern="*.c*"):
     """Each run of each program, as parameters `path` and `options`."""
     return [
-        pytest.param(path, _arguments(text), id=f"{_name(path, folder)} {text[:40]}".strip())
+        _run(path, text, f"{_name(path, folder)} {text[:40]}".strip())
         for path in sorted(folder.glob(pattern))
         for text in _directives(path, "run") or [""]
     ]

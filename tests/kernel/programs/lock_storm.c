@@ -2,7 +2,7 @@
  * than a ticket for that lock is served, and a task of core 1 must still get the lock: first with a
  * handler that takes the lock too, then with one that wakes a higher task.
  * run:
- * run: memory=shared */
+ * run: memory=shared soak=True */
 #include "check.h"
 
 enum { BYTES = 1024, DEST = 1, CALLS = 3, TIMEOUT = 100 };

@@ -1,7 +1,7 @@
 /* For every kind of wait, a waker on core 2 meets a waiter on core 1 at every distance in cycles:
  * first as the waiter's time runs out, then as it arrives. Nothing is lost, and nothing doubled.
  * run:
- * run: memory=shared */
+ * run: memory=shared soak=True */
 #include "check.h"
 
 OS_TASK(waiter, 1, 256, 20);
