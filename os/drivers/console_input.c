@@ -62,6 +62,7 @@ uint8_t os_console_get(void)
 {
     uint8_t byte;
     read_byte(&byte, FOREVER, os_driver_attach(&driver));
+    // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.UndefReturn): the handler has filled it
     return byte;
 }
 

@@ -185,7 +185,7 @@ static uint8_t received(uint8_t byte)
     case READ_STATUS:
         return (change.bytes ? BUSY : 0) | (part.write_enabled ? WRITE_ENABLED : 0);
     case READ_ID:
-        return count <= sizeof id ? id[count - 1] : ERASED;
+        return count - 1 < sizeof id ? id[count - 1] : ERASED;
     case READ:
     case FAST_READ:
         return count < first_read ? ERASED
