@@ -17,6 +17,7 @@ from support.harness import run_app
 PROGRAMS = 10  # in one application
 LEVELS = ("-O2", "-Os", "-O3", "-O1", "-O2", "-O0", "-O2")
 CHIPS = ({}, {}, {}, {"fpu": True}, {"memory": "shared"})
+QUICK_SEEDS = (0, 1, 6)  # 6 has a wait inside a recursion
 EFFORTS = (200, 20_000)  # with little, nearly every loop is run by induction
 
 
@@ -38,7 +39,7 @@ def check(seed, run):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(e, marks=pytest.mark.soak) for e in range(2, 105))]
+    "seed", [e if e in QUICK_SEEDS else pytest.param(e, marks=pytest.mark.soak) for e in range(105)]
 )
 def test_no_run_exceeds_its_bounds(seed):
     wrong, bounded = check(seed, run_of(seed))

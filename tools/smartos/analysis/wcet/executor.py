@@ -218,6 +218,7 @@ class Executor:
             return results
         if depth:
             return self.enter(state, frame)
+        waits = self.meters.segments_ended
         try:
             return self.enter(state, frame)
         except _TooDeep as error:
@@ -225,7 +226,10 @@ class Executor:
                 raise
             why = f"{self.image.name(frame.entry)} calls itself, and no bound on that was found"
             advice = "make it a loop, with OS_LOOP_BOUND(n); first in its body"
-            self.give_up(state, self.unbounded(Cause.RECURSION, error.args[1], why, advice))
+            unbounded = self.unbounded(Cause.RECURSION, error.args[1], why, advice)
+            self.give_up(state, unbounded)
+            if self.meters.segments_ended > waits:  # those that began inside have lost paths
+                self.meters.void_segments(unbounded)
             return [self.skip(state)]
 
     def _call(self, state: State, block: Block, target: int, out: Frontier) -> None:

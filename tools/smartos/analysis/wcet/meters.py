@@ -61,6 +61,12 @@ class Meters:
         state.recent.count(call)
         self.segments_ended += 1
 
+    def void_segments(self, why: Unbounded) -> None:
+        """Takes the bound from each segment that follows a wait, and has been read so far."""
+        for key, tally in self.readings.items():
+            if isinstance(meter := plain(key[0]), Start) and meter.after:
+                self.readings[key] = tally.then(Tally(0, {why: 1}))
+
     @staticmethod
     def begin(state: State, start: Start) -> None:
         state.set_meters({**state.read_meters(), start: Tally()})
