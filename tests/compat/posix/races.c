@@ -20,6 +20,7 @@ enum {
     KINDS
 };
 enum { LEAD = 7000, POISON = 0xEE };
+enum { SLACK = OS_SMALL_KERNEL ? 400 : 0 }; /* whose calls take longer */
 
 /* The rival's moment, from the thread's or from that of `main`. */
 static const struct {
@@ -223,7 +224,8 @@ int main(void)
     rival_id = thread_with(2, SCHED_FIFO, 5, run_rival, 0);
     for (kind = 0; kind < KINDS; kind++) {
         int outcomes[2] = {0, 0};
-        for (int at = ranges[kind].first; at <= ranges[kind].last; at += STRIDE, trial++)
+        for (int at = ranges[kind].first - SLACK; at <= ranges[kind].last + SLACK;
+             at += STRIDE, trial++)
             outcomes[race(at)]++;
         printfx("%d: %d and %d\n", kind, outcomes[0], outcomes[1]);
         assert(outcomes[0] && outcomes[1]);
