@@ -10,7 +10,7 @@ import json
 import re
 import shlex
 import shutil
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -139,21 +139,20 @@ def build_kernel(chip: Chip, board: str, defines: Sequence[str] = ()) -> Path:
     """A folder with the generated package, the kernel's library and its compile_commands.json."""
     package = generate.firmware(replace(chip, placement="auto"), board)  # one kernel serves both
     definitions = [each for each in defines if each.startswith(KERNEL_PREFIX)]
-    plain = generate.firmware(replace(chip, placement="auto", api=()), board)
     recipe = _project(Path(), sources=(), definitions=definitions)
     code = cache.digest(recipe, _digest(set((ROOT / "os").iterdir()) - {_LAYERS, _CXX}))
     layers = _digest([_LAYERS]) if chip.api else ""
 
     def compile_code(folder: Path) -> None:
         project = _project(folder, sources=(), definitions=definitions)
-        generate.write(folder, _for_the_code(plain, chip) | {"CMakeLists.txt": project})
+        generate.write(folder, _for_the_code(chip, board) | {"CMakeLists.txt": project})
         with Progress("building the kernel") as progress:
             configure(folder)
             process.ninja(folder, progress)
         shutil.rmtree(folder / "CMakeFiles")
 
     def make(folder: Path) -> None:
-        key = cache.digest("code", code, _for_the_code(plain, chip))
+        key = cache.digest("code", code, _for_the_code(chip, board))
         generate.write(folder, package)
         _complete(cache.entry("kernels", key, compile_code), folder)
         if chip.api:
@@ -183,9 +182,8 @@ def _cxx_library(kernel: Path, chip: Chip, board: str) -> dict[str, Path]:
     """Where the C++ library's headers and archive are, by their names in the project's template."""
     headers = libcxx.require()
     check_paths([headers])
-    plain = generate.firmware(replace(chip, placement="auto", api=()), board)
     sources = _digest(set((ROOT / "os").iterdir()) - {_LAYERS} | {_LAYERS / "posix/include"})
-    key = cache.digest(external.version("riscv-gcc"), headers, sources, _for_the_code(plain, chip))
+    key = cache.digest(external.version("riscv-gcc"), headers, sources, _for_the_code(chip, board))
 
     def make(folder: Path) -> None:
         _build_beside(kernel, folder, "the C++ library", definitions=(), libcxx=headers)
@@ -204,9 +202,10 @@ def _build_beside(kernel: Path, folder: Path, what: str, **values: Any) -> None:
         process.ninja(folder, progress)
 
 
-def _for_the_code(package: Mapping[str, str], chip: Chip) -> dict[str, str]:
+def _for_the_code(chip: Chip, board: str) -> dict[str, str]:
     """The package without what the kernel's code does not use: the sizes of the memories, the
-    models and the user's own peripherals. Chips that differ only in those share that code."""
+    layers, the models and the user's own peripherals. Chips that differ only in those share it."""
+    package = generate.firmware(replace(chip, placement="auto", api=()), board)
     own = [each.name.upper() for each in chip.peripherals if not each.type]
     unused = [r"SOC_\w+_BYTES", *(f"{name}_BASE|IRQ_{name}" for name in own)]
     header = re.sub(rf"#define ({'|'.join(unused)}) .*\n|(?<=\n)\n", "", package[_SETTINGS_HEADER])
