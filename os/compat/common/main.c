@@ -1,9 +1,11 @@
 /* The task that runs `main`, in a program with the setting `api`. It starts with the declared
  * tasks, after constructors and start-up code. */
-#include <compat/common/main.h>
 #include <kernel/task.h>
 #include <stdlib.h>
 
+#ifndef OS_MAIN_PRIORITY
+#define OS_MAIN_PRIORITY 1
+#endif
 #ifndef OS_MAIN_STACK_WORDS
 #define OS_MAIN_STACK_WORDS 2048
 #endif
